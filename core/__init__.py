@@ -1,0 +1,1 @@
+"""Gridleeway's numerics and file formats. Nothing here imports Qt."""

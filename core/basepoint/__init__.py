@@ -1,0 +1,1 @@
+"""The operating point that a cross-section passes through."""

@@ -1,0 +1,50 @@
+"""A case: MATPOWER's tables, in the file's own units, order and bus numbers."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Never changed in place: copy a table and use `dataclasses.replace`.
+
+    Two cases are equal when all they hold is equal, so a case can key a cache.
+    """
+
+    name: str
+    base_mva: float
+    bus: Floats  # at least 13 columns
+    gen: Floats  # at least 10 columns
+    branch: Floats  # at least 13 columns
+    gencost: Floats | None = None
+    bus_names: tuple[str, ...] = ()  # one for each bus row, or none
+    header: str = ""  # the file's leading comment, which carries its attribution
+    notes: tuple[str, ...] = ()  # sentences on what the file holds that is not modelled
+
+    def __post_init__(self) -> None:
+        for name in ("bus", "gen", "branch", "gencost"):
+            if getattr(self, name) is not None:
+                table = np.array(getattr(self, name), dtype=float, order="C")
+                table.flags.writeable = False
+                object.__setattr__(self, name, table)
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of everything the case holds."""
+        words = (self.name, float(self.base_mva), self.bus_names, self.header, self.notes)
+        digest = hashlib.sha256(ascii(words).encode())
+        for table in (self.bus, self.gen, self.branch, self.gencost):
+            if table is not None:
+                digest.update(repr(table.shape).encode() + table.astype("<f8").tobytes())
+        return digest.hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Case) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)

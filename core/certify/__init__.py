@@ -1,0 +1,1 @@
+"""Proofs that a fixed-point equation has a solution. Nothing here knows of power grids."""

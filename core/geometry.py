@@ -1,0 +1,51 @@
+"""Plane shapes, in the units of the axes."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import MultiPolygon, Polygon
+
+from .arrays import Floats
+
+
+class View(NamedTuple):
+    """A rectangle, in the order of shapely's `bounds`."""
+
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @property
+    def low(self) -> Floats:
+        return np.array(self[:2])
+
+    @property
+    def high(self) -> Floats:
+        return np.array(self[2:])
+
+    @property
+    def extent(self) -> Floats:
+        return self.high - self.low
+
+    @classmethod
+    def around(cls, points: Floats, padding: float = 0.0) -> "View":
+        """The rectangle that holds the points, widened at each side by a share of its size."""
+        low, high = points.min(axis=0), points.max(axis=0)
+        pad = padding * (high - low)
+        return cls(*(low - pad).tolist(), *(high + pad).tolist())
+
+
+def areas_of(shape: shapely.Geometry) -> MultiPolygon:
+    """The parts of a shape that have area, outer rings anticlockwise and holes clockwise."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    polygons = [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+    return shapely.orient_polygons(MultiPolygon(polygons))
+
+
+def rings(shape: shapely.Geometry) -> list[list[Floats]]:
+    """A shape nested like a GeoJSON MultiPolygon: polygons, each a list of closed rings, the outer first."""
+    return [
+        [np.array(ring.coords) for ring in (part.exterior, *part.interiors)] for part in areas_of(shape).geoms
+    ]

@@ -1,0 +1,1 @@
+"""The electrical model of a case, its limits and its power flow."""

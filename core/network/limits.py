@@ -1,0 +1,237 @@
+"""Operating limits: which are switched on, their values in a network, and how near a state is to each."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Complexes, Floats, Ints
+from ..case import columns as col
+from ..errors import GridleewayError
+from .model import Network
+
+KINDS = ("v", "angle", "q", "flow", "slack")
+UNITS = {"v": "p.u.", "angle": "°", "q": "MVAr", "flow": "MVA", "slack": "MW"}
+TOLERANCE = 1e-6
+"""A limit counts as met when it is exceeded by no more than this, in per unit or radians."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The kinds of limit that are switched on, and at most one override of the voltage band."""
+
+    kinds: frozenset[str] = frozenset({"v", "angle", "q"})
+    band: tuple[float, float] | None = None  # p.u., for every bus
+    band_percent: float | None = None  # either side of each bus's voltage at the base point
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kinds", frozenset(self.kinds))
+        if unknown := sorted(self.kinds - set(KINDS)):
+            raise GridleewayError(f"'{unknown[0]}' is not a limit: use any of {','.join(KINDS)}, or none.")
+        if self.band is not None and self.band_percent is not None:
+            raise GridleewayError("Give the voltage band in p.u. or as a percentage, not both.")
+        if self.band is not None and not 0 <= self.band[0] < self.band[1] < math.inf:
+            raise GridleewayError(
+                "The voltage band needs a lower value of at least 0 and a higher one above it."
+            )
+        if self.band_percent is not None and not 0 < self.band_percent < 100:
+            raise GridleewayError("The voltage band's percentage must lie between 0 and 100.")
+
+    @classmethod
+    def parse(cls, kinds: str, band: str | None = None) -> "Limits":
+        """From `v,angle,q` or `none`, and a band such as `0.95,1.05` or `1%`."""
+        words = frozenset(word.strip().lower() for word in kinds.split(","))
+        words = frozenset() if words == {"none"} else words
+        if not band:
+            return cls(words)
+        try:
+            if band.strip().endswith("%"):
+                return cls(words, band_percent=float(band.strip()[:-1]))
+            low, high = map(float, band.split(","))
+        except ValueError:
+            raise GridleewayError(
+                f"'{band}' is not a voltage band: write it as 0.95,1.05 or as 5%."
+            ) from None
+        return cls(words, band=(low, high))
+
+    @property
+    def kinds_text(self) -> str:
+        return ",".join(kind for kind in KINDS if kind in self.kinds) or "none"
+
+    @property
+    def band_text(self) -> str | None:
+        if self.band is not None:
+            return f"{self.band[0]},{self.band[1]}"
+        return None if self.band_percent is None else f"{self.band_percent}%"
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One side of one limit. `element` is a bus number, or a branch label such as `4-5` or `4-5:2`.
+
+    Beside `KINDS`, a curve may be of kind `solvability` (the nose) or `p` (an axis generator's range).
+    """
+
+    kind: str
+    element: int | str | None = None
+    side: str | None = None  # "upper" or "lower"
+
+    @property
+    def label(self) -> str:
+        end = "max" if self.side == "upper" else "min"
+        return {
+            "v": f"V{end} bus {self.element}",
+            "q": f"Q{end} bus {self.element}",
+            "p": f"P{end} bus {self.element}",
+            "slack": f"Slack P{end} bus {self.element}",
+            "angle": f"Angle {end} {self.element}",
+            "flow": f"Rating {self.element}",
+            "solvability": "Solvability boundary",
+        }[self.kind]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A limited quantity against its nearer limit, in the units of `UNITS`."""
+
+    limit: Limit
+    value: float
+    bound: float
+    margin: float  # the room left as a share of the allowed range; negative when broken
+
+    @property
+    def unit(self) -> str:
+        return UNITS[self.limit.kind]
+
+    def __str__(self) -> str:
+        digits = 4 if self.limit.kind == "v" else 2
+        while digits < 7 and self.margin < 0 and round(self.value, digits) == round(self.bound, digits):
+            digits += 1
+        unit = self.unit if self.unit == "°" else f" {self.unit}"
+        return f"{self.limit.label}: {self.value:.{digits}f}{unit}, limit {self.bound:.{digits}f}{unit}"
+
+
+@dataclass(frozen=True, eq=False)
+class LimitTable:
+    """One row for each limited quantity, grouped by kind, in per unit and radians.
+
+    `v` is a bus's voltage, `angle` a branch's angle difference, `q` and `slack` the total
+    output of a bus's generators, and `flow` the larger apparent power of a branch's two ends.
+    """
+
+    network: Network
+    rows: dict[str, slice]  # of each kind; empty when it is switched off
+    element: Ints  # a bus or branch index
+    lower: Floats  # infinite where there is none
+    upper: Floats
+
+    def __len__(self) -> int:
+        return len(self.element)
+
+    @cached_property
+    def kind(self) -> tuple[str, ...]:
+        return tuple(kind for kind, rows in self.rows.items() for _ in range(rows.start, rows.stop))
+
+    @cached_property
+    def span(self) -> Floats:
+        """The range that makes margins of different kinds comparable."""
+        width = self.upper - self.lower
+        width[self.rows["flow"]] = self.upper[self.rows["flow"]]
+        return np.where(np.isfinite(width), np.maximum(width, 1e-3), 1.0)
+
+    def values(self, vm: Floats, va: Floats, shift: Complexes | float = 0.0) -> Floats:
+        """Every row's quantity. Buses, and rows in the result, run along the last axis.
+
+        `shift` is the injection added at each bus by loads that moved, which its generators make up.
+        """
+        network = self.network
+        at = {kind: self.element[rows] for kind, rows in self.rows.items()}
+        out = np.empty((*vm.shape[:-1], len(self)))
+        out[..., self.rows["v"]] = vm[..., at["v"]]
+        angle = va[..., network.f[at["angle"]]] - va[..., network.t[at["angle"]]]
+        out[..., self.rows["angle"]] = angle - 2 * np.pi * np.rint(angle / (2 * np.pi))
+        if at["q"].size or at["slack"].size or at["flow"].size:
+            voltage = vm * np.exp(1j * va)
+            generation = network.bus_powers(voltage) + (network.load - shift)
+            out[..., self.rows["q"]] = generation.imag[..., at["q"]]
+            out[..., self.rows["slack"]] = generation.real[..., at["slack"]]
+            if at["flow"].size:
+                at_from, at_to = network.branch_powers(voltage)
+                out[..., self.rows["flow"]] = np.maximum(np.abs(at_from), np.abs(at_to))[..., at["flow"]]
+        return out
+
+    def excess(self, values: Floats) -> Floats:
+        """How far each row is past its nearer limit. It is broken when this exceeds `TOLERANCE`."""
+        return np.maximum(values - self.upper, self.lower - values)
+
+    def margins(self, values: Floats) -> Floats:
+        return -self.excess(values) / self.span
+
+    def limit(self, row: int, upper: bool) -> Limit:
+        kind, at = self.kind[row], self.element[row]
+        element = (
+            self.network.branch_labels[at] if kind in ("angle", "flow") else int(self.network.numbers[at])
+        )
+        return Limit(kind, element, "upper" if upper else "lower")
+
+    def reading(self, row: int, values: Floats) -> Reading:
+        value, lower, upper = float(values[row]), float(self.lower[row]), float(self.upper[row])
+        nearer_upper = value - upper >= lower - value
+        scale = {"v": 1.0, "angle": 180 / math.pi}.get(self.kind[row], self.network.base_mva)
+        margin = min(upper - value, value - lower) / float(self.span[row])
+        return Reading(
+            self.limit(row, nearer_upper), value * scale, (upper if nearer_upper else lower) * scale, margin
+        )
+
+    def violations(self, values: Floats) -> tuple[Reading, ...]:
+        """The broken limits of one state, the worst first."""
+        broken = np.flatnonzero(self.excess(values) > TOLERANCE)
+        return tuple(self.reading(row, values) for row in broken[np.argsort(self.margins(values)[broken])])
+
+
+def limit_table(network: Network, limits: Limits, base_vm: Floats | None = None) -> LimitTable:
+    """The rows that `limits` switches on. A band in percent lies around `base_vm`, and needs it."""
+    rows, parts, count = {}, [], 0
+    for kind in KINDS:
+        element, lower, upper = _bounds(network, kind, limits, base_vm)
+        keep = (np.isfinite(lower) | np.isfinite(upper)) & (kind in limits.kinds)
+        rows[kind] = slice(count, count + int(keep.sum()))
+        count = rows[kind].stop
+        parts.append((element[keep], lower[keep], upper[keep]))
+    element, lower, upper = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return LimitTable(network, rows, element, lower, upper)
+
+
+def _bounds(
+    network: Network, kind: str, limits: Limits, base_vm: Floats | None
+) -> tuple[Ints, Floats, Floats]:
+    if kind == "v":
+        return np.arange(network.size), *_voltage_band(network, limits, base_vm)
+    if kind in ("q", "slack"):
+        at = network.regulated if kind == "q" else network.ref
+        low, high = (col.QMIN, col.QMAX) if kind == "q" else (col.PMIN, col.PMAX)
+        return at, network.gen_total(low)[at], network.gen_total(high)[at]
+    branch = network.case.branch[network.branch_rows]
+    every = np.arange(len(branch))
+    if kind == "flow":
+        rating = branch[:, col.RATE_A] / network.base_mva
+        return every, np.full(len(branch), -np.inf), np.where(rating > 0, rating, np.inf)
+    lower, upper = branch[:, col.ANGMIN], branch[:, col.ANGMAX]
+    unset = (lower == 0) & (upper == 0)  # a lone 0 is a real limit
+    return (
+        every,
+        np.where(unset | (lower <= -360), -np.inf, np.radians(lower)),
+        np.where(unset | (upper >= 360), np.inf, np.radians(upper)),
+    )
+
+
+def _voltage_band(network: Network, limits: Limits, base_vm: Floats | None) -> tuple[Floats, Floats]:
+    if limits.band is not None:
+        return np.full(network.size, limits.band[0]), np.full(network.size, limits.band[1])
+    if limits.band_percent is not None and "v" in limits.kinds:
+        if base_vm is None:
+            raise ValueError("a voltage band in percent needs the base point's voltages")
+        return base_vm * (1 - limits.band_percent / 100), base_vm * (1 + limits.band_percent / 100)
+    bus = network.case.bus[network.bus_rows]
+    return bus[:, col.VMIN], bus[:, col.VMAX]

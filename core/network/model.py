@@ -1,0 +1,188 @@
+"""The in-service network of a case, in per unit and radians, with buses counted from 0.
+
+This is the one place where the file's bus numbers become indices. It follows MATPOWER's
+`ext2int`, `bustypes`, `makeYbus` and `makeSbus`.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..arrays import Complexes, Floats, Ints
+from ..case import columns as col
+from ..case.model import Case
+from ..errors import GridleewayError
+
+
+class IslandError(GridleewayError):
+    """Some buses have no path to a slack bus."""
+
+    def __init__(self, buses: tuple[int, ...]) -> None:
+        super().__init__(buses)
+        self.buses = buses
+
+    def __str__(self) -> str:
+        shown = ", ".join(map(str, self.buses[:8]))
+        if len(self.buses) == 1:
+            return f"Bus {shown} has no path to a slack bus."
+        more = f" and {len(self.buses) - 8} more" if len(self.buses) > 8 else ""
+        return f"Buses {shown}{more} form an island with no path to a slack bus."
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Arrays over buses, generators and branches hold the in-service ones, in file order."""
+
+    case: Case
+    bus_rows: Ints  # where each element stands in the case's tables
+    gen_rows: Ints
+    branch_rows: Ints
+    numbers: Ints  # the file's number for each bus
+    ref: Ints
+    pv: Ints
+    pq: Ints
+    gen_bus: Ints
+    f: Ints  # the buses at each branch's from and to ends
+    t: Ints
+    yff: Complexes  # the current into the from end is yff·V_f + yft·V_t
+    yft: Complexes
+    ytf: Complexes
+    ytt: Complexes
+    ybus: sparse.csr_array
+    load: Complexes
+    injection: Complexes  # scheduled generation less load
+    vm_start: Floats  # the file's voltages, with set-points at PV and slack buses
+    va_start: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.numbers)
+
+    @property
+    def base_mva(self) -> float:
+        return self.case.base_mva
+
+    @cached_property
+    def non_slack(self) -> Ints:
+        return np.union1d(self.pv, self.pq)
+
+    @cached_property
+    def regulated(self) -> Ints:
+        """The buses whose generators hold the voltage."""
+        return np.union1d(self.ref, self.pv)
+
+    @cached_property
+    def branch_labels(self) -> tuple[str, ...]:
+        labels = branch_labels(self.case)
+        return tuple(labels[row] for row in self.branch_rows)
+
+    def index(self, number: int) -> int:
+        """The index of the bus that the file calls `number`."""
+        found = np.flatnonzero(self.numbers == number)
+        if found.size:
+            return int(found[0])
+        if number in self.case.bus[:, col.BUS_I]:
+            raise GridleewayError(f"Bus {number} is marked isolated (type 4) in {self.case.name}.")
+        raise GridleewayError(f"There is no bus {number} in {self.case.name}.")
+
+    def bus_name(self, bus: int) -> str:
+        return self.case.bus_names[self.bus_rows[bus]] if self.case.bus_names else ""
+
+    def gen_total(self, column: int) -> Floats:
+        """A power column of the generator table, added up at each bus, in per unit."""
+        return np.bincount(self.gen_bus, self.case.gen[self.gen_rows, column], self.size) / self.base_mva
+
+    def branch_powers(self, voltage: Complexes) -> tuple[Complexes, Complexes]:
+        """The power into each branch at its from and to ends. Buses run along the last axis."""
+        vf, vt = voltage[..., self.f], voltage[..., self.t]
+        return vf * np.conj(self.yff * vf + self.yft * vt), vt * np.conj(self.ytf * vf + self.ytt * vt)
+
+    def bus_powers(self, voltage: Complexes) -> Complexes:
+        """The net power into the network at each bus. Buses run along the last axis."""
+        return voltage * np.conj(self.ybus @ voltage.T).T
+
+
+def branch_labels(case: Case) -> list[str]:
+    """`F-T` for each row of the branch table, and `F-T:2` for the second between the same buses.
+
+    Branches out of service are counted, so that a label survives an outage.
+    """
+    seen: Counter[frozenset[int]] = Counter()
+    labels = []
+    for f, t in case.branch[:, [col.F_BUS, col.T_BUS]].astype(np.int64).tolist():
+        pair = frozenset((f, t))
+        seen[pair] += 1
+        labels.append(f"{f}-{t}" if seen[pair] == 1 else f"{f}-{t}:{seen[pair]}")
+    return labels
+
+
+def build_network(case: Case) -> Network:
+    """The model of a validated case. Raises `IslandError` if some bus cannot reach a slack."""
+    bus_rows = np.flatnonzero(case.bus[:, col.BUS_TYPE] != col.ISOLATED)
+    bus = case.bus[bus_rows]
+    numbers = bus[:, col.BUS_I].astype(np.int64)
+    size = len(numbers)
+    order = np.argsort(numbers)
+
+    def indices(column: Floats) -> Ints:
+        return order[np.searchsorted(numbers, column, sorter=order)]
+
+    gen_rows = np.flatnonzero((case.gen[:, col.GEN_STATUS] > 0) & np.isin(case.gen[:, col.GEN_BUS], numbers))
+    ends_live = np.isin(case.branch[:, [col.F_BUS, col.T_BUS]], numbers).all(axis=1)
+    branch_rows = np.flatnonzero((case.branch[:, col.BR_STATUS] != 0) & ends_live)
+    gen, branch = case.gen[gen_rows], case.branch[branch_rows]
+    gen_bus, f, t = indices(gen[:, col.GEN_BUS]), indices(branch[:, col.F_BUS]), indices(branch[:, col.T_BUS])
+
+    ref, pv, pq = _bus_types(bus[:, col.BUS_TYPE], gen_bus)
+    _require_slack_paths(numbers, f, t, ref)
+
+    yff, yft, ytf, ytt = _branch_admittances(branch)
+    shunt = (bus[:, col.GS] + 1j * bus[:, col.BS]) / case.base_mva
+    every = np.arange(size)
+    entries = np.r_[yff, yft, ytf, ytt, shunt], (np.r_[f, f, t, t, every], np.r_[f, t, f, t, every])
+    ybus = sparse.csr_array(entries, shape=(size, size))
+
+    load = (bus[:, col.PD] + 1j * bus[:, col.QD]) / case.base_mva
+    injection = -load
+    np.add.at(injection, gen_bus, (gen[:, col.PG] + 1j * gen[:, col.QG]) / case.base_mva)
+
+    vm = np.where(bus[:, col.VM] > 0, bus[:, col.VM], 1.0)
+    holding = ~np.isin(gen_bus, pq)
+    for at, set_point in zip(gen_bus[holding], gen[holding, col.VG], strict=True):
+        vm[at] = set_point  # in file order: the last generator at a bus wins
+
+    return Network(
+        case, bus_rows, gen_rows, branch_rows, numbers, ref, pv, pq, gen_bus, f, t,
+        yff, yft, ytf, ytt, ybus, load, injection, vm, np.radians(bus[:, col.VA]),
+    )  # fmt: skip
+
+
+def _bus_types(declared: Floats, gen_bus: Ints) -> tuple[Ints, Ints, Ints]:
+    has_gen = np.isin(np.arange(len(declared)), gen_bus)
+    ref = np.flatnonzero((declared == col.REF) & has_gen)
+    pv = np.flatnonzero((declared == col.PV) & has_gen)
+    if not ref.size:
+        if not pv.size:
+            raise GridleewayError("The case has no slack or PV bus with a generator in service.")
+        ref, pv = pv[:1], pv[1:]
+    return ref, pv, np.flatnonzero((declared == col.PQ) | ~has_gen)
+
+
+def _require_slack_paths(numbers: Ints, f: Ints, t: Ints, ref: Ints) -> None:
+    links = sparse.coo_array((np.ones(len(f)), (f, t)), shape=(len(numbers), len(numbers)))
+    _, island = connected_components(links, directed=False)
+    cut_off = ~np.isin(island, island[ref])
+    if cut_off.any():
+        raise IslandError(tuple(numbers[cut_off].tolist()))
+
+
+def _branch_admittances(branch: Floats) -> tuple[Complexes, Complexes, Complexes, Complexes]:
+    series = 1 / (branch[:, col.BR_R] + 1j * branch[:, col.BR_X])
+    ratio = np.where(branch[:, col.TAP] == 0, 1.0, branch[:, col.TAP])
+    tap = ratio * np.exp(1j * np.radians(branch[:, col.SHIFT]))
+    ytt = series + 0.5j * branch[:, col.BR_B]
+    return ytt / ratio**2, -series / np.conj(tap), -series / tap, ytt

@@ -1,0 +1,1 @@
+"""Convex restrictions of the power flow equations, built on the certifier."""

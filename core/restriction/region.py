@@ -1,0 +1,81 @@
+"""Certified regions of a cross-section."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import MultiPolygon, Polygon
+
+from ..arrays import Floats, Point
+from ..geometry import areas_of
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A convex polygon whose every point is proved feasible.
+
+    Each proved point keeps the voltage bounds of its proof. The model is convex, so a blend of
+    points is proved by the same blend of their bounds.
+    """
+
+    method: str
+    vertices: Floats  # (n, 2), anticlockwise and not closed; fewer than three if there is no area
+    points: Floats  # (m, 2): an inner proved point, then the vertices; empty if nothing is proved
+    vm_low: Floats  # (m, buses)
+    vm_high: Floats
+
+    @cached_property
+    def shape(self) -> Polygon:
+        return Polygon(self.vertices) if len(self.vertices) >= 3 else Polygon()
+
+    @property
+    def area(self) -> float:
+        return float(self.shape.area)
+
+    def inequalities(self) -> tuple[Floats, Floats]:
+        """A and b such that the region is A·p ≤ b. Rows of A have length 1. It needs an area."""
+        along = np.roll(self.vertices, -1, axis=0) - self.vertices
+        normals = np.c_[along[:, 1], -along[:, 0]] / np.hypot(*along.T)[:, None]
+        return normals, (normals * self.vertices).sum(axis=1)
+
+    def contains(self, point: Point) -> bool:
+        return bool(shapely.intersects_xy(self.shape, *point)) or bool(
+            (self.points == point).all(axis=1).any()
+        )
+
+    def voltage_bounds(self, point: Point) -> tuple[Floats, Floats]:
+        """The proved interval around each bus's voltage at a point that the region contains."""
+        same = np.flatnonzero((self.points == point).all(axis=1))
+        if same.size:
+            return self.vm_low[same[0]], self.vm_high[same[0]]
+        first, offset = self.points[1:] - self.points[0], np.subtract(point, self.points[0])
+        second = np.roll(first, -1, axis=0)
+        with np.errstate(divide="ignore", invalid="ignore"):  # the inner point may lie on an edge
+            a, b = (
+                _cross(offset, second) / _cross(first, second),
+                _cross(first, offset) / _cross(first, second),
+            )
+            weights = np.c_[1 - a - b, a, b]
+        wedge = int(np.argmax(np.where(np.isfinite(weights).all(axis=1), weights.min(axis=1), -np.inf)))
+        corners = [0, 1 + wedge, 1 + (wedge + 1) % len(first)]
+        return weights[wedge] @ self.vm_low[corners], weights[wedge] @ self.vm_high[corners]
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """A union of regions: certified, but not convex."""
+
+    patches: tuple[Region, ...]
+
+    @cached_property
+    def shape(self) -> MultiPolygon:
+        return areas_of(shapely.union_all([patch.shape for patch in self.patches]))
+
+    @property
+    def area(self) -> float:
+        return float(self.shape.area)
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

@@ -1,0 +1,1 @@
+"""The true feasible set of a cross-section, by Newton–Raphson and continuation."""

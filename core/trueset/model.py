@@ -1,0 +1,36 @@
+"""The true feasible set within a view, and the limit curves that cross it."""
+
+from dataclasses import dataclass
+
+from shapely import MultiPolygon
+
+from ..arrays import Floats
+from ..geometry import View
+from ..network.limits import Limit
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One unbroken line on which a limit is met exactly. A limit may have several."""
+
+    limit: Limit
+    points: Floats  # (n, 2)
+    edge: Floats | None = None  # its longest stretch on the feasible set's boundary: where a label belongs
+
+
+@dataclass(frozen=True, eq=False)
+class MarginMap:
+    """The smallest margin of any limit, as a share of its range, on a raster over the view."""
+
+    view: View
+    margin: Floats  # [row, column], row 0 at the bottom; NaN where there is no solution
+
+
+@dataclass(frozen=True, eq=False)
+class TrueSet:
+    view: View
+    feasible: MultiPolygon
+    solvable: MultiPolygon
+    curves: tuple[Curve, ...]
+    nodes: Floats  # (n, 2): the points that were solved
+    node_margins: Floats  # the smallest margin at each
