@@ -8,6 +8,12 @@ import numpy as np
 
 from ..arrays import Floats
 
+Cells = tuple[tuple[str | float, ...], ...]
+"""The rows of a MATLAB cell array of texts and numbers."""
+
+Field = Floats | str | Cells
+"""What one field of a case can hold. A matrix has two dimensions, even when it is one number."""
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -25,13 +31,16 @@ class Case:
     bus_names: tuple[str, ...] = ()  # one for each bus row, or none
     header: str = ""  # the file's leading comment, which carries its attribution
     notes: tuple[str, ...] = ()  # sentences on what the file holds that is not modelled
+    extras: tuple[tuple[str, Field], ...] = ()  # other fields, kept for saving: `dcline`, `reserves.req`
 
     def __post_init__(self) -> None:
         for name in ("bus", "gen", "branch", "gencost"):
             if getattr(self, name) is not None:
-                table = np.array(getattr(self, name), dtype=float, order="C")
-                table.flags.writeable = False
-                object.__setattr__(self, name, table)
+                object.__setattr__(self, name, _frozen(getattr(self, name)))
+        extras = (
+            (name, _frozen(held) if isinstance(held, np.ndarray) else held) for name, held in self.extras
+        )
+        object.__setattr__(self, "extras", tuple(extras))
 
     @cached_property
     def digest(self) -> str:
@@ -41,6 +50,11 @@ class Case:
         for table in (self.bus, self.gen, self.branch, self.gencost):
             if table is not None:
                 digest.update(repr(table.shape).encode() + table.astype("<f8").tobytes())
+        for name, held in self.extras:
+            if isinstance(held, np.ndarray):
+                digest.update(ascii((name, held.shape)).encode() + held.astype("<f8").tobytes())
+            else:
+                digest.update(ascii((name, held)).encode())
         return digest.hexdigest()
 
     def __eq__(self, other: object) -> bool:
@@ -48,3 +62,10 @@ class Case:
 
     def __hash__(self) -> int:
         return hash(self.digest)
+
+
+def _frozen(table: Floats) -> Floats:
+    copy = np.array(table, dtype=float, order="C")
+    copy[np.isnan(copy)] = np.nan  # a NaN's sign bit would otherwise change the digest
+    copy.flags.writeable = False
+    return copy
