@@ -32,5 +32,5 @@ class TrueSet:
     feasible: MultiPolygon
     solvable: MultiPolygon
     curves: tuple[Curve, ...]
-    nodes: Floats  # (n, 2): the points that were solved
+    nodes: Floats  # (rays, n, 2): the points that were solved
     node_margins: Floats  # the smallest margin at each

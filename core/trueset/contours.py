@@ -1,0 +1,206 @@
+"""From a fan of solved points to curves and polygons.
+
+Each limit is contoured alone and the feasible set is what is left when their broken sides are
+cut away. Contouring the smallest margin instead would round off corners and lose thin wedges.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import contourpy
+import numpy as np
+import shapely
+from shapely import MultiPolygon
+
+from ..arrays import Bools, Complexes, Floats, Ints
+from ..geometry import View, areas_of
+from ..network.limits import TOLERANCE, Limit
+from .fan import Fan, Sweep
+from .model import Curve, TrueSet
+
+STAGE = "Drawing limit curves"
+SPECK = 1e-6  # a piece or hole below this share of the feasible area is rounding noise
+
+
+class Contours:
+    def __init__(self, sweep: Sweep, fan: Fan, subdivisions: int) -> None:
+        """Along each ray a cubic spline puts `subdivisions` cells between two solved nodes."""
+        self._sweep, self.fan = sweep, fan
+        self._table = table = sweep.solver.plane.table
+        self._view = sweep.view or View.around(fan.points[:, -1])
+        self._rays = np.arange(len(fan.angles) + sweep.closed) % len(fan.angles)
+        self._spline = _spline(sweep.nodes, subdivisions)
+        self._points = self._spline @ fan.points
+        upper = table.upper + TOLERANCE - sweep.origin_values
+        lower = table.lower - TOLERANCE - sweep.origin_values
+        highest, lowest = fan.changes.max(axis=(0, 1)), fan.changes.min(axis=(0, 1))
+        overshoot = 0.02 * (highest - lowest)  # a peak may lie between nodes
+        self._sides = [
+            *(_Side(row, True, upper[row]) for row in np.flatnonzero(highest + overshoot > upper).tolist()),
+            *(_Side(row, False, lower[row]) for row in np.flatnonzero(lowest - overshoot < lower).tolist()),
+        ]
+        self._bounds = upper.astype(np.float32), lower.astype(np.float32)
+
+    def true_set(self) -> TrueSet:
+        solvable, cutting = self._solvable(), self._cutting()
+        feasible = self._cut(solvable, cutting)
+        near = feasible.buffer(1e-7 * self._view.extent.max(), join_style="bevel")
+        curves = [self._with_edge(curve, near) for curve in self._nose_curves()]
+        for side, lines in self._lines():
+            pieces = [Curve(self._table.limit(side.row, side.upper), line) for line in lines]
+            curves += [self._with_edge(piece, near) for piece in pieces] if side in cutting else pieces
+        return TrueSet(self._view, feasible, solvable, tuple(curves), self.fan.points, self.margins())
+
+    def feasible(self) -> MultiPolygon:
+        return self._cut(self._solvable(), self._cutting())
+
+    def margins(self) -> Floats:
+        """The smallest margin at each solved node."""
+        (upper, lower), span = self._bounds, self._table.span.astype(np.float32)
+        rays = (np.minimum(upper - ray, ray - lower) / span for ray in self.fan.changes)
+        return np.array([ray.min(axis=1, initial=1.0) for ray in rays])
+
+    def rough_gaps(self, sag: float) -> Bools:
+        """The gaps between rays across which interpolation may move some curve by `sag` of the view."""
+        count, last = len(self.fan.angles), self._points.shape[1] - 1
+        place = self._points / self._view.extent @ [1, 1j]
+        rough = np.zeros(count, bool)
+
+        def gradient(excess: Floats, ray: Ints, node: Ints) -> Complexes:
+            turns = [
+                (ray + k) % count if self._sweep.closed else np.clip(ray + k, 0, count - 1) for k in (-1, 1)
+            ]
+            inner, outer = np.maximum(node - 1, 0), np.minimum(node + 1, last)
+            across, rise = (z[turns[1], node] - z[turns[0], node] for z in (place, excess))
+            along, climb = (z[ray, outer] - z[ray, inner] for z in (place, excess))
+            return 1j * (rise * along - climb * across) / (across * along.conj()).imag
+
+        for done, side in enumerate(self._sides):
+            self._sweep.progress(STAGE, done / len(self._sides))
+            excess = self._excess(side)
+            broken = excess[self._rays] > 0
+            ray, node = np.nonzero(
+                (broken[:-1, 1:] != broken[1:, 1:]) | (broken[:-1, 1:] != broken[:-1, :-1])
+            )
+            following, node = (ray + 1) % count, node + 1
+            with np.errstate(all="ignore"):  # a ray that misses the view has no length
+                here, there = gradient(excess, ray, node), gradient(excess, following, node)
+                bulge = ((there - here) * (place[following, node] - place[ray, node]).conj()).real / 8
+                rough[ray[np.abs(bulge) > sag * np.abs(here + there) / 2]] = True
+        return rough
+
+    def _excess(self, side: "_Side") -> Floats:
+        """How far one side of a limit is broken at each node of the subdivided mesh."""
+        over = self.fan.changes[:, :, side.row] @ self._spline.T - side.level
+        return over if side.upper else -over
+
+    def _lines(self) -> Iterator[tuple["_Side", list[Floats]]]:
+        x, y = (np.ascontiguousarray(self._points[self._rays, :, k]) for k in range(2))
+        for done, side in enumerate(self._sides):
+            self._sweep.progress(STAGE, done / len(self._sides))
+            yield side, self._joined(_mesh(x, y, self._excess(side)[self._rays]).lines(0.0))
+
+    def _solvable(self) -> MultiPolygon:
+        ends = self.fan.points[:, -1]
+        outline = shapely.Polygon(ends if self._sweep.closed else np.r_[ends, [self._sweep.anchor]])
+        return areas_of(shapely.make_valid(outline).intersection(shapely.box(*self._view)))
+
+    def _cutting(self) -> set["_Side"]:
+        """The limits that shape the feasible set, and enough others to rule out the rest of the mesh."""
+        if not self._sides:
+            return set()
+        touched, filled = [], []
+        for done, side in enumerate(self._sides):
+            self._sweep.progress(STAGE, done / len(self._sides))
+            broken = self._excess(side)[self._rays] > 0
+            some, every = broken[:-1] | broken[1:], broken[:-1] & broken[1:]
+            touched.append(np.packbits(some[:, :-1] | some[:, 1:]))
+            filled.append(np.packbits(every[:, :-1] & every[:, 1:]))
+        touches, fills = np.array(touched), np.array(filled)  # one bit for each cell
+        ruled_out = np.bitwise_or.reduce(fills)
+        chosen = (touches & ~ruled_out).any(axis=1)
+        while (unaccounted := ruled_out & ~np.bitwise_or.reduce(fills[chosen])).any():
+            chosen[np.bitwise_count(fills & unaccounted).sum(axis=1).argmax()] = True
+        return {side for side, keep in zip(self._sides, chosen, strict=True) if keep}
+
+    def _cut(self, solvable: MultiPolygon, cutting: set["_Side"]) -> MultiPolygon:
+        # A full fan touches itself along its first ray. Two overlapping halves leave no seam.
+        count = len(self.fan.angles)
+        halves = [np.arange(count // 2 + 2), np.arange(count // 2, count + 2) % count]
+        left: shapely.Geometry = solvable
+        for done, side in enumerate(sorted(cutting)):
+            self._sweep.progress(STAGE, done / len(cutting))
+            excess = self._excess(side)
+            for rays in halves if self._sweep.closed else [self._rays]:
+                mesh = _mesh(self._points[rays, :, 0], self._points[rays, :, 1], excess[rays])
+                for outline, offsets in zip(*mesh.filled(0.0, np.inf), strict=True):
+                    outer, *holes = np.split(outline, offsets[1:-1])
+                    broken = shapely.Polygon(outer, holes)
+                    left = left.difference(
+                        broken if broken.is_valid else areas_of(shapely.make_valid(broken))
+                    )
+        return _without_specks(areas_of(left))
+
+    def _nose_curves(self) -> list[Curve]:
+        ends, nosed = self.fan.points[self._rays, -1], self.fan.nosed[self._rays]
+        either = nosed[:-1] & nosed[1:]
+        merged = shapely.line_merge(shapely.MultiLineString(list(np.stack([ends[:-1], ends[1:]], 1)[either])))
+        parts = shapely.get_parts(merged.intersection(shapely.box(*self._view)))
+        return [Curve(Limit("solvability"), np.array(part.coords)) for part in parts if part.length > 0]
+
+    def _joined(self, lines: list[Floats]) -> list[Floats]:
+        """Lines that the fan's first ray cut in two, made whole."""
+        lines, gap = list(lines), 1e-9 * self._view.extent
+        whole = []
+        while lines:
+            line = lines.pop()
+            for i, other in enumerate(lines):
+                head, tail = (line, other) if (np.abs(line[-1] - other[0]) <= gap).all() else (other, line)
+                if (np.abs(head[-1] - tail[0]) <= gap).all():
+                    lines[i] = np.r_[head, tail[1:]]
+                    break
+            else:
+                whole.append(line)
+        return whole
+
+    @staticmethod
+    def _with_edge(curve: Curve, near_feasible: shapely.Geometry) -> Curve:
+        touching = shapely.get_parts(shapely.line_merge(shapely.LineString(curve.points) & near_feasible))
+        if not touching.size:
+            return curve
+        return replace(curve, edge=np.array(touching[shapely.length(touching).argmax()].coords))
+
+
+class _Side(NamedTuple):
+    row: int
+    upper: bool
+    level: float  # the limit, as a change from the anchor
+
+
+@cache
+def _spline(cells: int, subdivisions: int) -> Floats:
+    """The matrix that interpolates values at even nodes by the cubic through the nearest four."""
+    at = np.arange(cells * subdivisions + 1) / subdivisions
+    first = np.clip(at.astype(int) - 1, 0, cells - 3)
+    matrix = np.zeros((len(at), cells + 1))
+    for k in range(4):
+        factors = [(at - first - other) / (k - other) for other in range(4) if other != k]
+        matrix[np.arange(len(at)), first + k] = np.prod(factors, axis=0)
+    return matrix
+
+
+def _mesh(x: Floats, y: Floats, z: Floats) -> contourpy.SerialContourGenerator:
+    return contourpy.contour_generator(x, y, z, name="serial", line_type="Separate", fill_type="OuterOffset")
+
+
+def _without_specks(shape: MultiPolygon) -> MultiPolygon:
+    least = SPECK * shape.area
+    return MultiPolygon(
+        [
+            (part.exterior, [hole for hole in part.interiors if shapely.Polygon(hole).area > least])
+            for part in shape.geoms
+            if part.area > least
+        ]
+    )

@@ -1,0 +1,139 @@
+"""A mesh of solved points: rays from the anchor, each ending at the view's edge or at its nose.
+
+Nodes crowd toward the end of a ray as a sine does toward its peak. That undoes the square root
+in the state near a nose, so every limited quantity is smooth on the mesh right up to the
+solvability boundary, and interpolates well between few nodes.
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..geometry import View
+from ..progress import Progress
+from .continuation import march
+from .solver import Solver
+
+STAGE = "Solving power flows"
+FARTHEST = 1e3  # radians of linear response at which a ray that meets no nose is given up
+
+
+@dataclass(frozen=True, eq=False)
+class Fan:
+    """Rays in anticlockwise order. If they go right round, the last neighbours the first."""
+
+    angles: Floats
+    points: Floats  # (rays, nodes, 2)
+    changes: Floats  # (rays, nodes, limit rows): each quantity less its value at the anchor
+    nosed: Bools  # which rays end on the solvability boundary
+
+    def merged(self, other: "Fan") -> "Fan":
+        order = np.argsort(np.r_[self.angles, other.angles])
+        pairs = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
+        return Fan(*(np.concatenate(pair)[order] for pair in pairs))
+
+
+class Sweep:
+    """Traces fans over one view, or with no view over the whole solvable set."""
+
+    def __init__(self, solver: Solver, view: View | None, nodes: int, progress: Progress) -> None:
+        self.solver, self.view, self.nodes, self.progress = solver, view, nodes, progress
+        self.anchor = np.array(solver.plane.anchor)
+        self.closed = view is None or bool(((view.low < self.anchor) & (self.anchor < view.high)).all())
+        self.origin_values = solver.values(solver.at_anchor(1))[0]
+        # Rays are evenly spread in these coordinates.
+        self._frame = np.diag(view.extent) if view else _even_response(solver)
+
+    def fan(self, rays: int, sag: float | None = None) -> Fan:
+        """About this many rays, and more where the boundary strays by `sag` of the view from its chords."""
+        fan = self.trace(self._angles(rays))
+        for _ in range(8 if sag else 0):
+            assert sag is not None
+            rough = self._rough(fan, sag)
+            if not rough.any():
+                break
+            fan = self.split(fan, rough)
+        return fan
+
+    def split(self, fan: Fan, gaps: Bools) -> Fan:
+        """The fan with one more ray after each marked one."""
+        following = np.r_[fan.angles[1:], fan.angles[0] + 2 * np.pi]
+        return fan.merged(self.trace(((fan.angles + following) / 2)[gaps]))
+
+    def trace(self, angles: Floats) -> Fan:
+        solver, count = self.solver, len(angles)
+        headings = np.c_[np.cos(angles), np.sin(angles)] @ self._frame
+        enter, leave = self._crossings(headings)
+        ends = solver.at_anchor(count)
+        nosed = ~march(solver, ends, self.anchor + leave[:, None] * headings, self.progress, STAGE)
+        reach = np.hypot(*(ends.points - self.anchor).T) / np.hypot(*headings.T)
+        enter = np.minimum(enter, reach)
+
+        points = np.empty((count, self.nodes + 1, 2))
+        changes = np.empty((count, self.nodes + 1, len(self.origin_values)), np.float32)
+        here = solver.at_anchor(count)
+        for node in range(self.nodes):
+            distance = enter + (reach - enter) * np.sin(np.pi / 2 * node / self.nodes)
+            targets = self.anchor + distance[:, None] * headings
+            march(solver, here, targets, self.progress, STAGE, node / self.nodes)
+            points[:, node], changes[:, node] = here.points, solver.values(here) - self.origin_values
+        points[:, -1], changes[:, -1] = ends.points, solver.values(ends) - self.origin_values
+        return Fan(angles, points, changes, nosed)
+
+    def _angles(self, rays: int) -> Floats:
+        if self.view is None:
+            return 2 * np.pi * (np.arange(rays) + 0.5) / rays
+        left, bottom, right, top = self.view
+        corners = (np.array([[left, bottom], [right, bottom], [right, top], [left, top]]) - self.anchor) / (
+            self.view.extent
+        )
+        middle = corners.mean(axis=0) @ [1, 1j]
+        corners = corners[np.hypot(*corners.T) > 0]
+        stops = np.sort(np.angle(corners @ [1, 1j] * np.exp(-1j * np.angle(middle)))) + np.angle(middle)
+        if self.closed:
+            stops = np.r_[stops, stops[0] + 2 * np.pi]
+        # Long rays spread apart, so they are set closer: evenly in the area that they sweep.
+        fine = np.linspace(stops[0], stops[-1], 2048)
+        length = self._crossings(np.c_[np.cos(fine), np.sin(fine)] @ self._frame)[1]
+        swept = np.cumsum(length + 0.25)
+        marks = np.interp(stops, fine, swept)
+        counts = np.ceil(rays * np.diff(marks) / (marks[-1] - marks[0])).astype(int)
+        steps = [np.linspace(*marks[i : i + 2], count, endpoint=False) for i, count in enumerate(counts)]
+        angles = np.interp(np.concatenate(steps), swept, fine)
+        return angles if self.closed else np.r_[angles, stops[-1]]
+
+    def _crossings(self, headings: Floats) -> tuple[Floats, Floats]:
+        """Where each ray enters the view and leaves it, in multiples of its heading."""
+        if self.view is None:
+            return np.zeros(len(headings)), np.full(len(headings), FARTHEST)
+        safe = np.where(headings == 0, 1e-300, headings)
+        with np.errstate(over="ignore"):
+            sides = np.stack([self.view.low - self.anchor, self.view.high - self.anchor])[:, None] / safe
+        leave = np.maximum(sides.max(axis=0).min(axis=1), 0)
+        return np.clip(sides.min(axis=0).max(axis=1), 0, leave), leave
+
+    def _rough(self, fan: Fan, sag: float) -> Bools:
+        """The gaps between rays in which the solvability boundary is not yet drawn well."""
+        ends = fan.points[:, -1] / (self.view or View.around(fan.points[:, -1])).extent
+        seen = fan.nosed & (fan.points[:, 0] != fan.points[:, -1]).any(axis=1)
+        long = np.hypot(*(np.roll(ends, -1, axis=0) - ends).T) > 2 * sag
+        bent = seen & (chord_distance(np.roll(ends, 1, axis=0), ends, np.roll(ends, -1, axis=0)) > 2 * sag)
+        differ = (seen != np.roll(seen, -1)) | (fan.nosed != np.roll(fan.nosed, -1))
+        rough = long & (bent | np.roll(bent, -1) | differ)
+        rough[-1] &= self.closed
+        return rough
+
+
+def chord_distance(before: Floats, points: Floats, after: Floats) -> Floats:
+    """How far each point lies from the segment between its neighbours."""
+    chord, offset = after - before, points - before
+    along = np.clip((offset * chord).sum(axis=1) / np.maximum((chord**2).sum(axis=1), 1e-300), 0, 1)
+    return np.hypot(*(offset - along[:, None] * chord).T)
+
+
+def _even_response(solver: Solver) -> Floats:
+    """Coordinates in which the state responds alike in every direction, so the solvable set is roundish."""
+    response = solver.at_anchor(1).tangents[0].view(float)
+    gains, axes = np.linalg.eigh(response @ response.T)
+    return axes / np.sqrt(np.maximum(gains, 1e-12 * gains[-1])) @ axes.T
