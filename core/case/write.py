@@ -1,22 +1,107 @@
-"""Writing a case as a MATPOWER `.m` file."""
+"""Writing a case as a MATPOWER `.m` file, one row to a line as matpowercaseframes needs it."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
+from ..errors import GridleewayError
 from ..files import write_atomically
-from .model import Case
+from . import columns as col
+from .matlab.script import KEYWORDS
+from .model import Case, Field
+from .validate import check_field_names
 
+FORMAT_VERSION = 1
 
-def case_text(case: Case) -> str:
-    lines = ["function mpc = " + re.sub(r"\W", "_", case.name)]
-    lines += ["%" + line for line in case.header.splitlines()]
-    lines += ["mpc.version = '2';", f"mpc.baseMVA = {float(case.base_mva)!r};"]
-    for name in ("bus", "gen", "branch", "gencost"):
-        if (table := getattr(case, name)) is not None:
-            rows = ("\t" + "\t".join(map(repr, row)) + ";" for row in table.tolist())
-            lines += [f"mpc.{name} = [", *rows, "];"]
-    return "\n".join(lines) + "\n"
+_LONGEST_NAME = 63  # MATLAB's namelengthmax
+# Control characters, anything that some reader takes for a line end, and halves of surrogate pairs.
+_UNWRITABLE = re.compile("([\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff])")
+# matpowercaseframes finds fields by pattern, in comments and texts too, and ends a list at any `};`.
+_FIELD_LOOKALIKE = re.compile(r"(?<=mpc\.)(?=\w+\s*=)")
+_LIST_END_LOOKALIKE = re.compile(r"(?<=[}\]])(?=;)")
 
 
 def write_case(case: Case, path: str | Path) -> None:
-    write_atomically(path, case_text(case))
+    """Replace the file at `path` in one step."""
+    target = Path(path)
+    if target.suffix.lower() != ".m":
+        raise GridleewayError(f"Cannot write {path}: a case file's name must end in .m.")
+    write_atomically(path, case_text(case, target.stem))
+
+
+def case_text(case: Case, stem: str | None = None) -> str:
+    """The text of a file named `stem`, by default after the case. Every number reads back exactly."""
+    check_field_names(case)
+    fields: list[tuple[str, Field]] = [("baseMVA", np.array([[case.base_mva]], dtype=float))]
+    fields += [
+        (name, getattr(case, name)) for name in (*col.NAMES, "gencost") if getattr(case, name) is not None
+    ]
+    if case.bus_names:
+        fields.append(("bus_name", tuple((name,) for name in case.bus_names)))
+    lines = [
+        f"function mpc = {_function_name(case.name if stem is None else stem)}",
+        *map(_comment, case.header.splitlines()),
+        "",
+        f"% Written by Gridleeway, case format {FORMAT_VERSION}",
+        "%% MATPOWER Case Format : Version 2",
+        "mpc.version = '2';",
+    ]
+    for name, held in (*fields, *case.extras):
+        lines += ["", *_assignment(name, held)]
+    return "\n".join(lines) + "\n"
+
+
+def _function_name(stem: str) -> str:
+    name = re.sub(r"\W", "_", stem, flags=re.ASCII)
+    return (name if name[:1].isalpha() and name not in KEYWORDS else f"case_{name}")[:_LONGEST_NAME]
+
+
+def _comment(line: str) -> str:
+    """The space after `%` also keeps a lone brace from opening a block comment."""
+    line = _FIELD_LOOKALIKE.sub(" ", _UNWRITABLE.sub(" ", line))
+    return f"%{line}" if line[:1] in ("", "%") else f"% {line}"
+
+
+def _assignment(name: str, held: Field) -> Iterator[str]:
+    if isinstance(held, str):
+        yield f"mpc.{name} = {_text(held)};"
+    elif isinstance(held, tuple):
+        yield f"mpc.{name} = {{"
+        for row in held:
+            yield (
+                "\t"
+                + "\t".join(_text(cell) if isinstance(cell, str) else _number(cell) for cell in row)
+                + ";"
+            )
+        yield "};"
+    elif not held.size:
+        yield f"mpc.{name} = zeros({held.shape[0]}, {held.shape[1]});"
+    elif held.size == 1:
+        yield f"mpc.{name} = {_number(held.item())};"
+    else:
+        if name in col.NAMES:
+            yield "%\t" + "\t".join(col.NAMES[name][: held.shape[1]])
+        yield f"mpc.{name} = ["
+        for cells in held:
+            yield "\t" + "\t".join(map(_number, cells.tolist())) + ";"
+        yield "];"
+
+
+def _number(value: float) -> str:
+    text = repr(float(value)).removesuffix(".0")
+    return {"inf": "Inf", "-inf": "-Inf", "nan": "NaN"}.get(text, text)
+
+
+def _text(text: str) -> str:
+    parts = []
+    for at, piece in enumerate(_UNWRITABLE.split(text)):
+        if at % 2:
+            parts.append(f"char({ord(piece)})")
+        else:
+            runs = (
+                run for whole in _FIELD_LOOKALIKE.split(piece) for run in _LIST_END_LOOKALIKE.split(whole)
+            )
+            parts += ["'" + run.replace("'", "''") + "'" for run in runs]
+    return parts[0] if len(parts) == 1 else f"[{' '.join(parts)}]"

@@ -146,7 +146,7 @@ def build_network(case: Case) -> Network:
     entries = np.r_[yff, yft, ytf, ytt, shunt], (np.r_[f, f, t, t, every], np.r_[f, t, f, t, every])
     ybus = sparse.csr_array(entries, shape=(size, size))
 
-    load = (bus[:, col.PD] + 1j * bus[:, col.QD]) / case.base_mva
+    load = np.asarray(bus[:, col.PD] + 1j * bus[:, col.QD], dtype=complex) / case.base_mva
     injection = -load
     np.add.at(injection, gen_bus, (gen[:, col.PG] + 1j * gen[:, col.QG]) / case.base_mva)
 

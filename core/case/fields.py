@@ -1,0 +1,89 @@
+"""From whatever a reader or a caller supplies to the three kinds of field that a case can hold."""
+
+import re
+from collections.abc import Iterator, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats
+from .caps import MAX_CELLS, MAX_NESTING
+from .contents import listed, refusal
+from .model import Cells, Field
+
+FIELD_NAME = re.compile(r"[A-Za-z]\w*(\.[A-Za-z]\w*)*", re.ASCII)
+"""What may follow `mpc.` in a file."""
+
+
+def case_among(variables: Mapping[str, object], source: str) -> dict[str, object]:
+    """The fields of the case in a workspace: one struct, or loose variables."""
+    structs = {name: held for name, held in variables.items() if isinstance(held, dict) and "bus" in held}
+    if "mpc" in structs:  # MATPOWER's choice too
+        return structs["mpc"]
+    if "bus" in variables:
+        return dict(variables)
+    if len(structs) > 1:
+        raise refusal(source, f"there are several cases, {listed(list(structs))}, and none is named mpc")
+    if not structs:
+        raise refusal(source, "there is no MATPOWER case in this file")
+    return next(iter(structs.values()))
+
+
+def flattened(struct: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[str, Field | None]]:
+    """Every field under its dotted name, with `None` for one that a `.m` file cannot hold."""
+    for key, held in struct.items():
+        name = f"{prefix}{key}"
+        if not FIELD_NAME.fullmatch(str(key)) or "." in str(key) or name.count(".") >= MAX_NESTING:
+            yield name, None
+        elif isinstance(held, Mapping):
+            yield from flattened(held, f"{name}.")
+        else:
+            yield name, as_field(held)
+
+
+def as_field(held: Any) -> Field | None:
+    if isinstance(held, str):
+        return str(held)
+    matrix = as_matrix(held)
+    is_cell_array = isinstance(held, np.ndarray) and held.dtype == object
+    return _as_cells(held) if matrix is None or is_cell_array else matrix
+
+
+def as_matrix(held: Any) -> Floats | None:
+    """Real numbers as a matrix, with a plain list as one row."""
+    if sparse.issparse(held):
+        held = held.toarray() if held.shape[0] * held.shape[-1] <= MAX_CELLS else None
+    try:
+        array = np.asarray(held)
+        if array.dtype == object and all(isinstance(cell, Real) for cell in array.flat):
+            array = array.astype(float)
+    except (ValueError, OverflowError):  # ragged rows, or an integer beyond any float
+        return None
+    return np.atleast_2d(array).astype(float) if array.dtype.kind in "biuf" and array.ndim <= 2 else None
+
+
+def _as_cells(held: Any) -> Cells | None:
+    try:
+        array = np.asarray(held, dtype=object)
+    except ValueError:
+        return None
+    if array.ndim not in (1, 2):
+        return None
+    rows = []
+    for row in array[:, None] if array.ndim == 1 else array:
+        cells = [_as_cell(cell) for cell in row]
+        if None in cells:
+            return None
+        rows.append(tuple(cell for cell in cells if cell is not None))
+    return tuple(row for row in rows if row)
+
+
+def _as_cell(held: object) -> str | float | None:
+    if isinstance(held, str):
+        return str(held)
+    matrix = as_matrix(held)
+    if matrix is None or matrix.size > 1:
+        return None
+    return matrix.item() if matrix.size else ""

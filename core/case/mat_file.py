@@ -1,0 +1,56 @@
+"""A `.mat` file with a case as a struct or as loose variables."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..progress import Progress
+from .contents import Contents, Origin, listed, refusal
+from .decode import WatchedBytes, library_errors, read_bytes
+from .fields import case_among
+from .mat_layout import unpacked
+
+_HDF5 = b"\x89HDF"
+
+
+def read_mat_file(path: Path, progress: Progress) -> Contents:
+    from scipy.io import loadmat  # slow to import, and seldom needed
+
+    data = read_bytes(path)
+    if data.startswith((b"MATLAB 7.3", _HDF5)) or data[512:516] == _HDF5:
+        raise refusal(path.name, "MAT-file version 7.3 is not supported, so save the case again with -v7")
+    if data.startswith(b"# Created by Octave"):
+        raise refusal(path.name, "Octave's text format is not supported, so save the case again with -v7")
+    with library_errors(path.name, "this is not a MAT-file, or it is damaged"):
+        if 0 not in data[:4]:  # level 4 starts with a small number, and has only plain matrices
+            data = unpacked(data, path.name, progress)
+        with warnings.catch_warnings(action="ignore"):
+            loaded = loadmat(WatchedBytes(data, progress))
+        variables = {name: _plain(held) for name, held in loaded.items() if not name.startswith("__")}
+    fields = case_among(variables, path.name)
+    others = [name for name, held in variables.items() if held is not fields and held is not fields.get(name)]
+    note = "Variables beside the case that are not read: {}."
+    return Contents(Origin(path.name), fields, notes=(note.format(listed(others)),) if others else ())
+
+
+def _plain(held: Any) -> object:
+    """Structs as dicts and text as `str`. `None` stands for what a case cannot hold."""
+    if sparse.issparse(held):
+        if held.format == "csc":
+            held.check_format(full_check=True)  # later steps trust the indices
+        return held
+    if type(held) is not np.ndarray:  # objects and function handles come as subclasses
+        return None
+    if held.dtype.names:
+        return {name: _plain(held[name].item()) for name in held.dtype.names} if held.size == 1 else None
+    if held.dtype.kind == "U":
+        return held if held.size > 1 else "".join(held.flat)
+    if held.dtype != object:
+        return held
+    cells = np.empty(held.shape, dtype=object)
+    for at, cell in np.ndenumerate(held):
+        cells[at] = _plain(cell)
+    return cells

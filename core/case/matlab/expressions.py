@@ -1,0 +1,182 @@
+"""Expressions, evaluated as they are read, with MATLAB's precedence."""
+
+from array import array
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..contents import quoted
+from . import indexing, operators
+from .functions import FUNCTIONS, call
+from .tokens import NAME, NUMBER, ROW, TEXT, Tokens
+from .values import Array, Budget, ScriptError, Value, boxed, is_cell, scalar
+
+_LEVELS = (("||",), ("&&",), ("|",), ("&",), ("<", "<=", ">", ">=", "==", "~=", "!="), (":",), ("+", "-"),
+           ("*", "/", ".*", "./"))  # fmt: skip
+_PRECEDENCE = {symbol: level for level, symbols in enumerate(_LEVELS) for symbol in symbols}
+_SIGNS = ("+", "-", "~", "!")
+_EXPONENT_LETTERS = str.maketrans("dD", "ee")
+
+
+def unknown(name: str) -> ScriptError:
+    return ScriptError(
+        f"{quoted(name)} is neither a variable nor a supported function, so the data is unknown"
+    )
+
+
+@dataclass
+class _PlainRows:
+    """Consecutive rows of plain numbers, packed so that a long table is not a million objects."""
+
+    width: int
+    cells: "array[float]"
+
+
+class Expressions:
+    def __init__(self, tokens: Tokens, variables: dict[str, Value], budget: Budget) -> None:
+        self._tokens, self._variables, self._budget = tokens, variables, budget
+        self._ends: list[int] = []  # what `end` means in each subscript that is being read
+        self.last_table: tuple[Value, list[int]] | None = None  # the latest `[...]` and its rows' lines
+
+    def evaluate(self, lowest: int = 0) -> Value:
+        """The next expression, as far as its operators bind at least as tightly as level `lowest`."""
+        tokens = self._tokens
+        value = self._signed()
+        while (level := _PRECEDENCE.get(tokens.next.kind, -1)) >= lowest:
+            symbol = tokens.take().kind
+            right = self.evaluate(level + 1)
+            if symbol != ":":
+                value = operators.binary(symbol, value, right, self._budget)
+            elif tokens.accept(":"):
+                value = operators.colon_range(value, right, self.evaluate(level + 1), self._budget)
+            else:
+                value = operators.colon_range(value, scalar(1), right, self._budget)
+        return value
+
+    def arguments(self, indexed: Array | None = None) -> list[Value | None]:
+        """The list in the brackets that come next. As subscripts of `indexed`, they may use `end`."""
+        tokens = self._tokens
+        closer = ")" if tokens.take().kind == "(" else "}"
+        found: list[Value | None] = []
+        while not tokens.accept(closer):
+            if found:
+                tokens.expect(",")
+            if indexed is not None:
+                is_only = not found and not tokens.another_subscript_follows()
+                self._ends.append(indexed.size if is_only else indexed.shape[bool(found)])
+            found.append(None if tokens.accept(":") else self.evaluate())
+            if indexed is not None:
+                self._ends.pop()
+        return found
+
+    def _signed(self, as_exponent: bool = False) -> Value:
+        tokens, signs = self._tokens, []
+        while tokens.next.kind in _SIGNS:
+            signs.append(tokens.take().kind)
+        value = self._operand()
+        if as_exponent and signs and tokens.next.kind in ("^", ".^"):
+            raise ScriptError("a chain of powers with a sign in it needs brackets")
+        while not as_exponent and tokens.next.kind in ("^", ".^", "'", ".'"):
+            symbol = tokens.take().kind
+            if symbol.endswith("'"):
+                value = operators.transposed(value)
+            else:
+                value = operators.binary(symbol, value, self._signed(as_exponent=True), self._budget)
+        for sign in reversed(signs):
+            value = operators.unary(sign, value, self._budget)
+        return value
+
+    def _operand(self) -> Value:
+        tokens = self._tokens
+        kind = tokens.next.kind
+        if kind == NUMBER:
+            return scalar(float(tokens.take().text.translate(_EXPONENT_LETTERS)))
+        if kind == TEXT:
+            return tokens.take().text
+        if kind == NAME:
+            return self._named(tokens.take().text)
+        if kind in ("[", "{"):
+            return self._table()
+        tokens.expect("(")
+        value = self.evaluate()
+        tokens.expect(")")
+        return value
+
+    def _named(self, name: str) -> Value:
+        tokens = self._tokens
+        if name == "end" and self._ends:
+            return scalar(self._ends[-1])
+        if name not in self._variables:
+            if name not in FUNCTIONS:
+                raise unknown(name)
+            return call(name, self.arguments() if tokens.next.kind == "(" else [], self._budget)
+        value = self._variables[name]
+        while tokens.accept("."):
+            field = tokens.expect(NAME).text
+            if not isinstance(value, dict) or field not in value:
+                raise ScriptError(f"there is no field {quoted(field)} at this point")
+            value = value[field]
+        if (bracket := tokens.next.kind) not in ("(", "{"):
+            return value
+        if not isinstance(value, np.ndarray):
+            raise ScriptError("only a matrix or a cell array takes subscripts")
+        part = indexing.select(value, self.arguments(value), self._budget)
+        if bracket == "(":
+            return part
+        if not is_cell(part) or part.size != 1:
+            raise ScriptError("'{}' must pick one cell of a cell array")
+        return part[0, 0]
+
+    def _table(self) -> Value:
+        """A matrix in `[]` or a cell array in `{}`."""
+        tokens = self._tokens
+        of_cells = tokens.take().kind == "{"
+        closer = "}" if of_cells else "]"
+        parts: list[Value | _PlainRows] = []
+        lines: list[int] = []
+        starts: list[int] = []  # the line of each part
+        while not tokens.accept(closer):
+            if tokens.accept(";"):
+                continue
+            lines.append(tokens.next.line)
+            if tokens.next.kind != ROW:
+                parts.append(self._row(closer))
+            else:
+                cells = tokens.take().cells or []
+                self._budget.spend(len(cells))
+                if parts and isinstance(parts[-1], _PlainRows) and parts[-1].width == len(cells):
+                    parts[-1].cells.fromlist(cells)
+                    continue
+                parts.append(_PlainRows(len(cells), array("d", cells)))
+            starts.append(lines[-1])
+        rows = [
+            np.frombuffer(p.cells).reshape(-1, p.width) if isinstance(p, _PlainRows) else p for p in parts
+        ]
+        _require_even_rows(rows, starts)
+        if of_cells and not rows:
+            return np.empty((0, 0), dtype=object)
+        table = operators.concatenate(rows, 0, self._budget)
+        self.last_table = (table, lines)
+        return table
+
+    def _row(self, closer: str) -> Value:
+        tokens, cells = self._tokens, []
+        while tokens.next.kind not in (";", closer):
+            value = self.evaluate()
+            cells.append(boxed(self._budget.copy(value)) if closer == "}" else value)
+            if tokens.next.kind not in (";", closer):
+                tokens.expect(",")
+        return operators.concatenate(cells, 1, self._budget)
+
+
+def _require_even_rows(rows: list[Value], lines: list[int]) -> None:
+    """Blames the row that differs from most others, which may well be the first."""
+    filled = [(r, line) for r, line in zip(rows, lines, strict=True) if isinstance(r, np.ndarray) and r.size]
+    widths: Counter[int] = Counter()
+    for row, _ in filled:
+        widths[row.shape[1]] += len(row)
+    if len(widths) > 1:
+        usual = widths.most_common(1)[0][0]
+        row, line = next((row, line) for row, line in filled if row.shape[1] != usual)
+        raise ScriptError(f"this row has {row.shape[1]} columns where the others have {usual}", line)

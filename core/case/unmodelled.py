@@ -1,0 +1,47 @@
+"""Sentences on what a case holds that the network model leaves out."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ..arrays import Floats
+from . import columns as col
+from .contents import listed
+from .model import Field
+
+_PC1, _PC2 = (col.NAMES["gen"].index(name) for name in ("PC1", "PC2"))
+_EQUIPMENT = {
+    "dcline": "DC lines are not modelled, so they carry no power here",
+    "storage": "Storage is not modelled, so it gives and takes no power here",
+    "switch": "Switches are not modelled, so they count as open here",
+}
+# Labels, costs and a solver's records, none of which says anything about the feasible set.
+_HARMLESS = frozenset({
+    "areas", "gentype", "genfuel", "bus_name", "gen_name", "branch_name", "dclinecost", "case",
+    "f", "et", "success", "iterations", "order", "x", "mu", "var", "lin", "nle", "nli", "qdc", "raw",
+})  # fmt: skip
+
+
+def unmodelled_notes(gen: Floats, extras: Mapping[str, Field]) -> Iterator[str]:
+    others: dict[str, None] = {}
+    for name, held in extras.items():
+        if isinstance(held, str) or not len(held):
+            continue
+        if name in _EQUIPMENT:
+            yield f"{_EQUIPMENT[name]} ({_counted(len(held), 'row')} in {name})."
+        elif (struct := name.partition(".")[0]) not in _HARMLESS:
+            others[struct] = None
+    if others:
+        yield f"Not modelled, but kept when the case is saved: {listed(list(others))}."
+    if gen.shape[1] <= col.PMIN:
+        return
+    live = gen[gen[:, col.GEN_STATUS] > 0]
+    if curves := int(np.nan_to_num(live[:, _PC1 : _PC2 + 1]).any(axis=1).sum()):
+        yield f"The capability curve of {_counted(curves, 'generator')} is not modelled, only Qmin and Qmax."
+    reactive = (live[:, col.QMIN] != 0) | (live[:, col.QMAX] != 0)
+    if loads := int(((live[:, col.PMIN] < 0) & (live[:, col.PMAX] == 0) & reactive).sum()):
+        yield f"The constant power factor of {_counted(loads, 'dispatchable load')} is not modelled."
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
