@@ -27,7 +27,7 @@ from gridleeway.core.case.model import Case
 from gridleeway.core.case.read import read_case
 from gridleeway.core.case.write import write_case
 from gridleeway.core.errors import GridleewayError
-from gridleeway.core.network.model import build_network
+from gridleeway.core.network.model import IslandError, build_network
 from gridleeway.core.network.powerflow import MAX_ITERATIONS, solve_power_flow
 
 AGREEMENT = 1e-8  # p.u., in any bus's complex voltage
@@ -103,19 +103,22 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--max-buses", type=int, default=10_000)
     limit = parser.parse_args().max_buses
-    outcomes, refused = [], 0
+    outcomes, islanded, refused = [], 0, 0
     for path in public_cases():
         if bus_rows(path) > limit:
             continue
         try:
             outcomes.append(outcome := check(path))
             print("ok  " if outcome.passed else "FAIL", path.name, outcome, flush=True)
+        except IslandError as error:  # such a case has no AC power flow, in MATPOWER either
+            islanded += 1
+            print("none", path.name, error, flush=True)
         except GridleewayError as error:
             refused += 1
             print("FAIL", path.name, error, flush=True)
     errors = [outcome.voltage_error for outcome in outcomes if outcome.voltage_error is not None]
     failed = refused + sum(not outcome.passed for outcome in outcomes)
-    print(f"{len(outcomes)} cases read, {refused} refused, {failed} failed")
+    print(f"{len(outcomes)} cases read, {islanded} refused for an island, {failed} failed")
     print(f"{sum(outcome.same_tables is True for outcome in outcomes)} equal to matpowercaseframes' reading")
     print(f"{sum(outcome.converged for outcome in outcomes)} converge, and {len(errors)} in PYPOWER")
     print(f"largest voltage difference {max(errors, default=0):.1e} p.u.")

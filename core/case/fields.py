@@ -61,7 +61,9 @@ def as_matrix(held: Any) -> Floats | None:
             array = array.astype(float)
     except (ValueError, OverflowError):  # ragged rows, or an integer beyond any float
         return None
-    return np.atleast_2d(array).astype(float) if array.dtype.kind in "biuf" and array.ndim <= 2 else None
+    if array.dtype.kind not in "biuf" or array.ndim > 2:
+        return None
+    return np.zeros((0, 0)) if array.shape == (0,) else np.atleast_2d(array).astype(float)
 
 
 def _as_cells(held: Any) -> Cells | None:

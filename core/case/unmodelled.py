@@ -9,9 +9,14 @@ from . import columns as col
 from .contents import listed
 from .model import Field
 
+LINK_TABLES = ("dcline", "dcbranch", "branchdc", "switch")
+"""Tables of connections between buses, in MATPOWER's and PowerModels' words."""
+
 _PC1, _PC2 = (col.NAMES["gen"].index(name) for name in ("PC1", "PC2"))
 _EQUIPMENT = {
     "dcline": "DC lines are not modelled, so they carry no power here",
+    "dcbranch": "DC grids are not modelled, so they carry no power here",
+    "branchdc": "DC grids are not modelled, so they carry no power here",
     "storage": "Storage is not modelled, so it gives and takes no power here",
     "switch": "Switches are not modelled, so they count as open here",
 }

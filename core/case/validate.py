@@ -12,6 +12,7 @@ from . import columns as col
 from .contents import Origin, quoted, refusal
 from .fields import FIELD_NAME
 from .model import Case
+from .unmodelled import LINK_TABLES
 
 _LARGEST_BUS_NUMBER = 10**15 - 1  # every whole number up to here is exact as a float
 _FINITE = {
@@ -144,7 +145,9 @@ def _check_network(case: Case, source: str) -> None:
     try:
         with np.errstate(all="ignore"):
             network = build_network(case)
-    except IslandError:
+    except IslandError as error:
+        if any(name in LINK_TABLES and len(held) for name, held in case.extras):
+            raise IslandError(error.buses, "the case's DC links or switches are not modelled") from None
         raise
     except GridleewayError as error:
         raise GridleewayError(f"{source}: {str(error)[0].lower()}{str(error)[1:]}") from None

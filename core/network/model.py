@@ -21,16 +21,17 @@ from ..errors import GridleewayError
 class IslandError(GridleewayError):
     """Some buses have no path to a slack bus."""
 
-    def __init__(self, buses: tuple[int, ...]) -> None:
-        super().__init__(buses)
+    def __init__(self, buses: tuple[int, ...], remark: str = "") -> None:
+        super().__init__(buses, remark)
         self.buses = buses
+        self._end = f", and {remark}." if remark else "."
 
     def __str__(self) -> str:
         shown = ", ".join(map(str, self.buses[:8]))
         if len(self.buses) == 1:
-            return f"Bus {shown} has no path to a slack bus."
+            return f"Bus {shown} has no path to a slack bus{self._end}"
         more = f" and {len(self.buses) - 8} more" if len(self.buses) > 8 else ""
-        return f"Buses {shown}{more} form an island with no path to a slack bus."
+        return f"Buses {shown}{more} form an island with no path to a slack bus{self._end}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,11 +14,12 @@ from .functions import FUNCTIONS
 from .tokens import END_OF_FILE, NAME, Tokens
 from .values import Budget, ScriptError, Value, boxed, logical, scalar
 
-_BLOCKS = frozenset({"if", "for", "parfor", "while", "switch", "try", "spmd", "do", "unwind_protect"})
-_ENDS = frozenset({"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction"})
-KEYWORDS = _BLOCKS | _ENDS | {
-    "function", "else", "elseif", "case", "otherwise", "catch", "return", "break", "continue", "global",
-    "persistent", "classdef", "until",
+_BLOCKS = frozenset({"if", "for", "parfor", "while", "switch", "try", "spmd"})
+_ENDS = frozenset({"end", "endif", "endfor", "endwhile", "endswitch", "endfunction"})
+_STRUCTURE = _BLOCKS | _ENDS | {"else", "elseif"}
+KEYWORDS = _STRUCTURE | {
+    "function", "case", "otherwise", "catch", "return", "break", "continue", "global", "persistent",
+    "classdef",
 }  # fmt: skip
 _DISPLAYS = frozenset({"disp", "display", "fprintf", "warning", "sprintf", "num2str", "mat2str", "int2str"})
 _COMMANDS = frozenset({"clc", "format", "close", "warning", "tic", "toc"})
@@ -142,18 +143,26 @@ class _Statements:
                 tokens.take()
                 return
 
-    def _skip_statement(self) -> list[str]:
-        """Pass over a statement and give the names in it, other than those of fields."""
-        tokens, names, depth, last = self._tokens, [], 0, ""
+    def _skip_statement(self) -> None:
+        tokens, depth, last = self._tokens, 0, ""
         while depth or tokens.next.kind not in _STATEMENT_ENDS:
             token = tokens.next
-            if token.kind == NAME and last != ".":
-                if not depth and token.text in _BLOCKS | _ENDS | {"else", "elseif"}:
-                    break  # as in `if x y = 1; else if z, ... end end`
-                names.append(token.text)
-            depth += (token.kind in ("(", "[", "{")) - (token.kind in (")", "]", "}"))
+            if not depth and token.kind == NAME and last != "." and token.text in _STRUCTURE:
+                break  # as in `if x y = 1 else y = 2 end`
+            depth += token.nesting
             last = tokens.take().kind
-        return names
+
+    def _skip_shown_values(self) -> None:
+        """The arguments of `disp` and its like, which may call nothing that has an effect."""
+        tokens = self._tokens
+        depth, last = 1, tokens.take().kind
+        while depth:
+            token, name = tokens.next, tokens.next.text
+            is_known = name in self._variables or name in FUNCTIONS or name in _DISPLAYS or name == "end"
+            if token.kind == NAME and last != "." and not is_known:
+                raise unknown(name)
+            depth += token.nesting
+            last = tokens.take().kind
 
     def _statement(self, word: str) -> None:
         tokens = self._tokens
@@ -176,9 +185,7 @@ class _Statements:
             while tokens.accept(NAME):
                 pass
         elif word in _DISPLAYS and tokens.next.kind == "(":
-            for name in self._skip_statement():
-                if not (name in self._variables or name in FUNCTIONS or name in _DISPLAYS or name == "end"):
-                    raise unknown(name)
+            self._skip_shown_values()
         else:
             self._assignment(word)
 

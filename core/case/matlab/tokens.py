@@ -41,6 +41,11 @@ class Token(NamedTuple):
     line: int
     cells: list[float] | None = None  # of a ROW: a whole matrix row of plain numbers, read in one step
 
+    @property
+    def nesting(self) -> int:
+        """1 for an opening bracket, -1 for a closing one."""
+        return (self.kind in _CLOSERS) - (self.kind in _CLOSERS.values())
+
 
 class Tokens:
     """A cursor over the tokens of `text`. `report` is told the share of the text that is behind it."""
@@ -76,7 +81,7 @@ class Tokens:
         for token in chain([self.next], self._ahead, self._look_ahead()):
             if depth == 0 and token.kind in (",", ")", "}"):
                 return token.kind == ","
-            depth += (token.kind in _CLOSERS) - (token.kind in _CLOSERS.values())
+            depth += token.nesting
         return False
 
     def _look_ahead(self) -> Iterator[Token]:

@@ -1,0 +1,59 @@
+from dataclasses import replace
+from math import inf, nan
+
+import numpy as np
+import pytest
+
+from gridleeway.core.case import columns as col
+from gridleeway.core.case.read import read_case
+from gridleeway.core.errors import GridleewayError
+from gridleeway.core.network.model import IslandError
+from support.case_files import BRANCH, BUS, case_dict, edited
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        (case_dict(baseMVA=0), "baseMVA is 0"),
+        (case_dict(baseMVA=nan), "baseMVA is NaN"),
+        (case_dict(gen=[]), "gen table has no rows"),
+        (case_dict(bus=np.array(BUS)[:, :12]), "bus table has 12 columns, but needs 13"),
+        (case_dict(branch=np.array(BRANCH)[:, :12]), "branch table has 12 columns"),
+        (edited("bus", 3, col.BUS_I, 30), "row 4 of the bus table: bus 30 is listed twice"),
+        (edited("bus", 3, col.BUS_I, 8.5), "whole number"),
+        (edited("bus", 3, col.BUS_I, 1e17), "whole number"),
+        (edited("bus", 3, col.BUS_TYPE, 5), "BUS_TYPE = 5"),
+        (edited("bus", 3, col.QD, inf), "bus 8 has QD = Inf"),
+        (edited("bus", 3, col.VMIN, 1.2), "VMIN = 1.2 above VMAX = 1.1"),
+        (edited("gen", 1, col.GEN_BUS, 5), "generator at bus 5 stands at a bus that does not exist"),
+        (edited("gen", 1, col.GEN_STATUS, nan), "GEN_STATUS = NaN"),
+        (edited("gen", 1, col.VG, 0), "VG = 0"),
+        (edited("gen", 1, col.QMAX, nan), "QMAX = NaN"),
+        (edited("gen", slice(None), col.GEN_STATUS, 0), "no slack or PV bus"),
+        (edited("branch", 3, col.F_BUS, 77), "ends at bus 77"),
+        (edited("branch", 3, col.F_BUS, 8), "joins a bus to itself"),
+        (edited("branch", 3, col.BR_STATUS, 2), "BR_STATUS = 2"),
+        (edited("branch", 3, col.RATE_A, nan), "RATE_A = NaN"),
+        (edited("branch", 3, [col.BR_R, col.BR_X], 0), "branch 30-8 has zero impedance"),
+        (edited("branch", 3, col.TAP, 1e-200), "too extreme"),
+    ],
+)
+def test_refusals(fields, message):
+    with pytest.raises(GridleewayError, match=message):
+        read_case(fields)
+
+
+def test_values_out_of_service_do_not_matter():
+    spare = [4, 30, 0, 0, nan, 0, 0, 0, 0, 0, 0, 0, 0]
+    assert len(read_case(case_dict(branch=[*BRANCH, spare])).branch) == 5
+
+
+def test_a_case_object_is_checked_like_a_file():
+    case = read_case(case_dict())
+    with pytest.raises(GridleewayError, match="1 bus names for 4 buses"):
+        read_case(replace(case, bus_names=("a",)))
+
+
+def test_an_island_behind_a_dc_line_says_so():
+    with pytest.raises(IslandError, match=r"Bus 8 has no path to a slack bus, and .*DC links"):
+        read_case(case_dict(branch=BRANCH[:2], dcline=[[4, 8, 1]]))
