@@ -49,3 +49,30 @@ def rings(shape: shapely.Geometry) -> list[list[Floats]]:
     return [
         [np.array(ring.coords) for ring in (part.exterior, *part.interiors)] for part in areas_of(shape).geoms
     ]
+
+
+class Frame(NamedTuple):
+    """Coordinates in which a shape is about as long as it is wide, and about 1 in size."""
+
+    centre: Floats
+    basis: Floats  # its rows are the frame's unit vectors
+
+    @classmethod
+    def fitted(cls, shape: shapely.Geometry) -> "Frame":
+        """To a shape with area."""
+        hull = shape.convex_hull
+        edge = shapely.line_interpolate_point(hull.exterior, np.arange(64) / 64, normalized=True)
+        points = shapely.get_coordinates(edge)
+        _, spreads, axes = np.linalg.svd(
+            (points - points.mean(axis=0)) / np.sqrt(len(points)), full_matrices=False
+        )
+        return cls(np.array(shape.centroid.coords[0]), np.maximum(spreads, 1e-9 * spreads[0])[:, None] * axes)
+
+    def points_in(self, points: Floats) -> Floats:
+        return (points - self.centre) @ np.linalg.inv(self.basis)
+
+    def points_out(self, points: Floats) -> Floats:
+        return points @ self.basis + self.centre
+
+    def shape_in(self, shape: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(shape, self.points_in)

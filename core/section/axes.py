@@ -104,3 +104,15 @@ class Axis:
                 raise GridleewayError(f"Bus {number} has no active load, so it has no power factor to keep.")
             return complex(load / load.real)
         return 1
+
+
+def directions_of(axes: tuple[Axis, Axis], network: Network) -> Complexes:
+    """The p.u. injection at each bus for one MW or MVAr along each axis. They must span a plane."""
+    directions = np.array([axis.direction(network) for axis in axes]) / network.base_mva
+    x, y = axes
+    shared = sorted(set(x.buses) & set(y.buses))
+    if shared and {x.kind, y.kind} != {"p", "q"}:  # a move along one axis would change the other's coordinate
+        raise GridleewayError(
+            f"Bus {shared[0]} is on both axes: pick two different buses, or its P and its Q."
+        )
+    return directions

@@ -1,12 +1,16 @@
 """A computed cross-section. Coordinates are those of the axes: MW, or MVAr."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 from shapely import MultiPolygon
 
 from ..arrays import Point
 from ..basepoint.model import BasePoint
+from ..case import columns as col
 from ..geometry import View
+from ..network.limits import Limit
 from ..restriction.region import Atlas, Region
 from ..trueset.model import Curve, TrueSet
 from ..trueset.plane import Plane
@@ -24,7 +28,6 @@ class Section:
     restriction: Region | None = None  # None until computed, or if it cannot be; may have no area
     other: Region | None = None  # by the other method, if the request compares them
     atlas: Atlas | None = None
-    gen_ranges: tuple[Curve, ...] = ()  # an axis generator's own P range: shown, not enforced
     notes: tuple[str, ...] = ()  # sentences the user should read, such as why a region is missing
     final: bool = False
 
@@ -43,7 +46,32 @@ class Section:
 
     @property
     def curves(self) -> tuple[Curve, ...]:
-        return self.true_set.curves + self.gen_ranges
+        return self.true_set.curves + self.gen_ranges(self.view)
+
+    @property
+    def regions(self) -> tuple[Region, ...]:
+        """Every convex region proved so far."""
+        own = (region for region in (self.restriction, self.other) if region is not None)
+        return tuple(dict.fromkeys((*own, *(self.atlas.patches if self.atlas else ()))))
+
+    @cached_property
+    def certified(self) -> MultiPolygon:
+        """All that is proved."""
+        return Atlas(self.regions).shape
+
+    def gen_ranges(self, view: View) -> tuple[Curve, ...]:
+        """Where a generator that is an axis by itself leaves its own P range. Shown, not enforced."""
+        network, curves = self.plane.network, []
+        for k, axis in enumerate(self.request.axes):
+            bus = network.index(axis.buses[0])
+            if axis.kind != "p" or len(axis.buses) > 1 or bus not in network.gen_bus:
+                continue
+            for side, column in (("lower", col.PMIN), ("upper", col.PMAX)):
+                line = np.array([view.low, view.high])
+                line[:, k] = (network.gen_total(column)[bus] - network.load[bus].real) * network.base_mva
+                if view.low[k] <= line[0, k] <= view.high[k]:
+                    curves.append(Curve(Limit("p", axis.buses[0], side), line))
+        return tuple(curves)
 
     @property
     def titles(self) -> tuple[str, str]:

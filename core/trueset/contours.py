@@ -7,7 +7,7 @@ cut away. Contouring the smallest margin instead would round off corners and los
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import contourpy
 import numpy as np
@@ -41,7 +41,12 @@ class Contours:
             *(_Side(row, True, upper[row]) for row in np.flatnonzero(highest + overshoot > upper).tolist()),
             *(_Side(row, False, lower[row]) for row in np.flatnonzero(lowest - overshoot < lower).tolist()),
         ]
-        self._bounds = upper.astype(np.float32), lower.astype(np.float32)
+        # A limit that is met and that the axes do not move, such as a set-point's, tells nothing.
+        idle = (highest - lowest < 1e-3 * table.span) & (highest <= upper) & (lowest >= lower)
+        self._bounds = (
+            np.where(idle, np.inf, upper).astype(np.float32),
+            np.where(idle, -np.inf, lower).astype(np.float32),
+        )
 
     def true_set(self) -> TrueSet:
         solvable, cutting = self._solvable(), self._cutting()
@@ -191,7 +196,7 @@ def _spline(cells: int, subdivisions: int) -> Floats:
     return matrix
 
 
-def _mesh(x: Floats, y: Floats, z: Floats) -> contourpy.SerialContourGenerator:
+def _mesh(x: Floats, y: Floats, z: Floats) -> Any:  # what it returns depends on these options
     return contourpy.contour_generator(x, y, z, name="serial", line_type="Separate", fill_type="OuterOffset")
 
 

@@ -99,7 +99,7 @@ class Sweep:
         swept = np.cumsum(length + 0.25)
         marks = np.interp(stops, fine, swept)
         counts = np.ceil(rays * np.diff(marks) / (marks[-1] - marks[0])).astype(int)
-        steps = [np.linspace(*marks[i : i + 2], count, endpoint=False) for i, count in enumerate(counts)]
+        steps = [np.linspace(marks[i], marks[i + 1], count, endpoint=False) for i, count in enumerate(counts)]
         angles = np.interp(np.concatenate(steps), swept, fine)
         return angles if self.closed else np.r_[angles, stops[-1]]
 

@@ -11,7 +11,6 @@ A block is its two columns, the derivatives by angle and by magnitude.
 
 import math
 
-import numpy as np
 from numba import njit
 
 from ..arrays import Bools, Complexes, Floats, Ints

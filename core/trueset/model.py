@@ -19,14 +19,6 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
-class MarginMap:
-    """The smallest margin of any limit, as a share of its range, on a raster over the view."""
-
-    view: View
-    margin: Floats  # [row, column], row 0 at the bottom; NaN where there is no solution
-
-
-@dataclass(frozen=True, eq=False)
 class TrueSet:
     view: View
     feasible: MultiPolygon

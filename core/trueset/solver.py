@@ -15,6 +15,10 @@ from ..progress import Progress, silent
 from .plane import Plane
 
 BUSES_PER_CALL = 40_000  # about 20 ms of solving between chances to cancel
+SINGULAR = (
+    "The power flow Jacobian is singular at the base point, which lies on the solvability boundary: "
+    "reduce the loading a little."
+)
 
 
 @dataclass(eq=False)
@@ -47,10 +51,7 @@ class Solver:
         state = (plane.flow.va + 1j * plane.flow.vm)[None, order]
         self._anchor, converged, signs = self._newton(np.array([plane.anchor]), state, silent, "", 0)
         if not (converged[0] and np.isfinite(self._anchor.tangents).all()):
-            raise GridleewayError(
-                "The power flow Jacobian is singular at the base point, which lies on the solvability "
-                "boundary: reduce the loading a little."
-            )
+            raise GridleewayError(SINGULAR)
         self._sign = signs[0]
 
     def at_anchor(self, count: int) -> Solutions:

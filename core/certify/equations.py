@@ -1,0 +1,92 @@
+"""A nonlinear system, expanded at a near-solution.
+
+With Δx the change of the state, r the nonlinear residuals, u the controls and w unknown
+disturbances, both the equations and the quantities y to be bounded have the form
+
+    by_state·Δx + by_residual·r + by_control·u + by_disturbance·w
+
+Eliminating Δx gives y = y0 + S·u + K·r + D·w. The leading rows of y must pin down Δx and decide r.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
+
+from ..arrays import Floats
+
+WORST_CONDITION = 1e12
+
+
+class SingularError(ArithmeticError):
+    """The Jacobian cannot be inverted accurately enough to prove anything."""
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """Quantities that are linear in the state, the residuals, the controls and the disturbances."""
+
+    by_state: sparse.csr_array
+    by_residual: sparse.csr_array
+    by_control: Floats
+    by_disturbance: sparse.csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """`balance` plus `mismatch` is zero at a solution. `rows` are the quantities to bound."""
+
+    balance: Linear
+    mismatch: Floats
+    rows: Linear
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The shape of K."""
+        return self.rows.by_residual.shape
+
+    @cached_property
+    def offset(self) -> Floats:
+        """y0: what the expansion point's own mismatch adds to each row."""
+        return -(self.rows.by_state @ self._factors.solve(self.mismatch))
+
+    @cached_property
+    def sensitivity(self) -> Floats:
+        """S."""
+        return self.rows.by_control - self.rows.by_state @ self._factors.solve(self.balance.by_control)
+
+    def gain(self, residuals: Floats) -> Floats:
+        """K·r for each column of residuals, by the sparse factors."""
+        states = self._factors.solve(self.balance.by_residual @ residuals)
+        return self.rows.by_residual @ residuals - self.rows.by_state @ states
+
+    def gain_columns(self, mix: sparse.csr_array | Floats) -> tuple[Floats, Floats]:
+        """(mix·K)ᵀ and (mix·D)ᵀ, dense: one column for each combination of rows."""
+        state, residual, disturbance = (
+            _dense((mix @ part).T)
+            for part in (self.rows.by_state, self.rows.by_residual, self.rows.by_disturbance)
+        )
+        adjoint = np.ascontiguousarray(self._factors.solve(state, trans="T"))
+        return (
+            residual - self.balance.by_residual.T @ adjoint,
+            disturbance - self.balance.by_disturbance.T @ adjoint,
+        )
+
+    @cached_property
+    def _factors(self) -> SuperLU:
+        jacobian = self.balance.by_state
+        try:
+            factors = splu(jacobian.tocsc(), "MMD_AT_PLUS_A")
+        except RuntimeError as error:
+            raise SingularError from error
+        # Solving for a known answer shows how many digits the factors lose.
+        known = np.cos(np.arange(jacobian.shape[0]))
+        if not np.abs(factors.solve(jacobian @ known) - known).max() < WORST_CONDITION * np.finfo(float).eps:
+            raise SingularError
+        return factors
+
+
+def _dense(matrix: sparse.sparray | Floats) -> Floats:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()

@@ -1,0 +1,76 @@
+"""An upper bound on |K|, the one dense matrix that a certificate needs.
+
+It is kept in single precision, rounded up. A large system has far more residuals than matter
+to any one cross-section, so the least important are pooled: a pool's column is the sum of its
+members' columns and its residual is the largest of theirs. That can only widen a bound.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints
+from ..progress import Progress
+from .equations import Equations
+
+MOST_COLUMNS = 1500
+POOLS = 400  # of those columns, when there are more residuals
+BLOCK = 400_000  # entries worked on at once: they stay in cache, and cancelling stays prompt
+# Floors keep products clear of subnormal numbers, which are many times slower.
+LEAST_ENTRY, LEAST_RADIUS = 1e-12, 1e-20
+
+
+@dataclass(frozen=True, eq=False)
+class Magnitudes:
+    matrix: Floats  # (rows, columns)
+    disturbance: Floats  # the row sums of |D|
+    single: Ints  # the residuals that have a column each
+    pools: Ints  # (members, pools): the residuals of the other columns
+
+    def times(self, radii: Floats, exact: bool) -> Floats:
+        """At least |K|·radii if `exact`. Otherwise quicker, and right to about six digits."""
+        if self.pools.size:
+            radii = np.concatenate([radii[self.single], radii[self.pools].max(axis=0)])
+        if not exact:
+            return self.matrix @ np.clip(radii, LEAST_RADIUS, 1e12).astype(np.float32)
+        step = max(1, BLOCK // self.matrix.shape[1])
+        blocks = (
+            self.matrix[first : first + step].astype(float) for first in range(0, len(self.matrix), step)
+        )
+        return np.concatenate([block @ radii for block in blocks])
+
+
+def stored_bytes(rows: int, residuals: int) -> int:
+    return 4 * rows * min(residuals, MOST_COLUMNS)
+
+
+def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress) -> Magnitudes:
+    """`typical` is the size that each residual is expected to reach. It only decides the pooling."""
+    rows, residuals = equations.shape
+    single, pools = _pooling(equations, typical)
+    matrix = np.empty((rows, len(single) + pools.shape[1]), np.float32)
+    disturbance = np.empty(rows)
+    step, identity = max(1, BLOCK // residuals), sparse.eye_array(rows, format="csr")
+    for first in range(0, rows, step):
+        progress("Preparing the proof", first / rows)
+        some = slice(first, first + step)
+        gains, disturbances = (np.abs(part, out=part) for part in equations.gain_columns(identity[some]))
+        if pools.size:
+            gains = np.concatenate([gains[single], gains[pools].sum(axis=0)])
+        matrix[some] = (gains * (1 + 2.0**-22) + LEAST_ENTRY).T  # so that rounding to nearest rounds up
+        disturbance[some] = disturbances.sum(axis=0)
+    return Magnitudes(matrix, disturbance, single, pools)
+
+
+def _pooling(equations: Equations, typical: Floats) -> tuple[Ints, Ints]:
+    rows, residuals = equations.shape
+    if residuals <= MOST_COLUMNS:
+        return np.arange(residuals), np.empty((0, 0), int)
+    members = -(-(residuals - (MOST_COLUMNS - POOLS)) // POOLS)
+    # A few random sums of K's rows tell the size of its columns.
+    sketch, _ = equations.gain_columns(np.random.default_rng(0).standard_normal((8, rows)))
+    ranked = np.argsort(typical * np.linalg.norm(sketch, axis=1))
+    pooled, single = np.split(ranked, [members * min(POOLS, residuals // members)])
+    # Residuals of like size share a pool, so that its largest overstates the others little.
+    return single, pooled[np.argsort(typical[pooled])].reshape(-1, members).T.copy()

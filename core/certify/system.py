@@ -1,0 +1,88 @@
+"""The proof: a box that the fixed-point map sends into itself holds a solution (Brouwer).
+
+If r_lo ≤ r ≤ r_hi throughout a box, the map y = y0 + S·u + K·r + D·w sends the box into
+
+    y0 + S·u + K·r_mid ± (|K|·r_rad + γ·|D|·1)
+
+A point is certified when some box contains this image and lies within the limits. When r_hi is
+convex and r_lo concave in the box's corners, the certified points form a convex set
+(Lee et al. 2019, Theorems 2 and 3).
+
+Every array here has one column for each point. A point is its controls followed by γ ≥ 0.
+A box is stacked as its upper bounds and then its negated lower bounds, so larger is wider.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from .equations import Equations
+from .magnitudes import Magnitudes
+
+ROUNDING = 1e-12  # the image must clear the box by this, and by this share of its own size
+
+Envelope = Callable[[Floats, Floats], tuple[Floats, Floats]]
+"""From the rows' lower and upper bounds to the residuals'. They must straddle 0 and grow with the box."""
+
+Condition = Callable[[Floats, Floats, Floats], Floats]
+"""From the rows' lower and upper bounds and the points to convex quantities that must not exceed 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The limits `lower` and `upper` must keep the box where the envelope holds."""
+
+    equations: Equations
+    magnitudes: Magnitudes
+    envelope: Envelope
+    lower: Floats
+    upper: Floats
+    conditions: tuple[Condition, ...] = ()
+
+    def corners(self, boxes: Floats) -> tuple[Floats, Floats]:
+        """The lower and upper bounds of stacked boxes."""
+        return -boxes[len(self.upper) :], boxes[: len(self.upper)]
+
+    def linear(self, points: Floats) -> Floats:
+        """The part of the image that does not depend on the box. Every valid box contains it."""
+        offset = self.equations.offset
+        return np.concatenate([offset, -offset])[:, None] + self.slopes @ points
+
+    def nonlinear(self, boxes: Floats, exact: bool = False) -> Floats:
+        """The rest of the image."""
+        low, high = self.envelope(*self.corners(boxes))
+        middle = self.equations.gain((high + low) / 2)
+        radius = self.magnitudes.times((high - low) / 2, exact)
+        return np.concatenate([radius + middle, radius - middle])
+
+    def excess(self, boxes: Floats, points: Floats) -> Floats:
+        """How far each limit is broken: all are met where this is at most 0."""
+        over = boxes[self.limited] - self.bounds[:, None]
+        if not self.conditions:
+            return over
+        low, high = self.corners(boxes)
+        return np.concatenate([over, *(condition(low, high, points) for condition in self.conditions)])
+
+    def proves(self, boxes: Floats, points: Floats) -> Bools:
+        """The final check, in double precision. Nothing is certified without it."""
+        with np.errstate(all="ignore"):  # NaN fails every comparison
+            image = self.linear(points) + self.nonlinear(boxes, exact=True)
+            inside = (image + ROUNDING * (1 + np.abs(image)) <= boxes).all(axis=0)
+            return inside & (self.excess(boxes, points) <= 0).all(axis=0) & (points[-1] >= 0)
+
+    @cached_property
+    def slopes(self) -> Floats:
+        sensitivity, disturbance = self.equations.sensitivity, self.magnitudes.disturbance[:, None]
+        return np.block([[sensitivity, disturbance], [-sensitivity, disturbance]])
+
+    @cached_property
+    def limited(self) -> Ints:
+        """The entries of a stacked box that have a limit."""
+        return np.flatnonzero(np.isfinite(np.r_[self.upper, self.lower]))
+
+    @cached_property
+    def bounds(self) -> Floats:
+        return np.r_[self.upper, -self.lower][self.limited]

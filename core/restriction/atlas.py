@@ -1,0 +1,70 @@
+"""Growing a union of restrictions over the feasible set."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from shapely import MultiPolygon
+
+from ..arrays import Floats
+from ..geometry import Frame, areas_of
+from ..progress import Progress
+from ..trueset.plane import Plane
+from .centre import restriction_at
+from .ground import Ground
+from .outline import regions
+from .region import Atlas, Region
+
+GOAL = 0.985  # of the feasible area
+PATCH_TOLERANCE = 3e-3
+MOST_MISSES = 12
+
+
+def patch_budget(plane: Plane) -> int:
+    """400 patches up to 300 buses. Above that their cost grows as the size squared, and they are fewer."""
+    return int(np.clip(400 * (300 / plane.network.size) ** 2, 2, 400))
+
+
+def patch_at(
+    plane: Plane, feasible: MultiPolygon, point: Floats, uncertainty: float, progress: Progress
+) -> Region | None:
+    """The tight region of an expansion at this point, if it has any area."""
+    ground = Ground.near(feasible, (point[0], point[1]))
+    restriction = restriction_at(plane, point, "tight", ground, progress)
+    if restriction is None:
+        return None
+    *_, region = regions(restriction, ground, uncertainty, progress, PATCH_TOLERANCE)
+    return region if region.area > 0 else None
+
+
+def atlases(
+    plane: Plane, feasible: MultiPolygon, first: Region, uncertainty: float, progress: Progress
+) -> Iterator[Atlas]:
+    """Ever larger atlases. Each new patch is expanded in the middle of the largest gap."""
+    frame = Frame.fitted(feasible)
+    goal = frame.shape_in(feasible)
+    gaps = goal.difference(frame.shape_in(first.shape))
+    atlas, misses = Atlas((first,) if first.area > 0 else ()), 0
+    yield atlas
+    for _ in range(patch_budget(plane)):
+        covered = 1 - gaps.area / goal.area
+        if covered >= GOAL or misses >= MOST_MISSES:
+            return
+        gap = max(areas_of(gaps).geoms, key=lambda part: part.area)
+        circle = shapely.maximum_inscribed_circle(gap, gap.area / gap.length / 4)
+        centre = shapely.get_point(circle, 0)
+
+        def growing(stage: str, share: float, covered: float = covered) -> None:
+            progress("Growing the atlas", covered / GOAL)
+
+        patch = patch_at(plane, feasible, frame.points_out(np.array(centre.coords[0])), uncertainty, growing)
+        before = gaps.area
+        if patch is not None:
+            gaps = gaps.difference(frame.shape_in(patch.shape))
+        gained = before - gaps.area > 1e-4 * goal.area
+        misses = 0 if gained else misses + 1
+        if patch is not None and gained:
+            atlas = Atlas((*atlas.patches, patch))
+            yield atlas
+        if gaps.intersects(centre):  # nothing can be proved here, as near a limit when loads are uncertain
+            gaps = gaps.difference(centre.buffer(2 * circle.length))

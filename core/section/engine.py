@@ -1,0 +1,136 @@
+"""Computing a cross-section, coarse first, from a request."""
+
+from collections import deque
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from typing import TypeVar, cast
+
+import psutil
+from cachetools import LRUCache
+
+from ..basepoint.find import find_base_point
+from ..basepoint.model import BasePoint
+from ..geometry import View
+from ..progress import Progress, silent
+from ..restriction.atlas import atlases
+from ..restriction.centre import best_restriction
+from ..restriction.ground import Ground
+from ..restriction.model import Restriction, memory_needed
+from ..restriction.outline import regions
+from ..restriction.region import Region
+from ..trueset.model import TrueSet
+from ..trueset.trace import sharpen, sketch, trace_view
+from . import remarks
+from .footprint import footprint
+from .planes import plane_of
+from .request import METHODS, Request
+from .result import Section
+
+CACHE_BYTES = 400 * 2**20
+CACHE_ENTRIES = 200
+
+_Kept = TypeVar("_Kept")
+
+
+class Engine:
+    """Remembers each stage's results, so that only what a change touches is computed again.
+
+    Use one engine from one thread at a time. What it returns is immutable and may go to any thread.
+    """
+
+    def __init__(self, cache_bytes: int = CACHE_BYTES) -> None:
+        least = cache_bytes // CACHE_ENTRIES
+        self._cache: LRUCache[Hashable, object] = LRUCache(
+            cache_bytes, lambda kept: max(least, footprint(kept))
+        )
+
+    def base_point(self, request: Request, progress: Progress = silent) -> BasePoint:
+        return self._kept(
+            ("base", request.case, request.limits, request.base),
+            lambda: find_base_point(request.case, request.limits, request.base, progress),
+        )
+
+    def sections(self, request: Request, progress: Progress = silent) -> Iterator[Section]:
+        """Ever better pictures. Only the last is `final`."""
+        if request in self._cache:
+            yield cast(Section, self._cache[request])
+            return
+        for section in self._stages(request, progress):
+            yield section
+        yield self._kept(request, lambda: replace(section, notes=remarks.notes(section), final=True))
+
+    def section(self, request: Request, progress: Progress = silent) -> Section:
+        """The finished picture."""
+        return deque(self.sections(request, progress), maxlen=1)[0]
+
+    def refine(self, section: Section, view: View, progress: Progress = silent) -> TrueSet:
+        """The true set and its curves at full accuracy in another view, after a zoom or a pan."""
+        key = ("view", _plane_key(section.request), view)
+        return self._kept(key, lambda: trace_view(section.plane, view, progress))
+
+    def _stages(self, request: Request, progress: Progress) -> Iterator[Section]:
+        key = _plane_key(request)
+        if key not in self._cache:
+            base_point = self.base_point(request, progress)
+            plane = plane_of(base_point, request.axes, request.outages)
+            section = Section(request, base_point, plane, sketch(plane, progress))
+            section = replace(section, notes=remarks.memory_notes(memory_needed(plane), _available()))
+            yield section
+            true_set = sharpen(plane, section.true_set, progress)
+            section = self._kept(key, lambda: Section(request, base_point, plane, true_set))
+        else:
+            section = replace(cast(Section, self._cache[key]), request=request)
+        section = replace(section, notes=remarks.memory_notes(memory_needed(section.plane), _available()))
+        yield section
+        if section.notes or section.feasible.is_empty:
+            return
+
+        for region in self._regions(section, request.method, progress):
+            section = replace(section, restriction=region)
+            yield section
+        first = region
+        if request.compare:
+            (other,) = set(METHODS) - {request.method}
+            for region in self._regions(section, other, progress):
+                section = replace(section, other=region)
+                yield section
+        if request.atlas:
+            for atlas in atlases(section.plane, section.feasible, first, request.uncertainty, progress):
+                yield replace(section, atlas=atlas)
+
+    def _regions(self, section: Section, method: str, progress: Progress) -> Iterator[Region]:
+        request = section.request
+        key = ("region", _plane_key(request), method, request.uncertainty)
+        if key in self._cache:
+            yield cast(Region, self._cache[key])
+            return
+        ground = Ground.near(section.feasible, section.base)
+        # The model does not depend on the uncertainty, so regions nest as it grows.
+        restriction: Restriction = self._kept(
+            ("model", _plane_key(request), method),
+            lambda: best_restriction(section.plane, method, ground, progress),
+        )
+        for region in regions(restriction, ground, request.uncertainty, progress):
+            yield region
+        self._kept(key, lambda: region)
+
+    def _kept(self, key: Hashable, compute: Callable[[], _Kept]) -> _Kept:
+        if key in self._cache:
+            return cast(_Kept, self._cache[key])
+        result = compute()
+        if footprint(result) <= self._cache.maxsize:
+            self._cache[key] = result
+        return result
+
+
+def cross_section(request: Request, progress: Progress = silent) -> Section:
+    """The finished cross-section. Raises `GridleewayError` if the request cannot be met."""
+    return Engine().section(request, progress)
+
+
+def _plane_key(request: Request) -> Hashable:
+    return request.case, request.axes, request.limits, request.base, request.outages
+
+
+def _available() -> int:
+    return int(psutil.virtual_memory().available)

@@ -1,0 +1,85 @@
+"""How far a point is from the edges, and how much load error it bears."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Point
+from ..network.limits import Limit
+from ..progress import Progress, silent
+from ..restriction.centre import restriction_at
+from ..restriction.ground import Ground
+from ..restriction.outline import bearable_uncertainty
+from .result import Section
+
+HEADINGS = {"+x": (1.0, 0.0), "-x": (-1.0, 0.0), "+y": (0.0, 1.0), "-y": (0.0, -1.0)}
+
+
+@dataclass(frozen=True)
+class Margin:
+    """Distances in the axes' units. From outside a set, only `worst` has one: the way back, negative."""
+
+    direction: str  # a key of `HEADINGS`, or "worst"
+    certified: float | None
+    feasible: float | None
+    limit: Limit | None  # met at the true edge
+    edge: Point | None  # where
+
+
+def margins(section: Section, point: Point) -> tuple[Margin, ...]:
+    proved, found = section.certified, []
+    near = 1e-3 * section.view.extent.min()  # a point on a limit may fall just outside its drawn curve
+    for direction, heading in (*HEADINGS.items(), ("worst", None)):
+        certified, _ = _distance(proved, point, heading, 1e-6 * near)
+        feasible, edge = _distance(section.feasible, point, heading, near if certified is not None else 0)
+        if certified is not None and feasible is not None and certified >= 0:
+            feasible = max(feasible, certified)  # the drawn edge is approximate and the proof is not
+        found.append(Margin(direction, certified, feasible, edge and _limit_at(section, edge), edge))
+    return tuple(found)
+
+
+def bearable_error(section: Section, point: Point, progress: Progress = silent) -> float | None:
+    """The largest percentage by which all loads off the axes are proved free to be wrong at once.
+
+    None if the point is not proved even with exact loads. The proof is expanded at the point itself.
+    """
+    if section.restriction is None:  # there is no feasible point, or no memory for a proof
+        return None
+    ground = Ground.near(section.feasible, point)
+    restriction = restriction_at(section.plane, np.array(point), "tight", ground, progress)
+    own = None if restriction is None else bearable_uncertainty(restriction, progress)
+    if own is not None and any(region.contains(point) for region in section.regions):
+        return max(own, section.request.uncertainty)
+    return own
+
+
+def _distance(
+    shape: shapely.Geometry, point: Point, heading: Point | None, near: float
+) -> tuple[float | None, Point | None]:
+    if shape.is_empty:
+        return None, None
+    here = shapely.Point(point)
+    outside = shape.distance(here)
+    if heading is None:
+        way = shapely.shortest_line(here, shape.boundary)
+        return (way.length if outside == 0 else 0.0 if outside <= near else -way.length), way.coords[1]
+    if outside > near:
+        return None, None
+    far = 2 * np.hypot(*np.subtract(shape.bounds[2:], shape.bounds[:2]))
+    ray = shapely.LineString([point, np.add(point, np.multiply(far, heading))])
+    inside = [part for part in shapely.get_parts(ray & shape) if part.distance(here) <= 10 * near]
+    length = max((_along(point, heading, shapely.get_coordinates(part)) for part in inside), default=0.0)
+    return length, (point[0] + length * heading[0], point[1] + length * heading[1])
+
+
+def _along(point: Point, heading: Point, points: Floats) -> float:
+    return float(((points - point) @ heading).max(initial=0.0))
+
+
+def _limit_at(section: Section, edge: Point) -> Limit | None:
+    curves = [curve for curve in section.true_set.curves if curve.edge is not None]
+    if not curves:
+        return None
+    lines = [shapely.LineString(curve.points) for curve in curves]
+    return curves[int(shapely.distance(lines, shapely.Point(edge)).argmin())].limit

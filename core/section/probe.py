@@ -1,0 +1,143 @@
+"""The verdict on one point, and the state of the grid there. Quick enough to follow a drag."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Point
+from ..case import columns as col
+from ..errors import GridleewayError
+from ..network.limits import TOLERANCE, Limits, Reading, limit_table
+from ..trueset.continuation import solve_at
+from ..trueset.plane import Plane
+from ..trueset.solver import Solver
+from .result import Section
+
+BINDING = 0.01  # a limit binds when less than this share of its range is left
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A solved point. Arrays run over the plane's buses or branches, in MATPOWER's units."""
+
+    plane: Plane
+    point: Point
+    vm: Floats
+    va: Floats  # radians
+
+    @cached_property
+    def values(self) -> Floats:
+        """The quantity of each row of the plane's limit table."""
+        return self.plane.values(self.point, self.vm, self.va)
+
+    @cached_property
+    def violations(self) -> tuple[Reading, ...]:
+        """The broken limits, the worst first."""
+        return self.plane.table.violations(self.values)
+
+    def readings(self, most: int | None = None) -> tuple[Reading, ...]:
+        """The limits that are switched on, the tightest first. Set-points within their band are left out."""
+        table = self.plane.table
+        held = np.zeros(len(table), bool)
+        held[table.rows["v"]] = np.isin(table.element[table.rows["v"]], self.plane.network.regulated)
+        order = np.argsort(table.margins(self.values), kind="stable")
+        shown = ~held | (table.excess(self.values) > TOLERANCE)
+        return tuple(table.reading(row, self.values) for row in order[shown[order]][:most])
+
+    @cached_property
+    def voltage_band(self) -> tuple[Floats, Floats]:
+        """Each bus's limits: those in force, or the file's if voltage limits are off."""
+        table, network = self.plane.table, self.plane.network
+        if table.rows["v"].stop == table.rows["v"].start:
+            table = limit_table(network, Limits(frozenset({"v"})))
+        lower, upper = np.full(network.size, -np.inf), np.full(network.size, np.inf)
+        rows = table.rows["v"]
+        lower[table.element[rows]], upper[table.element[rows]] = table.lower[rows], table.upper[rows]
+        return lower, upper
+
+    @property
+    def voltage_margins(self) -> Floats:
+        """The room to the nearer limit as a share of the band: 0.5 in its middle, negative outside."""
+        lower, upper = self.voltage_band
+        width = np.where(np.isfinite(upper - lower), np.maximum(upper - lower, 1e-3), 1.0)
+        return np.minimum(np.minimum(upper - self.vm, self.vm - lower) / width, 0.5)
+
+    @property
+    def reactive_outputs(self) -> tuple[Floats, Floats, Floats]:
+        """Output, lower limit and upper limit in MVAr, for each bus of `network.regulated`."""
+        network = self.plane.network
+        output = (
+            network.bus_powers(self.vm * np.exp(1j * self.va)) + network.load - self.plane.shift(self.point)
+        )
+        parts = output.imag, network.gen_total(col.QMIN), network.gen_total(col.QMAX)
+        q, lower, upper = (part[network.regulated] * network.base_mva for part in parts)
+        return q, lower, upper
+
+    @cached_property
+    def branch_flows(self) -> Floats:
+        """The larger apparent power of each branch's two ends, in MVA."""
+        network = self.plane.network
+        return np.abs(network.branch_powers(self.vm * np.exp(1j * self.va))).max(axis=0) * network.base_mva
+
+    @property
+    def branch_loadings(self) -> Floats:
+        """Flow as a share of rating. NaN for a branch that has none."""
+        rating = self.plane.network.case.branch[self.plane.network.branch_rows, col.RATE_A]
+        return self.branch_flows / np.where(rating > 0, rating, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    point: Point
+    verdict: str  # "certified", "feasible", "violated" or "unsolved"
+    state: State | None  # None where no solution was found
+    proved_voltages: tuple[Floats, Floats] | None = None  # at a certified point: bounds on each bus's voltage
+
+    @property
+    def violations(self) -> tuple[Reading, ...]:
+        return self.state.violations if self.state else ()
+
+    @property
+    def binding(self) -> tuple[Reading, ...]:
+        """The limits that are met with almost nothing to spare."""
+        if self.state is None:
+            return ()
+        nearest = self.state.readings(len(self.violations) + 8)[len(self.violations) :]
+        return tuple(reading for reading in nearest if reading.margin < BINDING)
+
+    @property
+    def explanation(self) -> str:
+        """What the verdict means here, in a sentence or two."""
+        if self.verdict == "violated":
+            more = len(self.violations) - 1
+            others = f" {more} more limit{'s are' if more > 1 else ' is'} broken." if more else ""
+            return f"{self.violations[0]}.{others}"
+        return {
+            "certified": "Proved to have a power flow solution within every limit that is switched on.",
+            "feasible": "A power flow solves within the limits, but the proof does not reach this point.",
+            "unsolved": "No power flow solution was found: the point lies beyond the solvability boundary.",
+        }[self.verdict]
+
+
+def state_at(plane: Plane, point: Point) -> State | None:
+    """The solution reached from the base point, or None if the nose comes first."""
+    if not all(map(math.isfinite, point)):
+        raise GridleewayError("A point needs two finite numbers.")
+    solver = Solver(plane)
+    solutions, reached = solve_at(solver, np.array([point], float))
+    vm, va = solver.voltages(solutions)
+    return State(plane, point, vm[0], va[0]) if reached[0] else None
+
+
+def probe(section: Section, point: Point) -> Probe:
+    """The verdict on a point of the cross-section."""
+    point = float(point[0]), float(point[1])
+    state = state_at(section.plane, point)
+    if state is not None and (section.plane.table.excess(state.values) > TOLERANCE).any():
+        return Probe(point, "violated", state)
+    for region in section.regions:
+        if region.contains(point):
+            return Probe(point, "certified", state, region.voltage_bounds(point))
+    return Probe(point, "unsolved" if state is None else "feasible", state)

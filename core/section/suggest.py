@@ -1,0 +1,81 @@
+"""Helping the user to choose buses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.linalg import splu
+
+from ..case.model import Case
+from ..errors import GridleewayError
+from ..network.model import Network, build_network
+from ..network.powerflow import PowerFlow, equation_rows, jacobian
+from .axes import Axis
+
+
+@dataclass(frozen=True)
+class BusInfo:
+    number: int
+    name: str
+    kind: str  # "slack", "PV" or "PQ"
+    injection_mw: float  # generation less load
+    load_mw: float
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    axes: tuple[Axis, Axis]
+    reason: str
+
+
+def bus_list(network: Network) -> tuple[BusInfo, ...]:
+    kinds = np.full(network.size, "PQ", object)
+    kinds[network.pv], kinds[network.ref] = "PV", "slack"
+    injection, load = ((part.real * network.base_mva).tolist() for part in (network.injection, network.load))
+    return tuple(
+        BusInfo(number, network.bus_name(bus), kinds[bus], injection[bus], load[bus])
+        for bus, number in enumerate(network.numbers.tolist())
+    )
+
+
+def default_axes(case: Case) -> tuple[Axis, Axis]:
+    """The two largest loads, or P and Q of the only bus that is free."""
+    network = build_network(case)
+    numbers = _by_load(network)
+    if len(numbers) >= 2:
+        return Axis((numbers[0],)), Axis((numbers[1],))
+    if not network.pq.size:
+        raise GridleewayError(f"{case.name} has too few buses beside the slack to give two axes.")
+    return Axis((numbers[0],)), Axis((numbers[0],), "q")
+
+
+def suggest_axes(flow: PowerFlow) -> tuple[Suggestion, ...]:
+    """Pairs worth looking at in a solved network, each with the reason."""
+    network, numbers = flow.network, flow.network.numbers
+    loads = _by_load(network)
+    generation = (network.injection + network.load).real
+    generators = [
+        int(numbers[bus]) for bus in network.pv[np.argsort(-generation[network.pv])] if generation[bus] > 0
+    ]
+    # The buses whose voltage sags most when every load grows are the first to collapse.
+    sag = splu(jacobian(network, flow.voltage)).solve(equation_rows(network, network.load))[
+        len(network.non_slack) :
+    ]
+    weak = [int(numbers[bus]) for bus in network.pq[np.argsort(-sag)] if network.load[bus].real > 0]
+    pairs = [
+        (loads[:2], "The two largest loads"),
+        (weak[:2], "The two loads whose voltage is weakest"),
+        (generators[:1] + loads[:1], "The largest generator against the largest load"),
+        (generators[:2], "The two largest generators"),
+        (weak[:1] + generators[:1], "The weakest load against the largest generator"),
+    ]
+    found: dict[frozenset[int], Suggestion] = {}
+    for buses, reason in pairs:
+        if len(set(buses)) == 2:
+            found.setdefault(frozenset(buses), Suggestion((Axis((buses[0],)), Axis((buses[1],))), reason))
+    own = [Suggestion((Axis((bus,)), Axis((bus,), "q")), "P and Q of the weakest load") for bus in weak[:1]]
+    return (*found.values(), *own)
+
+
+def _by_load(network: Network) -> list[int]:
+    free = network.non_slack
+    return network.numbers[free[np.argsort(-network.load[free].real, kind="stable")]].tolist()

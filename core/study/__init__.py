@@ -1,0 +1,1 @@
+"""A study: everything the user has chosen, and its file."""

@@ -1,0 +1,69 @@
+"""How each layer looks, in the window and in figures. It needs no Qt."""
+
+from dataclasses import dataclass
+
+CURVE_NAMES = {
+    "v": "Voltage limit",
+    "q": "Reactive limit",
+    "angle": "Angle limit",
+    "flow": "Branch rating",
+    "slack": "Slack power limit",
+    "p": "Generator P range",
+    "solvability": "Solvability boundary",
+}
+METHOD_NAMES = {"tight": "tight", "paper": "Lee et al. 2019"}
+
+
+@dataclass(frozen=True)
+class Palette:
+    """Upper limits are solid and lower ones dashed, so that no meaning rests on colour alone."""
+
+    background: str
+    text: str
+    feasible: str
+    restriction: str
+    restriction_edge: str
+    atlas: str
+    ghost: str
+    base: str
+    curves: dict[str, str]
+
+
+LIGHT = Palette(
+    background="#ffffff",
+    text="#1c2430",
+    feasible="#cfe5f7",
+    restriction="#a9dfae",
+    restriction_edge="#1f8a3b",
+    atlas="#d9f1d8",
+    ghost="#6b7280",
+    base="#d62020",
+    curves={
+        "v": "#1f66d1",
+        "q": "#c47f00",
+        "angle": "#8f1d1d",
+        "flow": "#8438b8",
+        "slack": "#666b73",
+        "p": "#0b7f7f",
+        "solvability": "#0c1f66",
+    },
+)
+DARK = Palette(
+    background="#171b21",
+    text="#e3e7ed",
+    feasible="#24415c",
+    restriction="#2c6b3c",
+    restriction_edge="#6fdc8c",
+    atlas="#27493a",
+    ghost="#aab1bc",
+    base="#ff5a52",
+    curves={
+        "v": "#6cb0ff",
+        "q": "#f5b83d",
+        "angle": "#ee7d7d",
+        "flow": "#cb94f5",
+        "slack": "#aab1bc",
+        "p": "#4fd1c5",
+        "solvability": "#7f8cff",
+    },
+)
