@@ -1,0 +1,150 @@
+"""A cross-section's numbers as JSON and CSV. docs/file-formats.md lists the keys and columns.
+
+Coordinates are always in MW or MVAr, in full precision: a rounded vertex would not be a proved one.
+"""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from ..arrays import Floats
+from ..errors import GridleewayError
+from ..files import write_atomically
+from ..geometry import rings
+from ..network.limits import KINDS
+from ..restriction.region import Region
+from ..section.result import Section
+
+VERSION = 1
+FORMATS = ("csv", "json")
+
+_Row = tuple[str | int | float | None, ...]
+
+
+def section_json(section: Section) -> dict[str, Any]:
+    """The object that `slice --json` prints. It holds only what strict JSON can."""
+    request, atlas = section.request, section.atlas
+    return {
+        **_setting(section),
+        "view": [float(side) for side in section.view],
+        "notes": list(section.notes),
+        "restriction": _region(section, section.restriction, request.method),
+        "other": section.other and _region(section, section.other, section.other.method),
+        "feasible": _areas(section.feasible),
+        "atlas": (
+            {**_areas(atlas.shape if atlas else shapely.Polygon()), "coverage": section.share(atlas)}
+            if request.atlas
+            else None
+        ),
+        "curves": [
+            {
+                "kind": curve.limit.kind,
+                "element": curve.limit.element,
+                "side": curve.limit.side,
+                "bounding": curve.edge is not None,
+                "points": curve.points.tolist(),
+            }
+            for curve in section.curves
+        ],
+    }
+
+
+def save_data(section: Section, path: str | Path) -> None:
+    """Every polygon and curve, as `.json` or `.csv`."""
+    if _format_of(path) == "json":
+        _write_json(path, section_json(section))
+    else:
+        x, y = (axis.unit.lower() for axis in section.request.axes)
+        _write_csv(path, ("layer", "name", "part", "ring", f"x_{x}", f"y_{y}"), _rows(section))
+
+
+def save_inequalities(section: Section, path: str | Path) -> None:
+    """The convex restriction as A·p ≤ b, as `.json` or `.csv`."""
+    form, region = _format_of(path), section.restriction
+    if region is None or region.area == 0:  # no rows would read as "everything is allowed"
+        raise GridleewayError("There is no certified region with an area, so there are no inequalities.")
+    a, b = (part.tolist() for part in region.inequalities())
+    if form == "json":
+        _write_json(path, {**_setting(section), "method": region.method, "A": a, "b": b})
+    else:
+        _write_csv(path, ("a_x", "a_y", "b"), ((*row, bound) for row, bound in zip(a, b, strict=True)))
+
+
+def _setting(section: Section) -> dict[str, Any]:
+    """What the coordinates mean, and under which conditions the regions hold."""
+    request, limits = section.request, section.request.limits
+    return {
+        "version": VERSION,
+        "case": request.case.name,
+        "axes": [str(axis) for axis in request.axes],
+        "units": [axis.unit for axis in request.axes],
+        "limits": [kind for kind in KINDS if kind in limits.kinds],
+        "band": limits.band_text,
+        "uncertainty": float(request.uncertainty),
+        "outages": list(request.outages),
+        "base": [float(coordinate) for coordinate in section.base],
+        "base_origin": section.base_point.origin,
+    }
+
+
+def _region(section: Section, region: Region | None, method: str) -> dict[str, Any]:
+    if region is None or region.area == 0:
+        coverage = section.share(region)
+        return {"method": method, "polygon": [], "area": 0.0, "coverage": coverage, "A": None, "b": None}
+    a, b = region.inequalities()
+    return {
+        "method": method,
+        "polygon": region.vertices.tolist(),
+        "area": region.area,
+        "coverage": section.share(region),
+        "A": a.tolist(),
+        "b": b.tolist(),
+    }
+
+
+def _areas(shape: shapely.Geometry) -> dict[str, Any]:
+    return {
+        "polygons": [[ring.tolist() for ring in part] for part in rings(shape)],
+        "area": float(shape.area),
+    }
+
+
+def _rows(section: Section) -> Iterator[_Row]:
+    """No text here comes from the case file or starts with a sign, so a spreadsheet takes none for a
+    formula. A curve goes by its label, since a bare branch such as `4-5` would become a date."""
+    yield "base", "Base point", 0, 0, *map(float, section.base)
+    shapes = [("feasible", "Feasible set", section.feasible)]
+    shapes += [("restriction", r.method, r.shape) for r in (section.restriction, section.other) if r]
+    shapes += [("atlas", "Atlas", section.atlas.shape)] if section.atlas else []
+    for layer, name, shape in shapes:
+        for part, polygon in enumerate(rings(shape)):
+            for ring, points in enumerate(polygon):
+                yield from _points((layer, name, part, ring), points)
+    for part, curve in enumerate(section.curves):
+        yield from _points(("curve", curve.limit.label, part, 0), curve.points)
+
+
+def _points(owner: _Row, points: Floats) -> Iterator[_Row]:
+    return ((*owner, x, y) for x, y in points.tolist())
+
+
+def _format_of(path: str | Path) -> str:
+    form = Path(path).suffix.lower().removeprefix(".")
+    if form not in FORMATS:
+        raise GridleewayError(f"Cannot tell the format of {Path(path).name}: end its name in .csv or .json.")
+    return form
+
+
+def _write_json(path: str | Path, data: dict[str, Any]) -> None:
+    write_atomically(path, json.dumps(data, allow_nan=False) + "\n")
+
+
+def _write_csv(path: str | Path, header: _Row, rows: Iterable[_Row]) -> None:
+    text = io.StringIO()
+    csv.writer(text).writerows([header, *rows])
+    write_atomically(path, text.getvalue())

@@ -1,0 +1,73 @@
+"""The words that let a reader reproduce a figure."""
+
+from ...core.network.limits import KINDS, Limits
+from ...core.restriction.region import Atlas, Region
+from ..palette import METHOD_NAMES
+from .picture import Picture
+
+LIMIT_NAMES = {
+    "v": "voltage",
+    "angle": "angle difference",
+    "q": "reactive power",
+    "flow": "branch rating",
+    "slack": "slack power",
+}
+ORIGINS = {"given": "as given", "redispatched": "redispatched", "widened": "with its broken limits widened"}
+
+
+def caption_of(picture: Picture) -> str:
+    section, request = picture.section, picture.section.request
+    x, y = (
+        f"{round(value * picture.scale, 4 if picture.study.per_unit else 2) + 0.0:.10g} {unit}".replace(
+            "-", "−"
+        )
+        for value, unit in zip(section.base, picture.units, strict=True)
+    )
+    system = f", {request.case.base_mva:g} MVA base" if picture.study.per_unit else ""
+    sentences = [
+        f"Case {request.case.name[:120]}, {section.plane.network.size} buses{system}.",
+        f"Base point ({x}, {y}), {ORIGINS[section.base_point.origin]}.",
+        f"Limits: {_limits(request.limits)}.",
+    ]
+    if request.outages:
+        sentences.append(f"Out of service: {', '.join(map(_outage, request.outages))}.")
+    if request.uncertainty:
+        sentences.append(f"Certified for errors of ±{request.uncertainty:g}% in every other load.")
+    return " ".join([*sentences, *_coverage(picture), *section.notes])
+
+
+def _limits(limits: Limits) -> str:
+    names = dict(LIMIT_NAMES)
+    if limits.band is not None:
+        names["v"] += f" ({limits.band[0]:g} to {limits.band[1]:g} p.u.)"
+    elif limits.band_percent is not None:
+        names["v"] += f" (within {limits.band_percent:g}% of base)"
+    return ", ".join(names[kind] for kind in KINDS if kind in limits.kinds) or "none (solvability only)"
+
+
+def _outage(outage: str) -> str:
+    element = outage.strip().lower()
+    return (
+        element.replace("gen:", "generation at bus ") if element.startswith("gen:") else f"branch {element}"
+    )
+
+
+def _coverage(picture: Picture) -> list[str]:
+    section, sentences = picture.section, []
+    proved: list[tuple[str, Region | Atlas]] = [
+        (f"The convex restriction ({METHOD_NAMES[region.method]})", region)
+        for region in (section.restriction, section.other)
+        if region is not None and picture.shows("restriction")
+    ]
+    proved += [("The atlas", section.atlas)] if section.atlas and picture.shows("atlas") else []
+    for name, shape in proved:
+        if share := section.share(shape):
+            sentences.append(f"{name} covers {percent(share)}{'' if sentences else ' of the feasible area'}.")
+    return sentences or [f"Method: {METHOD_NAMES[section.request.method]}."]
+
+
+def percent(share: float) -> str:
+    """Never rounded to all or nothing."""
+    if share < 0.001:
+        return "under 0.1%"
+    return f"{min(share, 0.999):.1%}" if share < 0.1 or share > 0.99 else f"{share:.0%}"

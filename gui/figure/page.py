@@ -1,0 +1,81 @@
+"""The page around the plots: its size, and the legend and caption at its foot. Lengths are in points."""
+
+import math
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend_handler import HandlerTuple
+
+from ...core.errors import GridleewayError
+from .layers import Keys
+from .options import FigureOptions
+from .style import SMALL, text_size
+from .text import Lettering
+
+LAYOUT_DPI = 288  # fine enough that rounding to pixels does not move any text
+MARGIN = 0.35  # in text sizes, like the next two
+LEAST_WIDTH = 14
+LEAST_HEIGHT = 9  # of the plots with their axes
+
+
+def blank_page(options: FigureOptions) -> Figure:
+    if options.width * 72 < LEAST_WIDTH * options.font_size:
+        raise GridleewayError("The figure is too narrow for its text: widen it, or use smaller text.")
+    figure = Figure((options.width, options.height), dpi=LAYOUT_DPI)
+    FigureCanvasAgg(figure)
+    pad = MARGIN * options.font_size / 72
+    figure.set_layout_engine(ConstrainedLayoutEngine(w_pad=pad, h_pad=pad))
+    return figure
+
+
+def add_foot(figure: Figure, keys: Keys, caption: str) -> None:
+    """Put the legend and the caption at the bottom, and leave the rest to the plots."""
+    (width, height), margin = figure.get_size_inches() * 72, MARGIN * text_size()
+    used = 0.0
+    if caption:
+        words = Lettering.of(caption, SMALL * text_size()).wrapped(0.99 * width - 2 * margin)
+        text = figure.text(margin / width, margin / height, words.text, va="bottom", **words.keywords)
+        used = text.get_window_extent().y1 * 72 / figure.dpi + margin
+    if keys:
+        used = _add_legend(figure, keys, used + margin)
+    if height - used < LEAST_HEIGHT * text_size():
+        raise GridleewayError(
+            "The figure has no room left for the plot: make it larger, use smaller text, "
+            "or leave out the legend or the caption."
+        )
+    engine = figure.get_layout_engine()
+    assert isinstance(engine, ConstrainedLayoutEngine)
+    engine.set(rect=(0, used / height, 1, 1 - used / height))
+
+
+def _add_legend(figure: Figure, keys: Keys, bottom: float) -> float:
+    """In as few rows as fit the width. Returns the height of its top."""
+    (width, height), size = figure.get_size_inches() * 72, SMALL * text_size()
+    sample, gap, spacing = 2.6, 0.5, 1.3  # in text sizes
+    widths = [Lettering.of(name, size).size[0] + (sample + gap + spacing) * size for name in keys]
+    room = width + spacing * size - 2 * MARGIN * text_size()
+    columns = next((n for n in range(len(keys), 1, -1) if _width_in(n, widths) <= room), 1)
+    legend = figure.legend(
+        list(keys.values()),
+        list(keys),
+        loc="lower center",
+        bbox_to_anchor=(0.5, bottom / height),
+        ncols=math.ceil(len(keys) / math.ceil(len(keys) / columns)),
+        fontsize=size,
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0,
+        labelspacing=0.3,
+        handlelength=sample,
+        handletextpad=gap,
+        columnspacing=spacing,
+        handler_map={tuple: HandlerTuple(ndivide=None, pad=0.3)},
+    )
+    return float(legend.get_window_extent().y1 * 72 / figure.dpi)
+
+
+def _width_in(columns: int, widths: list[float]) -> float:
+    columns = math.ceil(len(widths) / math.ceil(len(widths) / columns))
+    return sum(part.max() for part in np.array_split(widths, columns))

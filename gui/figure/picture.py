@@ -1,0 +1,102 @@
+"""What a figure shows: a cross-section seen through the choices of a study."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import shapely
+
+from ...core.arrays import Floats
+from ...core.geometry import View
+from ...core.restriction.region import Region
+from ...core.section.result import Section
+from ...core.study.model import Study
+from ...core.trueset.model import Curve, TrueSet
+from ..palette import LIGHT, METHOD_NAMES
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    """A region layer with its entry in the legend."""
+
+    name: str
+    shape: shapely.Geometry
+    fill: str | None = None
+    outline: str | None = None
+    dashes: tuple[float, ...] = ()  # of the outline, in line widths
+    edges: tuple[tuple[str, Floats], ...] = ()  # stretches of the outline to label, most important first
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    section: Section
+    study: Study
+    true_set: TrueSet
+    ghost: Region | None = None
+    overlays: tuple[Area, ...] = ()  # drawn over the section's own regions
+
+    @classmethod
+    def of(
+        cls,
+        section: Section,
+        study: Study | None = None,
+        true_set: TrueSet | None = None,
+        ghost: Region | None = None,
+    ) -> "Picture":
+        """`true_set` is the one traced for the study's view, if that is not the section's own."""
+        return cls(section, study or Study(section.request), true_set or section.true_set, ghost)
+
+    def shows(self, layer: str) -> bool:
+        return layer not in self.study.hidden
+
+    @property
+    def view(self) -> View:
+        return self.study.view or self.section.view
+
+    @property
+    def scale(self) -> float:
+        """From MW to the units on the axes."""
+        return 1 / self.section.plane.network.base_mva if self.study.per_unit else 1.0
+
+    @property
+    def units(self) -> tuple[str, str]:
+        x, y = ("p.u." if self.study.per_unit else axis.unit for axis in self.section.request.axes)
+        return x, y
+
+    @cached_property
+    def curves(self) -> tuple[Curve, ...]:
+        """Those that are switched on and cross the view."""
+        frame = shapely.box(*self.view)
+        return tuple(
+            curve
+            for curve in self.true_set.curves + self.section.gen_ranges(self.view)
+            if self.shows(curve.limit.kind)
+            and (self.shows("faint") or not is_faint(curve))
+            and len(curve.points) > 1
+            and frame.intersects(shapely.linestrings(curve.points))
+        )
+
+    @cached_property
+    def areas(self) -> tuple[Area, ...]:
+        """From the bottom up."""
+        section, areas = self.section, []
+        if self.shows("feasible"):
+            areas.append(Area("Feasible set", self.true_set.feasible, LIGHT.feasible))
+        if self.shows("atlas") and section.atlas:
+            areas.append(Area("Certified atlas", section.atlas.shape, LIGHT.atlas))
+        if self.shows("restriction"):
+            for region, fill, dashes in (
+                (section.restriction, LIGHT.restriction, ()),
+                (section.other, None, (4, 1.5, 1, 1.5)),
+            ):
+                if region is not None:
+                    name = f"Restriction, {METHOD_NAMES[region.method]}"
+                    name = name if section.other else "Convex restriction"
+                    areas.append(Area(name, region.shape, fill, LIGHT.restriction_edge, dashes))
+        if self.ghost is not None:
+            areas.append(Area("Earlier restriction", self.ghost.shape, None, LIGHT.ghost, (1, 1.5)))
+        return tuple(area for area in (*areas, *self.overlays) if not area.shape.is_empty)
+
+
+def is_faint(curve: Curve) -> bool:
+    """Whether a curve is only context, since it does not bound the feasible set."""
+    return curve.edge is None and curve.limit.kind not in ("solvability", "p")
