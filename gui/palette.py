@@ -27,6 +27,13 @@ class Palette:
     ghost: str
     base: str
     curves: dict[str, str]
+    panel: str  # the window around the plots
+    border: str
+    muted: str  # secondary text
+    accent: str
+    highlight: str  # behind the selected limit
+    verdicts: dict[str, str]
+    stress: tuple[str, ...]  # from ample room to almost none, then broken
 
 
 LIGHT = Palette(
@@ -47,6 +54,13 @@ LIGHT = Palette(
         "p": "#0b7f7f",
         "solvability": "#0c1f66",
     },
+    panel="#f3f5f8",
+    border="#d3d9e1",
+    muted="#5c6675",
+    accent="#1f66d1",
+    highlight="#ffe14d",
+    verdicts={"certified": "#17752f", "feasible": "#1f66d1", "violated": "#c41e1e", "unsolved": "#5c6675"},
+    stress=("#4f93c9", "#8fbf9f", "#e6b422", "#ea7317", "#c41e1e"),
 )
 DARK = Palette(
     background="#171b21",
@@ -66,4 +80,11 @@ DARK = Palette(
         "p": "#4fd1c5",
         "solvability": "#7f8cff",
     },
+    panel="#21262e",
+    border="#3a424e",
+    muted="#9aa4b2",
+    accent="#5aa2f5",
+    highlight="#8a7400",
+    verdicts={"certified": "#6fdc8c", "feasible": "#6cb0ff", "violated": "#ff7a73", "unsolved": "#aab1bc"},
+    stress=("#4f93c9", "#8fbf9f", "#f0c93d", "#f58a33", "#ff4d4d"),
 )

@@ -1,0 +1,1 @@
+"""The read-outs for the probed point."""

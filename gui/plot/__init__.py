@@ -1,0 +1,1 @@
+"""The cross-section plot, its layers, and the network diagram."""

@@ -1,0 +1,1 @@
+"""The study, and all that is computed from it. No widgets."""
