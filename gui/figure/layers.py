@@ -1,6 +1,7 @@
-"""Drawing a picture's regions, curves and points into matplotlib axes."""
+"""Drawing a picture's regions, curves and points into matplotlib axes, and their samples for a legend."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from ...core.arrays import Point
 from ...core.geometry import rings
 from ..palette import CURVE_NAMES, LIGHT
 from .picture import Area, Picture, is_faint
@@ -20,97 +20,85 @@ from .style import stroke
 Keys = dict[str, Artist | tuple[Artist, ...]]
 """The legend's entries: each name with its sample."""
 
-FILL, FAINT, OUTLINE, CURVE, LABEL, POINT = 1.0, 1.2, 1.6, 1.4, 3.0, 4.0  # the order of drawing
+FILL, FAINT, CURVE, OUTLINE, LABEL, POINT = 1.0, 1.2, 1.4, 1.3, 3.0, 4.0  # the order of drawing
+SYMBOLS = {"base": ("o", 5.5, LIGHT.base), "marker": ("X", 7.0, LIGHT.text), "pin": ("D", 4.4, LIGHT.text)}
+SYMBOL_NAMES = {"base": "Base point", "marker": "Probed point"}  # a pin carries its own
 
 
-def draw_layers(axes: Axes, picture: Picture) -> Keys:
-    keys: Keys = {}
+def draw_layers(axes: Axes, picture: Picture) -> None:
     for area in picture.areas:
-        keys[area.name] = _draw_area(axes, picture, area)
-    return keys | _draw_points(axes, picture) | _draw_curves(axes, picture)
+        _draw_area(axes, picture, area)
+    _draw_curves(axes, picture)
+    for kind, (x, y) in reversed(picture.points):
+        axes.add_artist(Line2D([x * picture.scale], [y * picture.scale], zorder=POINT, **_point_look(kind)))
 
 
-def _draw_area(axes: Axes, picture: Picture, area: Area) -> Patch:
-    loops = [Path(ring * picture.scale, closed=True) for part in rings(area.shape) for ring in part]
-    path = Path.make_compound_path(*loops)
-    # A fill would hide the heat map, so there an area shows only its outline.
-    fill = None if picture.shows("heat") else area.fill
-    outline = area.outline or (None if fill else LIGHT.text)
-    line: dict[str, Any] = {
-        "edgecolor": outline or "none",
-        "linewidth": (0.9 if area.outline else 0.5) * stroke(),
-        "linestyle": (0, area.dashes) if area.dashes else "solid",
-        "joinstyle": "round",
-    }
-    # `add_patch` would walk every vertex to update limits that are set by the view anyway.
-    if fill:
-        axes.add_artist(PathPatch(path, facecolor=fill, linewidth=0, zorder=FILL))
-    if outline:
-        axes.add_artist(PathPatch(path, fill=False, zorder=OUTLINE, **line))
-    return Patch(facecolor=fill or "none", **line)
-
-
-def _draw_curves(axes: Axes, picture: Picture) -> Keys:
-    groups = defaultdict(list)
-    for curve in picture.curves:
-        groups[curve.limit.kind, curve.limit.side, is_faint(curve)].append(curve.points * picture.scale)
-    for (kind, side, faint), lines in groups.items():
-        # The more faint curves there are, the fainter each, or they would bury the picture.
-        alpha = float(np.clip(1.6 / np.sqrt(len(picture.curves)), 0.16, 0.4)) if faint else 1.0
-        look = _curve_look(kind, side, faint)
-        axes.add_collection(
-            LineCollection(lines, alpha=alpha, zorder=FAINT if faint else CURVE, **look), False
-        )
+def legend_keys(pictures: Sequence[Picture]) -> Keys:
+    """An entry for each thing that any of the pictures shows."""
     keys: Keys = {}
+    for picture in pictures:
+        keys |= {
+            area.name: Patch(facecolor=area.fill or "none", **_outline_look(area)) for area in picture.areas
+        }
+    points = {kind for picture in pictures for kind, _ in picture.points}
+    keys |= {
+        name: Line2D([], [], **_point_look(kind)) for kind, name in SYMBOL_NAMES.items() if kind in points
+    }
+    drawn = {(curve.limit.kind, curve.limit.side) for picture in pictures for curve in picture.curves}
     for kind, name in CURVE_NAMES.items():
-        sides = [side for side in ("upper", "lower", None) if any(key[:2] == (kind, side) for key in groups)]
-        if sides:
+        if sides := [side for side in ("upper", "lower", None) if (kind, side) in drawn]:
             ends = ", ".join("max" if side == "upper" else "min" for side in sides)
             name += "" if kind in ("solvability", "flow") else f" ({ends})"
             keys[name] = tuple(Line2D([], [], **_curve_look(kind, side, False)) for side in sides)
     return keys
 
 
+def _draw_area(axes: Axes, picture: Picture, area: Area) -> None:
+    loops = [Path(ring * picture.scale, closed=True) for part in rings(area.shape) for ring in part]
+    path = Path.make_compound_path(*loops)
+    # `add_patch` would walk every vertex to update limits that the view sets anyway.
+    if area.fill:
+        axes.add_artist(PathPatch(path, facecolor=area.fill, linewidth=0, zorder=FILL))
+    if area.outline:
+        axes.add_artist(PathPatch(path, fill=False, zorder=OUTLINE, **_outline_look(area)))
+
+
+def _draw_curves(axes: Axes, picture: Picture) -> None:
+    groups = defaultdict(list)
+    for curve in picture.curves:
+        groups[curve.limit.kind, curve.limit.side, is_faint(curve)].append(curve.points * picture.scale)
+    for (kind, side, faint), lines in groups.items():
+        # The more faint curves there are, the fainter each, or they would bury the picture.
+        alpha = float(np.clip(1.8 / np.sqrt(len(picture.curves)), 0.16, 0.45)) if faint else None
+        look = _curve_look(kind, side, faint)
+        curves = LineCollection(lines, alpha=alpha, zorder=FAINT if faint else CURVE, **look)
+        axes.add_collection(curves, autolim=False)
+
+
+def _outline_look(area: Area) -> dict[str, Any]:
+    return {
+        "edgecolor": area.outline or "none",
+        "linewidth": 0.9 * stroke(),
+        "linestyle": (0, area.dashes) if area.dashes else "solid",
+        "joinstyle": "round",
+    }
+
+
 def _curve_look(kind: str, side: str | None, faint: bool) -> dict[str, Any]:
     return {
         "color": LIGHT.curves[kind],
-        "linewidth": stroke() * (0.55 if faint else {"solvability": 2.0, "p": 0.7}.get(kind, 1.1)),
-        "linestyle": (0, (3.5, 1.8)) if side == "lower" else "solid",
+        "linewidth": stroke() * (0.6 if faint else {"solvability": 2.0, "p": 0.7}.get(kind, 1.1)),
+        "linestyle": (0, (3.2, 1.6)) if side == "lower" else "solid",
     }
 
 
-def points_of(picture: Picture) -> list[tuple[str, Point]]:
-    """The kind and place of each symbol in view."""
-    study, view = picture.study, picture.view
-    points = [("Base point", picture.section.base)] if picture.shows("base") else []
-    points += [("Probed point", study.marker)] if study.marker else []
-    points += [("Pin", pin.point) for pin in study.pins]
-    return [
-        (kind, (x, y))
-        for kind, (x, y) in points
-        if view.left <= x <= view.right and view.bottom <= y <= view.top
-    ]
-
-
-def _draw_points(axes: Axes, picture: Picture) -> Keys:
-    looks = {
-        "Base point": ("o", 5.5, LIGHT.base),
-        "Probed point": ("X", 7, LIGHT.text),
-        "Pin": ("D", 4.4, LIGHT.text),
+def _point_look(kind: str) -> dict[str, Any]:
+    marker, size, colour = SYMBOLS[kind]
+    return {
+        "linestyle": "none",
+        "marker": marker,
+        "markersize": size * stroke(),
+        "markerfacecolor": colour,
+        "markeredgecolor": LIGHT.background,
+        "markeredgewidth": 0.6 * stroke(),
     }
-    keys: Keys = {}
-    for kind, (x, y) in points_of(picture):
-        marker, size, colour = looks[kind]
-        (keys[kind],) = axes.plot(
-            x * picture.scale,
-            y * picture.scale,
-            linestyle="none",
-            marker=marker,
-            markersize=size * stroke(),
-            markerfacecolor=colour,
-            markeredgecolor=LIGHT.background,
-            markeredgewidth=0.6 * stroke(),
-            zorder=POINT + (kind == "Base point"),
-        )
-    keys.pop("Pin", None)  # each carries its own name
-    return keys

@@ -19,7 +19,7 @@ from ...core.export.labels import Label, edges_to_label, longest_part_in, place_
 from ...core.geometry import View, rings
 from ..palette import LIGHT
 from .heat import draw_heat
-from .layers import LABEL, Keys, draw_layers, points_of
+from .layers import LABEL, draw_layers
 from .picture import Picture, is_faint
 from .style import SMALL, stroke, text_size
 from .text import Lettering
@@ -32,7 +32,6 @@ TEXT_COLOURS = LIGHT.curves | {"q": "#8f5c00"}
 class Panel:
     axes: Axes
     picture: Picture
-    keys: Keys
     titles: tuple[str, str]
 
     @property
@@ -45,10 +44,10 @@ def draw_panel(axes: Axes, picture: Picture, titles: tuple[str, str] | None = No
     """`titles` replace the section's own words for its axes, and get the units too."""
     if picture.shows("heat"):
         draw_heat(axes, picture)
-    keys = draw_layers(axes, picture)
+    draw_layers(axes, picture)
     left, bottom, right, top = np.multiply(picture.view, picture.scale)
     axes.set(xlim=(left, right), ylim=(bottom, top))
-    return Panel(axes, picture, keys, titles or picture.section.titles)
+    return Panel(axes, picture, titles or picture.section.titles)
 
 
 def finish_panels(figure: Figure, panels: Sequence[Panel]) -> None:
@@ -86,7 +85,7 @@ def _draw_labels(panel: Panel) -> None:
 
     named = _named(picture)
     texts = [Lettering.of(name, SMALL * text_size()).wrapped(0.5 * size[0], 2) for name, _, _ in named]
-    symbols = in_points(np.reshape([point for _, point in points_of(picture)], (-1, 2)))
+    symbols = in_points(np.reshape([point for _, point in picture.points], (-1, 2)))
     lines = [curve.points for curve in picture.curves if not is_faint(curve)]
     lines += [ring for area in picture.areas if area.outline for part in rings(area.shape) for ring in part]
     placements = place_labels(

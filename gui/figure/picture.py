@@ -1,11 +1,11 @@
 """What a figure shows: a cross-section seen through the choices of a study."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import shapely
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Point
 from ...core.geometry import View
 from ...core.restriction.region import Region
 from ...core.section.result import Section
@@ -83,6 +83,8 @@ class Picture:
             areas.append(Area("Feasible set", self.true_set.feasible, LIGHT.feasible))
         if self.shows("atlas") and section.atlas:
             areas.append(Area("Certified atlas", section.atlas.shape, LIGHT.atlas))
+            if self.shows("heat"):
+                areas[-1] = replace(areas[-1], outline=LIGHT.restriction_edge, dashes=(2, 2))
         if self.shows("restriction"):
             for region, fill, dashes in (
                 (section.restriction, LIGHT.restriction, ()),
@@ -94,7 +96,18 @@ class Picture:
                     areas.append(Area(name, region.shape, fill, LIGHT.restriction_edge, dashes))
         if self.ghost is not None:
             areas.append(Area("Earlier restriction", self.ghost.shape, None, LIGHT.ghost, (1, 1.5)))
-        return tuple(area for area in (*areas, *self.overlays) if not area.shape.is_empty)
+        areas += self.overlays
+        if self.shows("heat"):  # which a fill would hide
+            areas = [replace(area, fill=None) for area in areas if area.outline]
+        return tuple(area for area in areas if area.shape.intersects(shapely.box(*self.view)))
+
+    @cached_property
+    def points(self) -> tuple[tuple[str, Point], ...]:
+        """The `base` point, the `marker` and each `pin`, where they are in view."""
+        points = [("base", self.section.base)] if self.shows("base") else []
+        points += [("marker", self.study.marker)] if self.study.marker else []
+        points += [("pin", pin.point) for pin in self.study.pins]
+        return tuple((kind, at) for kind, at in points if shapely.intersects_xy(shapely.box(*self.view), *at))
 
 
 def is_faint(curve: Curve) -> bool:

@@ -13,6 +13,7 @@ from ...core.section.result import Section
 from ...core.study.model import Study
 from ...core.trueset.model import TrueSet
 from .caption import caption_of
+from .layers import legend_keys
 from .options import MOST_PIXELS, PRESETS, FigureOptions, format_of
 from .page import add_foot, blank_page
 from .panel import draw_panel, finish_panels
@@ -44,7 +45,8 @@ def figure_of(picture: Picture, options: FigureOptions) -> Figure:
     """Call it inside `figure_style`."""
     figure = blank_page(options)
     panel = draw_panel(figure.add_subplot(), picture)
-    add_foot(figure, panel.keys if options.legend else {}, caption_of(picture) if options.caption else "")
+    keys = legend_keys([picture]) if options.legend else {}
+    add_foot(figure, keys, caption_of(picture) if options.caption else "")
     finish_panels(figure, [panel])
     return figure
 

@@ -1,0 +1,29 @@
+"""`gridleeway sheet`."""
+
+from argparse import ArgumentParser, Namespace
+
+HELP = "draw the paper's nine pictures as one sheet"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--out", metavar="FILE", required=True, help="a .png, .svg or .pdf file")
+    parser.add_argument("--dpi", type=int, default=300, help="the resolution of a PNG (default 300)")
+
+
+def run(args: Namespace) -> None:
+    from dataclasses import replace
+
+    from ..core.section.engine import cross_section
+    from ..core.section.examples import EXAMPLES
+    from ..gui.figure.options import format_of
+    from ..gui.figure.sheet import PAGE, save_sheet
+
+    # A mistake in either should not cost nine cross-sections first.
+    format_of(args.out)
+    options = replace(PAGE, dpi=args.dpi)
+    sections = []
+    for example in EXAMPLES:
+        section = cross_section(example.request())
+        sections.append((example.title, section))
+        print(f"{example.title}: {section.share(section.restriction) or 0:.1%} certified", flush=True)
+    save_sheet(sections, args.out, options)

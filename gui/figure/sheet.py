@@ -1,0 +1,40 @@
+"""Several cross-sections on one page, with one legend."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...core.files import write_atomically
+from ...core.section.result import Section
+from .caption import percent
+from .layers import legend_keys
+from .options import FigureOptions, format_of
+from .page import add_foot, blank_page
+from .panel import draw_panel, finish_panels
+from .picture import Picture
+from .save import encoded
+from .style import figure_style
+
+COLUMNS = 3
+PAGE = FigureOptions(width=7.16, height=7.8, font_size=7.5)
+
+
+def save_sheet(
+    sections: Sequence[tuple[str, Section]], path: str | Path, options: FigureOptions = PAGE
+) -> None:
+    """Each section comes with its title. The format is the one that the suffix names."""
+    form = format_of(path)
+    with figure_style(options):
+        figure, panels = blank_page(options), []
+        grid = figure.add_gridspec(math.ceil(len(sections) / COLUMNS), COLUMNS)
+        for at, (title, section) in enumerate(sections):
+            axes = figure.add_subplot(grid[at])
+            share = section.share(section.restriction)
+            covered = "" if share is None else f"\n{percent(share)} of the area certified"
+            axes.set_title(f"({chr(ord('a') + at)}) {title}{covered}")
+            x, y = (f"Injection at bus {axis}" for axis in section.request.axes)
+            panels.append(draw_panel(axes, Picture.of(section), (x, y)))
+        add_foot(figure, legend_keys([panel.picture for panel in panels]), "")
+        finish_panels(figure, panels)
+        content = encoded(figure, options, form)
+    write_atomically(path, content)
