@@ -7,7 +7,7 @@ MAX_CELLS = 10_000_000
 """In one table or matrix."""
 
 MAX_COMPUTED_CELLS = 100_000_000
-"""In the results of all of a `.m` file's statements together."""
+"""In the results of all of a `.m` file's statements together, or in all of a `.mat` file's arrays."""
 
 MAX_NESTING = 32
 """Of brackets, of `if` blocks and of structs."""

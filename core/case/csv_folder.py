@@ -54,5 +54,5 @@ def _delimiter(text: str) -> str:
     lines = [match[0] for match in _TELLING_LINE.finditer(text[:4000])]
     line = max(lines, key=lambda line: sum(map(line.count, _DELIMITERS)), default="")
     if re.search("basemva", line, re.I):  # its value may hold a decimal comma
-        return next((letter for letter in line if letter in _DELIMITERS), ",")
+        return max(_DELIMITERS[::-1], key=line.__contains__)
     return max(_DELIMITERS, key=line.count)

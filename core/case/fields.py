@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
-from .caps import MAX_CELLS, MAX_NESTING
+from .caps import MAX_BYTES, MAX_CELLS, MAX_NESTING
 from .contents import listed, refusal
 from .model import Cells, Field
 
@@ -46,9 +46,10 @@ def flattened(struct: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[
 def as_field(held: Any) -> Field | None:
     if isinstance(held, str):
         return str(held)
-    matrix = as_matrix(held)
     is_cell_array = isinstance(held, np.ndarray) and held.dtype == object
-    return _as_cells(held) if matrix is None or is_cell_array else matrix
+    is_list_of_texts = isinstance(held, list) and any(isinstance(cell, str) for cell in held)
+    matrix = None if is_cell_array or is_list_of_texts else as_matrix(held)
+    return _as_cells(held) if matrix is None else matrix
 
 
 def as_matrix(held: Any) -> Floats | None:
@@ -73,13 +74,16 @@ def _as_cells(held: Any) -> Cells | None:
         return None
     if array.ndim not in (1, 2):
         return None
-    rows = []
-    for row in array[:, None] if array.ndim == 1 else array:
-        cells = [_as_cell(cell) for cell in row]
-        if None in cells:
+    if not array.size:
+        return ()
+    cells, letters = [], 0
+    for cell in map(_as_cell, array.flat):
+        letters += len(cell) if isinstance(cell, str) else 0
+        if cell is None or letters > MAX_BYTES:  # a script can repeat one long text at no cost
             return None
-        rows.append(tuple(cell for cell in cells if cell is not None))
-    return tuple(row for row in rows if row)
+        cells.append(cell)
+    width = array.size // len(array)
+    return tuple(tuple(cells[at : at + width]) for at in range(0, len(cells), width))
 
 
 def _as_cell(held: object) -> str | float | None:

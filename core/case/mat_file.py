@@ -41,6 +41,8 @@ def _plain(held: Any) -> object:
     if sparse.issparse(held):
         if held.format == "csc":
             held.check_format(full_check=True)  # later steps trust the indices
+            if (np.diff(held.indptr) < 0).any():  # which that check skips when the last pointer is 0
+                raise ValueError("column pointers out of order")
         return held
     if type(held) is not np.ndarray:  # objects and function handles come as subclasses
         return None

@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Iterator
 
 from ..progress import Progress
-from .caps import MAX_BYTES, MAX_CELLS, MAX_NESTING
+from .caps import MAX_BYTES, MAX_CELLS, MAX_COMPUTED_CELLS, MAX_NESTING
 from .contents import STAGE, refusal
 
 HEADER_BYTES = 128
@@ -41,7 +41,7 @@ def unpacked(data: bytes, source: str, progress: Progress) -> bytes:
 class _Layout:
     def __init__(self, order: str, source: str, progress: Progress) -> None:
         self.order, self._source, self._progress = order, source, progress
-        self._seen = 0
+        self._seen = self._cells = 0
 
     def elements(self, data: memoryview, padded: bool = True) -> Iterator[tuple[int, memoryview]]:
         at = 0
@@ -86,6 +86,9 @@ class _Layout:
         cells = math.prod(shape)
         if max(*shape, 0 if array_class == _SPARSE else cells) > MAX_CELLS:
             raise refusal(self._source, f"a matrix is larger than the limit of {MAX_CELLS:,} cells")
+        self._cells += cells if cells <= MAX_CELLS else 0  # a larger sparse matrix is never expanded
+        if self._cells > MAX_COMPUTED_CELLS:
+            raise refusal(self._source, f"the file holds more than the limit of {MAX_COMPUTED_CELLS:,} cells")
         if array_class in (_STRUCT, _OBJECT):
             (name_length,) = struct.unpack(f"{self.order}I", leading[-2])
             return cells * (len(leading[-1]) // max(name_length, 1))

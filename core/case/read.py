@@ -36,8 +36,8 @@ def read_case(source: object, progress: Progress = silent) -> Case:
     else:
         name, contents = read_python_data(source)
     case = assemble(name, contents)
-    validate(case, contents.origin)
     progress(STAGE, 1.0)
+    validate(case, contents.origin)
     return case
 
 

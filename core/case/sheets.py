@@ -20,8 +20,10 @@ Row = tuple[int, Sequence[object]]
 """The number by which a user finds the row, and its cells."""
 
 _FIRST_COLUMNS = {"gencost": "MODEL", "dclinecost": "MODEL", "dcline": "F_BUS"}
+_COST_COLUMNS = ("MODEL", "STARTUP", "SHUTDOWN", "NCOST")
 _NAME_LISTS = ("bus_name", "gen_name", "branch_name")
 _KNOWN = ("info", *col.NAMES, *_FIRST_COLUMNS, *_NAME_LISTS)
+_INDEX_HEADINGS = ("", "BUS", "GEN", "BRANCH", "GENNAME", "UNNAMED0")  # over pandas' row labels
 _NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?|nan)", re.ASCII | re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -122,10 +124,9 @@ class _Numbers:
         self._comma_is_decimal = False
 
     def read(self, cell: object, sheet: Sheet, number: int, column: object) -> float:
-        if isinstance(cell, float):
-            return cell
-        text = "" if cell is None else str(int(cell) if isinstance(cell, bool) else cell).strip()
-        text = text.replace("−", "-")
+        if isinstance(cell, float | int):
+            return float(cell)
+        text = "" if cell is None else str(cell).strip().replace("−", "-")
         if not text:
             return math.nan
         if len(text) > 400 or not _NUMBER.fullmatch(text):
@@ -155,16 +156,17 @@ class _Reader:
         keys = {heading(key): key for key in ("version", "baseMVA", "f", "et", "success")}
         seen = set()
         for number, cells in _filled(sheet):
-            label, *values = (cell for cell in cells if not _blank(cell))
-            if (key := keys.get(heading(label))) and values:
-                if key in seen or len(values) > 1:
-                    raise refusal(sheet.at(number), f"{key} has more than one value")
-                seen.add(key)
-                if key == "version":
-                    self.fields[key] = str(values[0]).replace(",", ".")
-                else:
-                    cell = {"True": 1.0, "False": 0.0}.get(str(values[0]), values[0])
-                    self.fields[key] = self.numbers.read(cell, sheet, number, key)
+            labels = [keys[label] for label in map(heading, cells) if label in keys]
+            values = [cell for cell in cells if _is_number(cell)]
+            if not labels or (not values and labels[0] not in ("version", "baseMVA")):
+                continue
+            if labels[0] in seen or len(values) != 1:
+                raise refusal(sheet.at(number), f"{labels[0]} needs exactly one number")
+            seen.add(key := labels[0])
+            # The version stays as it was written when a spreadsheet changes the decimal mark.
+            self.fields[key] = (_Numbers() if key == "version" else self.numbers).read(
+                values[0], sheet, number, key
+            )
 
     def read_names(self, name: str, sheet: Sheet) -> None:
         rows = _filled(sheet)
@@ -174,19 +176,20 @@ class _Reader:
     def read_table(self, name: str, sheet: Sheet) -> None:
         rows = _filled(sheet)
         number, headings, first = _find_headings(rows, sheet, _FIRST_COLUMNS.get(name) or col.NAMES[name][0])
-        order: list[int | None] = list(range(first, len(headings)))
         labels = [heading(cell) for cell in headings]
-        # Names in the table itself stay with their rows when someone sorts it.
-        names_at = labels.index(heading(f"{name}_name")) if heading(f"{name}_name") in labels else None
+        order: Sequence[int | None]
         if name in col.NAMES:
             order = column_order(name, headings, sheet.at(number))
-            index = ("", heading(name), "UNNAMED0")
-            unread = [
-                str(cell)
-                for at, cell in enumerate(headings)
-                if at not in (*order, names_at) and labels[at] not in index
-            ]
-            self.notes += unread_columns(name, unread)
+        elif name == "dcline" and labels[first : first + 2] == ["FBUS", "TBUS"]:
+            order = range(first, len(headings))
+        elif name != "dcline" and set(_COST_COLUMNS) <= set(labels):
+            order = _cost_order(labels)
+        else:
+            raise refusal(sheet.at(number), f"the {name} table does not have MATPOWER's columns")
+        # Names in the table itself stay with their rows when someone sorts it.
+        names_at = labels.index(heading(f"{name}_name")) if heading(f"{name}_name") in labels else None
+        used = {*order, names_at, *(at for at, label in enumerate(labels) if label in _INDEX_HEADINGS)}
+        self.notes += unread_columns(name, [str(cell) for at, cell in enumerate(headings) if at not in used])
         values, numbers, names, read = array("d"), [], [], self.numbers.read
         for number, cells in rows:
             if len(cells) < len(headings) or not all(map(_blank, cells[len(headings) :])):
@@ -203,6 +206,21 @@ class _Reader:
         self.rows[name] = (f"{sheet.place}, {sheet.unit}", numbers)
         if names:
             self.fields[f"{name}_name"] = names
+
+
+def _cost_order(labels: list[str]) -> list[int]:
+    """Coefficients run from the highest power down, and points as X1, Y1, X2 and so on."""
+    first = [labels.index(name) for name in _COST_COLUMNS]
+    ranks = {
+        at: (-int(label[1:]) if label[0] == "C" else int(label[1:]), label)
+        for at, label in enumerate(labels)
+        if re.fullmatch("[CXY][0-9]+", label)
+    }
+    return first + (sorted(ranks, key=ranks.__getitem__) or list(range(max(first) + 1, len(labels))))
+
+
+def _is_number(cell: object) -> bool:
+    return bool(_NUMBER.fullmatch(str(cell)[:400].strip()))
 
 
 def _blank(cell: object) -> bool:
@@ -229,6 +247,6 @@ def _find_headings(rows: Iterator[Row], sheet: Sheet, key: str) -> tuple[int, li
         if heading(key) in found:
             width = max(at for at, label in enumerate(found) if label) + 1
             return number, list(cells[:width]), found.index(heading(key))
-        if sum(bool(_NUMBER.fullmatch(str(cell)[:400].strip())) for cell in cells) > 4:
+        if sum(map(_is_number, cells)) > 4:
             raise refusal(sheet.at(number), f"data comes before any row of headings with {key} in it")
     raise refusal(sheet.place, f"there is no row of headings with {key} in it")

@@ -9,7 +9,7 @@ import numpy as np
 from ..contents import quoted
 from . import indexing, operators
 from .functions import FUNCTIONS, call
-from .tokens import NAME, NUMBER, ROW, TEXT, Tokens
+from .tokens import NAME, NUMBER, RUN, TEXT, Tokens
 from .values import Array, Budget, ScriptError, Value, boxed, is_cell, scalar
 
 _LEVELS = (("||",), ("&&",), ("|",), ("&",), ("<", "<=", ">", ">=", "==", "~=", "!="), (":",), ("+", "-"),
@@ -140,33 +140,42 @@ class Expressions:
             if tokens.accept(";"):
                 continue
             lines.append(tokens.next.line)
-            if tokens.next.kind != ROW:
-                parts.append(self._row(closer))
+            run = self._run() if tokens.next.kind == RUN else None
+            if run is None or tokens.next.kind not in (";", closer):
+                parts.append(self._row(closer, [] if run is None else [np.array([run])]))
+            elif parts and isinstance(parts[-1], _PlainRows) and parts[-1].width == len(run):
+                parts[-1].cells.fromlist(run)
+                continue
             else:
-                cells = tokens.take().cells or []
-                self._budget.spend(len(cells))
-                if parts and isinstance(parts[-1], _PlainRows) and parts[-1].width == len(cells):
-                    parts[-1].cells.fromlist(cells)
-                    continue
-                parts.append(_PlainRows(len(cells), array("d", cells)))
+                parts.append(_PlainRows(len(run), array("d", run)))
             starts.append(lines[-1])
         rows = [
             np.frombuffer(p.cells).reshape(-1, p.width) if isinstance(p, _PlainRows) else p for p in parts
         ]
         _require_even_rows(rows, starts)
+        self._budget.spend(max((row.size for row in rows if isinstance(row, np.ndarray)), default=0))
         if of_cells and not rows:
             return np.empty((0, 0), dtype=object)
         table = operators.concatenate(rows, 0, self._budget)
         self.last_table = (table, lines)
         return table
 
-    def _row(self, closer: str) -> Value:
-        tokens, cells = self._tokens, []
+    def _run(self) -> list[float]:
+        cells = self._tokens.take().cells or []
+        self._budget.spend(len(cells))
+        return cells
+
+    def _row(self, closer: str, cells: list[Value]) -> Value:
+        """The rest of a row that begins with `cells`."""
+        tokens = self._tokens
         while tokens.next.kind not in (";", closer):
-            value = self.evaluate()
-            cells.append(boxed(self._budget.copy(value)) if closer == "}" else value)
-            if tokens.next.kind not in (";", closer):
+            if cells:
                 tokens.expect(",")
+            if tokens.next.kind == RUN:
+                cells.append(np.array([self._run()]))
+            elif tokens.next.kind not in (";", closer):
+                value = self.evaluate()
+                cells.append(boxed(self._budget.copy(value)) if closer == "}" else value)
         return operators.concatenate(cells, 1, self._budget)
 
 

@@ -84,11 +84,7 @@ class _Statements:
         outputs = self._name_list() if tokens.next.kind == "[" else [tokens.expect(NAME).text]
         if not outputs or not tokens.accept("="):
             raise ScriptError("the function returns no case")
-        # MATLAB goes by the file's name, so tools get away with writing any name here.
-        while tokens.next.kind not in (*_STATEMENT_ENDS, "("):
-            if tokens.next.kind == "=":
-                raise tokens.unexpected()
-            tokens.take()
+        tokens.accept(NAME)  # the scanner has dropped it, unless it follows a `...`
         if tokens.accept("("):
             while not tokens.accept(")"):
                 tokens.take()

@@ -14,7 +14,7 @@ from ..caps import MAX_NESTING
 from ..contents import quoted
 from .values import ScriptError
 
-NAME, NUMBER, TEXT, ROW, END_OF_FILE = "name", "number", "text", "row", "end of file"
+NAME, NUMBER, TEXT, RUN, END_OF_FILE = "name", "number", "text", "run", "end of file"
 
 _LONGEST = 100_000  # characters looked at in one step, during which no other thread can run
 _TOKEN = re.compile(
@@ -28,10 +28,15 @@ _TOKEN = re.compile(
 )
 _STRINGS = {"'": re.compile(r"'((?:[^'\n]|'')*+)'"), '"': re.compile(r'"((?:[^"\n]|"")*+)"')}
 _PLAIN_ROW = re.compile(r"(?:[-+.0-9eE \t,]++|Inf|inf|NaN)++(?=[;\n%#])")
+_PLAIN_RUN = re.compile(
+    r"(?:[ \t]*+[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?=[ \t]++[-+]?\.?\d|[ \t]*+[,;\n\]]))+",
+    re.ASCII,
+)
+_FUNCTION_NAME = re.compile(r"(?:(?!\.\.\.)[^\n(%#;,=])*+")
 _STRAY_COMMA = re.compile(r"(?:^|,)[ \t]*,")
 _TIGHT_COMMA, _BARE_SPACE = re.compile(r"\d,\d"), re.compile(r"\d[ \t]+[-\d]")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_VALUE_ENDS = frozenset({NAME, NUMBER, TEXT, ")", "]", "}", "'", ".'"})
+_VALUE_ENDS = frozenset({NAME, NUMBER, TEXT, RUN, ")", "]", "}", "'", ".'"})
 _VALUE_STARTS = frozenset({NAME, NUMBER, TEXT, "(", "[", "{", "@", "~", "!"})
 
 
@@ -39,7 +44,7 @@ class Token(NamedTuple):
     kind: str  # one of the kinds above, or the symbol itself
     text: str
     line: int
-    cells: list[float] | None = None  # of a ROW: a whole matrix row of plain numbers, read in one step
+    cells: list[float] | None = None  # of a RUN: plain numbers side by side in a matrix, read in one step
 
     @property
     def nesting(self) -> int:
@@ -99,13 +104,15 @@ class Tokens:
     def _scan(self) -> Iterator[Token]:
         text, at, line, steps = self._text, 0, 1, 0
         opened: list[Token] = []
-        last, spaced, in_list = "\n", False, False
+        last, spaced, in_list, in_function_line = "\n", False, False, False
         while at < len(text):
             if (steps := steps + 1) % 512 == 0:
                 self._advance(at)
-            if in_list and last in ("[", ";") and opened[-1].kind == "[" and (row := self._row(at, line)):
-                at, last = at + len(row.text), ROW
-                yield row
+            if in_list and last in ("[", ";", ",") and opened[-1].kind == "[":
+                run = (self._row(at, line) if last != "," else None) or self._run(at, line)
+                if run:
+                    at, last, spaced = at + len(run.text), RUN, False
+                    yield run
             match = _TOKEN.match(text, at, at + _LONGEST)
             if match is None:
                 raise ScriptError(f"the character {quoted(text[at])} has no meaning here", line)
@@ -133,6 +140,8 @@ class Tokens:
             # `1 -2` is two cells, while `1 - 2` and `1-2` are one.
             if may_part and (kind in _VALUE_STARTS or (kind in ("+", "-") and not self._space_at(at))):
                 yield Token(",", ",", line)
+                at, last = start, ","
+                continue
             token = Token(";" if in_list and kind == "\n" else kind, word, line)
             if kind in ("(", "[", "{", ")", "]", "}"):
                 _track_brackets(opened, token)
@@ -142,7 +151,13 @@ class Tokens:
                     raise ScriptError("a '(' is not closed", line)
                 if opened and at == len(text):
                     break
-                line += 1
+                line, in_function_line = line + 1, False
+            elif kind == NAME and word == "function" and last == "\n":
+                in_function_line = True
+            elif kind == "=" and in_function_line:
+                # MATLAB goes by the file's name, so tools get away with writing anything here.
+                name = _FUNCTION_NAME.match(text, at, at + _LONGEST)
+                at, in_function_line = name.end() if name else at, False
             last, spaced = token.kind, False
             yield token
         if opened:
@@ -158,8 +173,13 @@ class Tokens:
     def _space_at(self, at: int) -> bool:
         return self._text.startswith((" ", "\t", "\f", "..."), at)
 
+    def _run(self, at: int, line: int) -> Token | None:
+        """The plain numbers up to the next expression."""
+        match = _PLAIN_RUN.match(self._text, at, at + _LONGEST)
+        return Token(RUN, match[0], line, list(map(float, match[0].split()))) if match else None
+
     def _row(self, at: int, line: int) -> Token | None:
-        """Nearly all of a case file is rows of plain numbers. Any other row goes token by token."""
+        """A whole row of plain numbers, as nearly all of a case file is. This is the fastest way."""
         match = _PLAIN_ROW.match(self._text, at, at + _LONGEST)
         if match is None:
             return None
@@ -178,7 +198,7 @@ class Tokens:
             and _BARE_SPACE.search(row)
         ):
             raise ScriptError("this row seems to have decimal commas, where MATLAB needs points", line)
-        return Token(ROW, row, line, cells)
+        return Token(RUN, row, line, cells)
 
     def _skip_comment(self, start: int, line: int) -> tuple[int, int]:
         """The position and number of the line end that closes the comment."""

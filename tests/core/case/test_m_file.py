@@ -17,7 +17,9 @@ SPELLINGS = {
     "commas": M_TEXT.replace("\n\t", "\n").replace("\t", ","),
     "no semicolons": M_TEXT.replace(";", ""),
     "one line": M_TEXT.replace(";\n", "; "),
-    "other struct": M_TEXT.replace("mpc", "net").replace("function net = ring", "function [net] = my-grid()"),
+    "other struct": M_TEXT.replace("mpc", "net").replace(
+        "function net = ring", "function [net] = Süd-netz 2()"
+    ),
     "script": "clear all; clc\n" + BODY,
     "loose script": BODY.replace("mpc.", ""),
     "closed function": M_TEXT + "end % of ring\n",
@@ -69,6 +71,13 @@ def test_version_1_results_are_not_taken_for_limits(tmp_path, results):
     assert case.gen[0, 10:].tolist() == [0] * 11 + [1, 2, 3, 4]
     assert case.gencost.tolist() == tables["c"]
     assert case.notes == ()
+
+
+def test_a_text_repeated_beyond_any_file_size_is_left_out(tmp_path):
+    text = M_TEXT + "s = 'x';" + "s = [s s];" * 20 + "mpc.long = repmat({s}, 1000, 1);"
+    case = read_case(saved(tmp_path, text))
+    assert case.extras == ()
+    assert "'long'" in case.notes[0]
 
 
 def test_angle_limits_survive_a_wrong_version(tmp_path):

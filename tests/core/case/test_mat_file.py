@@ -62,6 +62,12 @@ def test_what_is_left_out_is_named(tmp_path):
         (b"# Created by Octave 9", "Octave's text format"),
         (b"function mpc = ring", "not a MAT-file"),
         (mat_bytes({"mpc": case_dict()})[:-30], "damaged"),
+        (
+            mat_bytes({"mpc": rich_case()}).replace(
+                struct.pack("=3i", 0, 1, 2), struct.pack("=3i", 0, 99, 0)
+            ),
+            "damaged",
+        ),
         (mat_bytes({"x": 1}), "no MATPOWER case"),
         (mat_bytes({"a": case_dict(), "b": case_dict()}), "several cases, 'a' and 'b'"),
         (mat_bytes({"mpc": case_dict(bus=case_dict()["bus"] * 1j)}), "real numbers"),
@@ -78,6 +84,12 @@ def test_compression_bomb(tmp_path, monkeypatch):
     packed = zlib.compress(bytes(2_000_000))
     with pytest.raises(GridleewayError, match="unpacks to more than the limit of 1 MB"):
         read(tmp_path, mat_bytes({}) + struct.pack("=II", 15, len(packed)) + packed)
+
+
+def test_many_large_sparse_matrices(tmp_path):
+    fields = {f"m{count}": sparse.csc_array((100_000, 100)) for count in range(11)}
+    with pytest.raises(GridleewayError, match="holds more than the limit"):
+        read(tmp_path, mat_bytes({"mpc": case_dict(**fields)}))
 
 
 def test_deep_structs(tmp_path):

@@ -24,7 +24,7 @@ def frames(**fields):
 
 @pytest.fixture
 def folder(tmp_path):
-    CaseFrames(case_dict()).to_csv(str(tmp_path / "ring"))
+    CaseFrames(case_dict(gencost=COSTS)).to_csv(str(tmp_path / "ring"))
     return tmp_path / "ring"
 
 
@@ -61,14 +61,14 @@ def test_csv_folder_with_names_and_costs(tmp_path, opened):
         (lambda text: text.lower().replace("_", " ").replace(",", " , "), "*.csv"),
         (each_row(lambda cells: [f'"{cell}"' for cell in cells]), "*.csv"),
         (each_row(lambda cells: cells[1:]), "[bg]*.csv"),
-        (each_row(lambda cells: cells[::-1]), "[bg]*.csv"),
+        (each_row(lambda cells: cells[::-1]), "*.csv"),
     ],
     ids=["semicolons", "decimal commas", "tabs", "title", "typed", "quoted", "no index", "reordered"],
 )
 def test_csv_dialects(folder, change, pattern):
     rewrite(folder, change, pattern, "utf-16")
     case = read_case(folder)
-    assert (tables_of(case), case.notes) == (TABLES, ())
+    assert (tables_of(case), case.gencost.tolist(), case.notes) == (TABLES, COSTS, ())
 
 
 @pytest.mark.parametrize(
@@ -84,6 +84,8 @@ def test_csv_dialects(folder, change, pattern):
         ("bus.csv", "QD", "Q", "no column named QD"),
         ("branch.csv", "ANGMAX", "MAX", "no column named ANGMAX"),
         ("gen.csv", "GEN_BUS", "AT", "headings with GEN_BUS"),
+        ("info.csv", "100.0", "100,5", "line 3: baseMVA needs exactly one number"),
+        ("gencost.csv", "NCOST", "N", "does not have MATPOWER's columns"),
         ("info.csv", "baseMVA", "base", "no row for baseMVA"),
     ],
 )
@@ -105,7 +107,7 @@ def test_a_chosen_file_is_never_swapped_for_another(folder):
 
 def test_other_tables_and_columns_are_named(folder):
     saved(folder, "bus,energy\n8,5\n", "storage.csv")
-    saved(folder, "n,F_BUS,T_BUS,BR_STATUS\n1,4,30,1\n", "dcline.csv")
+    saved(folder, ",F_BUS,T_BUS,BR_STATUS\n1,4,30,1\n", "dcline.csv")
     rewrite(folder, each_row(lambda cells: [*cells, "owner"]), "gen.csv")
     case = read_case(folder)
     assert dict(case.extras)["dcline"].tolist() == [[4, 30, 1]]

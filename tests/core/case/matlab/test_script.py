@@ -212,8 +212,8 @@ def test_plain_rows_read_as_they_do_token_by_token(cells):
             return None
 
     body = "".join(cell + gap for cell, gap in cells)
-    # A form feed is white space that no plain row may hold.
-    assert outcome(body) == outcome("\f" + re.sub("([;\n])", "\f\\1", body) + "\f")
+    # A form feed is white space that no run of plain numbers may hold.
+    assert outcome(body) == outcome(re.sub("([ \t,;\n])", "\f\\1", body) + "\f")
 
 
 def _compound(inner):
