@@ -97,6 +97,7 @@ class _Bracketing:
         room = system.bounds[:, None] - system.linear(origin.points)[system.limited]
         self.low = np.full(count, float(boxes is not None))
         self.high = np.minimum(outer, _first_crossing(room, system.slopes[system.limited] @ rays))
+        self.refused = self.high.copy()  # `high` may also rest on a secant, which the next one replaces
         # The nonlinear part of the box, and the limits' excess, at the farthest distance accepted.
         at_low = origin.points + self.low * rays
         self.low_part = (origin.boxes if boxes is None else boxes) - system.linear(at_low)
@@ -109,7 +110,9 @@ class _Bracketing:
         self.distance = self.low + 0.6 * (self.high - self.low)
         self.part = np.zeros_like(self.low_part) if boxes is None else 0.9 * self.low_part
         self.growth = np.zeros_like(self.part)
-        self.steps, self.rising = np.zeros(count, int), np.zeros(count, int)
+        self.steps = np.zeros(count, int)  # at the present distance
+        self.plain = np.zeros(count, int)  # of those, since the last leap
+        self.rate = np.full(count, -1.0)
 
     def step(self) -> None:
         on = self.active
@@ -124,21 +127,36 @@ class _Bracketing:
         judged = (earlier > 0) & (change > 0)
         rate = np.where(judged, growth[row, column] / np.where(judged, earlier, 1), 0)
 
-        # Changes shrink by a steady rate, so the sum of those to come is known (Aitken).
-        to_come = 1 / (1 - np.minimum(rate, 0.95)) - 1
+        # Once changes shrink by a steady rate, the sum of those to come is known (Aitken).
+        earlier_rate = self.rate[on]
+        to_come = 1 / (1 - np.minimum(rate, 0.97)) - 1
         gap = np.maximum(1 - self.low[on] / self.high[on], self.tolerance)
-        small = change * to_come <= 0.2 * gap * (1 - rate)
-        settled = np.where(judged, small & (change < 0.3), change < 0.01 * gap)
-        leap = judged & (settled | ((self.steps[on] % 3 == 2) & (rate < 1)))
-        part = np.maximum(part + np.where(leap, to_come, 0) * growth, 0)
+        small = change * to_come <= 0.15 * gap * (1 - rate)
+        settled = np.where(judged, small & (change < 0.2 * gap), change < 0.01 * gap)
+        steady = (rate < 1) & (np.abs(rate - earlier_rate) < 0.1 * (1 - rate))
+        leap = judged & (settled | steady)
+        if leap.any():  # rows that settle sooner than the slowest must not be thrown too far
+            own = np.clip(
+                growth / np.where(self.growth[:, on] > 0, self.growth[:, on], np.inf),
+                0,
+                np.minimum(rate, 0.97),
+            )
+            part = part + leap * growth * own / (1 - own)
         excess = self.system.excess(linear + part, points)
-        self.rising[on] = np.where(rate >= 1, self.rising[on] + 1, 0)
-        diverging = ((self.rising[on] >= 2) & (self.steps[on] >= 3)) | (self.steps[on] > 40)
-        refused = ~(excess.max(axis=0) <= 0) | diverging
+        # A disturbance spreading through the rows also grows for a while, but at a falling rate.
+        diverging = (
+            (earlier_rate >= 1)
+            & (rate >= 1)
+            & (rate > earlier_rate - 0.1 * (rate - 1))
+            & (self.plain[on] >= 3)
+        )
+        refused = ~(excess.max(axis=0) <= 0) | diverging | (self.steps[on] > 60)
         accepted = settled & ~refused
 
         self.part[:, on], self.growth[:, on] = part, np.where(leap, 0, growth)
+        self.rate[on] = np.where(judged & ~leap, rate, -1)
         self.steps[on] += 1
+        self.plain[on] = np.where(leap, 0, self.plain[on] + 1)
         if accepted.any():
             self._accept(on[accepted], part[:, accepted], excess[:, accepted])
         if refused.any():
@@ -150,8 +168,18 @@ class _Bracketing:
         moved = distance - self.last[which]
         # The excess is convex along a ray, so its secant meets zero beyond the true edge.
         ceiling = distance + _first_crossing(-excess, (excess - self.last_excess[:, which]) / moved)
-        limit_in_sight = ceiling < self.high[which]
-        self.high[which] = np.minimum(self.high[which], ceiling)
+        # The box was judged roughly. If that leaves almost no room, judge it again from a narrower bracket.
+        doubt = 0.05 * (self.high[which] - self.low[which])
+        unsure = (ceiling - distance < doubt) & (doubt > self.tolerance * distance / 2)
+        if unsure.any():
+            again = which[unsure]
+            self.low[again], self.high[again] = (distance - doubt)[unsure], (distance + doubt)[unsure]
+            self.low_part[:, again] = 0.9 * part[:, unsure]
+            sure = ~unsure
+            which, distance, moved, ceiling = which[sure], distance[sure], moved[sure], ceiling[sure]
+            part, excess = part[:, sure], excess[:, sure]
+        limit_in_sight = ceiling < self.refused[which]
+        self.high[which] = np.minimum(self.refused[which], ceiling)
         self.trend[:, which] = (part - self.last_part[:, which]) / moved
         self.low[which] = self.last[which] = distance
         self.low_part[:, which] = self.last_part[:, which] = part
@@ -159,7 +187,7 @@ class _Bracketing:
         self._try(which, np.where(limit_in_sight, 0.85, 0.5))
 
     def _refuse(self, which: Ints) -> None:
-        self.high[which] = self.distance[which]
+        self.high[which] = self.refused[which] = self.distance[which]
         self._try(which, np.where(self.low[which] > 0, 0.5, 0.4))
         hopeless = which[self.high[which] < 1e-7]
         self.low[hopeless] = self.high[hopeless] = 0
@@ -168,8 +196,10 @@ class _Bracketing:
         onward = share * (self.high[which] - self.low[which])
         self.distance[which] = self.low[which] + onward
         known = np.where(self.last[which] > 0, 1.0, np.where(self.low[which] > 0, 0.9, 0.0))
-        self.part[:, which] = np.maximum(known * self.low_part[:, which] + onward * self.trend[:, which], 0)
-        self.growth[:, which] = self.steps[which] = self.rising[which] = 0
+        self.part[:, which] = np.maximum(
+            known * self.low_part[:, which] + 0.8 * onward * self.trend[:, which], 0
+        )
+        self.growth[:, which], self.steps[which], self.plain[which], self.rate[which] = 0, 0, 0, -1
 
 
 def _first_crossing(room: Floats, rise: Floats) -> Floats:

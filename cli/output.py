@@ -1,0 +1,67 @@
+"""How commands print and draw their results."""
+
+import json
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..core.errors import GridleewayError
+
+if TYPE_CHECKING:
+    from ..core.network.limits import Limit, Reading
+    from ..core.section.result import Section
+
+MOST_LINES = 20
+
+
+def report(args: Namespace, result: dict[str, Any], lines: Sequence[str]) -> None:
+    print(json.dumps(result, allow_nan=False) if args.json else "\n".join(lines))
+
+
+def limit_json(limit: "Limit") -> dict[str, Any]:
+    return {"kind": limit.kind, "element": limit.element, "side": limit.side}
+
+
+def readings_json(readings: Sequence["Reading"]) -> list[dict[str, Any]]:
+    return [{**limit_json(r.limit), "value": r.value, "limit": r.bound} for r in readings]
+
+
+def listed(heading: str, items: Sequence[object]) -> list[str]:
+    """An indented list under its heading, or nothing if it is empty."""
+    more = [f"  and {len(items) - MOST_LINES} more (--json lists all)"] if len(items) > MOST_LINES else []
+    return [f"{heading}:", *(f"  {item}" for item in items[:MOST_LINES]), *more] if items else []
+
+
+def heading(section: "Section") -> list[str]:
+    request, (x, y) = section.request, section.request.axes
+    out = f", {', '.join(request.outages)} out" if request.outages else ""
+    off = f", other loads ±{request.uncertainty:g}%" if request.uncertainty else ""
+    return [
+        f"{request.case.name}, limits {request.limits.kinds_text}{out}{off}",
+        f"x: {section.titles[0]} ({x.unit})",
+        f"y: {section.titles[1]} ({y.unit})",
+    ]
+
+
+def place(point: Sequence[float]) -> str:
+    return f"({point[0]:.6g}, {point[1]:.6g})"
+
+
+def figure_writer(args: Namespace) -> Callable[..., None]:
+    """Checks the figure's options now, so that a mistake does not waste a long computation."""
+    if args.image is None:
+        return lambda section, marker=None: None
+    from ..core.study.model import Study
+    from ..gui.figure.options import PRESETS
+    from ..gui.figure.save import save_figure
+
+    if args.preset not in PRESETS:
+        raise GridleewayError(f"'{args.preset}' is not a preset: use {', '.join(PRESETS)}.")
+    if Path(args.image).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise GridleewayError(f"Cannot tell the format of {args.image}: end it in .png, .svg or .pdf.")
+    options = replace(PRESETS[args.preset], caption=args.caption)
+    return lambda section, marker=None: save_figure(
+        section, args.image, options, Study(section.request, marker=marker)
+    )

@@ -1,0 +1,27 @@
+"""`gridleeway path`."""
+
+from argparse import ArgumentParser, Namespace
+
+from . import options
+from .output import heading, place, report
+
+HELP = "find waypoints to a target such that every segment is certified"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_request(parser)
+    parser.add_argument("--to", metavar="X,Y", type=options.point, required=True, help="the target, in MW")
+    parser.add_argument(
+        "--from", dest="start", metavar="X,Y", type=options.point, help="the start (default: the base point)"
+    )
+
+
+def run(args: Namespace) -> None:
+    from ..core.section.route import certified_path
+
+    section = options.compute_section(args)
+    route = certified_path(section, args.to, args.start)
+    result = {"found": bool(route.waypoints), "waypoints": route.waypoints, "summary": route.summary}
+    report(
+        args, result, [*heading(section), route.summary, *(f"  {place(stop)}" for stop in route.waypoints)]
+    )

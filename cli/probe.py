@@ -1,0 +1,62 @@
+"""`gridleeway probe`."""
+
+from argparse import ArgumentParser, Namespace
+
+from . import options
+from .output import figure_writer, heading, limit_json, listed, place, readings_json, report
+
+HELP = "give the verdict on one point, its limits and its margins"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_request(parser)
+    parser.add_argument("--at", metavar="X,Y", type=options.point, required=True, help="net injections in MW")
+    parser.add_argument("--atlas", action="store_true", help="let the atlas certify the point too")
+    options.add_figure(parser)
+
+
+def run(args: Namespace) -> None:
+    from ..core.section.margins import bearable_error, margins
+    from ..core.section.probe import probe
+
+    write_figure = figure_writer(args)
+    section = options.compute_section(args, args.atlas)
+    found, room = probe(section, args.at), margins(section, args.at)
+    bearable = bearable_error(section, args.at) if found.verdict in ("certified", "feasible") else None
+    write_figure(section, args.at)
+
+    result = {
+        "point": found.point,
+        "verdict": found.verdict,
+        "violations": readings_json(found.violations),
+        "binding": readings_json(found.binding),
+        "margins": {
+            m.direction: {
+                "certified": m.certified,
+                "feasible": m.feasible,
+                "limit": m.limit and limit_json(m.limit),
+            }
+            for m in room
+        },
+        "bearable_uncertainty": bearable,
+    }
+    rows = [
+        f"{m.direction:<6}{_distance(m.certified)}{_distance(m.feasible)}  {m.limit.label if m.limit else ''}"
+        for m in room
+        if m.feasible is not None
+    ]
+    tightest = found.state.readings(3) if found.state and not found.violations else ()
+    lines = [
+        *heading(section),
+        f"{place(found.point)} is {found.verdict}. {found.explanation}",
+        *listed("Broken limits", found.violations),
+        *(listed("Binding limits", found.binding) or listed("Tightest limits", tightest)),
+        *listed("Margins to the certified and the true edge (negative: the way back)", rows),
+    ]
+    if bearable is not None:
+        lines.append(f"Proved to bear errors of {int(bearable * 100) / 100:g}% in all other loads at once.")
+    report(args, result, lines)
+
+
+def _distance(distance: float | None) -> str:
+    return f"{'-':>11}" if distance is None else f"{distance:11.5g}"

@@ -1,0 +1,47 @@
+"""`gridleeway slice`."""
+
+from argparse import ArgumentParser, Namespace
+
+from . import options
+from .output import figure_writer, heading, listed, place, report
+
+HELP = "compute a cross-section: the true feasible set and the certified region"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_request(parser)
+    parser.add_argument("--atlas", action="store_true", help="also cover the true set with certified patches")
+    options.add_figure(parser)
+    parser.add_argument("--data", metavar="FILE", help="write the polygons and curves as .csv or .json")
+    parser.add_argument("--inequalities", metavar="FILE", help="write the certified region as A p <= b")
+
+
+def run(args: Namespace) -> None:
+    from ..core.export.data import save_data, save_inequalities, section_json
+
+    write_figure = figure_writer(args)
+    section = options.compute_section(args, args.atlas)
+    write_figure(section)
+    if args.data is not None:
+        save_data(section, args.data)
+    if args.inequalities is not None:
+        save_inequalities(section, args.inequalities)
+
+    x, y = section.request.axes
+    unit = f"{x.unit}²" if x.unit == y.unit else "MW·MVAr"
+    pieces = len(section.feasible.geoms)
+    lines = [
+        *heading(section),
+        f"Base point: {place(section.base)}",
+        f"True feasible set: {section.feasible.area:.5g} {unit}"
+        + (f" in {pieces} pieces" if pieces > 1 else ""),
+    ]
+    patches = len(section.atlas.patches) if section.atlas else 0
+    for name, proved in (
+        (f"Certified region ({section.request.method})", section.restriction),
+        (f"Atlas ({patches} patch{'' if patches == 1 else 'es'})", section.atlas),
+    ):
+        if proved is not None:
+            lines.append(f"{name}: {proved.area:.5g} {unit}, {section.share(proved):.1%} of the true area")
+    bounding = dict.fromkeys(curve.limit.label for curve in section.curves if curve.edge is not None)
+    report(args, section_json(section), lines + listed("Bounded by", list(bounding)))
