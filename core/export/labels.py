@@ -19,13 +19,16 @@ from ..trueset.model import Curve
 STATIONS = np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.07, 0.93])  # shares of the way along a line
 TURNS = np.radians([0, 180, 40, -40, 140, -140])  # from a line's normal
 AROUND = np.radians([30, 150, -30, -150, 0, 180, 90, -90])  # a point
-REACHES = np.array([0.0, 0.9, 2.0, 3.6])  # beyond the gap, in heights of the text
+# Distances beyond the gap, in heights of the text. Curves run close together, so a text that merely
+# lay beside one could be read as its neighbour's: it always stands off, on a leader.
+LINE_REACHES = np.array([0.4, 1.1, 2.2, 3.8])
+POINT_REACHES = np.array([0.0, 0.9, 2.0, 3.6])
 
 # What a place costs, against 1 for each height of the text that it lies from its line.
 ON_A_LINE = 4.0
-ON_THE_SHAPE = 1.6
+ON_THE_SHAPE = 1.2
 OFF_CENTRE = 1.2
-TURNED = 0.3
+TURNED = 0.5
 
 
 class Label(NamedTuple):
@@ -35,7 +38,7 @@ class Label(NamedTuple):
 
 class Placement(NamedTuple):
     box: View  # of the text
-    leader: tuple[Point, Point] | None  # a line to draw from the anchor to a box that lies away from it
+    leader: tuple[Point, Point] | None  # a thin line to draw, from the anchor to the box
 
     @property
     def centre(self) -> Point:
@@ -86,6 +89,7 @@ def place_labels(
     ink = shapely.MultiLineString([shapely.linestrings(line) for line in drawn])
     shapely.prepare([ink, shape])
     taken = np.array(reserved, float).reshape(-1, 4)
+    clear = np.array([-1, -1, 1, 1]) * gap / 3
     leaders: list[shapely.LineString] = []
     placements: list[Placement | None] = []
     for label in labels:
@@ -98,7 +102,7 @@ def place_labels(
             if cost[at] >= least:
                 break
             box = shapely.box(*boxes[at])
-            total = cost[at] + ON_A_LINE * ink.intersects(box)
+            total = cost[at] + ON_A_LINE * ink.intersects(shapely.box(*(boxes[at] + clear)))
             total += ON_THE_SHAPE * (shape is not None and shape.intersects(box))
             if total < least:
                 placement = _placement(boxes[at], feet[at], away[at])
@@ -116,31 +120,25 @@ def _candidates(label: Label, gap: float) -> tuple[Floats, Floats, Floats, Bools
     anchor, half = np.asarray(label.anchor, float), np.array(label.size) / 2
     along = _distances(anchor)
     if along[-1] == 0:
-        feet, angles = anchor[:1], AROUND[None]
-        cost, beside = 0.02 * np.arange(len(AROUND))[None], np.ones((1, len(AROUND)), bool)
-        gap *= 1.6  # room for the point's symbol
+        feet, angles, cost = anchor[:1], AROUND[None], 0.02 * np.arange(len(AROUND))[None]
+        reaches, gap = POINT_REACHES, 1.6 * gap  # with room for the point's symbol
     else:
         feet, before, after = (
             np.c_[np.interp(at, along, anchor[:, 0]), np.interp(at, along, anchor[:, 1])]
             for at in (STATIONS * along[-1] + step for step in (0, -half[1], half[1]))
         )
         angles = np.arctan2(*(after - before).T[::-1])[:, None] + np.pi / 2 + TURNS
-        square = np.abs(np.sin(TURNS)) < 1e-9
-        cost = OFF_CENTRE * np.abs(STATIONS - 0.5)[:, None] + TURNED * ~square
-        # Beside a stretch much shorter than itself, a text would seem to name the neighbours too.
-        beside = np.broadcast_to(square & (along[-1] > 3 * half[1]), angles.shape)
+        cost = OFF_CENTRE * np.abs(STATIONS - 0.5)[:, None] + TURNED * np.abs(np.sin(TURNS))
+        reaches = LINE_REACHES
     heading = np.stack([np.cos(angles), np.sin(angles)], axis=-1)[:, :, None]
-    reach = gap + 2 * half[1] * REACHES[:, None]
-    # The box touches the end of its reach with a corner, or with a side where the heading is near an axis.
-    lean = np.clip(heading * half[::-1] / half[1] * 4, -1, 1) * half
-    clearance = (np.abs(heading) * (half - np.abs(lean))).sum(axis=-1, keepdims=True)
-    centres = feet[:, None, None] + heading * (reach + clearance) + lean
-    keep = (beside[..., None] | (REACHES > 0)).ravel()
+    # The box meets the end of its reach with a corner, or with a side where the heading is near an axis.
+    lean = np.clip(heading * [6, 1.6], -1, 1) * half
+    centres = feet[:, None, None] + heading * (gap + 2 * half[1] * reaches[:, None]) + lean
     return (
-        np.concatenate([centres - half, centres + half], axis=-1).reshape(-1, 4)[keep],
-        np.broadcast_to(feet[:, None, None], centres.shape).reshape(-1, 2)[keep],
-        (cost[..., None] + REACHES).ravel()[keep],
-        np.broadcast_to(REACHES > 0, centres.shape[:-1]).ravel()[keep],
+        np.concatenate([centres - half, centres + half], axis=-1).reshape(-1, 4),
+        np.broadcast_to(feet[:, None, None], centres.shape).reshape(-1, 2),
+        (cost[..., None] + reaches).ravel(),
+        np.broadcast_to(reaches > 0, centres.shape[:-1]).ravel(),
     )
 
 

@@ -87,7 +87,7 @@ def _outline_look(area: Area) -> dict[str, Any]:
 def _curve_look(kind: str, side: str | None, faint: bool) -> dict[str, Any]:
     return {
         "color": LIGHT.curves[kind],
-        "linewidth": stroke() * (0.6 if faint else {"solvability": 2.0, "p": 0.7}.get(kind, 1.1)),
+        "linewidth": stroke() * (0.6 if faint else {"solvability": 2.0, "p": 0.7}.get(kind, 1.0)),
         "linestyle": (0, (3.2, 1.6)) if side == "lower" else "solid",
     }
 

@@ -39,7 +39,7 @@ def add_foot(figure: Figure, keys: Keys, caption: str) -> None:
         text = figure.text(margin / width, margin / height, words.text, va="bottom", **words.keywords)
         used = text.get_window_extent().y1 * 72 / figure.dpi + margin
     if keys:
-        used = _add_legend(figure, keys, used + margin)
+        used = _add_legend(figure, keys, used + margin) + margin
     if height - used < LEAST_HEIGHT * text_size():
         raise GridleewayError(
             "The figure has no room left for the plot: make it larger, use smaller text, "
@@ -53,7 +53,7 @@ def add_foot(figure: Figure, keys: Keys, caption: str) -> None:
 def _add_legend(figure: Figure, keys: Keys, bottom: float) -> float:
     """In as few rows as fit the width. Returns the height of its top."""
     (width, height), size = figure.get_size_inches() * 72, SMALL * text_size()
-    sample, gap, spacing = 2.6, 0.5, 1.3  # in text sizes
+    sample, gap, spacing = 2.8, 0.5, 1.3  # in text sizes
     widths = [Lettering.of(name, size).size[0] + (sample + gap + spacing) * size for name in keys]
     room = width + spacing * size - 2 * MARGIN * text_size()
     columns = next((n for n in range(len(keys), 1, -1) if _width_in(n, widths) <= room), 1)
@@ -71,7 +71,7 @@ def _add_legend(figure: Figure, keys: Keys, bottom: float) -> float:
         handlelength=sample,
         handletextpad=gap,
         columnspacing=spacing,
-        handler_map={tuple: HandlerTuple(ndivide=None, pad=0.3)},
+        handler_map={tuple: HandlerTuple(ndivide=None, pad=0.6)},
     )
     return float(legend.get_window_extent().y1 * 72 / figure.dpi)
 

@@ -8,24 +8,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ...core.arrays import Floats
-from ...core.export.labels import Label, edges_to_label, longest_part_in, place_labels
-from ...core.geometry import View, rings
-from ..palette import LIGHT
+from .annotations import draw_labels
 from .heat import draw_heat
-from .layers import LABEL, draw_layers
-from .picture import Picture, is_faint
-from .style import SMALL, stroke, text_size
+from .layers import draw_layers
+from .picture import Picture
+from .style import text_size
 from .text import Lettering
-
-# Amber reads well as a line but not as small text on white.
-TEXT_COLOURS = LIGHT.curves | {"q": "#8f5c00"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +53,7 @@ def finish_panels(figure: Figure, panels: Sequence[Panel]) -> None:
             engine.execute(figure)
     figure.set_layout_engine("none")
     for panel in panels:
-        _draw_labels(panel)
+        draw_labels(panel.axes, panel.picture, panel.size)
 
 
 def _fit_axes(panel: Panel) -> None:
@@ -75,46 +68,3 @@ def _fit_axes(panel: Panel) -> None:
         digits = len(f"{-max(abs(low), abs(high)):.{max(0, 1 - int(np.log10(high - low) // 1))}f}")
         room = size * (max(3.6, 0.62 * digits + 1) if axis is axes.xaxis else 2.8)
         axis.set_major_locator(MaxNLocator(int(np.clip(length / room, 2, 9)), steps=[1, 2, 2.5, 5, 10]))
-
-
-def _draw_labels(panel: Panel) -> None:
-    picture, size, axes = panel.picture, panel.size, panel.axes
-
-    def in_points(points: Floats) -> Floats:
-        return (points - picture.view.low) / picture.view.extent * size
-
-    named = _named(picture)
-    texts = [Lettering.of(name, SMALL * text_size()).wrapped(0.5 * size[0], 2) for name, _, _ in named]
-    symbols = in_points(np.reshape([point for _, point in picture.points], (-1, 2)))
-    lines = [curve.points for curve in picture.curves if not is_faint(curve)]
-    lines += [ring for area in picture.areas if area.outline for part in rings(area.shape) for ring in part]
-    placements = place_labels(
-        [Label(in_points(anchor), text.size) for (_, anchor, _), text in zip(named, texts, strict=True)],
-        View(0, 0, *size),
-        [View(*(at - 2.5 * stroke()), *(at + 2.5 * stroke())) for at in symbols],
-        [in_points(line) for line in lines],
-        shapely.transform(picture.true_set.feasible, in_points),
-        gap=2.5 * stroke(),
-    )
-    backing = {"boxstyle": "round,pad=0.08", "facecolor": LIGHT.background, "linewidth": 0, "alpha": 0.8}
-    for (_, _, colour), text, placement in zip(named, texts, placements, strict=True):
-        if placement is None:
-            continue
-        shared = {"color": colour, "transform": axes.transAxes, "zorder": LABEL, "in_layout": False}
-        x, y = placement.centre / size
-        axes.text(x, y, text.text, ha="center", va="center", bbox=backing, **shared, **text.keywords)
-        if placement.leader:
-            axes.add_artist(Line2D(*(placement.leader / size).T, linewidth=0.45 * stroke(), **shared))
-
-
-def _named(picture: Picture) -> list[tuple[str, Floats, str]]:
-    """Each text with what it names and its colour, the most important first."""
-    named = [(pin.name, np.array([pin.point]), LIGHT.text) for pin in picture.study.pins if pin.name.strip()]
-    if picture.shows("labels"):
-        named += [(*edge, area.outline or LIGHT.text) for area in picture.areas for edge in area.edges]
-        named += [
-            (limit.label, edge, TEXT_COLOURS[limit.kind])
-            for limit, edge in edges_to_label(picture.curves, picture.view)
-        ]
-    seen = ((name, longest_part_in(anchor, picture.view), colour) for name, anchor, colour in named)
-    return [(name, anchor, colour) for name, anchor, colour in seen if anchor is not None]

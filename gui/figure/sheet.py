@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...core.files import write_atomically
 from ...core.section.result import Section
+from ...core.study.model import Study
 from .caption import percent
 from .layers import legend_keys
 from .options import FigureOptions, format_of
@@ -14,8 +15,10 @@ from .panel import draw_panel, finish_panels
 from .picture import Picture
 from .save import encoded
 from .style import figure_style
+from .text import LINE_SPACING
 
 COLUMNS = 3
+HIDDEN = frozenset({"heat", "p"})  # generator ranges bound nothing, and would crowd such small plots
 PAGE = FigureOptions(width=7.16, height=7.8, font_size=7.5)
 
 
@@ -31,9 +34,11 @@ def save_sheet(
             axes = figure.add_subplot(grid[at])
             share = section.share(section.restriction)
             covered = "" if share is None else f"\n{percent(share)} of the area certified"
-            axes.set_title(f"({chr(ord('a') + at)}) {title}{covered}")
+            axes.set_title(f"({chr(ord('a') + at)}) {title}{covered}", linespacing=LINE_SPACING)
             x, y = (f"Injection at bus {axis}" for axis in section.request.axes)
-            panels.append(draw_panel(axes, Picture.of(section), (x, y)))
+            panels.append(
+                draw_panel(axes, Picture.of(section, Study(section.request, hidden=HIDDEN)), (x, y))
+            )
         add_foot(figure, legend_keys([panel.picture for panel in panels]), "")
         finish_panels(figure, panels)
         content = encoded(figure, options, form)

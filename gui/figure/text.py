@@ -72,7 +72,9 @@ class Lettering:
 
 @cache
 def _family_with(letter: str) -> str | None:
-    upright = {font.name for font in font_manager.fontManager.ttflist if font.style == "normal"}
+    upright = {
+        font.name for font in font_manager.fontManager.ttflist if (font.style, font.weight) == ("normal", 400)
+    }
     # Matplotlib's mathematical fonts put symbols at the codes of letters, and Last Resort has only boxes.
     others = sorted(name for name in upright if not name.startswith(("cm", "STIX", "Last Resort")))
     for family in ("DejaVu Sans", *others):

@@ -1,0 +1,87 @@
+"""The names of curves and pins inside a plot. Lengths are in points from the plot's lower left corner."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ...core.arrays import Floats
+from ...core.export.labels import Label, Placement, edges_to_label, longest_part_in, place_labels
+from ...core.geometry import View, rings
+from ..palette import LIGHT
+from .layers import LABEL
+from .picture import Picture, is_faint
+from .style import SMALL, stroke, text_size
+from .text import Lettering
+
+TEXT_COLOURS = LIGHT.curves | {"q": "#8f5c00"}  # amber reads well as a line but not as small text
+NOTHING_FEASIBLE = "No point meets every limit"
+
+
+def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
+    def in_points(points: Floats) -> Floats:
+        return (points - picture.view.low) / picture.view.extent * size
+
+    named = _named(picture)
+    texts = [Lettering.of(name, SMALL * text_size()).wrapped(0.45 * size[0], 2) for name, _, _ in named]
+    symbols = in_points(np.reshape([point for _, point in picture.points], (-1, 2)))
+    reserved = [View(*(at - 2.5 * stroke()), *(at + 2.5 * stroke())) for at in symbols]
+    if picture.section.feasible.is_empty:  # or the figure would look as if a layer were missing
+        notice = Lettering.of(NOTHING_FEASIBLE, text_size()).wrapped(0.9 * size[0])
+        (width, height), top = notice.size, size[1] - 0.5 * text_size()
+        reserved.append(View((size[0] - width) / 2, top - height, (size[0] + width) / 2, top))
+        _write(axes, size, notice, Placement(reserved[-1], None), LIGHT.text, LIGHT.background)
+    lines = [curve.points for curve in picture.curves if not is_faint(curve)]
+    lines += [ring for area in picture.areas if area.outline for part in rings(area.shape) for ring in part]
+    placements = place_labels(
+        [Label(in_points(anchor), text.size) for (_, anchor, _), text in zip(named, texts, strict=True)],
+        View(0, 0, *size),
+        reserved,
+        [in_points(line) for line in lines],
+        shapely.transform(picture.true_set.feasible, in_points),
+        gap=2.5 * stroke(),
+    )
+    for (_, _, colour), text, placement in zip(named, texts, placements, strict=True):
+        if placement is not None:
+            centre = picture.view.low + placement.centre / size * picture.view.extent
+            _write(axes, size, text, placement, colour, _fill_at(picture, centre))
+
+
+def _write(
+    axes: Axes, size: Floats, text: Lettering, place: Placement, colour: str, fill: str | None
+) -> None:
+    """On a patch of the colour beneath, which fades any curve that runs through the text."""
+    backing = fill and {"boxstyle": "square,pad=0.05", "facecolor": fill, "linewidth": 0, "alpha": 0.8}
+    shared: dict[str, Any] = {
+        "color": colour,
+        "transform": axes.transAxes,
+        "zorder": LABEL,
+        "in_layout": False,
+    }
+    x, y = place.centre / size
+    axes.text(x, y, text.text, ha="center", va="center", bbox=backing, **shared, **text.keywords)
+    if place.leader:
+        xs, ys = (place.leader / size).T
+        axes.add_artist(Line2D(xs, ys, linewidth=0.45 * stroke(), **shared))
+
+
+def _fill_at(picture: Picture, point: Floats) -> str | None:
+    if picture.shows("heat"):
+        return None
+    fills = (area.fill for area in reversed(picture.areas) if shapely.intersects_xy(area.shape, *point))
+    return next(filter(None, fills), LIGHT.background)
+
+
+def _named(picture: Picture) -> list[tuple[str, Floats, str]]:
+    """Each text with what it names and its colour, the most important first."""
+    named = [(pin.name, np.array([pin.point]), LIGHT.text) for pin in picture.study.pins if pin.name.strip()]
+    if picture.shows("labels"):
+        named += [(*edge, area.outline or LIGHT.text) for area in picture.areas for edge in area.edges]
+        named += [
+            (limit.label, edge, TEXT_COLOURS[limit.kind])
+            for limit, edge in edges_to_label(picture.curves, picture.view)
+        ]
+    seen = ((name, longest_part_in(anchor, picture.view), colour) for name, anchor, colour in named)
+    return [(name, anchor, colour) for name, anchor, colour in seen if anchor is not None]
