@@ -16,16 +16,18 @@ from ..geometry import View
 from ..network.limits import Limit
 from ..trueset.model import Curve
 
-STATIONS = np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.07, 0.93])  # shares of the way along a line
-TURNS = np.radians([0, 180, 40, -40, 140, -140])  # from a line's normal
+STATIONS = np.array([0.5, 0.3, 0.7, 0.1, 0.9])  # shares of the way along a line
+TURNS = np.radians([0, 180, 50, -50, 130, -130])  # from a line's normal
 AROUND = np.radians([30, 150, -30, -150, 0, 180, 90, -90])  # a point
 # Distances beyond the gap, in heights of the text. Curves run close together, so a text that merely
 # lay beside one could be read as its neighbour's: it always stands off, on a leader.
-LINE_REACHES = np.array([0.4, 1.1, 2.2, 3.8])
+LINE_REACHES = np.array([0.35, 1.1, 2.2, 3.6, 5.2])
 POINT_REACHES = np.array([0.0, 0.9, 2.0, 3.6])
+BATCH = 20
 
 # What a place costs, against 1 for each height of the text that it lies from its line.
-ON_A_LINE = 4.0
+ON_A_LINE = 6.0
+TANGLED = 3.0
 ON_THE_SHAPE = 1.2
 OFF_CENTRE = 1.2
 TURNED = 0.5
@@ -86,32 +88,30 @@ def place_labels(
     it can, a box also keeps off every anchor, the other `lines` and `shape` (the feasible set).
     """
     drawn = [line for line in (*lines, *(label.anchor for label in labels)) if len(line) > 1]
-    ink = shapely.MultiLineString([shapely.linestrings(line) for line in drawn])
+    ink = shapely.multilinestrings([shapely.linestrings(line) for line in drawn]) if drawn else None
     shapely.prepare([ink, shape])
     taken = np.array(reserved, float).reshape(-1, 4)
-    clear = np.array([-1, -1, 1, 1]) * gap / 3
-    leaders: list[shapely.LineString] = []
+    leaders = np.empty((0, 2, 2))
     placements: list[Placement | None] = []
     for label in labels:
         boxes, feet, cost, away = _candidates(label, gap)
-        free = _within(feet, feet, frame) & _within(boxes[:, :2] - gap / 2, boxes[:, 2:] + gap / 2, frame)
-        free &= ~_overlapping(boxes, taken, gap / 2)
-        best, least = None, np.inf
-        # The costs of geometry only add, so the search ends at the first place that cannot win.
-        for at in np.flatnonzero(free)[np.argsort(cost[free], kind="stable")]:
-            if cost[at] >= least:
-                break
-            box = shapely.box(*boxes[at])
-            total = cost[at] + ON_A_LINE * ink.intersects(shapely.box(*(boxes[at] + clear)))
-            total += ON_THE_SHAPE * (shape is not None and shape.intersects(box))
-            if total < least:
-                placement = _placement(boxes[at], feet[at], away[at])
-                if _untangled(placement, box, leaders, placements):
-                    best, least = placement, total
-        placements.append(best)
-        if best is not None:
-            taken = np.r_[taken, [best.box]]
-            leaders += [shapely.LineString(best.leader)] if best.leader else []
+        padded = boxes + np.array([-1, -1, 1, 1]) * gap / 2
+        links = np.stack([feet, np.clip(feet, boxes[:, :2], boxes[:, 2:])], axis=1)
+        free = _within(feet, feet, frame) & _within(padded[:, :2], padded[:, 2:], frame)
+        free &= ~_overlapping(padded, taken).any(axis=1) & ~_crossing(leaders, padded).any(axis=0)
+        # A pin's leader starts inside the box reserved for its own symbol.
+        own = _overlapping(np.c_[feet, feet], taken) & (len(label.anchor) == 1)
+        free &= ~(_crossing(links, taken) & ~own).any(axis=1)
+        cost = np.where(free, cost + TANGLED * _tangled(links, leaders), np.inf)
+        best = _cheapest(padded, cost, ink, shape)
+        if best is None:
+            placements.append(None)
+            continue
+        (x, y), (near_x, near_y) = links[best].tolist()
+        placements.append(
+            Placement(View(*boxes[best].tolist()), ((x, y), (near_x, near_y)) if away[best] else None)
+        )
+        taken, leaders = np.r_[taken, boxes[[best]]], np.r_[leaders, links[[best]]]
     return placements
 
 
@@ -142,21 +142,21 @@ def _candidates(label: Label, gap: float) -> tuple[Floats, Floats, Floats, Bools
     )
 
 
-def _placement(box: Floats, foot: Floats, away: bool) -> Placement:
-    (x, y), (near_x, near_y) = foot.tolist(), np.clip(foot, box[:2], box[2:]).tolist()
-    return Placement(View(*box.tolist()), ((x, y), (near_x, near_y)) if away else None)
-
-
-def _untangled(
-    new: Placement, box: shapely.Polygon, leaders: list[shapely.LineString], old: list[Placement | None]
-) -> bool:
-    if leaders and shapely.intersects(box, leaders).any():
-        return False
-    boxes = [placement.box for placement in old if placement is not None]
-    if new.leader is None or not boxes:
-        return True
-    others = [*shapely.box(*np.transpose(boxes)), *leaders]
-    return not shapely.intersects(shapely.LineString(new.leader), others).any()
+def _cheapest(
+    boxes: Floats, cost: Floats, ink: shapely.Geometry | None, shape: shapely.Geometry | None
+) -> int | None:
+    """What a box covers is slow to find and only adds to its cost, so stop once no other can win."""
+    best, least, order = None, np.inf, np.argsort(cost, kind="stable")
+    for start in range(0, len(order), BATCH):
+        at = order[start : start + BATCH]
+        if cost[at[0]] >= least:
+            break
+        outlines = shapely.box(*boxes[at].T)
+        total = cost[at] + ON_A_LINE * shapely.intersects(ink, outlines)
+        total += ON_THE_SHAPE * shapely.intersects(shape, outlines)
+        if total.min() < least:
+            best, least = int(at[total.argmin()]), total.min()
+    return best
 
 
 def _distances(line: Floats) -> Floats:
@@ -164,9 +164,32 @@ def _distances(line: Floats) -> Floats:
 
 
 def _within(low: Floats, high: Floats, frame: View) -> Bools:
-    return ((frame.low <= low) & (high <= frame.high)).all(axis=1)
+    return np.asarray(((frame.low <= low) & (high <= frame.high)).all(axis=1))
 
 
-def _overlapping(boxes: Floats, others: Floats, gap: float) -> Bools:
-    meet = (boxes[:, None, :2] < others[:, 2:] + gap) & (others[:, :2] - gap < boxes[:, None, 2:])
-    return np.asarray(meet.all(axis=2).any(axis=1))
+def _overlapping(boxes: Floats, others: Floats) -> Bools:
+    """[box, other]"""
+    left, bottom, right, top = boxes.T[..., None]
+    return (left <= others[:, 2]) & (others[:, 0] <= right) & (bottom <= others[:, 3]) & (others[:, 1] <= top)
+
+
+def _crossing(segments: Floats, boxes: Floats) -> Bools:
+    """[segment, box]: their bounds overlap, and the segment's line has corners on either side."""
+    start, end = segments[:, 0], segments[:, 1]
+    normal = (end - start)[:, ::-1] * [1, -1]
+    offset = normal @ (boxes[:, :2] + boxes[:, 2:]).T / 2 - (normal * start).sum(axis=1)[:, None]
+    reach = np.abs(normal) @ (boxes[:, 2:] - boxes[:, :2]).T / 2
+    return _overlapping(np.c_[np.minimum(start, end), np.maximum(start, end)], boxes) & (
+        np.abs(offset) <= reach
+    )
+
+
+def _tangled(segments: Floats, others: Floats) -> Bools:
+    """Whether each segment crosses any of the others."""
+
+    def parts(lines: Floats, ends: Floats) -> Bools:
+        normal = (lines[:, 1] - lines[:, 0])[:, ::-1] * [1, -1]
+        level = (normal * lines[:, 0]).sum(axis=1)[:, None]
+        return (normal @ ends[:, 0].T - level) * (normal @ ends[:, 1].T - level) < 0
+
+    return np.asarray((parts(segments, others) & parts(others, segments).T).any(axis=1))

@@ -16,7 +16,7 @@ from .picture import Picture, is_faint
 from .style import SMALL, stroke, text_size
 from .text import Lettering
 
-TEXT_COLOURS = LIGHT.curves | {"q": "#8f5c00"}  # amber reads well as a line but not as small text
+TEXT_COLOURS = LIGHT.curves | {"v": "#164fa8", "q": "#855500"}  # small text needs more contrast than a line
 NOTHING_FEASIBLE = "No point meets every limit"
 
 
@@ -36,7 +36,10 @@ def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
     lines = [curve.points for curve in picture.curves if not is_faint(curve)]
     lines += [ring for area in picture.areas if area.outline for part in rings(area.shape) for ring in part]
     placements = place_labels(
-        [Label(in_points(anchor), text.size) for (_, anchor, _), text in zip(named, texts, strict=True)],
+        [
+            Label(in_points(anchor), (text.size[0] + 2 * stroke(), text.size[1]))
+            for (_, anchor, _), text in zip(named, texts, strict=True)
+        ],
         View(0, 0, *size),
         reserved,
         [in_points(line) for line in lines],
@@ -45,15 +48,15 @@ def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
     )
     for (_, _, colour), text, placement in zip(named, texts, placements, strict=True):
         if placement is not None:
-            centre = picture.view.low + placement.centre / size * picture.view.extent
-            _write(axes, size, text, placement, colour, _fill_at(picture, centre))
+            corners = picture.view.low + np.reshape(placement.box, (2, 2)) / size * picture.view.extent
+            _write(axes, size, text, placement, colour, _fill_under(picture, shapely.box(*corners.ravel())))
 
 
 def _write(
     axes: Axes, size: Floats, text: Lettering, place: Placement, colour: str, fill: str | None
 ) -> None:
     """On a patch of the colour beneath, which fades any curve that runs through the text."""
-    backing = fill and {"boxstyle": "square,pad=0.05", "facecolor": fill, "linewidth": 0, "alpha": 0.8}
+    backing = fill and {"boxstyle": "square,pad=0", "facecolor": fill, "linewidth": 0, "alpha": 0.8}
     shared: dict[str, Any] = {
         "color": colour,
         "transform": axes.transAxes,
@@ -67,11 +70,12 @@ def _write(
         axes.add_artist(Line2D(xs, ys, linewidth=0.45 * stroke(), **shared))
 
 
-def _fill_at(picture: Picture, point: Floats) -> str | None:
-    if picture.shows("heat"):
-        return None
-    fills = (area.fill for area in reversed(picture.areas) if shapely.intersects_xy(area.shape, *point))
-    return next(filter(None, fills), LIGHT.background)
+def _fill_under(picture: Picture, box: shapely.Polygon) -> str | None:
+    """White across a region's edge: the colour of either side would redraw the region."""
+    for area in reversed(picture.areas):
+        if area.fill and area.shape.intersects(box):
+            return area.fill if area.shape.contains(box) else LIGHT.background
+    return None if picture.shows("heat") else LIGHT.background
 
 
 def _named(picture: Picture) -> list[tuple[str, Floats, str]]:

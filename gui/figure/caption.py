@@ -53,16 +53,17 @@ def _outage(outage: str) -> str:
 
 
 def _coverage(picture: Picture) -> list[str]:
-    section, sentences = picture.section, []
+    section = picture.section
+    sentences: list[str] = []
     proved: list[tuple[str, Region | Atlas]] = [
-        (f"The convex restriction ({METHOD_NAMES[region.method]})", region)
+        (f"Convex restriction ({METHOD_NAMES[region.method]})", region)
         for region in (section.restriction, section.other)
         if region is not None and picture.shows("restriction")
     ]
-    proved += [("The atlas", section.atlas)] if section.atlas and picture.shows("atlas") else []
+    proved += [("Atlas", section.atlas)] if section.atlas and picture.shows("atlas") else []
     for name, shape in proved:
         if share := section.share(shape):
-            sentences.append(f"{name} covers {percent(share)}{'' if sentences else ' of the feasible area'}.")
+            sentences.append(f"{name}: {percent(share)}{'' if sentences else ' of the feasible area'}.")
     return sentences or [f"Method: {METHOD_NAMES[section.request.method]}."]
 
 

@@ -206,7 +206,7 @@ def copy_figure(
     parent: QWidget,
     done: Callable[[], None] = lambda: None,
 ) -> None:
-    """Put the figure on the clipboard with the options last used. It returns at once, and calls `done` later."""
+    """Put the figure on the clipboard with the options last used. Returns at once, and calls `done` later."""
     picture, options = Picture.of(section, study, true_set, ghost), remembered_options()
 
     def deliver(image: QImage) -> None:
@@ -254,7 +254,8 @@ def _warn(parent: QWidget, error: GridleewayError) -> None:
 
 
 def _button(text: str, tip: str, action: Callable[[], None]) -> QPushButton:
-    button = QPushButton(text, toolTip=tip)
+    button = QPushButton(text)
+    button.setToolTip(tip)
     button.setAutoDefault(False)  # Enter in a number's box only confirms the number
     button.clicked.connect(action)
     return button

@@ -26,37 +26,35 @@ class OptionsForm(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.options = remembered_options()
-        self.preset = _choice({**PRESET_NAMES, "custom": "Custom"}, "Sets the size, resolution and text")
-        self.format = _choice(FORMAT_NAMES, "Journals prefer vector drawings, which stay sharp at any size")
-        self.unit = _choice({"in": "Inches", "mm": "Millimetres"}, "The unit of the width and the height")
-        self.typeface = _choice({"serif": "Serif, like Times", "sans": "Sans serif"}, "The font of all text")
-        for box, key in ((self.format, "export/format"), (self.unit, "export/unit")):
-            box.setCurrentIndex(max(0, box.findData(QSettings().value(key))))
-        whole = "Of the whole figure, with its legend and caption"
-        self.figure_width, self.figure_height = QDoubleSpinBox(toolTip=whole), QDoubleSpinBox(toolTip=whole)
-        self.dpi = QSpinBox(suffix=" dpi", singleStep=50, toolTip="For a PNG and for the clipboard")
+        self.preset = _choice({**PRESET_NAMES, "custom": "Custom"})
+        self.format = _choice(FORMAT_NAMES, QSettings().value("export/format"))
+        self.unit = _choice({"in": "Inches", "mm": "Millimetres"}, QSettings().value("export/unit"))
+        self.typeface = _choice({"serif": "Serif, like Times", "sans": "Sans serif"})
+        self.figure_width, self.figure_height = QDoubleSpinBox(), QDoubleSpinBox()
+        self.dpi = QSpinBox(suffix=" dpi", singleStep=50)
         self.dpi.setRange(*RESOLUTIONS)
-        self.font_size = QDoubleSpinBox(suffix=" pt", decimals=1, toolTip="Lines and symbols scale with it")
+        self.font_size = QDoubleSpinBox(suffix=" pt", decimals=1)
         self.font_size.setRange(*FONT_SIZES)
-        self.legend = QCheckBox("&Legend", toolTip="Explain the colours and lines below the plot")
-        self.caption = QCheckBox("C&aption", toolTip="State the case, base point, limits and method")
-        self.pixels = QLabel()
+        self.legend, self.caption, self.pixels = QCheckBox("&Legend"), QCheckBox("C&aption"), QLabel()
+        self.editable_text = QCheckBox("&Editable text")
 
         rows = QFormLayout(self)
         rows.setContentsMargins(0, 0, 0, 0)
-        for label, control in (
-            ("&Preset", self.preset),
-            ("&Format", self.format),
-            ("&Unit", self.unit),
-            ("&Width", self.figure_width),
-            ("&Height", self.figure_height),
-            ("&Resolution", self.dpi),
-            ("", self.pixels),
-            ("&Text size", self.font_size),
-            ("T&ypeface", self.typeface),
-            ("", self.legend),
-            ("", self.caption),
+        for label, control, tip in (
+            ("&Preset", self.preset, "Sets the size, the resolution and the text"),
+            ("&Format", self.format, "Journals prefer vector drawings, which stay sharp at any size"),
+            ("&Unit", self.unit, "Of the width and the height"),
+            ("&Width", self.figure_width, "Of the whole figure"),
+            ("&Height", self.figure_height, "Of the whole figure, with its legend and caption"),
+            ("&Resolution", self.dpi, "For a PNG and for the clipboard"),
+            ("", self.pixels, "The size of a PNG"),
+            ("&Text size", self.font_size, "Lines and symbols scale with it"),
+            ("T&ypeface", self.typeface, "The font of all text"),
+            ("", self.legend, "Explain the colours and lines below the plot"),
+            ("", self.caption, "State the case, base point, limits and method below the plot"),
+            ("", self.editable_text, "Keep an SVG's text as text. It may shift where its fonts are missing"),
         ):
+            control.setToolTip(tip)
             rows.addRow(label, control)
         self._connect()
         self._show()
@@ -76,7 +74,7 @@ class OptionsForm(QWidget):
         for box in (self.figure_width, self.figure_height, self.dpi, self.font_size):
             box.setKeyboardTracking(False)  # a half-typed number is not a size
         self.preset.currentIndexChanged.connect(self._apply_preset)
-        self.format.currentIndexChanged.connect(self.changed)
+        self.format.currentIndexChanged.connect(lambda: self._set(self.options))
         self.unit.currentIndexChanged.connect(self._show)
         self.figure_width.valueChanged.connect(
             lambda size: self._set(replace(self.options, width=self._inches(size)))
@@ -89,12 +87,14 @@ class OptionsForm(QWidget):
         self.typeface.currentIndexChanged.connect(lambda at: self._set(replace(self.options, serif=at == 0)))
         self.legend.toggled.connect(lambda on: self._set(replace(self.options, legend=on)))
         self.caption.toggled.connect(lambda on: self._set(replace(self.options, caption=on)))
+        self.editable_text.toggled.connect(lambda on: self._set(replace(self.options, editable_text=on)))
 
     def _inches(self, size: float) -> float:
         return min(max(size / UNITS[self.unit.currentData()][0], SIDES[0]), SIDES[1])
 
     def _with_preset(self, name: str) -> FigureOptions:
-        return replace(PRESETS[name], legend=self.options.legend, caption=self.options.caption)
+        now = self.options
+        return replace(PRESETS[name], legend=now.legend, caption=now.caption, editable_text=now.editable_text)
 
     def _apply_preset(self) -> None:
         if (name := self.preset.currentData()) in PRESETS:
@@ -120,6 +120,8 @@ class OptionsForm(QWidget):
         self.typeface.setCurrentIndex(0 if options.serif else 1)
         self.legend.setChecked(options.legend)
         self.caption.setChecked(options.caption)
+        self.editable_text.setChecked(options.editable_text)
+        self.editable_text.setEnabled(self.form == "svg")
         preset = next((name for name in PRESETS if self._with_preset(name) == options), "custom")
         self.preset.setCurrentIndex(self.preset.findData(preset))
         self.pixels.setText("{} × {} pixels".format(*options.pixels))
@@ -127,8 +129,9 @@ class OptionsForm(QWidget):
             blocker.unblock()
 
 
-def _choice(names: dict[str, str], tip: str) -> QComboBox:
-    box = QComboBox(toolTip=tip)
+def _choice(names: dict[str, str], chosen: object = None) -> QComboBox:
+    box = QComboBox()
     for key, name in names.items():
         box.addItem(name, key)
+    box.setCurrentIndex(max(0, box.findData(chosen)))
     return box

@@ -18,7 +18,7 @@ def draw_heat(axes: Axes, picture: Picture) -> None:
     if not percent.count():  # no limit is switched on, or nothing in view has a solution
         return
     largest = percent.max() if percent.max() > 0 else -percent.min() or 1.0
-    step = MaxNLocator(len(MET), steps=[1, 2, 4, 5, 10]).tick_values(0, largest)[1]
+    step = MaxNLocator(len(MET), steps=[1, 2, 4, 5, 10]).tick_values(0, float(largest))[1]
     rows, columns = percent.shape
     left, bottom, right, top = np.multiply(heat.view, picture.scale)
     contours = axes.contourf(

@@ -23,6 +23,7 @@ class FigureOptions:
     serif: bool = True
     legend: bool = True
     caption: bool = False
+    editable_text: bool = False  # in an SVG: text, which needs its fonts installed, in place of outlines
 
     def __post_init__(self) -> None:
         for what, value, (least, most), unit in (

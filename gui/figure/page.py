@@ -1,6 +1,7 @@
 """The page around the plots: its size, and the legend and caption at its foot. Lengths are in points."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -57,8 +58,9 @@ def _add_legend(figure: Figure, keys: Keys, bottom: float) -> float:
     widths = [Lettering.of(name, size).size[0] + (sample + gap + spacing) * size for name in keys]
     room = width + spacing * size - 2 * MARGIN * text_size()
     columns = next((n for n in range(len(keys), 1, -1) if _width_in(n, widths) <= room), 1)
+    samples: list[Any] = list(keys.values())  # matplotlib's types omit the tuples that it takes
     legend = figure.legend(
-        list(keys.values()),
+        samples,
         list(keys),
         loc="lower center",
         bbox_to_anchor=(0.5, bottom / height),

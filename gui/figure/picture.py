@@ -7,10 +7,12 @@ import shapely
 
 from ...core.arrays import Floats, Point
 from ...core.geometry import View
+from ...core.progress import silent
 from ...core.restriction.region import Region
 from ...core.section.result import Section
 from ...core.study.model import Study
 from ...core.trueset.model import Curve, TrueSet
+from ...core.trueset.trace import trace_view
 from ..palette import LIGHT, METHOD_NAMES
 
 
@@ -30,7 +32,7 @@ class Area:
 class Picture:
     section: Section
     study: Study
-    true_set: TrueSet
+    refined: TrueSet | None = None  # the true set traced for the study's view
     ghost: Region | None = None
     overlays: tuple[Area, ...] = ()  # drawn over the section's own regions
 
@@ -42,8 +44,7 @@ class Picture:
         true_set: TrueSet | None = None,
         ghost: Region | None = None,
     ) -> "Picture":
-        """`true_set` is the one traced for the study's view, if that is not the section's own."""
-        return cls(section, study or Study(section.request), true_set or section.true_set, ghost)
+        return cls(section, study or Study(section.request), true_set, ghost)
 
     def shows(self, layer: str) -> bool:
         return layer not in self.study.hidden
@@ -61,6 +62,18 @@ class Picture:
     def units(self) -> tuple[str, str]:
         x, y = ("p.u." if self.study.per_unit else axis.unit for axis in self.section.request.axes)
         return x, y
+
+    @cached_property
+    def true_set(self) -> TrueSet:
+        """Traced here if the caller has none for the view, or curves would end in mid-air."""
+        view, refined = self.view, self.refined
+        if refined and shapely.box(*refined.view).buffer(1e-3 * view.extent.min()).covers(shapely.box(*view)):
+            return refined
+        return (
+            self.section.true_set
+            if view == self.section.view
+            else trace_view(self.section.plane, view, silent)
+        )
 
     @cached_property
     def curves(self) -> tuple[Curve, ...]:

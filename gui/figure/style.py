@@ -36,7 +36,7 @@ def _settings(options: FigureOptions) -> dict[str, Any]:
     size, line = options.font_size, options.font_size / 9
     ticks = {"major.width": 0.6 * line, "major.size": 3 * line, "major.pad": 2.5 * line, "color": LIGHT.text}
     return {
-        # The first of each list comes with matplotlib. The rest are for programs that open an SVG.
+        # The first of each list comes with matplotlib. The rest are for an SVG's editable text.
         "font.family": ["serif" if options.serif else "sans-serif"],
         "font.serif": ["STIXGeneral", "Times New Roman", "Times", "Liberation Serif"],
         "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
@@ -56,6 +56,6 @@ def _settings(options: FigureOptions) -> dict[str, Any]:
         **{f"{axis}tick.{name}": value for axis in "xy" for name, value in ticks.items()},
         "figure.facecolor": LIGHT.background,
         "pdf.fonttype": 42,  # journals refuse Type 3 fonts
-        "svg.fonttype": "none",  # text stays editable
+        "svg.fonttype": "none" if options.editable_text else "path",
         "svg.hashsalt": "gridleeway",  # the same figure gives the same file
     }

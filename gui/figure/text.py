@@ -46,7 +46,8 @@ class Lettering:
 
     def wrapped(self, width: float, most_lines: int = LONGEST, keep: str = "") -> "Lettering":
         """Broken into lines. What does not fit gives way to an ellipsis, before the ending to `keep`."""
-        lines, rest = [], self.text
+        lines: list[str] = []
+        rest = self.text
         while self._width(rest) > width and len(rest) > 1:
             if len(lines) + 1 == most_lines:
                 rest = rest.removesuffix(keep)
