@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from ..case.model import Case
 from ..errors import GridleewayError
-from ..network.limits import Reading
+from ..network.limits import Limits, Reading
 from ..network.powerflow import PowerFlow
 
 MODES = ("auto", "widen", "given")
+MARGIN = 0.05
+"""The room that a base point of our own making leaves each limit, as a share of its range."""
 
 
 class NoBasePoint(GridleewayError):
@@ -28,6 +30,7 @@ class Change:
 @dataclass(frozen=True, eq=False)
 class BasePoint:
     flow: PowerFlow  # converged
+    limits: Limits  # to use from here on: widening moves an absolute voltage band into the case
     origin: str  # "given", "redispatched" or "widened"
     summary: str  # one sentence for the user
     changes: tuple[Change, ...] = ()
@@ -37,3 +40,15 @@ class BasePoint:
     def case(self) -> Case:
         """The case at this point, with the solution and any changes written in."""
         return self.flow.network.case
+
+
+def listed(broken: tuple[Reading, ...], most: int = 3) -> str:
+    """The first few limits by name, for use in a sentence."""
+    names = [reading.limit.label for reading in broken[:most]]
+    if len(broken) > most:
+        names.append(counted(len(broken) - most, "other limit"))
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")

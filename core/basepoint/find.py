@@ -1,0 +1,88 @@
+"""Finding the base point of a case, in each of the three modes."""
+
+import textwrap
+from dataclasses import replace
+from functools import partial
+
+from ..case.model import Case
+from ..errors import GridleewayError
+from ..network.limits import Limits
+from ..network.model import build_network
+from ..network.powerflow import PowerFlow, solved_case
+from ..progress import Progress, silent
+from .model import MODES, BasePoint, Change, NoBasePoint, counted, listed
+from .redispatch import moved, redispatch, violations
+from .start import COLLAPSED_VM, own_flow
+from .watch import Watch
+from .widen import widen
+
+SOLVING = "Solving the power flow"
+SEARCHING = "Searching for a secure base point"
+
+
+def find_base_point(case: Case, limits: Limits, mode: str = "auto", progress: Progress = silent) -> BasePoint:
+    """A feasible file is kept in every mode. Otherwise `auto` moves Pg and Vg, `widen` moves the
+    broken limits, and `given` only reports them. Raises `NoBasePoint`.
+    """
+    if mode not in MODES:
+        raise GridleewayError(f"'{mode}' is not a base point: use {', '.join(MODES)}.")
+    watch = Watch(progress, SOLVING, len(case.bus))
+    own = watch.run(0.0, lambda: own_flow(build_network(case)))
+    broken = watch.run(0.5, partial(violations, own, limits)) if own.converged else ()
+    if mode == "auto" and (broken or not own.converged or own.vm.min() < COLLAPSED_VM):
+        watch = replace(watch, stage=SEARCHING)
+        # A band in percent will lie around whatever is found.
+        binding = limits if limits.band_percent is None else Limits(limits.kinds - {"v"})
+        flow = redispatch(own, binding, watch)
+        fault = f"breaks {listed(broken)}" if broken else "has no normal power flow solution"
+        return watch.run(1.0, partial(_redispatched, own, flow, limits, fault))
+    if not own.converged:
+        raise NoBasePoint(
+            f"The power flow of {case.name} does not converge at its own dispatch: "
+            "choose the auto base point to search for another."
+        )
+    if mode == "widen" and broken:
+        return watch.run(1.0, partial(_widened, own, limits, listed(broken)))
+    summary = "The file's own dispatch " + (
+        f"breaks {listed(broken)}." if broken else "meets every limit that is on."
+    )
+    return BasePoint(watch.run(1.0, partial(_solved, own)), limits, "given", summary, violations=broken)
+
+
+def _redispatched(own: PowerFlow, flow: PowerFlow, limits: Limits, fault: str) -> BasePoint:
+    flow = _solved(flow)
+    changes = moved(own.network, flow.network)
+    summary = f"The file's own dispatch {fault}, so {_moves(changes)}."
+    note = f"Pg and Vg were moved to meet the limits ({limits.kinds_text}), and the power flow was solved. {summary}"
+    return BasePoint(_noted(flow, note), limits, "redispatched", summary, changes)
+
+
+def _moves(changes: tuple[Change, ...]) -> str:
+    parts = []
+    for quantity, noun, digits in (("Pg", "output", 1), ("Vg", "voltage set-point", 3)):
+        if group := [change for change in changes if change.quantity == quantity]:
+            largest = max(abs(change.after - change.before) for change in group)
+            parts.append(
+                f"{counted(len(group), noun)} moved by up to {largest + 10**-digits / 2:,.{digits}f} {group[0].unit}"
+            )
+    return " and ".join(parts) or "it was solved from other voltages"
+
+
+def _widened(own: PowerFlow, limits: Limits, names: str) -> BasePoint:
+    case, limits, changes = widen(own, limits)
+    flow = _solved(replace(own, network=build_network(case)))
+    summary = f"The file's own dispatch is kept, with {names} widened to fit it."
+    return BasePoint(_noted(flow, summary), limits, "widened", summary, changes)
+
+
+def _solved(flow: PowerFlow) -> PowerFlow:
+    return replace(flow, network=build_network(solved_case(flow)))
+
+
+def _noted(flow: PowerFlow, note: str) -> PowerFlow:
+    """Say under the file's own header what was changed, as an attribution licence asks."""
+    case = flow.network.case
+    header = "\n\n".join(
+        filter(None, [case.header.rstrip(), textwrap.fill(f"Changed by Gridleeway: {note}", 90)])
+    )
+    return replace(flow, network=replace(flow.network, case=replace(case, header=header)))

@@ -1,0 +1,117 @@
+"""Searching for the secure dispatch nearest to a file's own."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats
+from ..case import columns as col
+from ..network.limits import Limits, Reading, limit_table
+from ..network.model import Network, build_network
+from ..network.powerflow import PowerFlow, solve_power_flow
+from .interior import minimise
+from .model import Change, NoBasePoint, listed
+from .program import nearest_dispatch
+from .ranges import SetPoints, generator_outputs, set_points
+from .start import COLLAPSED_VM, DOUBTFUL_VM, estimate
+from .watch import Watch
+
+DECIMALS = ((3, 6), (12, 15))
+"""Of Pg in MW and of Vg. Tidy figures come first, but a limit with no room may need every digit."""
+
+
+def redispatch(own: PowerFlow, limits: Limits, watch: Watch) -> PowerFlow:
+    """A power flow that meets `limits`, of `own`'s case with other Pg and Vg."""
+    network = own.network
+    points = set_points(own, limits)
+    program = watch.run(0.0, partial(nearest_dispatch, limit_table(network, limits), points))
+    in_the_way: list[tuple[Reading, ...]] = []
+    for start in _starts(own, points, watch):
+        vm, va = program.quantities.voltages(minimise(program, program.quantities.state(*start), watch))
+        for decimals in DECIMALS:
+            flow = watch.run(1.0, partial(_flow_at, network, points, vm, va, decimals))
+            if flow.converged and flow.vm.min() >= COLLAPSED_VM:
+                in_the_way.append(watch.run(1.0, partial(violations, flow, limits)))
+                if not in_the_way[-1]:
+                    return flow
+    raise NoBasePoint(_refusal(own, limits, in_the_way))
+
+
+def violations(flow: PowerFlow, limits: Limits) -> tuple[Reading, ...]:
+    table = limit_table(flow.network, limits, flow.vm)
+    return table.violations(table.values(flow.vm, flow.va))
+
+
+def moved(before: Network, after: Network) -> tuple[Change, ...]:
+    """Each generator's Pg and each bus's Vg that differs, the largest moves first."""
+    old, new = (network.case.gen[network.gen_rows, col.PG] for network in (before, after))
+    counts, seen, labels = np.bincount(before.gen_bus), np.zeros(before.size, int), []
+    for at in before.gen_bus:
+        seen[at] += 1
+        labels.append(f"bus {before.numbers[at]}" + (f", unit {seen[at]}" if counts[at] > 1 else ""))
+    powers = [
+        Change("Pg", labels[gen], float(old[gen]), float(new[gen]), "MW")
+        for gen in np.flatnonzero(np.abs(new - old) > 1e-9)
+    ]
+    voltages = [
+        Change(
+            "Vg", f"bus {before.numbers[at]}", float(before.vm_start[at]), float(after.vm_start[at]), "p.u."
+        )
+        for at in before.regulated
+        if before.vm_start[at] != after.vm_start[at]
+    ]
+    return tuple(
+        change
+        for group in (powers, voltages)
+        for change in sorted(group, key=lambda change: -abs(change.after - change.before))
+    )
+
+
+def _starts(own: PowerFlow, points: SetPoints, watch: Watch) -> Iterator[tuple[Floats, Floats]]:
+    network = own.network
+    surplus = points.p - network.load.real
+    size = np.where(points.p_upper > points.p_lower, points.p_size, 0.0)
+    size[network.ref] = points.p_size[network.ref]
+    yield watch.run(0.0, partial(estimate, network, surplus - surplus.sum() * size / size.sum(), hold=10.0))
+    if own.converged and own.vm.min() >= DOUBTFUL_VM:
+        yield own.vm, own.va
+
+
+def _flow_at(
+    network: Network, points: SetPoints, vm: Floats, va: Floats, decimals: tuple[int, int]
+) -> PowerFlow:
+    """A plain power flow at the set-points that these voltages imply."""
+    totals = np.clip(PowerFlow(network, vm, va, True).generation.real, points.p_lower, points.p_upper)
+    gen, at = network.case.gen.copy(), network.gen_bus
+    live = gen[network.gen_rows]
+    outputs = _tidy(generator_outputs(network, totals * network.base_mva), live[:, col.PG], decimals[0])
+    live[:, col.PG] = np.clip(outputs, live[:, col.PMIN], live[:, col.PMAX])
+    voltages = np.clip(_tidy(vm, points.v, decimals[1]), points.v_lower, points.v_upper)
+    holding = np.isin(at, network.regulated)
+    live[holding, col.VG] = voltages[at[holding]]
+    gen[network.gen_rows] = live
+    return solve_power_flow(build_network(replace(network.case, gen=gen)), (vm, va))
+
+
+def _tidy(new: Floats, old: Floats, decimals: int) -> Floats:
+    return np.where(np.abs(new - old) < 10.0**-decimals, old, np.round(new, decimals))
+
+
+def _refusal(own: PowerFlow, limits: Limits, in_the_way: list[tuple[Reading, ...]]) -> str:
+    name = own.network.case.name
+    if not in_the_way and not own.converged:
+        return (
+            f"The power flow of {name} does not converge, at its own dispatch or at any other that was tried."
+        )
+    broken = min(in_the_way, key=len) if in_the_way else violations(own, limits)
+    if not broken:
+        return f"The power flow of {name} converges only to collapsed voltages: choose the given base point to see it."
+    # Widening keeps the file's dispatch, so it is no way out when that has no solution.
+    advice = (
+        "choose the widen base point, or switch that kind of limit off"
+        if own.converged
+        else "switch that kind of limit off, since the widen base point needs a dispatch that converges"
+    )
+    return f"No dispatch of {name} was found that meets {listed(broken)}: {advice}."

@@ -1,0 +1,32 @@
+"""Reporting progress during a sparse factorisation, which cannot report its own."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ..progress import Progress
+
+QUICK_BUSES = 400  # up to here even a diverging power flow ends within a few intervals
+INTERVAL = 0.05
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Watch:
+    progress: Progress
+    stage: str
+    buses: int
+
+    def run(self, share: float, work: Callable[[], Result]) -> Result:
+        """Do `work`, on another thread if it may be long. After a cancel it ends there unheeded."""
+        self.progress(self.stage, share)
+        if self.buses <= QUICK_BUSES:
+            return work()
+        pool = ThreadPoolExecutor(1, "base point")
+        future = pool.submit(work)
+        pool.shutdown(wait=False)
+        while not wait([future], INTERVAL).done:
+            self.progress(self.stage, share)
+        return future.result()
