@@ -1,0 +1,34 @@
+"""Starting the window."""
+
+import os
+import signal
+
+from ..core.errors import GridleewayError
+from .system import require_display
+
+FIRST_CASE = "ieee14"
+
+
+def run(source: str | None = None) -> int:
+    """Open the window on a built-in case, a case file or a study, and return the exit status."""
+    require_display()
+    os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"  # whatever other binding is installed
+    try:
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        raise GridleewayError(f"Qt cannot be loaded: {error}.") from error
+    from .faults import reporting_faults
+    from .runtime import responsive
+    from .settings import Settings, home_folder
+
+    application = QApplication(["gridleeway"])
+    application.setStyle("Fusion")  # the one style that takes both themes on every system
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal; unsaved work is offered next time
+    with responsive():
+        from .window import MainWindow
+
+        window = MainWindow(Settings(home_folder()))
+        with reporting_faults(window, window.settings.folder / "gridleeway.log"):
+            window.show()
+            window.documents.open(source or FIRST_CASE)
+            return application.exec()

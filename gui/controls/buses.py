@@ -1,0 +1,157 @@
+"""A searchable list of buses, and the dialog that makes a group of them."""
+
+from PySide6.QtCore import QEvent, QObject, QStringListModel, Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QCompleter,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QListView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...core.section.axes import Axis
+from ...core.section.suggest import BusInfo
+from ..text import number, plain_label
+from .widgets import Choice, Number, button, row
+
+
+class BusList(QStringListModel):
+    """One line for each bus, shared by all pickers."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.buses: tuple[BusInfo, ...] = ()
+        self.lines: dict[int, str] = {}
+
+    def show_buses(self, buses: tuple[BusInfo, ...]) -> None:
+        self.buses = buses
+        self.lines = {
+            bus.number: f"{bus.number} {bus.name}".strip() + f" · {bus.kind} · {number(bus.injection_mw)} MW"
+            for bus in buses
+        }
+        self.setStringList(list(self.lines.values()))
+
+    def find(self, text: str) -> int | None:
+        """The bus whose line this is, or else the first whose name holds the text."""
+        exact = (bus for bus, line in self.lines.items() if line == text)
+        named = (bus.number for bus in self.buses if text.casefold() in bus.name.casefold())
+        return next(exact, next(named, None) if any(map(str.isalpha, text)) else None)
+
+
+class BusPicker(Choice):
+    picked = Signal(str)  # a bus's number, or whatever else was typed
+
+    def __init__(self, name: str, help: str, buses: BusList) -> None:
+        super().__init__(name, help)
+        self._buses, self._shown = buses, ""
+        self.setEditable(True)
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.setCompleter(None)  # type: ignore[arg-type]
+        self.setModel(buses)
+        edit = self.lineEdit()
+        assert edit is not None
+        self._edit = edit
+        # The line edit's own completer: the box's would match by row, and fire twice.
+        self._search = QCompleter(buses, self)
+        self._search.setFilterMode(Qt.MatchFlag.MatchContains)
+        self._search.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        self._search.setMaxVisibleItems(14)
+        self._search.setWidget(self)
+        for view in (self.view(), self._search.popup()):
+            assert isinstance(view, QListView)
+            view.setUniformItemSizes(True)
+            view.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
+        self._search.activated[str].connect(self._pick)  # type: ignore[index]
+        self.textActivated.connect(self._pick)
+        edit.textEdited.connect(self._suggest)
+        edit.returnPressed.connect(lambda: self._pick(edit.text()))
+
+    def show_text(self, text: str) -> None:
+        self._shown = text
+        self.setCurrentIndex(self.findText(text))
+        self._edit.setText(text)
+        self._edit.setCursorPosition(0)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusIn and not self._edit.isModified():
+            QTimer.singleShot(0, self, self._edit.selectAll)  # after the click has placed the cursor
+        elif event.type() == QEvent.Type.FocusOut and not self._popup.isVisible():
+            self.show_text(self._shown)
+        return super().event(event)
+
+    @property
+    def _popup(self) -> QWidget:
+        popup = self._search.popup()
+        assert popup is not None
+        return popup
+
+    def _suggest(self, text: str) -> None:
+        self._search.setCompletionPrefix(text)
+        self._search.complete()
+
+    def _pick(self, text: str) -> None:
+        shown, text = self._shown, text.strip()
+        self._popup.hide()
+        self.show_text(shown)  # the owner shows the new choice if it is taken
+        if text and text != shown:
+            bus = self._buses.find(text)
+            self.picked.emit(text if bus is None else str(bus))
+        self._edit.selectAll()
+
+
+class GroupDialog(QDialog):
+    def __init__(self, axis: Axis, buses: BusList, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Group of Buses")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._kind, self._buses = axis.kind, buses
+        self.shares: dict[int, Number] = {}
+        self.picker = BusPicker("Bus to add", "Type a number or part of a name.", buses)
+        self.picker.show_text("")
+        self.picker.picked.connect(lambda text: text.isdecimal() and self._add(int(text), 1.0))
+        self._members = QFormLayout()
+        self._buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        self._buttons.accepted.connect(self.accept)
+        self._buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        about = "The axis shows the group's total injection. Each bus takes its share of any change."
+        layout.addWidget(plain_label(about, wrap=True))
+        layout.addLayout(row(plain_label("Add bus"), self.picker))
+        layout.addLayout(self._members)
+        layout.addStretch()
+        layout.addWidget(self._buttons)
+        for bus, share in zip(axis.buses, axis.shares or [1.0] * len(axis.buses), strict=True):
+            self._add(bus, share)
+        self.resize(440, 260)
+
+    @property
+    def axis(self) -> Axis:
+        shares = tuple(box.value() for box in self.shares.values())
+        return Axis(tuple(self.shares), self._kind, shares if len(set(shares)) > 1 else ())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not (self.picker.hasFocus() and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)):
+            super().keyPressEvent(event)  # in the picker, Enter adds a bus and does not close the dialog
+
+    def _add(self, bus: int, share: float) -> None:
+        if bus in self.shares or bus not in self._buses.lines:
+            return
+        self.shares[bus] = box = Number(f"Share of bus {bus}", 0.001, 1e6, 1, 3)
+        box.setPrefix("share ")
+        box.setValue(share)
+        remove = button("Remove", "Take this bus out of the group.")
+        label = plain_label(self._buses.lines[bus])
+        self._members.addRow(label, row(box, remove, stretch=(1, 0)))
+        remove.clicked.connect(lambda: self._remove(bus, label), Qt.ConnectionType.QueuedConnection)
+        self._buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(True)
+
+    def _remove(self, bus: int, label: QWidget) -> None:
+        del self.shares[bus]
+        self._members.removeRow(label)
+        self._buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(bool(self.shares))

@@ -1,0 +1,60 @@
+"""The panel on the left: the case, and all that is chosen about it."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from ...core.case.builtin import BUILTINS
+from ..documents import Documents
+from ..state.controller import Controller
+from .axes import AxisControls
+from .layers import LayerControls
+from .limits import LimitControls
+from .proof import ProofControls
+from .widgets import Choice, button, row
+
+
+class ControlPanel(QScrollArea):
+    def __init__(self, controller: Controller, documents: Documents) -> None:
+        super().__init__()
+        self._controller, self._documents = controller, documents
+        titles = {name: builtin.title for name, builtin in BUILTINS.items()}
+        self.case = Choice("Case", "A built-in grid. Open brings in one of your own.", titles)
+        self.case.setCurrentIndex(-1)
+        self.case.activated.connect(self._choose_case)
+        self.open = button("Open…", "Open a MATPOWER case or a saved study.")
+        self.open.clicked.connect(documents.ask_open)
+        self.axes, self.limits = AxisControls(controller), LimitControls(controller)
+        self.proof, self.layers = ProofControls(controller), LayerControls(controller)
+        self._parts = self.axes, self.limits, self.proof, self.layers
+
+        self._body = QWidget()
+        layout = QVBoxLayout(self._body)
+        layout.setContentsMargins(10, 10, 10, 6)
+        layout.setSpacing(12)
+        layout.addLayout(row(self.case, self.open))
+        for part in self._parts:
+            layout.addWidget(part)
+            part.setEnabled(False)
+        layout.addStretch()
+        self.setWidget(self._body)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        controller.study_changed.connect(self._show)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(self._body.minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width(), 120)
+
+    def _show(self) -> None:
+        for part in self._parts:
+            part.setEnabled(True)
+        builtin = self._documents.builtin
+        self.case.setPlaceholderText(self._controller.study.request.case.name)
+        self.case.setCurrentIndex(self.case.findData(builtin) if builtin else -1)
+
+    def _choose_case(self) -> None:
+        name = self.case.currentData()
+        if self._controller.has_study:
+            self._show()  # until the new one is really open
+        self._documents.open(name)

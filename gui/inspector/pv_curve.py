@@ -1,0 +1,76 @@
+"""The P–V curve from the base point through the marker to the nose."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from ...core.geometry import View
+from ..plot.chart import Screen, path_of, pen
+from ..plot.layer import Key, line_key
+from ..state.controller import Controller
+from .readout import Readout
+
+if TYPE_CHECKING:
+    from ...core.section.readouts import PVCurve
+
+STYLES = {"v": Qt.PenStyle.SolidLine, "q": Qt.PenStyle.DashLine, "flow": Qt.PenStyle.DotLine}
+
+
+class PVPlot(Readout):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller, "P–V curve")
+        self.curve: PVCurve | None = None
+        controller.probing.closeup_changed.connect(self.redraw)
+        controller.probing.glanced.connect(self.redraw)
+
+    def gather(self) -> str:
+        probing = self.controller.probing
+        self.curve = curve = probing.closeup.pv_curve
+        if probing.glance is None:
+            return " "
+        section = probing.glance.section
+        if curve is None:
+            if probing.glance.probe.point == section.plane.anchor:
+                return "Click the picture: the curve runs from the base point through the marker to the nose."
+            return probing.closeup.problem or "The curve is drawn when the marker rests."
+        units = {axis.unit for axis in section.request.axes}
+        self.chart.set_titles(f"{units.pop() if len(units) == 1 else 'MVA'} from the base point", "p.u.")
+        low, high = curve.vm.min(), curve.vm.max()
+        room = 0.08 * (high - low) + 1e-3
+        self.chart.set_view(View(0, low - room, 1.04 * max(curve.distance[-1], curve.marker), high + room))
+        return ""
+
+    def entries(self) -> list[Key]:
+        buses = self.curve.buses.tolist() if self.curve else []
+        return [line_key(f"Bus {bus}", line) for bus, line in zip(buses, self._pens(), strict=False)]
+
+    def draw(self, painter: QPainter, screen: Screen) -> None:
+        if self.curve is None:
+            return
+        curve, colours = self.curve, self.controller.palette
+        for voltages, line in zip(curve.vm.T, self._pens(), strict=False):
+            painter.strokePath(path_of([screen.pixels(np.c_[curve.distance, voltages])]), line)
+        stations = [
+            (curve.marker, "Marker", colours.text),
+            (curve.distance[-1], "Nose", colours.curves["solvability"]),
+        ]
+        if curve.first_limit:
+            stations.append((curve.first_limit[0], curve.first_limit[1].label, colours.verdicts["violated"]))
+        metrics = painter.fontMetrics()
+        for row, (distance, name, colour) in enumerate(stations):  # one row each, so that they never meet
+            x, width = screen.at((distance, 0)).x(), metrics.horizontalAdvance(name)
+            painter.setPen(pen(colour, dashed=True))
+            painter.drawLine(QPointF(x, 0), QPointF(x, screen.height))
+            painter.setPen(QColor(colour))
+            left = x + 4 if x + 4 + width < screen.width else x - 4 - width
+            painter.drawText(
+                QPointF(left, screen.height - 5 - (row + 1) % len(stations) * metrics.height()), name
+            )
+
+    def _pens(self) -> list[QPen]:
+        pens = [pen(self.controller.palette.curves[kind], 1.6) for kind in STYLES]
+        for line, style in zip(pens, STYLES.values(), strict=True):
+            line.setStyle(style)
+        return pens

@@ -1,0 +1,105 @@
+"""The verdict on the probed point in words, with its nearest edges and the load error it bears."""
+
+import math
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
+
+from ..state.controller import Controller
+from ..state.probing import Glance
+from ..text import plain_label, tip
+from ..theme import mixed
+from .margins import distance_text
+
+HEADLINES = {
+    "certified": "✓ Certified",
+    "feasible": "○ Feasible, not proved",
+    "violated": "✕ Violated",
+    "unsolved": "∅ Unsolved",
+}
+FACTS = (
+    ("Certified edge", "The shortest distance to the edge of what is proved."),
+    ("True edge", "The shortest distance to the edge of the feasible set, and the limit that is met there."),
+    ("Load error", "The most by which all loads off the axes are proved free to be wrong at once."),
+)
+
+
+class Verdict(QFrame):
+    """Its size does not depend on its text, so nothing moves during a drag."""
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller, self._look = controller, ""
+        self.headline, self.explanation = plain_label(), plain_label(wrap=True)
+        self.headline.setObjectName("headline")
+        font = self.font()
+        font.setPointSizeF(1.3 * font.pointSizeF())
+        font.setBold(True)
+        self.headline.setFont(font)
+        self.explanation.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.explanation.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
+        self.certified, self.feasible, self.bearable = plain_label(), plain_label(), plain_label()
+        layout = QGridLayout(self)
+        layout.setContentsMargins(11, 6, 8, 6)
+        layout.setVerticalSpacing(2)
+        layout.setColumnStretch(1, 1)
+        layout.addWidget(self.headline, 0, 0, 1, 2)
+        layout.addWidget(self.explanation, 1, 0, 1, 2)
+        values = self.certified, self.feasible, self.bearable
+        for at, ((name, help), value) in enumerate(zip(FACTS, values, strict=True)):
+            caption = plain_label(name, role="muted")
+            caption.setToolTip(tip(help))
+            layout.addWidget(caption, 2 + at, 0)
+            layout.addWidget(value, 2 + at, 1)
+        for label in (self.headline, self.explanation, *values):
+            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        controller.probing.glanced.connect(self._show)
+        controller.probing.closeup_changed.connect(self._show)
+        controller.palette_changed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        glance, colours = self._controller.probing.glance, self._controller.palette
+        colour = colours.verdicts[glance.probe.verdict if glance else "unsolved"]
+        look = (
+            f"Verdict {{ background: {mixed(colours.background, colour, 0.09)}; border-radius: 4px;"
+            f" border-left: 3px solid {colour}; }} #headline {{ color: {colour}; }}"
+        )
+        if look != self._look:
+            self._look = look
+            self.setStyleSheet(look)
+        texts = self._texts(glance) if glance else ("No point yet", "", "–", "–", "–")
+        labels = self.headline, self.explanation, self.certified, self.feasible, self.bearable
+        for label, text in zip(labels, texts, strict=True):
+            label.setText(text)
+
+    def _texts(self, glance: Glance) -> tuple[str, ...]:
+        probe, worst = glance.probe, glance.margins[-1]
+
+        def edge(distance: float | None) -> str:
+            if distance is None:
+                return "–"
+            return distance_text(glance.section, "worst", abs(distance)) + (
+                " outside" if distance < 0 else " inside"
+            )
+
+        limit = f", {worst.limit.label}" if worst.limit else ""
+        return (
+            HEADLINES[probe.verdict],
+            probe.explanation,
+            edge(worst.certified),
+            edge(worst.feasible) + limit,
+            self._bearable(glance),
+        )
+
+    def _bearable(self, glance: Glance) -> str:
+        closeup = self._controller.probing.closeup
+        if glance.probe.verdict in ("violated", "unsolved") or closeup.problem:
+            return "–"
+        if not closeup.complete:
+            return "…"
+        if closeup.bearable is None:
+            return "none proved"
+        return f"up to ±{math.floor(100 * closeup.bearable) / 100:g}% proved"  # never rounded up

@@ -1,0 +1,253 @@
+"""The network diagram: buses coloured by voltage margin, and branches by loading, at the probed point."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QPainter
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
+
+from ...core.arrays import Floats, Ints, Point
+from ...core.geometry import View
+from ...core.network.limits import Limit
+from ...core.section.axes import Axis
+from ...core.section.probe import State
+from ..state.controller import Controller
+from ..state.grid import Survey
+from ..text import tip
+from ..throttle import Throttle
+from .chart import Chart, Screen, draw_dots, draw_message, draw_tag, nearest_segment, pen, segments_of, tinted
+from .legend import Legend, dot_key
+
+# Where each colour of `Palette.stress` after the first begins. A limit that is just met is not broken.
+VOLTAGE_MARGINS = (0.25, 0.12, 0.04, -1e-5)
+LOADINGS = (0.5, 0.75, 0.9, 1 + 1e-5)
+STRESS_NAMES = ("Ample", "Fair", "Tight", "Near limit", "Broken")
+NO_READING, OUT = -1, -2
+NUMBERED_FROM = 24  # pixels between buses
+ON_BRANCHES = ("angle", "flow")
+HELP = (
+    "Buses show their voltage margin, and branches their loading, at the marker. Squares are generators. "
+    "Click a bus to make it an axis. Scroll to zoom, drag to pan, double-click to see it all."
+)
+
+
+class Element(NamedTuple):
+    kind: str  # "bus" or "branch"
+    name: int | str  # a bus number, or a branch label such as `4-5:2`
+
+
+class Diagram(QWidget):
+    menu_opening = Signal(QMenu, object)  # with the `Element`: others may add to its menu
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller = controller
+        self._survey: Survey | None = None
+        self._at: Floats = np.zeros((0, 2))
+        self._state: State | None = None
+        self.bus_stress: Ints = np.zeros(0, int)
+        self.branch_stress: Ints = np.zeros(0, int)
+        self._hovered: tuple[Point, Element] | None = None
+
+        self.chart, self._legend = Chart(), Legend(rows=1)
+        self.chart.setAccessibleName("Network diagram")
+        self._legend.setToolTip(tip(HELP))
+        self.chart.box.setAspectLocked()
+        for side in ("left", "bottom"):
+            self.chart.plotItem.hideAxis(side)
+        self._network = self.chart.add_sheet(self._paint_network)
+        self._top = self.chart.add_sheet(self._paint_top, 1, live=True)
+        self.chart.hovered.connect(self._hover)
+        self.chart.clicked.connect(self._click)
+        self.chart.menu_requested.connect(self._click)
+        self.chart.scene().sigMouseClicked.connect(lambda click: click.double() and self._fit())
+        self.chart.box.sigResized.connect(self._fit)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.chart, 1)
+        layout.addWidget(self._legend)
+
+        self._recolour = Throttle(self, self._show_state, 100)
+        controller.grid.changed.connect(self._show_grid)
+        controller.probing.glanced.connect(self._recolour.request)
+        controller.selection_changed.connect(self._top.update)
+        controller.picture.changed.connect(self._top.update)
+        controller.palette_changed.connect(self._show_colours)
+        self._show_colours()
+
+    def position_of(self, bus: int) -> QPoint:
+        """Of a bus, by its number, in the chart."""
+        assert self._survey is not None
+        return self.chart.position_of(tuple(self._at[self._survey.network.index(bus)]))
+
+    def _show_colours(self) -> None:
+        colours = self._controller.palette
+        self.chart.set_colours(colours)
+        self._legend.show_keys(
+            [dot_key(*entry) for entry in zip(STRESS_NAMES, colours.stress, strict=True)], colours
+        )
+
+    def _show_grid(self) -> None:
+        survey, self._hovered = self._controller.grid.survey, None
+        self._survey = survey if survey and survey.positions is not None else None
+        if survey and survey.positions is not None and survey.positions is not self._at:
+            self._at = survey.positions
+            self._fit()
+        self._show_state()
+        self._network.update()
+
+    def _fit(self) -> None:
+        if len(self._at):
+            tight = View.around(self._at)
+            room = 0.06 * tight.extent.max() + 0.2
+            self.chart.set_view(View(*(tight.low - room), *(tight.high + room)))
+
+    def _show_state(self) -> None:
+        if self._survey is None:
+            return
+        network, glance = self._survey.network, self._controller.probing.glance
+        state = glance.probe.state if glance and glance.section.request.case == network.case else None
+        buses, branches = np.full(network.size, NO_READING), np.full(len(network.f), NO_READING)
+        if state:
+            buses = np.digitize(state.voltage_margins, VOLTAGE_MARGINS)
+            loadings, branches[:] = state.branch_loadings, OUT
+            live = np.isin(network.branch_rows, state.plane.network.branch_rows)
+            branches[live] = np.where(np.isnan(loadings), NO_READING, np.digitize(loadings, LOADINGS))
+        self._state = state
+        if not (np.array_equal(buses, self.bus_stress) and np.array_equal(branches, self.branch_stress)):
+            self.bus_stress, self.branch_stress = buses, branches
+            self._network.update()
+
+    def _paint_network(self, painter: QPainter, screen: Screen) -> None:
+        colours = self._controller.palette
+        if self._survey is None:
+            draw_message(painter, screen, "Laying out the network…" * self._controller.has_study, colours)
+            return
+        network, pixels, spacing = self._survey.network, screen.pixels(self._at), screen.scale[0]
+        seen = ((pixels > -20) & (pixels < (screen.width + 20, screen.height + 20))).all(axis=1)
+        crowded = seen.sum() > 400  # wide lines and round dots would then take too long
+        drawn = seen[network.f] | seen[network.t] | (not crowded)
+        for stress in np.unique(self.branch_stress).tolist():
+            which = drawn & (self.branch_stress == stress)
+            colour = colours.muted if stress < 0 else colours.stress[stress]
+            width = 1.0 if stress < 1 or (crowded and which.sum() > 300) else 1.2 + 0.4 * stress
+            painter.setPen(pen(colour, width, stress == OUT, 0.55 if stress in (NO_READING, 0) else 1.0))
+            painter.drawPath(segments_of(pixels[network.f[which]], pixels[network.t[which]]))
+        size, generator = (
+            float(np.clip(0.36 * spacing, 2, 11)),
+            np.isin(np.arange(network.size), network.gen_bus),
+        )
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
+        for stress in np.unique(self.bus_stress).tolist():
+            colour = colours.muted if stress < 0 else colours.stress[stress]
+            which, grown = seen & (self.bus_stress == stress), size + 2 * (stress == len(VOLTAGE_MARGINS))
+            draw_dots(painter, pixels[which & ~generator], colour, grown, square=crowded)
+            draw_dots(painter, pixels[which & generator], colour, grown, square=True)
+        if spacing >= NUMBERED_FROM and not crowded:
+            font = QFont(painter.font())
+            font.setPointSizeF(0.85 * font.pointSizeF())
+            painter.setFont(font)
+            painter.setPen(QColor(colours.text))
+            for bus in np.flatnonzero(seen).tolist():
+                painter.drawText(
+                    QPointF(*pixels[bus]) + QPointF(size / 2 + 2, -size / 2), str(network.numbers[bus])
+                )
+
+    def _paint_top(self, painter: QPainter, screen: Screen) -> None:
+        controller, colours = self._controller, self._controller.palette
+        if self._survey is None:
+            return
+        network, limit = self._survey.network, controller.selected
+        glow = tinted(colours.highlight, 0.7)
+        if limit and limit.kind in ON_BRANCHES and limit.element in network.branch_labels:
+            branch = network.branch_labels.index(str(limit.element))
+            painter.setPen(pen(colours.highlight, 9, opacity=0.7))
+            painter.drawLine(screen.at(self._at[network.f[branch]]), screen.at(self._at[network.t[branch]]))
+        elif limit and isinstance(limit.element, int):
+            painter.setPen(pen(colours.text))
+            painter.setBrush(glow)
+            for at in self._at[network.numbers == limit.element]:
+                painter.drawEllipse(screen.at(at), 10, 10)
+        for letter, axis in zip("XY", controller.study.request.axes, strict=True):
+            for at in self._at[np.isin(network.numbers, axis.buses)]:
+                self._paint_axis_bus(painter, screen.at(at), letter)
+        if self._hovered:
+            draw_tag(painter, screen, self._hovered[0], self._describe(self._hovered[1]), colours)
+
+    def _paint_axis_bus(self, painter: QPainter, at: QPointF, letter: str) -> None:
+        colours, badge = self._controller.palette, QRectF(at.x() - 20, at.y() + 3, 15, 15)
+        painter.setPen(pen(colours.text, 1.5))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawEllipse(at, 7.5, 7.5)
+        painter.setBrush(QColor(colours.text))
+        painter.drawRoundedRect(badge, 3, 3)
+        painter.setPen(QColor(colours.background))
+        painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, letter)
+
+    def _element_at(self, point: Point | None) -> Element | None:
+        if self._survey is None or point is None:
+            return None
+        network, screen = self._survey.network, self.chart.screen_map
+        reach = float(np.clip(0.35 * screen.scale[0], 4, 9))
+        if (bus := nearest_segment(screen, point, self._at, self._at, reach)) is not None:
+            return Element("bus", int(network.numbers[bus]))
+        branch = nearest_segment(screen, point, self._at[network.f], self._at[network.t], 5)
+        return None if branch is None else Element("branch", network.branch_labels[branch])
+
+    def _describe(self, element: Element) -> str:
+        assert self._survey is not None
+        state = self._state
+        if element.kind == "bus":
+            bus = self._survey.network.index(int(element.name))
+            info = self._survey.buses[bus]
+            title = f"Bus {info.number} {info.name}".strip() + f" ({info.kind})"
+            if state is None:
+                return title
+            lower, upper = (limits[bus] for limits in state.voltage_band)
+            return f"{title}\n{state.vm[bus]:.4f} p.u. ({lower:.3g} to {upper:.3g})"
+        title = f"Branch {element.name}"
+        if state is None:
+            return title
+        if element.name not in state.plane.network.branch_labels:
+            return f"{title}\nOut of service"
+        branch = state.plane.network.branch_labels.index(str(element.name))
+        loading = state.branch_loadings[branch]
+        return f"{title}\n{state.branch_flows[branch]:.1f} MVA, " + (
+            "no rating" if np.isnan(loading) else f"{loading:.0%} of its rating"
+        )
+
+    def _hover(self, point: Point | None) -> None:
+        element = self._element_at(point)
+        if element or self._hovered:
+            self._hovered = (point, element) if point and element else None
+            self._top.update()
+            self.chart.viewport().setCursor(
+                Qt.CursorShape.PointingHandCursor if element else Qt.CursorShape.ArrowCursor
+            )
+
+    def _click(self, point: Point, place: QPoint) -> None:
+        controller, element = self._controller, self._element_at(point)
+        controller.select(element and self._tightest_limit(element))
+        if element is None:
+            return
+        menu = QMenu(self)
+        if element.kind == "bus":
+            axis = Axis((int(element.name),))
+            menu.addAction(f"Bus {element.name} as the &X Axis", lambda: controller.set_axis(0, axis))
+            menu.addAction(f"Bus {element.name} as the &Y Axis", lambda: controller.set_axis(1, axis))
+        self.menu_opening.emit(menu, element)
+        if menu.isEmpty():
+            menu.deleteLater()
+        else:
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu.popup(place)
+
+    def _tightest_limit(self, element: Element) -> Limit:
+        own = (
+            reading.limit
+            for reading in self._controller.probing.readings
+            if reading.limit.element == element.name
+        )
+        return next(own, Limit("v" if element.kind == "bus" else "flow", element.name, "upper"))

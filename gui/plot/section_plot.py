@@ -1,0 +1,189 @@
+"""The cross-section plot. It knows no controller: give it a `Scene`, and listen to its signals."""
+
+import numpy as np
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ...core.arrays import Point
+from ...core.geometry import View
+from .areas import Areas, Heat
+from .chart import Chart, Screen, draw_message, draw_tag
+from .curves import Curves, Highlight
+from .labels import Labels
+from .layer import Layer, Scene
+from .legend import Legend
+from .points import Points
+
+GRIP_PIXELS = 14
+NUDGE = 0.005  # of the view; ten times as far with Shift
+CLOSEST, FARTHEST = 1e-4, 200.0  # zoom, as shares of the view that frames the feasible set
+ARROWS: dict[int, Point] = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+
+
+class MarkerChart(Chart):
+    """A chart whose marker can be dragged and nudged. The owner moves it, by setting `marker`."""
+
+    marker_dragged = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.marker: Point | None = None
+        self._dragging = False
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def on_marker(self, point: Point | None) -> bool:
+        if point is None or self.marker is None:
+            return False
+        return bool(np.hypot(*(np.subtract(point, self.marker) * self.screen_map.scale)) <= GRIP_PIXELS)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        left = event.button() == Qt.MouseButton.LeftButton
+        self._dragging = left and self.on_marker(self.point_under(event.position()))
+        if not self._dragging:
+            super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)  # a click and then a quick drag
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not self._dragging:
+            super().mouseMoveEvent(event)
+        elif point := self.point_under(event.position()):
+            self.marker_dragged.emit(point)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if not self._dragging:
+            super().mouseReleaseEvent(event)
+        elif point := self.point_under(event.position()):
+            self.marker_dragged.emit(point)
+        self._dragging = False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in ARROWS:
+            event.ignore()
+            return
+        view, modifiers = self.screen_map.view, event.modifiers()
+        step = np.multiply(ARROWS[event.key()], NUDGE * view.extent)
+        if modifiers & Qt.KeyboardModifier.ControlModifier:
+            self.view_dragged.emit(View(*(np.array(view) + 20 * np.tile(step, 2)).tolist()))
+        elif self.marker:
+            step *= 10 if modifiers & Qt.KeyboardModifier.ShiftModifier else 1
+            self.marker_dragged.emit(tuple((self.marker + step).tolist()))
+
+
+class SectionPlot(QWidget):
+    marker_moved = Signal(object, bool)  # the point, and whether it is part of a drag
+    limit_clicked = Signal(object)  # None for a click away from every curve
+    cursor_moved = Signal(object)  # None when it leaves
+    view_changed = Signal(object)
+    menu_requested = Signal(object, QPoint)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.chart, self.legend = MarkerChart(), Legend(rows=2)
+        self.scene = Scene()
+        self.layers: list[Layer] = []
+        self.curves, self.highlight, self.labels = Curves(), Highlight(), Labels(self.chart)
+        self._cursor: Point | None = None
+        self._framed: View | None = None
+        for layer in (Areas(), Points(), self.curves, Heat(), self.highlight, self.labels):
+            self.add_layer(layer)
+        self._top = self.chart.add_sheet(self._paint_top, 100, live=True)
+
+        self.chart.setAccessibleName("Cross-section")
+        self.chart.plotItem.layout.setContentsMargins(6, 12, 14, 4)
+        self.chart.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−00000") + 26)
+        self.chart.set_colours(self.scene.colours)
+        self.chart.clicked.connect(self._click)
+        self.chart.hovered.connect(self._hover)
+        self.chart.marker_dragged.connect(lambda point: self.marker_moved.emit(point, True))
+        self.chart.view_dragged.connect(self.view_changed)
+        self.chart.menu_requested.connect(self.menu_requested)
+        self.setFocusProxy(self.chart)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.chart, 1)
+        layout.addWidget(self.legend)
+
+    def add_layer(self, layer: Layer) -> None:
+        sheet = self.chart.add_sheet(layer.paint, layer.z, layer.live)
+
+        def changed() -> None:
+            sheet.update()
+            self.legend.show_keys([key for each in self.layers for key in each.legend()], self.scene.colours)
+
+        layer.on_change = changed
+        self.layers.append(layer)
+        layer.show(self.scene)
+
+    def show_scene(self, scene: Scene, view: View | None = None) -> None:
+        """Without a view, the plot frames the feasible set."""
+        before, self.scene = self.scene, scene
+        if scene.colours is not before.colours:
+            self.chart.set_colours(scene.colours)
+        self.chart.marker = scene.marker if scene.section else None
+        if (scene.section, scene.per_unit) != (before.section, before.per_unit):
+            self._name_axes()
+        if scene.true_set is not before.true_set:
+            self.highlight.hovered = None
+        for layer in self.layers:
+            layer.show(scene)
+        if scene.section:
+            self._limit_zoom(scene.section.view)
+            self.chart.set_view(view or scene.section.view)
+        self._top.update()
+
+    def zoom(self, factor: float) -> None:
+        """Above 1 is closer. The marker stays where it is, if it is in view."""
+        if self.scene.section:
+            view, marker = self.chart.screen_map.view, self.scene.marker
+            seen = marker and (view.low <= marker).all() and (view.high >= marker).all()
+            self.chart.box.scaleBy((1 / factor, 1 / factor), marker if seen else None)
+            self.view_changed.emit(self.chart.screen_map.view)
+
+    def _name_axes(self) -> None:
+        section, per_unit = self.scene.section, self.scene.per_unit
+        self.chart.box.setMouseEnabled(section is not None, section is not None)
+        for side in ("bottom", "left"):
+            axis = self.chart.plotItem.getAxis(side)
+            axis.setOpacity(1 if section else 0)  # hiding it would move the plot area
+            axis.setScale(1 / section.plane.network.base_mva if section and per_unit else 1.0)
+        if section:
+            units = ("p.u." if per_unit else axis.unit for axis in section.request.axes)
+            self.chart.set_titles(*(f"{t} ({unit})" for t, unit in zip(section.titles, units, strict=True)))
+
+    def _limit_zoom(self, framed: View) -> None:
+        if framed != self._framed:
+            self._framed = framed
+            (least_x, least_y), (most_x, most_y) = CLOSEST * framed.extent, FARTHEST * framed.extent
+            self.chart.box.setLimits(minXRange=least_x, minYRange=least_y, maxXRange=most_x, maxYRange=most_y)
+
+    def _click(self, point: Point) -> None:
+        if self.scene.section:
+            self.limit_clicked.emit(self.curves.limit_at(self.chart.screen_map, point))
+            self.marker_moved.emit(point, False)
+
+    def _hover(self, point: Point | None) -> None:
+        self._cursor = point = point if self.scene.section else None
+        grip = self.chart.on_marker(point)
+        limit = self.curves.limit_at(self.chart.screen_map, point) if point and not grip else None
+        self.chart.viewport().setCursor(Qt.CursorShape.SizeAllCursor if grip else Qt.CursorShape.CrossCursor)
+        if limit or self.highlight.hovered:
+            self._top.update()
+        if limit != self.highlight.hovered:
+            self.highlight.hovered = limit
+            self.highlight.refresh()
+        self.cursor_moved.emit(point)
+
+    def _paint_top(self, painter: QPainter, screen: Screen) -> None:
+        if self.scene.section is None:
+            draw_message(painter, screen, self.scene.message, self.scene.colours)
+        elif self._cursor and self.highlight.hovered:
+            draw_tag(painter, screen, self._cursor, self.highlight.hovered.label, self.scene.colours)

@@ -1,0 +1,200 @@
+"""The one object that the window's parts talk to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from ...core.arrays import Point
+from ...core.errors import GridleewayError
+from ...core.network.limits import Limit
+from ...core.progress import Progress
+from ...core.section.axes import Axis
+from ...core.section.rebase import rebased
+from ...core.section.request import Request
+from ...core.section.result import Section
+from ...core.study.model import Pin, Study
+from ..palette import LIGHT, Palette
+from ..worker import Worker
+from .grid import Grid
+from .history import Document, History, Step
+from .picture import Picture
+from .probing import Probing
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A sentence above the plot, with buttons for what can be done about it."""
+
+    text: str
+    level: str = "info"  # "info", "warning" or "error"
+    actions: tuple[tuple[str, Callable[[], object]], ...] = ()
+
+
+class Controller(QObject):
+    """Holds the study. Every change goes through it, can be undone, and starts what must be computed."""
+
+    study_changed = Signal()
+    selection_changed = Signal()
+    palette_changed = Signal()
+    progressed = Signal()
+    noticed = Signal(str, object)  # a topic, and its `Notice` or None to withdraw it
+    announced = Signal(str)  # a few words for the status bar
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.history = History()
+        self.picture, self.probing, self.grid = Picture(self), Probing(self), Grid(self)
+        self.selected: Limit | None = None
+        self.palette = LIGHT
+        self._watched: list[Worker] = []
+        for worker in (self.probing.route_worker, self.picture.worker, self.picture.detail_worker):
+            self.watch(worker)
+        self._rebaser = self.watch(Worker(self))
+        self.picture.changed.connect(self._probe)
+        self.probing.failed.connect(self.report)
+
+    @property
+    def study(self) -> Study:
+        """There is one from the first `study_changed` on; before that, see `has_study`."""
+        assert self.history.present is not None
+        return self.history.present.study
+
+    @property
+    def has_study(self) -> bool:
+        return self.history.present is not None
+
+    @property
+    def point(self) -> Point | None:
+        """The probed point: the marker, or else the base point."""
+        section = self.picture.current
+        return (self.study.marker or section.base) if section else None
+
+    # Changes
+
+    def open(self, study: Study, document: Document | None = None) -> None:
+        self._record(Step(f"open {study.request.case.name}", study, document or Document(study)))
+
+    def change(self, action: str, *, gesture: bool = False, **fields: Any) -> None:
+        """Set fields of the study. `action` completes "Undo …"."""
+        present = self.history.present
+        if present and (study := replace(present.study, **fields)) != present.study:
+            self._record(Step(action, study, present.document), gesture)
+
+    def change_request(self, action: str, *, gesture: bool = False, **fields: Any) -> None:
+        self.change(action, gesture=gesture, request=replace(self.study.request, **fields))
+
+    def set_axes(self, axes: tuple[Axis, Axis]) -> None:
+        """Points of the old plane mean nothing in the new one, unless it is only mirrored."""
+        study = self.study
+        if axes == study.request.axes:
+            return
+        request = replace(study.request, axes=axes)
+        if axes != study.request.axes[::-1]:
+            self.change("choose axes", request=request, view=None, marker=None, pins=(), ghost=None)
+            return
+        self.change(
+            "swap axes",
+            request=request,
+            view=None,
+            marker=study.marker and study.marker[::-1],
+            pins=tuple(Pin(pin.name, pin.point[::-1]) for pin in study.pins),
+            ghost=study.ghost and replace(study.ghost, axes=study.ghost.axes[::-1]),
+        )
+
+    def set_axis(self, which: int, axis: Axis) -> None:
+        x, y = self.study.request.axes
+        self.set_axes((x, axis) if which else (axis, y))
+
+    def set_base_mode(self, mode: str) -> None:
+        self.change_request("change the base point", base=mode)
+
+    def move_marker(self, point: Point, gesture: bool = True) -> None:
+        self.change("move the marker", gesture=gesture, marker=(float(point[0]), float(point[1])))
+
+    def show_layer(self, layer: str, shown: bool) -> None:
+        hidden = self.study.hidden - {layer} if shown else self.study.hidden | {layer}
+        self.change("show a layer" if shown else "hide a layer", hidden=hidden)
+
+    def rebase(self, point: Point) -> None:
+        """Make this the base point, and keep the old restriction as the ghost."""
+        if section := self.picture.current:
+            self._rebaser.submit(partial(_rebased, section, point), self._rebase_done, self.report)
+
+    def undo(self) -> None:
+        self.history.undo()
+        self._follow()
+
+    def redo(self) -> None:
+        self.history.redo()
+        self._follow()
+
+    # What is shared between the parts but is not of the study
+
+    def select(self, limit: Limit | None) -> None:
+        if limit != self.selected:
+            self.selected = limit
+            self.selection_changed.emit()
+
+    def set_palette(self, palette: Palette) -> None:
+        self.palette = palette
+        self.palette_changed.emit()
+
+    def report(self, error: GridleewayError) -> None:
+        self.noticed.emit("error", Notice(str(error), "error"))
+
+    # Background work
+
+    def watch(self, worker: Worker) -> Worker:
+        """Show a worker's progress in the status bar, under its Cancel."""
+        self._watched.append(worker)
+        worker.progressed.connect(self.progressed)
+        return worker
+
+    @property
+    def working(self) -> Worker | None:
+        """The watched worker that was last given a job and is still at it."""
+        return max((w for w in self._watched if w.busy), key=lambda worker: worker.since, default=None)
+
+    @property
+    def settled(self) -> bool:
+        """Whether nothing more will change by itself."""
+        busy = self.picture.pending or self.probing.pending or self.grid.worker.busy
+        return not busy and self.working is None
+
+    def cancel(self) -> None:
+        self.picture.cancel()
+        for worker in self._watched:
+            worker.cancel()
+
+    def _record(self, step: Step, gesture: bool = False) -> None:
+        self.history.record(step, gesture)
+        self._follow()
+
+    def _follow(self) -> None:
+        if not self.has_study:
+            return
+        study, before = self.study, self.picture.current
+        if before is None or before.request != study.request:
+            self._rebaser.cancel()
+            self.noticed.emit("error", None)
+        if before and before.request.case != study.request.case:
+            self.select(None)
+        self.picture.follow(study)
+        self.grid.follow(study.request.case)
+        self._probe()
+        self.study_changed.emit()
+
+    def _probe(self) -> None:
+        # In the moment between two pictures the old read-outs stay too, so that they do not blink.
+        if self.picture.current or self.picture.section is None:
+            self.probing.follow(self.picture.current, self.study.marker)
+
+    def _rebase_done(self, request: Request) -> None:
+        self.change("move the base point", request=request, ghost=self.study.request, marker=None)
+
+
+def _rebased(section: Section, point: Point, progress: Progress) -> Request:
+    return rebased(section, point)

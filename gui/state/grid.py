@@ -1,0 +1,55 @@
+"""What is known of the study's case whatever the axes: its buses and its diagram."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from cachetools import LRUCache
+from PySide6.QtCore import QObject, Signal
+
+from ...core.arrays import Floats
+from ...core.case.model import Case
+from ...core.network.layout import bus_positions
+from ...core.network.model import Network, build_network
+from ...core.progress import Progress
+from ...core.section.suggest import BusInfo, bus_list
+from ..worker import Worker
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    network: Network  # intact, at the file's own set-points
+    buses: tuple[BusInfo, ...]
+    positions: Floats | None = None
+
+
+class Grid(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.survey: Survey | None = None
+        self.worker = Worker(self)
+        self._case: Case | None = None
+        self._layouts: LRUCache[bytes, Floats] = LRUCache(8)  # touched only on the worker's thread
+
+    def follow(self, case: Case) -> None:
+        if case != self._case:
+            self._case = case
+            self._show(None)
+            # The picture reports a case that has no network, and once is enough.
+            self.worker.stream(partial(self._surveys, case), self._show, lambda error: None)
+
+    def _surveys(self, case: Case, progress: Progress) -> Iterator[Survey]:
+        network = build_network(case)
+        survey = Survey(network, bus_list(network))
+        wiring = np.r_[network.size, network.f, network.t].tobytes()
+        if wiring not in self._layouts:
+            yield survey
+            self._layouts[wiring] = bus_positions(network, progress)
+        yield replace(survey, positions=self._layouts[wiring])
+
+    def _show(self, survey: Survey | None) -> None:
+        self.survey = survey
+        self.changed.emit()

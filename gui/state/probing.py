@@ -1,0 +1,151 @@
+"""Keeping the read-outs in step with the marker."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from ...core.arrays import Point
+from ...core.errors import GridleewayError
+from ...core.network.limits import Reading
+from ...core.progress import Progress
+from ...core.section.margins import Margin, bearable_error, margins
+from ...core.section.probe import Probe, probe
+from ...core.section.result import Section
+from ...core.section.route import Route, certified_path
+from ..worker import Worker
+
+if TYPE_CHECKING:
+    from ...core.section.readouts import PVCurve
+
+SETTLE_MS = 200
+LIVE_READINGS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Glance:
+    """What is quick enough to follow a drag."""
+
+    section: Section
+    probe: Probe
+    margins: tuple[Margin, ...]
+    readings: tuple[Reading, ...]  # the tightest few
+
+
+@dataclass(frozen=True, eq=False)
+class Closeup:
+    """What is worked out once the marker rests. It fills in piece by piece."""
+
+    readings: tuple[Reading, ...] = ()  # all
+    pv_curve: "PVCurve | None" = None
+    bearable: float | None = None  # percent of load error
+    complete: bool = False
+    problem: str = ""
+
+
+class Probing(QObject):
+    glanced = Signal()
+    closeup_changed = Signal()
+    route_changed = Signal()
+    failed = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.glance: Glance | None = None
+        self.closeup = Closeup()
+        self.route: Route | None = None
+        self.worker, self.closeup_worker, self.route_worker = Worker(self), Worker(self), Worker(self)
+        self._section: Section | None = None
+        self._point: Point | None = None
+        self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
+        self._settle.timeout.connect(self._look_closer)
+
+    @property
+    def pending(self) -> bool:
+        workers = self.worker, self.closeup_worker, self.route_worker
+        return self._settle.isActive() or any(worker.busy for worker in workers)
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        """The limits at the probed point, the tightest first: all of them once the marker rests."""
+        return self.closeup.readings or (self.glance.readings if self.glance else ())
+
+    def follow(self, section: Section | None, marker: Point | None) -> None:
+        """Without a marker, the base point is probed."""
+        point = (marker or section.base) if section else None
+        before, moved = self._section, point != self._point
+        self._section, self._point = section, point
+        other_request = not (before and section and before.request == section.request)
+        if other_request:
+            self.worker.cancel()
+            self.clear_route()
+        if section is None or point is None:
+            self.glance = None
+            self.glanced.emit()
+        elif moved or section is not before:
+            self.worker.submit(
+                partial(_glance, section, point), self._show, self.failed.emit, interrupt=False
+            )
+        if moved or other_request or _proof_stage(before) != _proof_stage(section):
+            self._settle.start()
+            self.closeup_worker.cancel()
+            if self.closeup.readings or self.closeup.complete:
+                self._show_closeup(Closeup())
+
+    def find_route(self, target: Point, start: Point | None = None) -> None:
+        if self._section:
+            self.clear_route()
+            work = partial(certified_path, self._section, target, start)
+            self.route_worker.submit(work, self._show_route, self.failed.emit)
+
+    def clear_route(self) -> None:
+        self.route_worker.cancel()
+        if self.route:
+            self._show_route(None)
+
+    def _look_closer(self) -> None:
+        if self._section and self._point:
+            work = partial(_closeups, self._section, self._point)
+            self.closeup_worker.stream(work, self._show_closeup, self._closeup_failed)
+
+    def _closeup_failed(self, error: GridleewayError) -> None:
+        self._show_closeup(replace(self.closeup, complete=True, problem=str(error)))
+
+    def _show(self, glance: Glance) -> None:
+        self.glance = glance
+        self.glanced.emit()
+
+    def _show_closeup(self, closeup: Closeup) -> None:
+        self.closeup = closeup
+        self.closeup_changed.emit()
+
+    def _show_route(self, route: Route | None) -> None:
+        self.route = route
+        self.route_changed.emit()
+
+
+def _proof_stage(section: Section | None) -> bool:
+    """Whether the restriction is finished, so that a second proof will not compete with it."""
+    return section is not None and (section.final or section.atlas is not None)
+
+
+def _glance(section: Section, point: Point, progress: Progress) -> Glance:
+    found = probe(section, point)
+    readings = found.state.readings(LIVE_READINGS) if found.state else ()
+    _ = found.violations  # may be thousands, and is kept
+    return Glance(section, found, margins(section, point), readings)
+
+
+def _closeups(section: Section, point: Point, progress: Progress) -> Iterator[Closeup]:
+    found = probe(section, point)
+    yield (closeup := Closeup(found.state.readings() if found.state else ()))
+    if point != section.plane.anchor:
+        from ...core.section.readouts import pv_curve  # scipy.interpolate would slow the launch
+
+        yield (closeup := replace(closeup, pv_curve=pv_curve(section, point, progress)))
+    if found.verdict in ("violated", "unsolved"):
+        yield replace(closeup, complete=True)
+    elif _proof_stage(section):
+        yield replace(closeup, bearable=bearable_error(section, point, progress), complete=True)

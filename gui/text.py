@@ -1,0 +1,35 @@
+"""Text for the screen. Qt renders anything that looks like HTML, and names come from files."""
+
+import html
+import math
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
+
+
+def plain_label(text: str = "", *, wrap: bool = False, role: str = "") -> QLabel:
+    """`role` picks a style of the theme: "muted" or "heading"."""
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
+    label.setText(text)
+    label.setProperty("role", role)
+    return label
+
+
+def tip(text: str) -> str:
+    """A tooltip that shows the text as it is, and wraps."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>"
+
+
+def menu_text(text: str) -> str:
+    return text.replace("&", "&&").replace("\t", " ")
+
+
+def number(value: float, decimals: int = 1) -> str:
+    return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def decimals_for(extent: float) -> int:
+    """Enough to tell apart the pixels of a view this wide."""
+    return max(1, min(6, 2 - math.floor(math.log10(extent))))

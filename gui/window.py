@@ -1,0 +1,158 @@
+"""The main window: an assembly of parts that each talk to the controller."""
+
+from functools import partial
+from importlib.resources import files
+
+from PySide6.QtCore import QMargins, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
+
+from .banner import Banner
+from .base_dialog import BaseDialog
+from .controls.panel import ControlPanel
+from .documents import Documents
+from .inspector.panel import Inspector
+from .menus import Menus
+from .plot.diagram import Diagram
+from .plot.study_plot import StudyPlot
+from .recovery import Recovery
+from .settings import Settings
+from .state.controller import Controller
+from .status import StatusBar
+from .theme import THEMES, apply_theme, palette_of
+from .worker import stop_workers
+
+SIZE = QSize(1440, 880)
+FRAME = QMargins(4, 32, 4, 4)  # about what a window manager adds
+LAYOUT_VERSION = 1
+Area = Qt.DockWidgetArea
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self.settings = settings
+        self.theme = theme if (theme := settings.text("theme")) in THEMES else "system"
+        self.controller = controller = Controller(self)
+        self.documents = Documents(controller, settings, self)
+        self.recovery = Recovery(controller, self.documents, settings.folder / "recovery")
+        self._may_close = False
+        self.set_theme(self.theme)
+
+        self.base_dialog = BaseDialog(controller, self.documents, self)
+        self.controls = ControlPanel(controller, self.documents)
+        self.banner, self.plot = Banner(controller, self.base_dialog.show), StudyPlot(controller)
+        self.inspector, self.diagram = Inspector(controller), Diagram(controller)
+        self.status = StatusBar(controller)
+        self.menus = Menus(self)
+
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.banner)
+        layout.addWidget(self.plot, 1)
+        self.setCentralWidget(centre)
+        self.setStatusBar(self.status)
+        self._docks = (
+            self.add_panel("Study", self.controls, Area.LeftDockWidgetArea),
+            self.add_panel("Marker", self.inspector, Area.RightDockWidgetArea),
+            self.add_panel("Network", self.diagram, Area.RightDockWidgetArea),
+        )
+        self._recall_layout()
+
+        self.setWindowIcon(QIcon(str(files("gridleeway.resources") / "icon.svg")))
+        self.setWindowTitle("Gridleeway[*]")
+        self.setAcceptDrops(True)
+        self.plot.setFocus()
+        self.plot.cursor_moved.connect(self.status.show_cursor)
+        controller.study_changed.connect(self._show_title)
+        self.documents.saved.connect(self._show_title)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+        self.recovery.offer()
+
+    def add_panel(self, title: str, panel: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title)  # by which the layout is remembered
+        dock.setWidget(panel)
+        self.addDockWidget(area, dock)
+        self.menus.panels.addAction(dock.toggleViewAction())
+        return dock
+
+    def set_theme(self, theme: str) -> None:
+        self.theme = theme
+        self.settings.put("theme", theme)
+        apply_theme(self, palette_of(theme))
+        self.controller.set_palette(palette_of(theme))
+
+    def reset_layout(self) -> None:
+        self.restoreState(self._first_layout, LAYOUT_VERSION)
+        self._size_docks()
+
+    def export(self) -> None:
+        from .figure.dialog import ExportDialog
+
+        picture = self.controller.picture
+        if picture.current:
+            dialog = ExportDialog(
+                self.controller.study, picture.current, picture.true_set, picture.ghost, self
+            )
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.open()
+
+    def copy_figure(self) -> None:
+        from .figure.dialog import copy_figure
+
+        controller, picture = self.controller, self.controller.picture
+        if picture.current:
+            done = partial(controller.announced.emit, "The figure is on the clipboard")
+            copy_figure(controller.study, picture.current, picture.true_set, picture.ghost, self, done)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.documents.open(next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()))
+        event.acceptProposedAction()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close:
+            self.documents.protect(self._close_now)
+        event.setAccepted(self._may_close)
+        if self._may_close:
+            self.settings.put("geometry", self.saveGeometry())
+            self.settings.put("layout", self.saveState(LAYOUT_VERSION))
+            self.settings.flush()
+            self.hide()  # a worker may take a moment to notice
+            stop_workers(self)
+            self.recovery.close()
+
+    def _close_now(self) -> None:
+        self._may_close = True
+        self.close()  # Qt ignores this inside `closeEvent`; after a save, it is what closes the window
+
+    def _recall_layout(self) -> None:
+        if not self.restoreGeometry(self.settings.data("geometry")):
+            room = self.screen().availableSize()
+            self.resize(SIZE.boundedTo(room.shrunkBy(FRAME)))
+            if self.size() != SIZE:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+        self._size_docks()
+        self._first_layout = self.saveState(LAYOUT_VERSION)
+        self.restoreState(self.settings.data("layout"), LAYOUT_VERSION)
+
+    def _size_docks(self) -> None:
+        left, inspector, network = self._docks
+        letter = self.fontMetrics().horizontalAdvance("0")
+        self.resizeDocks([left, inspector], [33 * letter, 47 * letter], Qt.Orientation.Horizontal)
+        self.resizeDocks([inspector, network], [600, 400], Qt.Orientation.Vertical)
+
+    def _follow_system(self) -> None:
+        self.set_theme(self.theme)
+
+    def _show_title(self) -> None:
+        if step := self.controller.history.present:
+            name = step.document.path.name if step.document.path else step.study.request.case.name
+            self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – Gridleeway")
+            self.setWindowModified(step.modified)
