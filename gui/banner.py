@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVB
 
 from ..core.basepoint.model import NoBasePoint
 from ..core.section.result import Section
+from .controls.widgets import button
 from .state.controller import Controller, Notice
 from .text import number, plain_label, tip
 
@@ -28,12 +29,12 @@ class NoticeBar(QFrame):
         layout.addWidget(label, 1)
         self.buttons: dict[str, QToolButton] = {}
         for text, action in (*notice.actions, ("×", dismiss)):
-            self.buttons[text] = button = QToolButton(text=text)
-            button.clicked.connect(lambda _=False, action=action: action())
-            layout.addWidget(button)
-        button.setAutoRaise(True)
-        button.setToolTip("Hide this notice")
-        button.setAccessibleName("Hide this notice")
+            self.buttons[text] = last = button(text)
+            last.clicked.connect(lambda _=False, action=action: action())
+            layout.addWidget(last)
+        last.setAutoRaise(True)
+        last.setToolTip("Hide this notice")
+        last.setAccessibleName("Hide this notice")
 
 
 class Banner(QWidget):
@@ -81,8 +82,8 @@ class Banner(QWidget):
         section = picture.section
         notes = " ".join(self._controller.study.request.case.notes)
         self._put("case", Notice(notes, "warning") if notes else None)
-        self._put("base", section and self._on_base(section))
-        self._put("notes", section and self._on_picture(section))
+        self._put("base", self._on_base(section) if section else None)
+        self._put("notes", self._on_picture(section) if section else None)
 
     def _problem(self) -> Notice | None:
         controller, problem = self._controller, self._controller.picture.problem

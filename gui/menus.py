@@ -131,7 +131,7 @@ class Menus:
         window, controller, menu = self._window, self._controller, self.point
 
         def at_marker(do: Callable[[Point], None]) -> Callable[[], object]:
-            return lambda: controller.point and do(controller.point)
+            return lambda: do(controller.point) if controller.point else None
 
         def marked() -> bool:
             return self._drawn() and controller.study.marker is not None
@@ -161,9 +161,7 @@ class Menus:
     def _list_recent(self) -> None:
         self.recent.clear()
         for path in self._window.settings.recent:
-            self.recent.addAction(
-                menu_text(str(path)), lambda path=path: self._window.documents.open(str(path))
-            )
+            self.recent.addAction(menu_text(str(path)), partial(self._window.documents.open, str(path)))
         if self.recent.isEmpty():
             self.recent.addAction("No recent files").setEnabled(False)
 

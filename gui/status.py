@@ -34,7 +34,7 @@ class StatusBar(QStatusBar):
         self._announcement = ""
         controller.progressed.connect(Throttle(self, self._show_progress, 50).request)
         controller.announced.connect(self._announce)
-        controller.study_changed.connect(lambda: self._announcement and self._announce(""))
+        controller.study_changed.connect(lambda: self._announce("") if self._announcement else None)
         controller.picture.changed.connect(self._show_share)
         self._show_progress()
 

@@ -108,7 +108,7 @@ class AxisControls(QWidget):
         for suggestion in suggestions:
             buses = " and ".join(dict.fromkeys(str(axis.buses[0]) for axis in suggestion.axes))
             menu.addAction(
-                f"{suggestion.reason}\t{buses}", lambda s=suggestion: self._controller.set_axes(s.axes)
+                f"{suggestion.reason}\t{buses}", partial(self._controller.set_axes, suggestion.axes)
             )
         if not suggestions:
             menu.addAction("This case has too few loads and generators to suggest a pair").setEnabled(False)

@@ -112,7 +112,7 @@ class GroupDialog(QDialog):
         self.shares: dict[int, Number] = {}
         self.picker = BusPicker("Bus to add", "Type a number or part of a name.", buses)
         self.picker.show_text("")
-        self.picker.picked.connect(lambda text: text.isdecimal() and self._add(int(text), 1.0))
+        self.picker.picked.connect(lambda text: self._add(int(text), 1.0) if text.isdecimal() else None)
         self._members = QFormLayout()
         self._buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel

@@ -1,10 +1,11 @@
 """Showing and hiding the layers of the plot."""
 
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ...core.network.limits import KINDS
 from ..state.controller import Controller
-from ..text import plain_label, tip
+from ..text import plain_label
+from .widgets import check_box
 
 LAYERS = {
     "feasible": ("Feasible set", "Every point where a power flow solves within the limits."),
@@ -28,7 +29,7 @@ class LayerControls(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
-        self.boxes = {layer: QCheckBox(name, toolTip=tip(help)) for layer, (name, help) in LAYERS.items()}
+        self.boxes = {layer: check_box(name, help) for layer, (name, help) in LAYERS.items()}
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(3)

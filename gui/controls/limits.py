@@ -1,12 +1,12 @@
 """Choosing the limits, and the voltage band."""
 
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ...core.errors import GridleewayError
 from ...core.network.limits import Limits
 from ..state.controller import Controller
-from ..text import plain_label, tip
-from .widgets import Choice, Number, row
+from ..text import plain_label
+from .widgets import Choice, Number, check_box, row
 
 KINDS = {
     "v": ("Voltage", "Each bus's voltage stays within its band."),
@@ -22,7 +22,7 @@ class LimitControls(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
-        self.boxes = {kind: QCheckBox(name, toolTip=tip(help)) for kind, (name, help) in KINDS.items()}
+        self.boxes = {kind: check_box(name, help) for kind, (name, help) in KINDS.items()}
         self.band = Choice(
             "Voltage band", "Use the case's own voltage limits, or put others in their place.", BANDS
         )
@@ -66,8 +66,8 @@ class LimitControls(QWidget):
         for widget in (self.low, self._to, self.high):
             widget.setVisible(limits.band is not None)
         self.percent.setVisible(limits.band_percent is not None)
-        for widget in (self.band, self.low, self.high, self.percent):
-            widget.setEnabled("v" in limits.kinds)
+        for control in (self.band, self.low, self.high, self.percent):
+            control.setEnabled("v" in limits.kinds)
 
     def _choose(self) -> None:
         band = self.band.currentData()

@@ -2,12 +2,12 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QSizePolicy, QSlider, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSlider, QVBoxLayout, QWidget
 
 from ..palette import METHOD_NAMES
 from ..state.controller import Controller
 from ..text import plain_label, tip
-from .widgets import Choice, Number, row
+from .widgets import Choice, Number, check_box, row
 
 METHODS = {"tight": "Tight", "paper": METHOD_NAMES["paper"], "both": "Both, to compare"}
 METHOD_HELP = "How the convex region is proved. Tight proves the most; the other is the published method."
@@ -27,7 +27,7 @@ class ProofControls(QWidget):
         super().__init__()
         self._controller = controller
         self.method = Choice("Method", METHOD_HELP, METHODS)
-        self.atlas = QCheckBox("Grow an atlas", toolTip=tip(ATLAS_HELP))
+        self.atlas = check_box("Grow an atlas", ATLAS_HELP)
         self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, SLIDER_STEPS)
         self.slider.setPageStep(5)

@@ -2,7 +2,15 @@
 
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QSizePolicy,
+    QToolButton,
+    QWidget,
+)
 
 from ..text import tip
 
@@ -57,8 +65,16 @@ class Number(QDoubleSpinBox):
         event.ignore()
 
 
-def button(text: str, help: str) -> QToolButton:
-    made = QToolButton(text=text, toolTip=tip(help))
+def check_box(text: str, help: str) -> QCheckBox:
+    made = QCheckBox(text)
+    made.setToolTip(tip(help))
+    return made
+
+
+def button(text: str, help: str = "") -> QToolButton:
+    made = QToolButton()
+    made.setText(text)
+    made.setToolTip(tip(help) if help else "")
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     return made
 

@@ -38,7 +38,9 @@ class MarginTable(Table):
         super().__init__("Margins of the marker", COLUMNS)
         self._controller = controller
         self._margins: tuple[Margin, ...] = ()
-        self.currentCellChanged.connect(lambda row: row >= 0 and controller.select(self._margins[row].limit))
+        self.currentCellChanged.connect(
+            lambda row: controller.select(self._margins[row].limit) if row >= 0 else None
+        )
         controller.probing.glanced.connect(self._show)
 
     def showEvent(self, event: QShowEvent) -> None:

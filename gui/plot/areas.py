@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, qRgba
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
 
 from ...core.geometry import rings
 from ...core.restriction.region import Region
@@ -76,7 +76,8 @@ class Heat(Layer):
         table = np.array([self._colour(share) for share in shares.tolist()] + [0], np.uint32)
         at = np.where(np.isfinite(margin), 127 + 127 * np.clip(margin / self._largest, -1, 1), 255)
         pixels = np.ascontiguousarray(table[at.round().astype(int)])
-        self._image = QImage(pixels.data, *margin.shape[::-1], QImage.Format.Format_ARGB32).copy()
+        rows, columns = margin.shape
+        self._image = QImage(pixels.data, columns, rows, QImage.Format.Format_ARGB32).copy()
 
     def paint(self, painter: QPainter, screen: Screen) -> None:
         if self._image is not None and self.scene.heat:
@@ -95,8 +96,9 @@ class Heat(Layer):
 
     def _colour(self, share: float) -> int:
         colours = self.scene.colours
-        red, green, blue = QColor(colours.accent if share >= 0 else colours.stress[-2]).getRgb()[:3]  # type: ignore[index]
-        return qRgba(red, green, blue, round(abs(share) * (170 if share >= 0 else 80)))
+        return (
+            tinted(colours.accent, 0.65 * share) if share >= 0 else tinted(colours.stress[-2], -0.3 * share)
+        ).rgba()
 
     def _paint_ramp(self, painter: QPainter, centre: QPointF, sign: int) -> None:
         width = SWATCH // HEAT_STEPS

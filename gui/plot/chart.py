@@ -4,6 +4,7 @@ Thousands of scene items would stall the window, so all that belongs together is
 """
 
 import html
+import sys
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -69,7 +70,10 @@ class Sheet(QGraphicsWidget):
         if screen.width > 0 and screen.height > 0:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(self._chart.font())
-            self._paint(painter, screen)
+            try:
+                self._paint(painter, screen)
+            except Exception as fault:  # PySide can crash when one passes up through a scene's painting
+                sys.excepthook(type(fault), fault, fault.__traceback__)
 
 
 class Chart(pg.PlotWidget):
@@ -204,6 +208,8 @@ def segments_of(starts: Floats, ends: Floats) -> QPainterPath:
 
 
 def draw_dots(painter: QPainter, pixels: Floats, colour: str, size: float, square: bool = False) -> None:
+    if not len(pixels):
+        return
     points: QPolygonF = pg.functions.create_qpolygonf(len(pixels))
     pg.functions.ndarray_from_qpolygonf(points)[:] = pixels
     painter.setPen(

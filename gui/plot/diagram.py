@@ -61,7 +61,7 @@ class Diagram(QWidget):
         self.chart.hovered.connect(self._hover)
         self.chart.clicked.connect(self._click)
         self.chart.menu_requested.connect(self._click)
-        self.chart.scene().sigMouseClicked.connect(lambda click: click.double() and self._fit())
+        self.chart.scene().sigMouseClicked.connect(lambda click: self._fit() if click.double() else None)
         self.chart.box.sigResized.connect(self._fit)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -126,7 +126,8 @@ class Diagram(QWidget):
             draw_message(painter, screen, "Laying out the network…" * self._controller.has_study, colours)
             return
         network, pixels, spacing = self._survey.network, screen.pixels(self._at), screen.scale[0]
-        seen = ((pixels > -20) & (pixels < (screen.width + 20, screen.height + 20))).all(axis=1)
+        x, y = pixels.T
+        seen = (x > -20) & (x < screen.width + 20) & (y > -20) & (y < screen.height + 20)
         crowded = seen.sum() > 400  # wide lines and round dots would then take too long
         drawn = seen[network.f] | seen[network.t] | (not crowded)
         for stress in np.unique(self.branch_stress).tolist():

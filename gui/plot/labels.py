@@ -12,6 +12,7 @@ from ...core.arrays import Floats, Point
 from ...core.export.labels import Label, edges_to_label, place_labels
 from ...core.geometry import View
 from ...core.progress import Progress
+from ...core.trueset.plane import Plane
 from ..worker import Worker
 from .chart import Chart, Screen, pen, tinted
 from .layer import Layer, Scene, is_faint
@@ -35,7 +36,8 @@ class Labels(Layer):
         super().__init__()
         self.captions: list[Caption] = []
         self.worker = Worker(chart)
-        self._chart, self._plane = chart, None
+        self._chart = chart
+        self._plane: Plane | None = None
         self._font = QFont(chart.font())
         self._font.setPointSizeF(0.92 * self._font.pointSizeF())
         chart.screen_changed.connect(lambda: self._place(interrupt=False))
