@@ -59,8 +59,7 @@ def save_data(section: Section, path: str | Path) -> None:
     if _format_of(path) == "json":
         _write_json(path, section_json(section))
     else:
-        x, y = (axis.unit.lower() for axis in section.request.axes)
-        _write_csv(path, ("layer", "name", "part", "ring", f"x_{x}", f"y_{y}"), _rows(section))
+        _write_csv(path, ("layer", "name", "part", "ring", "x", "y"), _rows(section))
 
 
 def save_inequalities(section: Section, path: str | Path) -> None:

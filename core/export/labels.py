@@ -23,7 +23,8 @@ AROUND = np.radians([30, 150, -30, -150, 0, 180, 90, -90])  # a point
 # lay beside one could be read as its neighbour's: it always stands off, on a leader.
 LINE_REACHES = np.array([0.35, 1.1, 2.2, 3.6, 5.2])
 POINT_REACHES = np.array([0.0, 0.9, 2.0, 3.6])
-BATCH = 20
+BATCH = 20  # places tested at once
+LONG = 0.2  # of the view: a stretch that needs a label even if its limit has one elsewhere
 
 # What a place costs, against 1 for each height of the text that it lies from its line.
 ON_A_LINE = 6.0
@@ -48,20 +49,22 @@ class Placement(NamedTuple):
 
 
 def edges_to_label(curves: Iterable[Curve], view: View) -> list[tuple[Limit, Floats]]:
-    """Each limit that bounds the feasible set in view, once, with its longest stretch. Longest first.
+    """The stretches in view that bound the feasible set, the most important first.
 
-    An axis generator's range bounds nothing, but would be a riddle without a name: it comes last.
+    That is each limit's longest, then any other long one of a limit already named. An axis
+    generator's range bounds nothing, but would be a riddle without a name: it comes last.
     """
     found = []
     for curve in curves:
         line = curve.points if curve.limit.kind == "p" else curve.edge
         if line is not None and (part := longest_part_in(line, view)) is not None:
-            length = _distances(part / view.extent)[-1]
-            found.append((curve.limit.kind == "p", -length, curve.limit, part))
-    edges: dict[Limit, Floats] = {}
-    for *_, limit, part in sorted(found, key=lambda entry: entry[:2]):
-        edges.setdefault(limit, part)
-    return list(edges.items())
+            found.append((_distances(part / view.extent)[-1], curve.limit, part))
+    ranked, named = [], set()
+    for length, limit, part in sorted(found, key=lambda entry: -entry[0]):
+        if limit not in named or length > LONG:
+            ranked.append(((limit.kind == "p", limit in named), limit, part))
+        named.add(limit)
+    return [(limit, part) for _, limit, part in sorted(ranked, key=lambda entry: entry[0])]
 
 
 def longest_part_in(line: Floats, view: View) -> Floats | None:
@@ -90,7 +93,8 @@ def place_labels(
     drawn = [line for line in (*lines, *(label.anchor for label in labels)) if len(line) > 1]
     ink = shapely.multilinestrings([shapely.linestrings(line) for line in drawn]) if drawn else None
     shapely.prepare([ink, shape])
-    taken = np.array(reserved, float).reshape(-1, 4)
+    points = [np.tile(label.anchor[0], 2) for label in labels if len(label.anchor) == 1]  # no text hides one
+    taken = np.array([*reserved, *points], float).reshape(-1, 4)
     leaders = np.empty((0, 2, 2))
     placements: list[Placement | None] = []
     for label in labels:

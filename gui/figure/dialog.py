@@ -15,9 +15,11 @@ from PySide6.QtWidgets import (
     QLabel,
     QMessageBox,
     QPushButton,
+    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
+from shiboken6 import isValid
 
 from ...core.errors import GridleewayError
 from ...core.export.data import FORMATS as DATA_FORMATS
@@ -56,7 +58,7 @@ class ExportDialog(QDialog):
         self.form, self.preview = OptionsForm(), Preview()
         self.status = QLabel("" if section.final else UNFINISHED)
         self.status.setTextFormat(Qt.TextFormat.PlainText)
-        self.status.setWordWrap(True)
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)  # a long file name
         self._busy, self._drawable = False, True
         self._closing: int | None = None  # the result to close with, once the file is written
 
@@ -82,7 +84,8 @@ class ExportDialog(QDialog):
             self._closing = result
             return
         _worker("preview").cancel()
-        self.form.remember()
+        if self._drawable:  # copying from the menu uses these too
+            self.form.remember()
         super().done(result)
 
     def _lay_out(self) -> None:
@@ -119,6 +122,8 @@ class ExportDialog(QDialog):
         _worker("preview").submit(lambda _: _image(picture, options), self._previewed, self._previewed)
 
     def _previewed(self, result: QImage | GridleewayError) -> None:
+        if not isValid(self):  # it went with its window
+            return
         self._drawable = isinstance(result, QImage)
         if isinstance(result, QImage):
             self.preview.show_image(result)

@@ -46,6 +46,7 @@ class Preview(QWidget):
             room = self._room()
             if self.image is None:
                 painter.fillRect(room, self.palette().base())
+                room.adjust(3 * BORDER, 0, -3 * BORDER, 0)
                 painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
                 return
             size = QSizeF(self.image.size()).scaled(room.size(), Qt.AspectRatioMode.KeepAspectRatio)

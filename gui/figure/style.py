@@ -34,7 +34,7 @@ def stroke() -> float:
 
 def _settings(options: FigureOptions) -> dict[str, Any]:
     size, line = options.font_size, options.font_size / 9
-    ticks = {"major.width": 0.6 * line, "major.size": 3 * line, "major.pad": 2.5 * line, "color": LIGHT.text}
+    ticks = {"major.width": 0.6 * line, "major.size": 3 * line, "major.pad": 3.5 * line, "color": LIGHT.text}
     return {
         # The first of each list comes with matplotlib. The rest are for an SVG's editable text.
         "font.family": ["serif" if options.serif else "sans-serif"],

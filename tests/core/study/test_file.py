@@ -1,0 +1,204 @@
+import json
+import os
+from dataclasses import MISSING, fields, replace
+from functools import reduce
+from operator import getitem
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gridleeway.core.basepoint.find import find_base_point
+from gridleeway.core.case import columns as col
+from gridleeway.core.errors import GridleewayError
+from gridleeway.core.geometry import View
+from gridleeway.core.network.limits import Limits
+from gridleeway.core.progress import silent
+from gridleeway.core.section.axes import Axis
+from gridleeway.core.section.request import Request
+from gridleeway.core.study.file import VERSION, load_study, save_study
+from gridleeway.core.study.model import Pin, Study
+from support.pictures import AWKWARD_NAMES
+
+SAMPLE = Path(__file__).parents[2] / "fixtures" / "version1.gridleeway"
+
+
+@pytest.fixture
+def study():
+    return load_study(SAMPLE)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "étude.gridleeway"
+
+
+def base_point_of(request):
+    return find_base_point(request.case, request.limits, request.base, silent)
+
+
+def test_the_first_format_still_opens(study):
+    case, axes = study.request.case, (Axis((2,)), Axis((3,), "pf"))
+    limits = Limits(frozenset({"v", "q", "flow"}), band=(0.95, 1.05))
+    assert study == Study(
+        Request(case, axes, limits, "paper", "widen", 2.5, ("1-2",), atlas=True, compare=True),
+        View(-100, -200, 150, 50),
+        (10, -80.5),
+        (Pin("Evening peak", (30, -120)),),
+        frozenset({"faint", "heat"}),
+        per_unit=True,
+        ghost=Request(case, axes, Limits(band_percent=5)),
+        contingencies=("2-3", "gen:2"),
+    )
+    assert case.bus_names == ("Nord", "Süd", "=1+1")
+    assert case.bus[:, col.PD].tolist() == [0, 20, 90]
+    assert case.gen[0, col.QMAX] == np.inf
+
+
+def test_every_field_is_saved(study, path):
+    """A field added to the model fails here until the file keeps it."""
+    for held in (study, study.request):
+        for field in fields(held):
+            assert field.default is MISSING or getattr(held, field.name) != field.default, field.name
+    save_study(study, path)
+    assert load_study(path) == study
+
+
+def test_defaults_odd_numbers_and_odd_names_come_back_exactly(study, path):
+    case = study.request.case
+    axes = Axis((2, 3), shares=(1 / 3, 2e-9)), Axis((3,), "q")
+    plain = Study(Request(case, axes, Limits(frozenset())))
+    odd = replace(
+        plain,
+        marker=(np.float64(0.1) + 0.2, 0.0),
+        pins=tuple(Pin(name, (1e-300, -1 / 3)) for name in AWKWARD_NAMES),
+        ghost=replace(plain.request, case=replace(case, name="another")),
+    )
+    for each in (plain, odd):
+        save_study(each, path)
+        assert load_study(path) == each
+        assert path.read_bytes().isascii()
+
+
+def test_a_redispatched_study_reopens_at_the_same_point_without_a_search(study, path):
+    gen = study.request.case.gen.copy()
+    gen[1, col.VG] = 1.15
+    request = Request(replace(study.request.case, gen=gen), study.request.axes)
+    found = base_point_of(request)
+    assert found.origin == "redispatched"
+
+    save_study(Study(request, ghost=replace(request, method="paper")), path, found)
+    opened = load_study(path)
+    again = base_point_of(opened.request)
+    assert again.origin == "given"
+    assert again.flow.vm == pytest.approx(found.flow.vm, abs=1e-8)
+    assert again.flow.va == pytest.approx(found.flow.va, abs=1e-8)
+    assert opened.request.case.name == "triangle (redispatched)"
+    assert opened.ghost.case == opened.request.case
+
+
+def test_a_base_point_that_needed_no_search_leaves_the_case_alone(study, path):
+    save_study(study, path, base_point_of(study.request), base_point_of(study.ghost))
+    assert load_study(path) == study
+
+
+def test_a_failed_write_leaves_the_old_file_whole(study, path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    save_study(study, path)
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(GridleewayError, match="No space left"):
+        save_study(replace(study, marker=None), path)
+    assert load_study(path) == study
+    assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_saved_again_by_an_editor_opens(study, path, encoding):
+    text = json.dumps(json.loads(SAMPLE.read_bytes()), ensure_ascii=False, indent="\t", sort_keys=True)
+    path.write_text(text, encoding, newline="\r\n")
+    assert load_study(path) == study
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "empty"),
+        (b"function mpc = case9", "not a Gridleeway study"),
+        (b"[1, 2]", "not a Gridleeway study"),
+        (b'{"version": 1}', "not a Gridleeway study"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
+        (b'{"a": ' * 100_000, "damaged"),
+        (SAMPLE.read_bytes()[:900], r"damaged: it is cut short or garbled at line \d+"),
+    ],
+    ids=range(7),
+)
+def test_other_files_are_refused_in_a_sentence(path, content, words):
+    path.write_bytes(content)
+    with pytest.raises(GridleewayError, match=f"^{path.name}.*{words}"):
+        load_study(path)
+
+
+def test_a_missing_file_and_a_folder_are_refused(path):
+    with pytest.raises(GridleewayError, match="There is no file"):
+        load_study(path)
+    with pytest.raises(GridleewayError, match="not an ordinary file"):
+        load_study(path.parent)
+
+
+def write_changed(path, keys, value):
+    data = json.loads(SAMPLE.read_bytes())
+    parent = reduce(getitem, keys[:-1], data)
+    if value is MISSING:
+        del parent[keys[-1]]
+    else:
+        parent[keys[-1]] = value
+    path.write_text(json.dumps(data), "utf-8")
+
+
+@pytest.mark.parametrize(
+    ("keys", "value", "words"),
+    [
+        (["version"], VERSION + 1, "newer Gridleeway"),
+        (["version"], "1", "'version'"),
+        (["view"], [0, 0, 0, 1], "'view'"),
+        (["marker"], [float("nan"), 1], "'marker'"),
+        (["per_unit"], "false", "'per_unit'"),
+        (["request", "limits"], MISSING, "'limits' is missing"),
+        (["request", "limits"], "vq", "'limits'"),
+        (["request", "method"], "loose", "not a method"),
+        (["request", "axes"], ["2", "77"], "bus 77"),
+        (["request", "case"], None, "embedded case"),
+        (["request", "case", "bus", 0], [1, 3], "'bus'"),
+    ],
+)
+def test_the_message_names_the_fault(path, keys, value, words):
+    write_changed(path, keys, value)
+    with pytest.raises(GridleewayError, match=words):
+        load_study(path)
+
+
+def test_no_wrong_value_anywhere_gives_a_traceback(path):
+    def places(value, keys):
+        parts = (
+            value.items()
+            if isinstance(value, dict)
+            else enumerate(value[:1])
+            if isinstance(value, list)
+            else ()
+        )
+        for key, part in parts:
+            yield [*keys, key]
+            yield from places(part, [*keys, key])
+
+    refused = 0
+    for keys in places(json.loads(SAMPLE.read_bytes()), []):
+        for value in (MISSING, None, True, -1, 10**400, "x", [], [[]], {}):
+            write_changed(path, keys, value)
+            try:
+                load_study(path)
+            except GridleewayError as error:
+                refused += 1
+                assert str(error).startswith(path.name) and "\n" not in str(error)
+    assert refused > 300

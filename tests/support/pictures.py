@@ -1,0 +1,53 @@
+"""Cross-sections that the tests of figures and exports share. Each is computed once in a process."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import shapely
+
+from gridleeway.core.geometry import areas_of
+from gridleeway.core.network.limits import Limits
+from gridleeway.core.section.engine import cross_section
+from gridleeway.core.section.examples import EXAMPLES
+
+AWKWARD_NAMES = ("<b>x</b>", "=1+1", r"$\frac{x$", "Подстанция -- Юг", "a\x00b\ud800")
+
+
+@cache
+def example(number):
+    return cross_section(EXAMPLES[number].request())
+
+
+def nine_bus():
+    """Not convex."""
+    return example(0)
+
+
+@cache
+def with_hole():
+    """Dozens of curves, and a hole cut in the feasible set where the restriction leaves most room."""
+    section = example(2)
+    centre, rim = shapely.maximum_inscribed_circle(section.feasible - section.restriction.shape).coords
+    hole = shapely.Point(centre).buffer(0.5 * math.dist(centre, rim))
+    return replace(section, true_set=replace(section.true_set, feasible=areas_of(section.feasible - hole)))
+
+
+@cache
+def with_everything():
+    request = EXAMPLES[0].request()
+    return cross_section(replace(request, method="tight", compare=True, atlas=True, uncertainty=0.5))
+
+
+@cache
+def with_nothing_feasible():
+    request = EXAMPLES[0].request()
+    return cross_section(replace(request, limits=Limits(band=(1.4, 1.5)), base="given", atlas=True))
+
+
+@cache
+def with_names(name):
+    """The case and all its buses have this name."""
+    request = EXAMPLES[0].request()
+    case = replace(request.case, name=name, bus_names=(name,) * len(request.case.bus))
+    return cross_section(replace(request, case=case))
