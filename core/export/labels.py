@@ -30,7 +30,7 @@ LONG = 0.2  # of the view: a stretch that needs a label even if its limit has on
 ON_A_LINE = 6.0
 TANGLED = 3.0
 ON_THE_SHAPE = 1.2
-OFF_CENTRE = 1.2
+OFF_CENTRE = 3.0  # near its ends a stretch meets other curves, and a leader could mean either
 TURNED = 0.5
 
 

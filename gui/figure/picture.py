@@ -108,7 +108,8 @@ class Picture:
                     name = name if section.other else "Convex restriction"
                     areas.append(Area(name, region.shape, fill, LIGHT.restriction_edge, dashes))
         if self.ghost is not None:
-            areas.append(Area("Earlier restriction", self.ghost.shape, None, LIGHT.ghost, (1, 1.5)))
+            name = "Intact restriction" if section.request.outages else "Earlier restriction"
+            areas.append(Area(name, self.ghost.shape, None, LIGHT.ghost, (1, 1.5)))
         areas += self.overlays
         if self.shows("heat"):  # which a fill would hide
             areas = [replace(area, fill=None) for area in areas if area.outline]
