@@ -4,7 +4,6 @@ import json
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import GridleewayError
@@ -54,13 +53,12 @@ def figure_writer(args: Namespace) -> Callable[..., None]:
     if args.image is None:
         return lambda section, marker=None: None
     from ..core.study.model import Study
-    from ..gui.figure.options import PRESETS
+    from ..gui.figure.options import PRESETS, format_of
     from ..gui.figure.save import save_figure
 
     if args.preset not in PRESETS:
         raise GridleewayError(f"'{args.preset}' is not a preset: use {', '.join(PRESETS)}.")
-    if Path(args.image).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise GridleewayError(f"Cannot tell the format of {args.image}: end it in .png, .svg or .pdf.")
+    format_of(args.image)
     options = replace(PRESETS[args.preset], caption=args.caption)
     return lambda section, marker=None: save_figure(
         section, args.image, options, Study(section.request, marker=marker)

@@ -29,6 +29,10 @@ class View(NamedTuple):
     def extent(self) -> Floats:
         return self.high - self.low
 
+    def padded(self, share: float) -> "View":
+        """Widened at each side by a share of its size."""
+        return View.around(np.array([self.low, self.high]), share)
+
     @classmethod
     def around(cls, points: Floats, padding: float = 0.0) -> "View":
         """The rectangle that holds the points, widened at each side by a share of its size."""
@@ -42,6 +46,19 @@ def areas_of(shape: shapely.Geometry) -> MultiPolygon:
     parts = shapely.get_parts(shapely.get_parts(shape))
     polygons = [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
     return shapely.orient_polygons(MultiPolygon(polygons))
+
+
+def without(shape: shapely.Geometry, part: shapely.Geometry) -> shapely.Geometry:
+    """The difference of two areas, also where rounding has made one of them cross itself."""
+    part = part if part.is_valid else areas_of(shapely.make_valid(part))
+    shapely.prepare(shape)
+    if not shape.intersects(part):  # much quicker than the difference
+        return shape
+    try:
+        return shape.difference(part)
+    except shapely.errors.GEOSException:
+        grid = 1e-11 * np.abs(shape.bounds).max()
+        return shapely.difference(areas_of(shapely.make_valid(shape)), part, grid_size=grid)
 
 
 def rings(shape: shapely.Geometry) -> list[list[Floats]]:

@@ -15,6 +15,7 @@ from .system import ROUNDING, System
 
 STAGE = "Proving the region"
 MAX_ITERATIONS = 400
+FOLD_FACTOR = 3  # where the box map folds it converges slowly, and a ray settles for this many tolerances
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ def certify(system: System, points: Floats, progress: Progress = silent) -> tupl
     return Proofs(points, boxes).take(proved), proved
 
 
-def estimate_excess(system: System, points: Floats, steps: int = 5) -> Floats:
+def estimate_excess(system: System, points: Floats, steps: int) -> Floats:
     """A quick lower bound on each point's worst broken limit. It proves nothing."""
     boxes = linear = system.linear(points)
     for _ in range(steps):
@@ -77,7 +78,7 @@ def reach(
     points, found = _close(system, start, retreat, search.low_part, tolerance / 4, 60, progress)
     proved = system.proves(found, points)
     proofs = Proofs(np.where(proved, points, origin.points), np.where(proved, found, origin.boxes))
-    return proofs, origin.points + search.high * rays
+    return proofs, origin.points + np.minimum(search.high, search.low * (1 + tolerance)) * rays
 
 
 class _Bracketing:
@@ -93,7 +94,8 @@ class _Bracketing:
         outer: Floats | float,
     ) -> None:
         count = rays.shape[1]
-        self.system, self.origin, self.rays, self.tolerance = system, origin.points, rays, tolerance
+        self.system, self.origin, self.rays = system, origin.points, rays
+        self.tolerance, self.fold_tolerance = np.full(count, tolerance), FOLD_FACTOR * tolerance
         room = system.bounds[:, None] - system.linear(origin.points)[system.limited]
         self.low = np.full(count, float(boxes is not None))
         self.high = np.minimum(outer, _first_crossing(room, system.slopes[system.limited] @ rays))
@@ -130,7 +132,7 @@ class _Bracketing:
         # Once changes shrink by a steady rate, the sum of those to come is known (Aitken).
         earlier_rate = self.rate[on]
         to_come = 1 / (1 - np.minimum(rate, 0.97)) - 1
-        gap = np.maximum(1 - self.low[on] / self.high[on], self.tolerance)
+        gap = np.maximum(1 - self.low[on] / self.high[on], self.tolerance[on])
         small = change * to_come <= 0.15 * gap * (1 - rate)
         settled = np.where(judged, small & (change < 0.2 * gap), change < 0.01 * gap)
         steady = (rate < 1) & (np.abs(rate - earlier_rate) < 0.1 * (1 - rate))
@@ -152,6 +154,7 @@ class _Bracketing:
         )
         refused = ~(excess.max(axis=0) <= 0) | diverging | (self.steps[on] > 60)
         accepted = settled & ~refused
+        self.tolerance[on[judged & (rate > 0.75) & (self.steps[on] > 5)]] = self.fold_tolerance
 
         self.part[:, on], self.growth[:, on] = part, np.where(leap, 0, growth)
         self.rate[on] = np.where(judged & ~leap, rate, -1)
@@ -161,7 +164,7 @@ class _Bracketing:
             self._accept(on[accepted], part[:, accepted], excess[:, accepted])
         if refused.any():
             self._refuse(on[refused])
-        self.active = on[self.high[on] - self.low[on] > self.tolerance * self.high[on]]
+        self.active = on[self.high[on] - self.low[on] > self.tolerance[on] * self.high[on]]
 
     def _accept(self, which: Ints, part: Floats, excess: Floats) -> None:
         distance = self.distance[which]
@@ -170,7 +173,7 @@ class _Bracketing:
         ceiling = distance + _first_crossing(-excess, (excess - self.last_excess[:, which]) / moved)
         # The box was judged roughly. If that leaves almost no room, judge it again from a narrower bracket.
         doubt = 0.05 * (self.high[which] - self.low[which])
-        unsure = (ceiling - distance < doubt) & (doubt > self.tolerance * distance / 2)
+        unsure = (ceiling - distance < doubt) & (doubt > self.tolerance[which] * distance / 2)
         if unsure.any():
             again = which[unsure]
             self.low[again], self.high[again] = (distance - doubt)[unsure], (distance + doubt)[unsure]

@@ -7,7 +7,7 @@ import shapely
 from shapely import MultiPolygon
 
 from ..arrays import Floats
-from ..geometry import Frame, areas_of
+from ..geometry import Frame, areas_of, without
 from ..progress import Progress
 from ..trueset.plane import Plane
 from .centre import restriction_at
@@ -15,8 +15,8 @@ from .ground import Ground
 from .outline import regions
 from .region import Atlas, Region
 
-GOAL = 0.985  # of the feasible area
-PATCH_TOLERANCE = 3e-3
+GOAL = 0.98  # of the feasible area
+PATCH_TOLERANCE = 4e-3
 MOST_MISSES = 12
 
 
@@ -60,11 +60,11 @@ def atlases(
         patch = patch_at(plane, feasible, frame.points_out(np.array(centre.coords[0])), uncertainty, growing)
         before = gaps.area
         if patch is not None:
-            gaps = gaps.difference(frame.shape_in(patch.shape))
+            gaps = without(gaps, frame.shape_in(patch.shape))
         gained = before - gaps.area > 1e-4 * goal.area
         misses = 0 if gained else misses + 1
         if patch is not None and gained:
             atlas = Atlas((*atlas.patches, patch))
             yield atlas
         if gaps.intersects(centre):  # nothing can be proved here, as near a limit when loads are uncertain
-            gaps = gaps.difference(centre.buffer(2 * circle.length))
+            gaps = without(gaps, centre.buffer(2 * circle.length))

@@ -22,9 +22,9 @@ from .expansion import Expansion, corridors_of
 from .ground import Ground
 from .model import Restriction, build_restriction
 
-MOST_TRIALS = 10
+MOST_TRIALS = 7
 TRIAL_WORK = 200_000  # corridors², summed over the trials: a larger network gets fewer
-GOOD_ENOUGH = 0.93
+GOOD_ENOUGH = 0.88
 
 
 class _Trial(NamedTuple):
@@ -59,19 +59,21 @@ def best_restriction(plane: Plane, method: str, ground: Ground, progress: Progre
     else:
         starts = [middle]
     trials = min(MOST_TRIALS, TRIAL_WORK // len(corridors_of(plane.network)) ** 2) if method == "tight" else 0
+    searching = trials > 0
 
-    def attempt(point: Floats) -> _Trial | None:
+    def attempt(point: Floats, to_beat: float = -1) -> _Trial | None:
         restriction = restriction_at(plane, point, method, ground, progress)
         if restriction is None:
             return None
-        system = restriction.system
-        holds = not base_feasible or bool(
-            certify(system, restriction.controls(base[None], 0), progress)[1][0]
-        )
-        if not trials:
-            return _Trial(holds, 0.0, restriction)
-        excess = estimate_excess(system, restriction.controls(ground.samples, 0))
-        return _Trial(holds, float((excess <= 0).mean()), restriction)
+        system, coverage = restriction.system, 0.0
+        if searching:
+            coverage = float(
+                (estimate_excess(system, restriction.controls(ground.samples, 0), 4) <= 0).mean()
+            )
+        if coverage <= to_beat:
+            return None
+        holds = not base_feasible or certify(system, restriction.controls(base[None], 0), progress)[1][0]
+        return _Trial(bool(holds), coverage, restriction)
 
     best = None
     for start in starts:
@@ -90,7 +92,7 @@ def best_restriction(plane: Plane, method: str, ground: Ground, progress: Progre
         point = best.restriction.expansion.point + stride * compass[heading]
         trial = None
         if not base_feasible or len(_keeping_base(plane, point[None])):
-            trial, trials = attempt(point), trials - 1
+            trial, trials = attempt(point, best.coverage), trials - 1
         if trial and trial[:2] > best[:2]:
             best, failures = trial, 0
             continue

@@ -96,7 +96,7 @@ def _guide(feasible: MultiPolygon, ends: Floats, frame: Frame) -> Floats | None:
     links = shapely.linestrings(np.stack([points[first], points[second]], axis=1))
     clear = shapely.covers(start, links)
     for end in range(2):  # an end on the edge may lie just outside the drawn set
-        clear |= ((first == end) | (second == end)) & ~shapely.contains_xy(start, place[end])
+        clear |= ((first == end) | (second == end)) & ~shapely.contains_xy(start, *place[end])
     cost = (shapely.length(links) + 1e-9) / np.minimum(room[first], room[second])
     route = _shortest(first[clear], second[clear], cost[clear], len(points))
     if route is None:

@@ -40,6 +40,8 @@ def _on_area(section: Section) -> list[str]:
             f"The feasible set has no area: {', '.join(names[:4]) or 'its limits'} leave no room. "
             "Switch a limit off, or use a base point with more margin."
         ]
+    if section.true_set.runs_out:
+        return ["With these limits the feasible set has no end, so its area is that of the part in view."]
     if region is not None and region.area == 0:
         if section.request.uncertainty:
             return [

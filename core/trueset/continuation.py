@@ -24,8 +24,12 @@ def march(
     progress: Progress = silent,
     stage: str = "",
     share: float = 0.0,
+    ceiling: float = np.inf,
 ) -> Bools:
-    """Move each solution of `here`, in place, toward its target. Returns which arrived."""
+    """Move each solution of `here`, in place, toward its target. Returns which arrived.
+
+    The others stopped at their nose, or where a voltage passed `ceiling`.
+    """
     offset = targets - here.points
     left = np.hypot(*offset.T)
     heading = offset / np.where(left > 0, left, 1)[:, None]
@@ -53,6 +57,8 @@ def march(
         longest[moving] = np.where(good, 2 * longest[moving], step / 2)
         near = NOSE * np.hypot(*(here.points[moving] - solver.plane.anchor).T) + 1e-9
         moving = moving[(left[moving] > 0) & (np.minimum(here.ahead[moving], longest[moving]) > near)]
+        if ceiling < np.inf:
+            moving = moving[here.peaks[moving] < ceiling]
     return left == 0
 
 

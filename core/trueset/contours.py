@@ -15,9 +15,9 @@ import shapely
 from shapely import MultiPolygon
 
 from ..arrays import Bools, Complexes, Floats, Ints
-from ..geometry import View, areas_of
+from ..geometry import View, areas_of, without
 from ..network.limits import TOLERANCE, Limit
-from .fan import Fan, Sweep
+from .fan import HIGHEST_VOLTAGE, Fan, Sweep
 from .model import Curve, TrueSet
 
 STAGE = "Drawing limit curves"
@@ -57,6 +57,11 @@ class Contours:
             pieces = [Curve(self._table.limit(side.row, side.upper), line) for line in lines]
             curves += [self._with_edge(piece, near) for piece in pieces] if side in cutting else pieces
         return TrueSet(self._view, feasible, solvable, tuple(curves), self.fan.points, self.margins())
+
+    @property
+    def open_ended(self) -> bool:
+        """Whether the feasible set runs on to voltages that no grid would see, as it may without limits."""
+        return bool((self.fan.peaks[self.margins() >= 0] > 0.8 * HIGHEST_VOLTAGE).any())
 
     def feasible(self) -> MultiPolygon:
         return self._cut(self._solvable(), self._cutting())
@@ -112,10 +117,10 @@ class Contours:
         outline = shapely.Polygon(ends if self._sweep.closed else np.r_[ends, [self._sweep.anchor]])
         return areas_of(shapely.make_valid(outline).intersection(shapely.box(*self._view)))
 
-    def _cutting(self) -> set["_Side"]:
+    def _cutting(self) -> list["_Side"]:
         """The limits that shape the feasible set, and enough others to rule out the rest of the mesh."""
         if not self._sides:
-            return set()
+            return []
         touched, filled = [], []
         for done, side in enumerate(self._sides):
             self._sweep.progress(STAGE, done / len(self._sides))
@@ -128,24 +133,26 @@ class Contours:
         chosen = (touches & ~ruled_out).any(axis=1)
         while (unaccounted := ruled_out & ~np.bitwise_or.reduce(fills[chosen])).any():
             chosen[np.bitwise_count(fills & unaccounted).sum(axis=1).argmax()] = True
-        return {side for side, keep in zip(self._sides, chosen, strict=True) if keep}
+        widest_first = np.argsort(-np.bitwise_count(fills).sum(axis=1, dtype=int), kind="stable")
+        return [self._sides[at] for at in widest_first if chosen[at]]
 
-    def _cut(self, solvable: MultiPolygon, cutting: set["_Side"]) -> MultiPolygon:
+    def _cut(self, solvable: MultiPolygon, cutting: list["_Side"]) -> MultiPolygon:
         # A full fan touches itself along its first ray. Two overlapping halves leave no seam.
         count = len(self.fan.angles)
         halves = [np.arange(count // 2 + 2), np.arange(count // 2, count + 2) % count]
-        left: shapely.Geometry = solvable
-        for done, side in enumerate(sorted(cutting)):
+        # Broken sides overhang the mesh's ends, or cutting along an edge would leave hairs of rounding error.
+        points = np.pad(self._points, ((0, 0), (1, 1), (0, 0)), "edge")
+        points[:, [0, -1]] = self._sweep.anchor + (points[:, [0, -1]] - self._sweep.anchor) * [[0.99], [1.01]]
+        left = solvable
+        for done, side in enumerate(cutting):
             self._sweep.progress(STAGE, done / len(cutting))
             excess = self._excess(side)
+            excess = np.c_[excess[:, 0], excess, excess[:, -1]]
             for rays in halves if self._sweep.closed else [self._rays]:
-                mesh = _mesh(self._points[rays, :, 0], self._points[rays, :, 1], excess[rays])
+                mesh = _mesh(points[rays, :, 0], points[rays, :, 1], excess[rays])
                 for outline, offsets in zip(*mesh.filled(0.0, np.inf), strict=True):
                     outer, *holes = np.split(outline, offsets[1:-1])
-                    broken = shapely.Polygon(outer, holes)
-                    left = left.difference(
-                        broken if broken.is_valid else areas_of(shapely.make_valid(broken))
-                    )
+                    left = without(left, shapely.Polygon(outer, holes))
         return _without_specks(areas_of(left))
 
     def _nose_curves(self) -> list[Curve]:

@@ -16,7 +16,9 @@ from .continuation import march
 from .solver import Solver
 
 STAGE = "Solving power flows"
-FARTHEST = 1e3  # radians of linear response at which a ray that meets no nose is given up
+# The solvable set has no end toward reactive injection, so a survey gives a ray up at either of these.
+FARTHEST = 1e3  # radians of linear response
+HIGHEST_VOLTAGE = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,7 @@ class Fan:
     angles: Floats
     points: Floats  # (rays, nodes, 2)
     changes: Floats  # (rays, nodes, limit rows): each quantity less its value at the anchor
+    peaks: Floats  # (rays, nodes): the highest voltage of any bus
     nosed: Bools  # which rays end on the solvability boundary
 
     def merged(self, other: "Fan") -> "Fan":
@@ -66,20 +69,27 @@ class Sweep:
         headings = np.c_[np.cos(angles), np.sin(angles)] @ self._frame
         enter, leave = self._crossings(headings)
         ends = solver.at_anchor(count)
-        nosed = ~march(solver, ends, self.anchor + leave[:, None] * headings, self.progress, STAGE)
+        ceiling = np.inf if self.view else HIGHEST_VOLTAGE
+        arrived = march(
+            solver, ends, self.anchor + leave[:, None] * headings, self.progress, STAGE, 0, ceiling
+        )
+        nosed = ~arrived & (ends.peaks < ceiling)
         reach = np.hypot(*(ends.points - self.anchor).T) / np.hypot(*headings.T)
         enter = np.minimum(enter, reach)
 
         points = np.empty((count, self.nodes + 1, 2))
         changes = np.empty((count, self.nodes + 1, len(self.origin_values)), np.float32)
+        peaks = np.empty((count, self.nodes + 1))
         here = solver.at_anchor(count)
         for node in range(self.nodes):
             distance = enter + (reach - enter) * np.sin(np.pi / 2 * node / self.nodes)
             targets = self.anchor + distance[:, None] * headings
             march(solver, here, targets, self.progress, STAGE, node / self.nodes)
             points[:, node], changes[:, node] = here.points, solver.values(here) - self.origin_values
+            peaks[:, node] = here.peaks
         points[:, -1], changes[:, -1] = ends.points, solver.values(ends) - self.origin_values
-        return Fan(angles, points, changes, nosed)
+        peaks[:, -1] = ends.peaks
+        return Fan(angles, points, changes, peaks, nosed)
 
     def _angles(self, rays: int) -> Floats:
         if self.view is None:

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
-from shapely import MultiPolygon
+from shapely import MultiPolygon, box
 
 from ..arrays import Floats
 from ..geometry import View
 from ..network.limits import Limit
+
+EDGE = 0.005  # of a view: a set that comes this near its side runs out of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,3 +28,8 @@ class TrueSet:
     curves: tuple[Curve, ...]
     nodes: Floats  # (rays, n, 2): the points that were solved
     node_margins: Floats  # the smallest margin at each
+
+    @property
+    def runs_out(self) -> bool:
+        """Whether the feasible set goes on beyond the view."""
+        return not self.feasible.is_empty and not self.feasible.within(box(*self.view.padded(-EDGE)))

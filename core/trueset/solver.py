@@ -30,6 +30,11 @@ class Solutions:
     tangents: Complexes  # (n, 2, buses): the state's derivative along each axis
     ahead: Floats  # an estimate of the distance to the nose, onward in the direction last travelled
 
+    @property
+    def peaks(self) -> Floats:
+        """The highest voltage of any bus."""
+        return self.states.imag.max(axis=1)
+
     def take(self, which: Ints) -> "Solutions":
         return Solutions(*(getattr(self, field.name)[which] for field in fields(self)))
 

@@ -10,7 +10,7 @@ from ..geometry import View
 from ..progress import Progress
 from .contours import Contours
 from .fan import Sweep
-from .model import TrueSet
+from .model import EDGE, TrueSet
 from .plane import Plane
 from .solver import Solver
 
@@ -39,7 +39,9 @@ def sketch(plane: Plane, progress: Progress) -> TrueSet:
 def sharpen(plane: Plane, rough: TrueSet, progress: Progress) -> TrueSet:
     """The finished picture. It first looks over the whole solvable set for pieces that the sketch missed."""
     view = rough.view
-    if not rough.solvable.within(_inside(view)):
+    if rough.runs_out:
+        return trace_view(plane, view, progress)
+    if not rough.solvable.within(shapely.box(*view.padded(-EDGE))):
         found = shapely.get_coordinates(_contours(plane, None, SURVEY, progress).feasible())
         if not ((view.low <= found) & (found <= view.high)).all() or (found.size and rough.feasible.is_empty):
             view = _frame(plane, np.r_[found, shapely.get_coordinates(rough.feasible)])
@@ -49,9 +51,9 @@ def sharpen(plane: Plane, rough: TrueSet, progress: Progress) -> TrueSet:
     return _framed(plane, view, FINE, progress)
 
 
-def trace_view(plane: Plane, view: View, progress: Progress, detail: Detail = FINE) -> TrueSet:
+def trace_view(plane: Plane, view: View, progress: Progress) -> TrueSet:
     """The picture within any view."""
-    return _contours(plane, view, detail, progress).true_set()
+    return _contours(plane, view, FINE, progress).true_set()
 
 
 def _contours(plane: Plane, view: View | None, detail: Detail, progress: Progress) -> Contours:
@@ -70,10 +72,11 @@ def _contours(plane: Plane, view: View | None, detail: Detail, progress: Progres
 def _framed(plane: Plane, view: View, detail: Detail, progress: Progress) -> TrueSet:
     """Trace, and again in a better view if the feasible set runs out of this one or is lost in it."""
     for _ in range(12):
-        true_set = trace_view(plane, view, progress, detail)
-        if true_set.feasible.is_empty:
+        contours = _contours(plane, view, detail, progress)
+        true_set = contours.true_set()
+        if true_set.feasible.is_empty or contours.open_ended:
             break
-        reach, inside = View(*true_set.feasible.bounds), View(*_inside(view).bounds)
+        reach, inside = View(*true_set.feasible.bounds), view.padded(-EDGE)
         below, above = reach.low < inside.low, reach.high > inside.high
         if below.any() or above.any():
             view = View(*(view.low - 0.6 * below * view.extent), *(view.high + 0.6 * above * view.extent))
@@ -100,7 +103,3 @@ def _frame(plane: Plane, points: Floats) -> View:
     half = np.maximum(tight.extent * (1 + 2 * PADDING), least) / 2
     middle = (tight.low + tight.high) / 2
     return View(*(middle - half).tolist(), *(middle + half).tolist())
-
-
-def _inside(view: View) -> shapely.Polygon:
-    return shapely.box(*(view.low + 0.005 * view.extent), *(view.high - 0.005 * view.extent))

@@ -1,0 +1,33 @@
+"""The iteration and the cvxpy model describe the same set."""
+
+import numpy as np
+import pytest
+import shapely
+
+from gridleeway.core import cross_section
+from gridleeway.core.progress import silent
+from gridleeway.core.restriction.centre import best_restriction
+from gridleeway.core.restriction.conic import ConicModel
+from gridleeway.core.restriction.ground import Ground
+from support.grids import ALL_LIMITS, band_section, builtin_section, random_case
+
+SECTIONS = {
+    "non-convex": band_section,
+    "reactive": lambda **options: builtin_section("ieee14", (9, 14), **options),
+    "fold": lambda **options: builtin_section("ieee14", (9, 14), limits="v,angle", **options),
+    "solvability": lambda **options: builtin_section("wscc9", (5, 7), limits="none", **options),
+    "uncertain": lambda **options: cross_section(random_case(1), limits=ALL_LIMITS, uncertainty=2, **options),
+}
+
+
+@pytest.mark.parametrize("name", SECTIONS)
+@pytest.mark.parametrize("method", ["paper", "tight"])
+def test_they_agree_within_half_a_percent_along_rays(name, method):
+    section = SECTIONS[name](method=method)
+    restriction = best_restriction(section.plane, method, Ground.near(section.feasible, section.base), silent)
+    model = ConicModel(restriction, section.request.uncertainty)
+    shape = section.restriction.shape
+    centre = shape.centroid.coords[0]
+    edge = shapely.line_interpolate_point(shape.exterior, (np.arange(8) + 0.5) / 8, normalized=True)
+    for ray in shapely.get_coordinates(edge) - centre:
+        assert 1 - 1e-4 <= model.reach(centre, ray) <= 1.005
