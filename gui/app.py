@@ -6,7 +6,7 @@ import signal
 from ..core.errors import GridleewayError
 from .system import require_display
 
-FIRST_CASE = "ieee14"
+FIRST_CASE = "wscc9"
 
 
 def run(source: str | None = None) -> int:

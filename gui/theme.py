@@ -48,7 +48,11 @@ def _style_sheet(c: Palette) -> str:
         f" border-left: 3px solid {colour}; border-bottom: 1px solid {c.border}; }}"
         for level, colour in levels.items()
     )
+    # Fusion outlines a box in a darker shade of the window, which cannot be seen in the dark.
+    box = f"width: 12px; height: 12px; border: 1px solid {mixed(c.border, c.muted, 0.5)}; border-radius: 2px;"
+    boxes = f"QCheckBox::indicator:unchecked {{ {box} background: {c.background}; }}" if c is DARK else ""
     return f"""
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QLabel[role=muted] {{ color: {c.muted}; }}
         QLabel[role=heading] {{ font-weight: 600; }}
         QMainWindow::separator {{ background: {c.border}; width: 1px; height: 1px; }}
@@ -69,4 +73,5 @@ def _style_sheet(c: Palette) -> str:
             border: none; border-bottom: 1px solid {c.border}; }}
         QToolTip {{ background: {c.background}; color: {c.text}; border: 1px solid {c.muted}; padding: 4px; }}
         {notices}
+        {boxes}
     """

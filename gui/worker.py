@@ -14,6 +14,7 @@ from ..core.errors import GridleewayError
 from ..core.progress import Cancelled, Progress
 
 PROGRESS_MS = 80
+FAULT = "This could not be done, because of a fault in Gridleeway."
 
 _Result = TypeVar("_Result")
 Failed = Callable[[GridleewayError], None]
@@ -37,8 +38,8 @@ class _Job:
 class Worker(QObject):
     """Runs one job at a time on its own thread. A new job cancels the old, whose results are dropped.
 
-    A `GridleewayError` goes to the job's `failed`. Any other exception is a fault, and is raised
-    again on the GUI thread.
+    A `GridleewayError` goes to the job's `failed`. Any other exception is a fault: `failed` hears
+    of it, and it is raised again on the GUI thread.
     """
 
     progressed = Signal()  # `busy` or `report` changed
@@ -150,9 +151,10 @@ class Worker(QObject):
         self._advance()
         if error is None or job.cancelled.is_set():
             return
-        if isinstance(error, GridleewayError) and job.failed:
-            job.failed(error)
-        else:
+        expected = isinstance(error, GridleewayError)
+        if job.failed:
+            job.failed(error if isinstance(error, GridleewayError) else GridleewayError(FAULT))
+        if not (expected and job.failed):
             raise error
 
 

@@ -35,11 +35,20 @@ class BusList(QStringListModel):
         }
         self.setStringList(list(self.lines.values()))
 
+    def matching(self, text: str) -> list[str]:
+        """The lines of buses whose number begins with the text, then of those whose name or kind has it."""
+        text = text.strip().casefold()
+        numbered = sorted(bus for bus in self.lines if str(bus).startswith(text))
+        named = (
+            bus.number for bus in self.buses if text in bus.name.casefold() or text == bus.kind.casefold()
+        )
+        return [self.lines[bus] for bus in dict.fromkeys((*numbered, *named))]
+
     def find(self, text: str) -> int | None:
-        """The bus whose line this is, or else the first whose name holds the text."""
-        exact = (bus for bus, line in self.lines.items() if line == text)
-        named = (bus.number for bus in self.buses if text.casefold() in bus.name.casefold())
-        return next(exact, next(named, None) if any(map(str.isalpha, text)) else None)
+        """The bus whose line this is, or else the first that matches some words."""
+        if text not in self.lines.values() and any(map(str.isalpha, text)):
+            text = next(iter(self.matching(text)), text)
+        return next((bus for bus, line in self.lines.items() if line == text), None)
 
 
 class BusPicker(Choice):
@@ -55,10 +64,9 @@ class BusPicker(Choice):
         edit = self.lineEdit()
         assert edit is not None
         self._edit = edit
-        # The line edit's own completer: the box's would match by row, and fire twice.
-        self._search = QCompleter(buses, self)
-        self._search.setFilterMode(Qt.MatchFlag.MatchContains)
-        self._search.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        # Qt's own filter would find "6" in every figure of MW too.
+        self.matches = QStringListModel(self)
+        self._search = QCompleter(self.matches, self)
         self._search.setMaxVisibleItems(14)
         self._search.setWidget(self)
         for view in (self.view(), self._search.popup()):
@@ -90,7 +98,7 @@ class BusPicker(Choice):
         return popup
 
     def _suggest(self, text: str) -> None:
-        self._search.setCompletionPrefix(text)
+        self.matches.setStringList(self._buses.matching(text))
         self._search.complete()
 
     def _pick(self, text: str) -> None:

@@ -20,6 +20,7 @@ class ControlPanel(QScrollArea):
         titles = {name: builtin.title for name, builtin in BUILTINS.items()}
         self.case = Choice("Case", "A built-in grid. Open brings in one of your own.", titles)
         self.case.setCurrentIndex(-1)
+        self._own: str | None = None
         self.case.activated.connect(self._choose_case)
         self.open = button("Open…", "Open a MATPOWER case or a saved study.")
         self.open.clicked.connect(documents.ask_open)
@@ -50,11 +51,18 @@ class ControlPanel(QScrollArea):
         for part in self._parts:
             part.setEnabled(True)
         builtin = self._documents.builtin
-        self.case.setPlaceholderText(self._controller.study.request.case.name)
-        self.case.setCurrentIndex(self.case.findData(builtin) if builtin else -1)
+        own = None if builtin else self._controller.study.request.case.name
+        if own != self._own:  # a case that is not built in heads the list while it is open
+            if self._own is not None:
+                self.case.removeItem(0)
+            if own is not None:
+                self.case.insertItem(0, own, "")
+            self._own = own
+        self.case.show_key(builtin or "")
 
     def _choose_case(self) -> None:
         name = self.case.currentData()
         if self._controller.has_study:
             self._show()  # until the new one is really open
-        self._documents.open(name)
+        if name:
+            self._documents.open(name)

@@ -8,12 +8,12 @@ from ..state.controller import Controller
 from ..text import decimals_for, number
 from .table import Table
 
-DIRECTIONS = {"+x": "→ X", "-x": "← X", "+y": "↑ Y", "-y": "↓ Y", "worst": "Worst"}
+DIRECTIONS = {"+x": "X →", "-x": "X ←", "+y": "Y ↑", "-y": "Y ↓", "worst": "Worst"}
 COLUMNS = (
-    ("Move", "Along an axis, or straight to the nearest edge.", "Worst"),
+    ("Move", "Along an axis, or straight to the nearest edge.", "Worst "),
+    ("Limit met", "The limit at the true edge.", ""),
     ("Certified", "The distance to the edge of what is proved. From outside it is negative.", "−000.0 MW"),
     ("True", "The distance to the edge of the feasible set. From outside it is negative.", "−000.0 MW"),
-    ("Limit met", "The limit at the true edge.", ""),
 )
 
 
@@ -60,9 +60,9 @@ class MarginTable(Table):
             [
                 (
                     DIRECTIONS[margin.direction],
+                    margin.limit.label if margin.limit else "–",
                     distance_text(glance.section, margin.direction, margin.certified),
                     distance_text(glance.section, margin.direction, margin.feasible),
-                    margin.limit.label if margin.limit else "–",
                 )
                 for margin in glance.margins
             ]

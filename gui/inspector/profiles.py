@@ -17,7 +17,7 @@ from .readout import Readout
 
 TICKS = 9
 CROWDED = 400
-THICKENING = np.array([0, 0.5])  # pixels, so that an interval of no width still shows
+THICKENING = np.array([0, 1.0])  # pixels, so that an interval of no width still shows
 
 
 class Series(NamedTuple):
@@ -61,10 +61,10 @@ class Profile(Readout):
             self._number_buses()
         if values.min() < self._span[0] or values.max() > self._span[1]:  # the scale holds still in a drag
             limits = np.r_[series.lower, series.upper]
-            near = np.abs(limits - values.mean()) < (
-                0.5 if self._kind == "v" else 2 * np.abs(values).max() + 10
-            )
-            shown = np.r_[values, limits[near]]
+            away = np.abs(limits - values.mean())  # a limit of 9999 must not flatten all the rest
+            shown = np.r_[
+                values, limits[np.isfinite(away) & (away <= 3 * max(np.median(away), np.ptp(values)))]
+            ]
             room = 0.07 * np.ptp(shown) + 1e-3
             self._span = shown.min() - room, shown.max() + room
             self.chart.box.setYRange(*self._span, padding=0)
@@ -110,7 +110,7 @@ class Profile(Readout):
                 painter.setPen(pen(colours.highlight, float(np.clip(spacing, 5, 24)), opacity=0.6))
                 painter.drawLine(screen.at((x, view.bottom)), screen.at((x, view.top)))
         if series.proved:
-            bars(*series.proved, colours.restriction_edge, 0.5, 0.75)
+            bars(*series.proved, colours.restriction_edge, 0.8, 0.75)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
         slack = 10.0 ** -(self._decimals + 2)
         broken = (series.values < series.lower - slack) | (series.values > series.upper + slack)

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ...core.geometry import View
-from ..plot.chart import Screen, path_of, pen
+from ..plot.chart import Screen, path_of, pen, tinted
 from ..plot.layer import Key, line_key
 from ..state.controller import Controller
 from .readout import Readout
@@ -52,22 +52,27 @@ class PVPlot(Readout):
         curve, colours = self.curve, self.controller.palette
         for voltages, line in zip(curve.vm.T, self._pens(), strict=False):
             painter.strokePath(path_of([screen.pixels(np.c_[curve.distance, voltages])]), line)
-        stations = [
-            (curve.marker, "Marker", colours.text),
-            (curve.distance[-1], "Nose", colours.curves["solvability"]),
-        ]
+        stations = [(curve.distance[-1], "Nose", colours.curves["solvability"])]
         if curve.first_limit:
             stations.append((curve.first_limit[0], curve.first_limit[1].label, colours.verdicts["violated"]))
-        metrics = painter.fontMetrics()
-        for row, (distance, name, colour) in enumerate(stations):  # one row each, so that they never meet
-            x, width = screen.at((distance, 0)).x(), metrics.horizontalAdvance(name)
+        stations.append((curve.marker, "Marker", colours.text))
+        for distance, _, colour in stations:
             painter.setPen(pen(colour, dashed=True))
-            painter.drawLine(QPointF(x, 0), QPointF(x, screen.height))
-            painter.setPen(QColor(colour))
-            left = x + 4 if x + 4 + width < screen.width else x - 4 - width
-            painter.drawText(
-                QPointF(left, screen.height - 5 - (row + 1) % len(stations) * metrics.height()), name
+            painter.drawLine(
+                screen.at((distance, screen.view.top)), screen.at((distance, screen.view.bottom))
             )
+        height = painter.fontMetrics().height()
+        for row, (distance, name, colour) in enumerate(stations):  # one row each, so that they never meet
+            x, width = screen.at((distance, 0)).x(), painter.fontMetrics().horizontalAdvance(name) + 4
+            box = QRectF(
+                x - 2 - width if x > width + 4 else x + 2,
+                screen.height - 2 - (row + 1) * height,
+                width,
+                height,
+            )
+            painter.fillRect(box, tinted(colours.background, 0.8))
+            painter.setPen(QColor(colour))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
 
     def _pens(self) -> list[QPen]:
         pens = [pen(self.controller.palette.curves[kind], 1.6) for kind in STYLES]

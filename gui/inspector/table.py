@@ -19,7 +19,7 @@ class Table(QTableWidget):
 
     def __init__(self, name: str, columns: Sequence[Column]) -> None:
         super().__init__(0, len(columns))
-        self._alignments = [RIGHT if widest else LEFT for *_, widest in columns]
+        self._alignments = [RIGHT if at and widest else LEFT for at, (*_, widest) in enumerate(columns)]
         self._rows: list[tuple[Sequence[str], str | None]] = []
         self.setAccessibleName(name)
         self.setShowGrid(False)

@@ -64,7 +64,7 @@ class Verdict(QFrame):
         glance, colours = self._controller.probing.glance, self._controller.palette
         colour = colours.verdicts[glance.probe.verdict if glance else "unsolved"]
         look = (
-            f"Verdict {{ background: {mixed(colours.background, colour, 0.09)}; border-radius: 4px;"
+            f"Verdict {{ background: {mixed(colours.background, colour, 0.09)};"
             f" border-left: 3px solid {colour}; }} #headline {{ color: {colour}; }}"
         )
         if look != self._look:
@@ -100,6 +100,5 @@ class Verdict(QFrame):
             return "–"
         if not closeup.complete:
             return "…"
-        if closeup.bearable is None:
-            return "none proved"
-        return f"up to ±{math.floor(100 * closeup.bearable) / 100:g}% proved"  # never rounded up
+        percent = math.floor(100 * (closeup.bearable or 0)) / 100  # never rounded up
+        return f"up to ±{percent:g}% proved" if percent else "none proved"

@@ -182,7 +182,7 @@ def pen(colour: str, width: float = 1.0, dashed: bool = False, opacity: float = 
     made = QPen(tinted(colour, opacity), width, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.BevelJoin)
     if dashed:
         made.setDashPattern([length * 1.6 / width for length in DASHES])
-    made.setCosmetic(width <= 1)  # Qt's fast way, which thousands of lines need
+    made.setCosmetic(made.widthF() <= 1)  # Qt's fast way, which thousands of lines need
     return made
 
 

@@ -54,7 +54,7 @@ class Curves(Layer):
         lines = {name: curve_pen(Limit(kind), colours) for kind, name in CURVE_NAMES.items() if kind in kinds}
         keys = [line_key(name, line) for name, line in lines.items()]
         if kinds - {"solvability", "flow"}:
-            keys.append(Key("Upper / lower limit", self._paint_sides, 2 * SWATCH))
+            keys.append(Key("Upper / lower", self._paint_sides, 2 * SWATCH))
         return keys
 
     def _paint_sides(self, painter: QPainter, centre: QPointF) -> None:

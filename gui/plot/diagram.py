@@ -22,7 +22,7 @@ from .legend import Legend, dot_key
 # Where each colour of `Palette.stress` after the first begins. A limit that is just met is not broken.
 VOLTAGE_MARGINS = (0.25, 0.12, 0.04, -1e-5)
 LOADINGS = (0.5, 0.75, 0.9, 1 + 1e-5)
-STRESS_NAMES = ("Ample", "Fair", "Tight", "Near limit", "Broken")
+STRESS_NAMES = ("Ample", "Fair", "Tight", "Near limit", "Over")
 NO_READING, OUT = -1, -2
 NUMBERED_FROM = 24  # pixels between buses
 ON_BRANCHES = ("angle", "flow")
@@ -174,11 +174,23 @@ class Diagram(QWidget):
         for letter, axis in zip("XY", controller.study.request.axes, strict=True):
             for at in self._at[np.isin(network.numbers, axis.buses)]:
                 self._paint_axis_bus(painter, screen.at(at), letter)
+        self._paint_caveat(painter)
         if self._hovered:
             draw_tag(painter, screen, self._hovered[0], self._describe(self._hovered[1]), colours)
 
+    def _paint_caveat(self, painter: QPainter) -> None:
+        """Red in the diagram would otherwise seem to contradict a good verdict."""
+        kinds, over = self._controller.study.request.limits.kinds, len(LOADINGS)
+        watched = ("v", "Voltage limits", self.bus_stress), ("flow", "Branch ratings", self.branch_stress)
+        off = [f"{name} are off" for kind, name, stress in watched if kind not in kinds and over in stress]
+        painter.setPen(QColor(self._controller.palette.muted))
+        painter.drawText(QRectF(6, 3, 400, 100), "\n".join(off))
+
     def _paint_axis_bus(self, painter: QPainter, at: QPointF, letter: str) -> None:
-        colours, badge = self._controller.palette, QRectF(at.x() - 20, at.y() + 3, 15, 15)
+        colours, badge = (
+            self._controller.palette,
+            QRectF(at.x() + (-20 if letter == "X" else 5), at.y() + 5, 15, 15),
+        )
         painter.setPen(pen(colours.text, 1.5))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawEllipse(at, 7.5, 7.5)

@@ -1,0 +1,47 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
+
+from gridleeway.gui import prompts
+from gridleeway.gui.runtime import responsive
+from support.window import User
+
+
+@pytest.fixture
+def answers(monkeypatch):
+    """Put the answer to each expected question here. A question without one fails the test."""
+    given = {}
+    for name in ("ask_text", "ask_open", "ask_save", "ask_unsaved"):
+        monkeypatch.setattr(prompts, name, lambda *_, name=name: given.pop(name))
+    return given
+
+
+@pytest.fixture
+def launch(qtbot, tmp_path, answers):
+    """Starts windows that share one home folder."""
+    users = []
+
+    def start():
+        users.append(User(qtbot, tmp_path / "home"))
+        return users[-1]
+
+    QApplication.setStyle("Fusion")
+    with responsive():
+        yield start
+        for user in users:
+            answers["ask_unsaved"] = "discard"
+            user.window.close()
+            user.window.deleteLater()
+        users.clear()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        gc.collect()  # here, and not later on some other test's worker thread
+
+
+@pytest.fixture
+def user(launch):
+    """At the 9-bus case, without the atlas."""
+    user = launch()
+    user.open("wscc9")
+    return user
