@@ -1,6 +1,7 @@
 """Routes whose every segment lies inside one convex certified patch."""
 
 from collections.abc import Sequence
+from copy import copy
 from itertools import combinations
 
 import numpy as np
@@ -62,7 +63,8 @@ def _through(patches: list[Region], ends: Floats, frame: Frame) -> tuple[Floats,
             rim = shapely.line_interpolate_point(overlap.exterior, np.arange(4) / 4, normalized=True)
             stops += [middle, (middle + shapely.get_coordinates(rim)) / 2]
     points = np.concatenate(stops)
-    inside = np.array([shapely.intersects_xy(patch.shape, points) for patch in patches], bool)
+    # On copies: this prepares a shape, which is not safe for one that other threads may be probing.
+    inside = np.array([shapely.intersects_xy(copy(patch.shape), points) for patch in patches], bool)
     inside = inside.reshape(len(patches), len(points))
     inside[:, :2] = np.array([[patch.contains(tuple(end)) for end in ends] for patch in patches]).reshape(
         -1, 2

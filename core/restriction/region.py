@@ -40,9 +40,8 @@ class Region:
         return normals, (normals * self.vertices).sum(axis=1)
 
     def contains(self, point: Point) -> bool:
-        return bool(shapely.intersects_xy(self.shape, *point)) or bool(
-            (self.points == point).all(axis=1).any()
-        )
+        # Not `intersects_xy`: it prepares the shape, and threads that share a prepared shape crash.
+        return self.shape.intersects(shapely.Point(point)) or bool((self.points == point).all(axis=1).any())
 
     def voltage_bounds(self, point: Point) -> tuple[Floats, Floats]:
         """The proved interval around each bus's voltage at a point that the region contains."""
