@@ -1,5 +1,6 @@
 """Finding the base point of a case, in each of the three modes."""
 
+import math
 import textwrap
 from dataclasses import replace
 from functools import partial
@@ -12,7 +13,7 @@ from ..network.powerflow import PowerFlow, solved_case
 from ..progress import Progress, silent
 from .model import MODES, BasePoint, Change, NoBasePoint, counted, listed
 from .redispatch import moved, redispatch, violations
-from .start import COLLAPSED_VM, own_flow
+from .start import is_normal, own_flow
 from .watch import Watch
 from .widen import widen
 
@@ -26,15 +27,15 @@ def find_base_point(case: Case, limits: Limits, mode: str = "auto", progress: Pr
     """
     if mode not in MODES:
         raise GridleewayError(f"'{mode}' is not a base point: use {', '.join(MODES)}.")
-    watch = Watch(progress, SOLVING, len(case.bus))
+    watch = Watch(progress, SOLVING)
     own = watch.run(0.0, lambda: own_flow(build_network(case)))
     broken = watch.run(0.5, partial(violations, own, limits)) if own.converged else ()
-    if mode == "auto" and (broken or not own.converged or own.vm.min() < COLLAPSED_VM):
+    if mode == "auto" and (broken or not is_normal(own)):
         watch = replace(watch, stage=SEARCHING)
         # A band in percent will lie around whatever is found.
         binding = limits if limits.band_percent is None else Limits(limits.kinds - {"v"})
         flow = redispatch(own, binding, watch)
-        fault = f"breaks {listed(broken)}" if broken else "has no normal power flow solution"
+        fault = f"breaks {listed(broken)}" if broken else "gives no normal power flow solution"
         return watch.run(1.0, partial(_redispatched, own, flow, limits, fault))
     if not own.converged:
         raise NoBasePoint(
@@ -53,19 +54,18 @@ def _redispatched(own: PowerFlow, flow: PowerFlow, limits: Limits, fault: str) -
     flow = _solved(flow)
     changes = moved(own.network, flow.network)
     summary = f"The file's own dispatch {fault}, so {_moves(changes)}."
-    note = f"Pg and Vg were moved to meet the limits ({limits.kinds_text}), and the power flow was solved. {summary}"
+    note = f"{summary} The power flow is solved, and meets these limits: {limits.kinds_text}."
     return BasePoint(_noted(flow, note), limits, "redispatched", summary, changes)
 
 
 def _moves(changes: tuple[Change, ...]) -> str:
     parts = []
-    for quantity, noun, digits in (("Pg", "output", 1), ("Vg", "voltage set-point", 3)):
+    for quantity, noun, digits in (("Vg", "voltage set-point", 3), ("Pg", "generator output", 1)):
         if group := [change for change in changes if change.quantity == quantity]:
-            largest = max(abs(change.after - change.before) for change in group)
-            parts.append(
-                f"{counted(len(group), noun)} moved by up to {largest + 10**-digits / 2:,.{digits}f} {group[0].unit}"
-            )
-    return " and ".join(parts) or "it was solved from other voltages"
+            largest = math.ceil(max(abs(change.after - change.before) for change in group) * 10**digits)
+            size = f"{largest / 10**digits:,.{digits}f} {group[0].unit}"
+            parts.append(f"{counted(len(group), noun)} (by up to {size})")
+    return " and ".join(parts) + " moved" if parts else "it was solved from other voltages"
 
 
 def _widened(own: PowerFlow, limits: Limits, names: str) -> BasePoint:

@@ -14,8 +14,9 @@ from ..arrays import Floats, Ints
 from .quantities import Quantities
 from .watch import Watch
 
-MAX_ITERATIONS = 200
-FIRST_BARRIER, LAST_BARRIER = 1.0, 1e-7
+MAX_ITERATIONS = 120
+FIRST_BARRIER, LAST_BARRIER, MOST_BARRIER = 100.0, 1e-7, 1e12
+LEAST_STEP = 1e-9
 RESIDUAL = 1e-7
 TO_BOUNDARY = 0.995
 STIFF = 1e8  # a row that would add more than this to the Hessian keeps its own equation
@@ -64,11 +65,9 @@ class _Search:
         self.multiplier = np.zeros(len(self.y))
         self.barrier, self.damping = FIRST_BARRIER, 0.0
         outside = self.side @ self.y - bound
-        least = (
-            self.barrier
-            / price
-            * (1 + 1 / (np.hypot(1, scaled := np.abs(outside) * price / (2 * self.barrier)) + scaled))
-        )
+        # Start on the central path: both products equal the barrier.
+        scaled = np.abs(outside) * price / (2 * self.barrier)
+        least = self.barrier / price * (1 + 1 / (np.hypot(1, scaled) + scaled))
         self.overrun, self.room = least + np.maximum(outside, 0), least + np.maximum(-outside, 0)
         self.force, self.reserve = self.barrier / self.room, self.barrier / self.overrun
 
@@ -103,7 +102,8 @@ class _Search:
             return False
         gap = float(self.room @ self.force + self.overrun @ self.reserve) / (2 * len(self.room))
         self.barrier = max(LAST_BARRIER, gap * max(0.1, (1 - min(primal, dual)) ** 2))
-        return True
+        # Where the equations have no solution, the steps dwindle or the multipliers run away.
+        return primal > LEAST_STEP and self.barrier < MOST_BARRIER
 
     def _direction(
         self, residual: Floats, pull: Floats, stiffness: Floats

@@ -9,6 +9,7 @@ from ..case import columns as col
 from ..network.limits import Limits, limit_table
 from ..network.model import Network
 from ..network.powerflow import PowerFlow
+from .start import is_normal
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ def set_points(own: PowerFlow, limits: Limits) -> SetPoints:
     network = own.network
     lower, upper = network.gen_total(col.PMIN), network.gen_total(col.PMAX)
     p = np.bincount(network.gen_bus, outputs_in_range(network), network.size) / network.base_mva
-    if own.converged:
+    if is_normal(own):
         # A file's figure for the slack is often a placeholder. What the slack cannot give, all share.
         p[network.ref] = np.clip(own.generation.real, lower, upper)[network.ref]
     demand = max(float(np.abs(network.load).sum()), 1e-3)

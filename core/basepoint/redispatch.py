@@ -8,31 +8,32 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case import columns as col
-from ..network.limits import Limits, Reading, limit_table
+from ..network.limits import Limits, LimitTable, Reading, limit_table
 from ..network.model import Network, build_network
 from ..network.powerflow import PowerFlow, solve_power_flow
 from .interior import minimise
 from .model import Change, NoBasePoint, listed
 from .program import nearest_dispatch
 from .ranges import SetPoints, generator_outputs, set_points
-from .start import COLLAPSED_VM, DOUBTFUL_VM, estimate
+from .start import COLLAPSED_VM, estimate, is_normal
 from .watch import Watch
 
+Voltages = tuple[Floats, Floats]
+"""(vm, va)"""
+
+LITTLE_CARE = 1e-3
 DECIMALS = ((3, 6), (12, 15))
 """Of Pg in MW and of Vg. Tidy figures come first, but a limit with no room may need every digit."""
 
 
 def redispatch(own: PowerFlow, limits: Limits, watch: Watch) -> PowerFlow:
     """A power flow that meets `limits`, of `own`'s case with other Pg and Vg."""
-    network = own.network
     points = set_points(own, limits)
-    program = watch.run(0.0, partial(nearest_dispatch, limit_table(network, limits), points))
     in_the_way: list[tuple[Reading, ...]] = []
-    for start in _starts(own, points, watch):
-        vm, va = program.quantities.voltages(minimise(program, program.quantities.state(*start), watch))
+    for vm, va in _searches(own, limits, points, watch):
         for decimals in DECIMALS:
-            flow = watch.run(1.0, partial(_flow_at, network, points, vm, va, decimals))
-            if flow.converged and flow.vm.min() >= COLLAPSED_VM:
+            flow = watch.run(1.0, partial(_flow_at, own.network, points, vm, va, decimals))
+            if is_normal(flow):
                 in_the_way.append(watch.run(1.0, partial(violations, flow, limits)))
                 if not in_the_way[-1]:
                     return flow
@@ -69,14 +70,33 @@ def moved(before: Network, after: Network) -> tuple[Change, ...]:
     )
 
 
-def _starts(own: PowerFlow, points: SetPoints, watch: Watch) -> Iterator[tuple[Floats, Floats]]:
+def _searches(own: PowerFlow, limits: Limits, points: SetPoints, watch: Watch) -> Iterator[Voltages]:
+    """Where each of up to three searches ends. The problem is not convex, so one proves nothing."""
+
+    def search(table: LimitTable, care: float, start: Voltages) -> Voltages:
+        program = watch.run(0.0, partial(nearest_dispatch, table, points, care))
+        return program.quantities.voltages(minimise(program, program.quantities.state(*start), watch))
+
     network = own.network
+    table = limit_table(network, limits)
+    balanced = watch.run(0.0, partial(_balanced_start, network, points))
+    first = search(table, 1.0, balanced)
+    yield first
+    # The margins of many limits together can outbid one broken limit.
+    sound = first[0].min() >= COLLAPSED_VM or not is_normal(own)
+    yield search(table, LITTLE_CARE, first if sound else (own.vm, own.va))
+    # The limits that are off still describe the grid's normal state, and can lead past a local minimum.
+    guide = limit_table(network, replace(limits, kinds=limits.kinds | {"angle", "flow", "slack"}))
+    if len(guide) > len(table):
+        yield search(guide, LITTLE_CARE, balanced)
+
+
+def _balanced_start(network: Network, points: SetPoints) -> Voltages:
+    """Voltages for a dispatch in which all generators share the file's imbalance."""
     surplus = points.p - network.load.real
     size = np.where(points.p_upper > points.p_lower, points.p_size, 0.0)
     size[network.ref] = points.p_size[network.ref]
-    yield watch.run(0.0, partial(estimate, network, surplus - surplus.sum() * size / size.sum(), hold=10.0))
-    if own.converged and own.vm.min() >= DOUBTFUL_VM:
-        yield own.vm, own.va
+    return estimate(network, surplus - surplus.sum() * size / size.sum(), hold=10.0)
 
 
 def _flow_at(
@@ -107,7 +127,10 @@ def _refusal(own: PowerFlow, limits: Limits, in_the_way: list[tuple[Reading, ...
         )
     broken = min(in_the_way, key=len) if in_the_way else violations(own, limits)
     if not broken:
-        return f"The power flow of {name} converges only to collapsed voltages: choose the given base point to see it."
+        return (
+            f"The power flow of {name} converges only to collapsed voltages: "
+            "choose the given base point to see them."
+        )
     # Widening keeps the file's dispatch, so it is no way out when that has no solution.
     advice = (
         "choose the widen base point, or switch that kind of limit off"

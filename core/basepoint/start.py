@@ -12,7 +12,7 @@ from ..network.powerflow import PowerFlow, solve_power_flow
 DOUBTFUL_VM = 0.8
 """Under this, Newton's method may have landed on a low-voltage solution."""
 COLLAPSED_VM = 0.5
-"""Under this no solution is the normal one: a line's nose lies at half its sending voltage or above."""
+"""Under this a solution is taken as collapsed: a line's nose lies at half its sending voltage or above."""
 
 
 def own_flow(network: Network) -> PowerFlow:
@@ -23,6 +23,10 @@ def own_flow(network: Network) -> PowerFlow:
     again = solve_power_flow(network, estimate(network, network.injection.real, hold=1e9))
     higher = again.converged and (not flow.converged or again.vm.min() > flow.vm.min() + 1e-6)
     return again if higher else flow
+
+
+def is_normal(flow: PowerFlow) -> bool:
+    return flow.converged and bool(flow.vm.min() >= COLLAPSED_VM)
 
 
 def estimate(network: Network, injection: Floats, hold: float) -> tuple[Floats, Floats]:

@@ -7,7 +7,6 @@ from typing import TypeVar
 
 from ..progress import Progress
 
-QUICK_BUSES = 400  # up to here even a diverging power flow ends within a few intervals
 INTERVAL = 0.05
 
 Result = TypeVar("Result")
@@ -17,13 +16,10 @@ Result = TypeVar("Result")
 class Watch:
     progress: Progress
     stage: str
-    buses: int
 
     def run(self, share: float, work: Callable[[], Result]) -> Result:
-        """Do `work`, on another thread if it may be long. After a cancel it ends there unheeded."""
+        """Do `work` on another thread. After a cancel it ends there unheeded."""
         self.progress(self.stage, share)
-        if self.buses <= QUICK_BUSES:
-            return work()
         pool = ThreadPoolExecutor(1, "base point")
         future = pool.submit(work)
         pool.shutdown(wait=False)

@@ -74,6 +74,8 @@ def _is_bare_name(source: str) -> bool:
 def _holds_a_case(name: str) -> bool:
     """A folder of results that is named after a built-in case must not hide it."""
     try:
-        return Path(name).is_file() or any(path.suffix.lower() == ".csv" for path in Path(name).iterdir())
+        return Path(name).is_file() or any(
+            path.name.lower().endswith("bus.csv") for path in Path(name).iterdir()
+        )
     except (OSError, ValueError):
         return False
