@@ -87,6 +87,7 @@ def pause(seconds: float) -> None:
 
 def launch(home: str) -> float:
     start, environment = time.perf_counter(), os.environ | {"GRIDLEEWAY_HOME": home}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its bytecode
     with subprocess.Popen([sys.executable, "-c", LAUNCH], stdout=subprocess.PIPE, env=environment) as process:
         assert process.stdout and process.stdout.readline(), "the window did not open"
         return time.perf_counter() - start

@@ -1,5 +1,6 @@
 """Starting the window."""
 
+import gc
 import os
 import signal
 
@@ -17,18 +18,22 @@ def run(source: str | None = None) -> int:
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
         raise GridleewayError(f"Qt cannot be loaded: {error}.") from error
-    from .faults import reporting_faults
-    from .runtime import responsive
-    from .settings import Settings, home_folder
+    from .splash import show_splash
 
     application = QApplication(["gridleeway"])
     application.setStyle("Fusion")  # the one style that takes both themes on every system
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal; unsaved work is offered next time
-    with responsive():
-        from .window import MainWindow
+    splash = show_splash()  # numpy, scipy and pyqtgraph take a second to load
+    gc.disable()  # collecting amid so many imports is wasted time
+    from .faults import reporting_faults
+    from .runtime import responsive
+    from .settings import Settings, home_folder
+    from .window import MainWindow
 
+    with responsive():  # after the imports, so that it finds every BLAS
         window = MainWindow(Settings(home_folder()))
         with reporting_faults(window, window.settings.folder / "gridleeway.log"):
             window.show()
+            splash.close()
             window.documents.open(source or FIRST_CASE)
             return application.exec()

@@ -3,9 +3,9 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QRadioButton, QVBoxLayout, QWidget
 
-from ..core.basepoint.model import BasePoint, Change
+from ..core.basepoint.model import Change
 from .documents import Documents
-from .inspector.table import Table
+from .inspector.table import Row, Table
 from .state.controller import Controller
 from .text import number, plain_label
 
@@ -21,7 +21,6 @@ COLUMNS = (
     ("Now", "At the base point.", "−00000.000"),
     ("Change", "The difference.", "−00000.00 MVAr"),
 )
-MOST_ROWS = 2000
 
 
 class BaseDialog(QDialog):
@@ -29,7 +28,6 @@ class BaseDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Base Point")
         self._controller = controller
-        self._shown: BasePoint | None = None
         self.modes = {mode: QRadioButton(words) for mode, words in MODES.items()}
         self.summary, self.table = plain_label(wrap=True), Table("Changes to the case", COLUMNS)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
@@ -59,11 +57,8 @@ class BaseDialog(QDialog):
         self.modes[self._controller.study.request.base].setChecked(True)
         self._save.setEnabled(base_point is not None)
         changes = base_point.changes if base_point else ()
-        cut = f" The first {MOST_ROWS} of {len(changes)} changes are listed." * (len(changes) > MOST_ROWS)
-        self.summary.setText(base_point.summary + cut if base_point else str(picture.problem or "Working…"))
-        if base_point is not self._shown:
-            self._shown = base_point
-            self.table.show_rows([_cells(change) for change in changes[:MOST_ROWS]])
+        self.summary.setText(base_point.summary if base_point else str(picture.problem or "Working…"))
+        self.table.show_rows(len(changes), lambda at: Row(_cells(changes[at])))
 
 
 def _cells(change: Change) -> tuple[str, ...]:

@@ -46,11 +46,12 @@ class Menus:
             QAction.MenuRole.AboutRole
         )
         controller = self._controller
-        for changed in (
-            controller.study_changed,
+        computed = (
             controller.picture.changed,
             controller.probing.route_changed,
-        ):
+            controller.probing.closeup_changed,
+        )
+        for changed in (controller.study_changed, *computed):
             changed.connect(self._show)
         self._show()
 
@@ -100,7 +101,7 @@ class Menus:
         self.add(menu, "&Undo", controller.undo, Key.Undo, when=lambda: controller.history.undoable)
         self.add(menu, "&Redo", controller.redo, Key.Redo, "Ctrl+Y", when=lambda: controller.history.redoable)
         menu.addSeparator()
-        self.add(menu, "&Copy Figure", self._window.copy_figure, "Ctrl+Shift+C", when=self._drawn)
+        self.add(menu, "&Copy Figure", self._window.copy_figure, Key.Copy, when=self._drawn)
         menu.addSeparator()
         self.add(menu, "&Base Point…", self._window.base_dialog.show, when=self._always)
         self.add(menu, "&Suggest Buses", self._window.controls.axes.suggest.click, when=self._always)
@@ -147,6 +148,13 @@ class Menus:
             at_marker(controller.probing.find_route),
             "Ctrl+R",
             when=marked,
+        )
+        probing = controller.probing
+        self.add(
+            menu,
+            "Find the &Load Error It Bears",
+            probing.find_bearable,
+            when=lambda: probing.closeup.on_request,
         )
         self.add(menu, "P&in This Point…", at_marker(window.plot.pin), "Ctrl+D", when=self._drawn)
         menu.addSeparator()

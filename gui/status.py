@@ -1,5 +1,7 @@
 """The status bar: progress with Cancel, the cursor's coordinates, and the certified share."""
 
+import time
+
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from ..core.arrays import Point
@@ -10,6 +12,7 @@ from .text import decimals_for, number, plain_label, tip
 from .throttle import Throttle
 
 STEPS = 200
+BRIEF_SECONDS = 0.15  # a bar for less would only flicker
 
 
 class StatusBar(QStatusBar):
@@ -56,11 +59,15 @@ class StatusBar(QStatusBar):
 
     def _show_progress(self) -> None:
         worker = self._controller.working
+        if worker and not self.bar.isVisible() and time.monotonic() < worker.since + BRIEF_SECONDS:
+            return
         self.bar.setVisible(worker is not None)
         self.cancel.setVisible(worker is not None)
         if worker:
             stage, share = worker.report
+            self.bar.setUpdatesEnabled(False)  # or it would repaint the whole window there and then
             self.bar.setValue(round(STEPS * min(max(share, 0), 1)))
+            self.bar.setUpdatesEnabled(True)
             self.stage.setText(f"{stage or 'Working'}…")
         else:
             self.stage.setText(self._announcement or "Ready")

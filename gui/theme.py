@@ -1,12 +1,18 @@
 """The light and dark looks of the widgets."""
 
+from importlib.resources import files
+
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 from .palette import DARK, LIGHT, Palette
 
 THEMES = {"system": "As the &System", "light": "&Light", "dark": "&Dark"}
+
+
+def program_icon() -> QIcon:
+    return QIcon(str(files("gridleeway.resources") / "icon.svg"))
 
 
 def palette_of(theme: str) -> Palette:

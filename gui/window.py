@@ -1,10 +1,9 @@
 """The main window: an assembly of parts that each talk to the controller."""
 
 from functools import partial
-from importlib.resources import files
 
 from PySide6.QtCore import QMargins, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
 
 from .banner import Banner
@@ -19,7 +18,7 @@ from .recovery import Recovery
 from .settings import Settings
 from .state.controller import Controller
 from .status import StatusBar
-from .theme import THEMES, apply_theme, palette_of
+from .theme import THEMES, apply_theme, palette_of, program_icon
 from .worker import stop_workers
 
 SIZE = QSize(1440, 880)
@@ -61,7 +60,7 @@ class MainWindow(QMainWindow):
         )
         self._recall_layout()
 
-        self.setWindowIcon(QIcon(str(files("gridleeway.resources") / "icon.svg")))
+        self.setWindowIcon(program_icon())
         self.setWindowTitle("Gridleeway[*]")
         self.setAcceptDrops(True)
         self.plot.setFocus()
@@ -155,4 +154,5 @@ class MainWindow(QMainWindow):
         if step := self.controller.history.present:
             name = step.document.path.name if step.document.path else step.study.request.case.name
             self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – Gridleeway")
-            self.setWindowModified(step.modified)
+            if step.modified != self.isWindowModified():  # it is a round trip to the window manager
+                self.setWindowModified(step.modified)

@@ -14,6 +14,9 @@ from ..core.errors import GridleewayError
 from ..core.progress import Cancelled, Progress
 
 PROGRESS_MS = 80
+HEARTBEAT_MS = 4
+LATE_SECONDS = 0.008  # a heartbeat this late means that the GUI thread is at work
+BLOCKED_SECONDS = 0.08  # and this late, that it is waiting for something else
 FAULT = "This could not be done, because of a fault in Gridleeway."
 
 _Result = TypeVar("_Result")
@@ -28,11 +31,15 @@ class _Job:
     cancelled: threading.Event = field(default_factory=threading.Event)
     results: deque[Any] = field(default_factory=lambda: deque(maxlen=1))
     report: tuple[str, float] = ("", 0.0)
+    heartbeat: float = 0.0  # when the event loop was last seen to turn
 
     def progress(self, stage: str, share: float) -> None:
+        self.report = stage, share  # the GUI thread polls this, so a storm of calls costs it nothing
+        # Sharing the interpreter would make a frame several times slower, so the job stands aside for it.
+        while LATE_SECONDS < time.monotonic() - self.heartbeat < BLOCKED_SECONDS:
+            time.sleep(0.002)
         if self.cancelled.is_set():
             raise Cancelled
-        self.report = stage, share  # the GUI thread polls this, so a storm of calls costs it nothing
 
 
 class Worker(QObject):
@@ -55,6 +62,8 @@ class Worker(QObject):
         self.since = 0.0  # when the newest job was asked for, by `time.monotonic`
         self._poll = QTimer(self, interval=PROGRESS_MS)
         self._poll.timeout.connect(self.progressed)
+        self._heart = QTimer(self, interval=HEARTBEAT_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._heart.timeout.connect(self._beat)
         self._yielded.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
@@ -98,7 +107,6 @@ class Worker(QObject):
         """Cancel, and wait for the thread to end."""
         self._closed = True
         self.cancel()
-        self._poll.stop()
         self._pool.shutdown()
 
     @property
@@ -117,17 +125,25 @@ class Worker(QObject):
     def _advance(self) -> None:
         if self._running is None and self._waiting is not None:
             self._running, self._waiting = self._waiting, None
-            self._pool.submit(self._run, self._running)
+            self._beat()
+            self._heart.start()
             self._poll.start()
+            self._pool.submit(self._run, self._running)
         elif self._running is None:
+            self._heart.stop()
             self._poll.stop()
         self.progressed.emit()
+
+    def _beat(self) -> None:
+        if self._running:
+            self._running.heartbeat = time.monotonic()
 
     def _run(self, job: _Job) -> None:
         """On the worker's thread."""
         try:
             for result in job.work(job.progress):
-                job.progress(*job.report)
+                if job.cancelled.is_set():
+                    break
                 job.results.append(result)
                 self._yielded.emit(job)
         except Cancelled:

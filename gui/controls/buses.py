@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from ...core.section.axes import Axis
 from ...core.section.suggest import BusInfo
 from ..text import number, plain_label
-from .widgets import Choice, Number, button, row
+from .widgets import Choice, Number, belongs_to_window, button, row
 
 
 class BusList(QStringListModel):
@@ -89,7 +89,12 @@ class BusPicker(Choice):
             QTimer.singleShot(0, self, self._edit.selectAll)  # after the click has placed the cursor
         elif event.type() == QEvent.Type.FocusOut and not self._popup.isVisible():
             self.show_text(self._shown)
-        return super().event(event)
+        return belongs_to_window(event) or super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            event.accept()  # it picks a bus, and must not also close a dialog
 
     @property
     def _popup(self) -> QWidget:
@@ -142,10 +147,6 @@ class GroupDialog(QDialog):
     def axis(self) -> Axis:
         shares = tuple(box.value() for box in self.shares.values())
         return Axis(tuple(self.shares), self._kind, shares if len(set(shares)) > 1 else ())
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not (self.picker.hasFocus() and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)):
-            super().keyPressEvent(event)  # in the picker, Enter adds a bus and does not close the dialog
 
     def _add(self, bus: int, share: float) -> None:
         if bus in self.shares or bus not in self._buses.lines:

@@ -1,7 +1,7 @@
 """Small controls that the panels share. None takes the wheel, which is for scrolling the panel."""
 
-from PySide6.QtCore import QLocale, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, QLocale, Qt
+from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -13,6 +13,18 @@ from PySide6.QtWidgets import (
 )
 
 from ..text import tip
+
+_EDITING = Qt.Key.Key_A, Qt.Key.Key_C, Qt.Key.Key_V, Qt.Key.Key_X
+
+
+def belongs_to_window(event: QEvent) -> bool:
+    """A text box would keep Ctrl+Z and the like, and it still has the focus after a choice is typed."""
+    return (
+        isinstance(event, QKeyEvent)
+        and event.type() == QEvent.Type.ShortcutOverride
+        and bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+        and event.key() not in _EDITING
+    )
 
 
 class Choice(QComboBox):
@@ -60,6 +72,9 @@ class Number(QDoubleSpinBox):
             self.blockSignals(True)
             self.setValue(value)
             self.blockSignals(False)
+
+    def event(self, event: QEvent) -> bool:
+        return belongs_to_window(event) or super().event(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

@@ -10,11 +10,10 @@ from ...core.network.limits import Reading
 from ..plot.layer import same_quantity
 from ..state.controller import Controller
 from ..text import number
-from .table import Table
+from .table import Row, Table
 
-MOST_ROWS = 400
 COLUMNS = (
-    ("Limit", f"The nearer limit of each quantity. The {MOST_ROWS} tightest are listed.", ""),
+    ("Limit", "The nearer limit of each quantity. Click a heading to sort.", ""),
     ("Value", "The quantity at the marker.", "−000.0 MVAr"),
     ("Bound", "The limit, in the same unit.", "−0000.0"),
     ("Margin", "The room left, as a share of the allowed range. Negative when broken.", "−000.0%"),
@@ -60,20 +59,18 @@ class LimitTable(Table):
         if not self.isVisible():
             return
         controller, header = self._controller, self.horizontalHeader()
-        every, selected = controller.probing.readings, controller.selected
-        listed = list(every[:MOST_ROWS])
-        if selected:
-            listed += [r for r in every[MOST_ROWS:] if r.limit.element == selected.element]
         descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-        self.readings = sorted(listed, key=ORDERS[header.sortIndicatorSection()], reverse=descending)
-        glance, red = controller.probing.glance, controller.palette.verdicts["violated"]
-        violated = glance is not None and glance.probe.verdict == "violated"
-        self._filling = True
-        self.show_rows(
-            [_cells(reading) for reading in self.readings],
-            [red if violated and reading.margin < 0 else None for reading in self.readings],
+        readings = sorted(
+            controller.probing.readings, key=ORDERS[header.sortIndicatorSection()], reverse=descending
         )
-        row = next((at for at, r in enumerate(self.readings) if same_quantity(r.limit, selected)), None)
+        glance, selected = controller.probing.glance, controller.selected
+        red = controller.palette.verdicts["violated"] if glance and glance.probe.violations else None
+        self.readings, self._filling = readings, True
+        self.show_rows(
+            len(readings), lambda at: Row(_cells(readings[at]), red if readings[at].margin < 0 else None)
+        )
+        rows = (at for at, reading in enumerate(readings) if same_quantity(reading.limit, selected))
+        row = next(rows, None) if selected else None
         self.setAutoScroll(False)  # following the selection through a drag would hide the tightest
         self.setCurrentCell(-1 if row is None else row, -1 if row is None else 0)
         self.setAutoScroll(True)

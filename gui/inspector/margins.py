@@ -6,7 +6,7 @@ from ...core.section.margins import Margin
 from ...core.section.result import Section
 from ..state.controller import Controller
 from ..text import decimals_for, number
-from .table import Table
+from .table import Row, Table
 
 DIRECTIONS = {"+x": "X →", "-x": "X ←", "+y": "Y ↑", "-y": "Y ↓", "worst": "Worst"}
 COLUMNS = (
@@ -53,17 +53,12 @@ class MarginTable(Table):
             return
         if glance is None:
             self.setCurrentCell(-1, -1)
-            self.show_rows([])
-            return
-        self._margins = glance.margins
-        self.show_rows(
-            [
-                (
-                    DIRECTIONS[margin.direction],
-                    margin.limit.label if margin.limit else "–",
-                    distance_text(glance.section, margin.direction, margin.certified),
-                    distance_text(glance.section, margin.direction, margin.feasible),
-                )
-                for margin in glance.margins
-            ]
-        )
+            self.setRowCount(0)
+        else:
+            self._margins = glance.margins
+            self.show_rows(len(glance.margins), lambda at: _row(glance.section, glance.margins[at]))
+
+
+def _row(section: Section, margin: Margin) -> Row:
+    distances = (distance_text(section, margin.direction, far) for far in (margin.certified, margin.feasible))
+    return Row((DIRECTIONS[margin.direction], margin.limit.label if margin.limit else "–", *distances))

@@ -1,9 +1,10 @@
 """A read-only table of plain text, cheap to rewrite on every frame of a drag."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QBrush, QColor
+from PySide6.QtGui import QBrush, QColor, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ..text import tip
@@ -14,13 +15,19 @@ Column = tuple[str, str, str]
 """The heading, its tooltip, and the widest number it holds; a column of words gives "" and stretches."""
 
 
+class Row(NamedTuple):
+    texts: Sequence[str]
+    colour: str | None = None
+
+
 class Table(QTableWidget):
     """Its cells live in Qt. A model in Python would be called hundreds of times for each frame."""
 
     def __init__(self, name: str, columns: Sequence[Column]) -> None:
         super().__init__(0, len(columns))
         self._alignments = [RIGHT if at and widest else LEFT for at, (*_, widest) in enumerate(columns)]
-        self._rows: list[tuple[Sequence[str], str | None]] = []
+        self._row: Callable[[int], Row] = lambda at: Row(())
+        self.verticalScrollBar().valueChanged.connect(self._fill)
         self.setAccessibleName(name)
         self.setShowGrid(False)
         self.setWordWrap(False)
@@ -46,21 +53,29 @@ class Table(QTableWidget):
             else:
                 header.setSectionResizeMode(at, QHeaderView.ResizeMode.Stretch)
 
-    def show_rows(self, rows: Sequence[Sequence[str]], colours: Sequence[str | None] = ()) -> None:
-        before, self._rows = self._rows, list(zip(rows, colours or [None] * len(rows), strict=True))
-        self.setRowCount(len(rows))
-        for at, (texts, colour) in enumerate(self._rows):
-            old_texts, old_colour = before[at] if at < len(before) else ((None,) * len(texts), None)
-            for column, (text, old) in enumerate(zip(texts, old_texts, strict=True)):
-                if text == old and colour == old_colour:
-                    continue
-                item = self.item(at, column) or QTableWidgetItem()
-                item.setText(text)
-                if colour != old_colour:
-                    item.setForeground(QColor(colour) if colour else QBrush())
-                if old is None:
-                    item.setTextAlignment(self._alignments[column])
-                    self.setItem(at, column, item)
+    def show_rows(self, count: int, row: Callable[[int], Row]) -> None:
+        """`row` is asked only for those in sight, now and as the user scrolls."""
+        self._row = row
+        self.setRowCount(count)
+        self._fill()
 
     def texts(self, column: int) -> list[str]:
-        return [texts[column] for texts, _ in self._rows]
+        return [self._row(at).texts[column] for at in range(self.rowCount())]
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fill()
+
+    def _fill(self) -> None:
+        first = max(0, self.rowAt(0))
+        sight = self.viewport().height() // self.verticalHeader().defaultSectionSize() + 2
+        for at in range(first, min(first + sight, self.rowCount())):
+            texts, colour = self._row(at)
+            brush = QBrush(QColor(colour)) if colour else QBrush()
+            for column, text in enumerate(texts):
+                if (item := self.item(at, column)) is None:
+                    item = QTableWidgetItem()
+                    item.setTextAlignment(self._alignments[column])
+                    self.setItem(at, column, item)
+                item.setText(text)
+                item.setForeground(brush)

@@ -100,5 +100,7 @@ class Verdict(QFrame):
             return "–"
         if not closeup.complete:
             return "…"
+        if closeup.on_request:
+            return "on request, in the Point menu"
         percent = math.floor(100 * (closeup.bearable or 0)) / 100  # never rounded up
         return f"up to ±{percent:g}% proved" if percent else "none proved"

@@ -11,7 +11,7 @@ from .areas import Areas, Heat
 from .chart import Chart, Screen, draw_message, draw_tag
 from .curves import Curves, Highlight
 from .labels import Labels
-from .layer import Layer, Scene
+from .layer import Key, Layer, Scene
 from .legend import Legend
 from .points import Points
 
@@ -88,7 +88,7 @@ class SectionPlot(QWidget):
         super().__init__(parent)
         self.chart, self.legend = MarkerChart(), Legend(rows=2)
         self.scene = Scene()
-        self.layers: list[Layer] = []
+        self._keys: dict[Layer, list[Key]] = {}
         self.curves, self.highlight, self.labels = Curves(), Highlight(), Labels(self.chart)
         self._cursor: Point | None = None
         self._framed: View | None = None
@@ -117,10 +117,11 @@ class SectionPlot(QWidget):
 
         def changed() -> None:
             sheet.update()
-            self.legend.show_keys([key for each in self.layers for key in each.legend()], self.scene.colours)
+            self._keys[layer] = layer.legend()
+            self.legend.show_keys([key for keys in self._keys.values() for key in keys], self.scene.colours)
 
         layer.on_change = changed
-        self.layers.append(layer)
+        self._keys[layer] = []
         layer.show(self.scene)
 
     def show_scene(self, scene: Scene, view: View | None = None) -> None:
@@ -133,7 +134,7 @@ class SectionPlot(QWidget):
             self._name_axes()
         if scene.true_set is not before.true_set:
             self.highlight.hovered = None
-        for layer in self.layers:
+        for layer in self._keys:
             layer.show(scene)
         if scene.section:
             self._limit_zoom(scene.section.view)

@@ -50,7 +50,8 @@ class Controller(QObject):
         self.selected: Limit | None = None
         self.palette = LIGHT
         self._watched: list[Worker] = []
-        for worker in (self.probing.route_worker, self.picture.worker, self.picture.detail_worker):
+        picture, probing = self.picture, self.probing
+        for worker in (picture.worker, picture.detail_worker, probing.route_worker, probing.bearable_worker):
             self.watch(worker)
         self._rebaser = self.watch(Worker(self))
         self.picture.changed.connect(self._probe)

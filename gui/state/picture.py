@@ -53,6 +53,7 @@ class Picture(QObject):
         self._study: Study | None = None
         self._detail: TrueSet | None = None
         self._held: _Drawing | None = None
+        self._cold = True
         self._grace = QTimer(self, singleShot=True, interval=GRACE_MS)
         self._grace.timeout.connect(lambda: self._show(self._held))
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
@@ -96,7 +97,7 @@ class Picture(QObject):
         self.problem, self.stopped, self._held = None, False, None
         if not self._grace.isActive():
             self._grace.start()
-        work = partial(_drawings, self._engine, self._study.request, _ghost_of(self._study))
+        work = partial(_drawings, self._engine, self._study.request, _ghost_of(self._study), self._cold)
         self.worker.stream(work, self._arrive, self._fail)
         self.changed.emit()
 
@@ -109,7 +110,7 @@ class Picture(QObject):
             self.changed.emit()
 
     def _arrive(self, drawing: _Drawing) -> None:
-        section = drawing.section
+        section, self._cold = drawing.section, False
         same_set = self.section is not None and self.section.true_set is section.true_set
         if self._grace.isActive() and same_set and section.restriction is None and not section.final:
             self._held = drawing  # its proof is probably a moment away: do not blink
@@ -163,9 +164,12 @@ def _serves(detail: TrueSet, section: Section, view: View) -> bool:
 
 
 def _drawings(
-    engine: Engine, request: Request, earlier: Request | None, progress: Progress
+    engine: Engine, request: Request, earlier: Request | None, cold: bool, progress: Progress
 ) -> Iterator[_Drawing]:
     """On the worker's thread."""
+    if cold:  # the solver is silent while it loads, which is right after this
+        engine.base_point(request, progress)
+        progress("Starting the solver (after an installation it takes a few seconds)", 0.0)
     ghost, due = None, 0.0
     for section in engine.sections(request, progress):
         if earlier and (section.atlas or section.final):

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 SETTLE_MS = 200
 LIVE_READINGS = 30
+UNASKED_BUSES = 2000  # above this, the bearable error takes a second large proof and waits to be asked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Closeup:
     pv_curve: "PVCurve | None" = None
     bearable: float | None = None  # percent of load error
     complete: bool = False
+    on_request: bool = False  # the bearable error was left out
     problem: str = ""
 
 
@@ -57,6 +59,7 @@ class Probing(QObject):
         self.closeup = Closeup()
         self.route: Route | None = None
         self.worker, self.closeup_worker, self.route_worker = Worker(self), Worker(self), Worker(self)
+        self.bearable_worker = Worker(self)
         self._section: Section | None = None
         self._point: Point | None = None
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
@@ -64,7 +67,7 @@ class Probing(QObject):
 
     @property
     def pending(self) -> bool:
-        workers = self.worker, self.closeup_worker, self.route_worker
+        workers = self.worker, self.closeup_worker, self.route_worker, self.bearable_worker
         return self._settle.isActive() or any(worker.busy for worker in workers)
 
     @property
@@ -91,8 +94,18 @@ class Probing(QObject):
         if moved or other_request or _proof_stage(before) != _proof_stage(section):
             self._settle.start()
             self.closeup_worker.cancel()
+            self.bearable_worker.cancel()
             if self.closeup.readings or self.closeup.complete:
                 self._show_closeup(Closeup())
+
+    def find_bearable(self) -> None:
+        def found(bearable: float | None) -> None:
+            self._show_closeup(replace(self.closeup, bearable=bearable, on_request=False))
+
+        if self._section and self._point:
+            self.bearable_worker.submit(
+                partial(bearable_error, self._section, self._point), found, self.failed.emit
+            )
 
     def find_route(self, target: Point, start: Point | None = None) -> None:
         if self._section:
@@ -147,5 +160,7 @@ def _closeups(section: Section, point: Point, progress: Progress) -> Iterator[Cl
         yield (closeup := replace(closeup, pv_curve=pv_curve(section, point, progress)))
     if found.verdict in ("violated", "unsolved"):
         yield replace(closeup, complete=True)
+    elif section.plane.network.size > UNASKED_BUSES:
+        yield replace(closeup, complete=True, on_request=True)
     elif _proof_stage(section):
         yield replace(closeup, bearable=bearable_error(section, point, progress), complete=True)

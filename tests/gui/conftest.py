@@ -4,8 +4,9 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from gridleeway.gui import prompts
+from gridleeway.gui import documents, prompts, recovery
 from gridleeway.gui.runtime import responsive
+from gridleeway.gui.state import picture, probing
 from support.window import User
 
 
@@ -19,9 +20,11 @@ def answers(monkeypatch):
 
 
 @pytest.fixture
-def launch(qtbot, tmp_path, answers):
+def launch(qtbot, tmp_path, answers, monkeypatch):
     """Starts windows that share one home folder."""
     users = []
+    for module, delay in ((picture, "SETTLE_MS"), (probing, "SETTLE_MS"), (recovery, "DELAY_MS")):
+        monkeypatch.setattr(module, delay, 20)
 
     def start():
         users.append(User(qtbot, tmp_path / "home"))
@@ -40,8 +43,9 @@ def launch(qtbot, tmp_path, answers):
 
 
 @pytest.fixture
-def user(launch):
-    """At the 9-bus case, without the atlas."""
+def user(launch, monkeypatch):
+    """At the 9-bus case. Cases open without the atlas, which is slow."""
+    monkeypatch.setattr(documents, "ATLAS_BUSES", 0)
     user = launch()
     user.open("wscc9")
     return user

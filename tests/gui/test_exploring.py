@@ -15,6 +15,7 @@ from gridleeway.gui.plot.areas import outline_of
 from gridleeway.gui.plot.chart import pen
 from gridleeway.gui.plot.layer import Layer, Mark, Scene
 from gridleeway.gui.plot.section_plot import SectionPlot
+from gridleeway.gui.state import probing
 from gridleeway.gui.worker import stop_workers
 from support.window import LEFT, RIGHT
 
@@ -84,6 +85,14 @@ def test_the_readouts_show_margins_proved_voltages_and_the_nose(user):
     assert (voltages.values <= voltages.proved[1] + 1e-9).all()
     assert inspector.reactive.series.buses.tolist() == [1, 2, 3]
     assert 0 < inspector.pv_curve.curve.marker < inspector.pv_curve.curve.distance[-1]
+
+
+def test_on_a_large_grid_the_bearable_error_waits_to_be_asked_for(user, monkeypatch):
+    monkeypatch.setattr(probing, "UNASKED_BUSES", 5)
+    user.click((50, -200))
+    assert "on request" in user.inspector.verdict.bearable.text()
+    user.do("Find the Load Error It Bears")
+    assert "% proved" in user.inspector.verdict.bearable.text()
 
 
 def test_a_limit_is_named_on_hover_and_selected_from_plot_table_or_network(user):
@@ -198,3 +207,13 @@ def test_the_plot_works_alone_and_takes_another_layer(user):
     assert image.pixelColor(plot.chart.position_of((left, 0.9 * bottom + 0.1 * top))).name() == "#ff00ff"
     with user.qtbot.waitSignal(plot.marker_moved):
         QTest.mouseClick(plot.chart.viewport(), LEFT, pos=plot.chart.position_of((0, 0)))
+
+
+def test_no_shape_that_the_workers_share_is_ever_prepared(user):
+    """GEOS indexes a prepared shape lazily and without a lock, so two threads on one would crash."""
+    user.click((100, -200))
+    user.do("Certified Path to the Marker")
+    section = user.section
+    shapes = [section.feasible, section.certified, section.restriction.shape]
+    assert user.plot.scene.route.waypoints
+    assert not shapely.is_prepared(shapes).any()

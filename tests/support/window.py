@@ -41,18 +41,9 @@ class User:
         self.until(lambda: self.controller.settled and not any(worker.busy for worker in others))
         self.window.grab()
 
-    def open(self, source, atlas=False):
+    def open(self, source):
         self.window.documents.open(str(source))
-        self.until(lambda: not self.window.documents.reader.busy)
-        if not atlas and self.controller.has_study and self.study.request.atlas:
-            self.controller.change_request("switch the atlas", atlas=False)
-            self.controller.open(self.study, self._clean_document())
         self.settle()
-
-    def _clean_document(self):
-        document = self.controller.history.present.document
-        document.saved = self.study
-        return document
 
     def do(self, action):
         assert self.window.menus.actions[action].isEnabled()
