@@ -36,7 +36,7 @@ def run(args: Namespace) -> None:
         "violations": readings_json(base_point.violations),
     }
     moves = [
-        "{quantity} {element}: {before:.6g} -> {after:.6g} {unit}".format(**change) for change in changes
+        f"{c.quantity} {c.element}: {c.before:.6g} -> {c.after:.6g} {c.unit}" for c in base_point.changes
     ]
     written = [] if args.out is None else [f"Wrote {args.out}."]
     lines = [

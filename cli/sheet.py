@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from dataclasses import replace
 
-    from ..core.section.engine import cross_section
+    from ..core.section.engine import Engine
     from ..core.section.examples import EXAMPLES
     from ..gui.figure.options import format_of
     from ..gui.figure.sheet import PAGE, save_sheet
@@ -23,7 +23,7 @@ def run(args: Namespace) -> None:
     options = replace(PAGE, dpi=args.dpi)
     sections = []
     for example in EXAMPLES:
-        section = cross_section(example.request())
+        section = Engine().section(example.request())
         sections.append((example.title, section))
         print(f"{example.title}: {section.share(section.restriction) or 0:.1%} certified", flush=True)
     save_sheet(sections, args.out, options)

@@ -17,7 +17,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from ..arrays import Floats
 
-WORST_CONDITION = 1e12
+WORST_ERROR = 1e-7  # relative
 
 
 class SingularError(ArithmeticError):
@@ -68,7 +68,7 @@ class Equations:
             _dense((mix @ part).T)
             for part in (self.rows.by_state, self.rows.by_residual, self.rows.by_disturbance)
         )
-        adjoint = np.ascontiguousarray(self._factors.solve(state, trans="T"))
+        adjoint = np.ascontiguousarray(self._adjoint_factors.solve(state))
         return (
             residual - self.balance.by_residual.T @ adjoint,
             disturbance - self.balance.by_disturbance.T @ adjoint,
@@ -76,16 +76,25 @@ class Equations:
 
     @cached_property
     def _factors(self) -> SuperLU:
-        jacobian = self.balance.by_state
-        try:
-            factors = splu(jacobian.tocsc(), "MMD_AT_PLUS_A")
-        except RuntimeError as error:
-            raise SingularError from error
-        # Solving for a known answer shows how many digits the factors lose.
-        known = np.cos(np.arange(jacobian.shape[0]))
-        if not np.abs(factors.solve(jacobian @ known) - known).max() < WORST_CONDITION * np.finfo(float).eps:
-            raise SingularError
-        return factors
+        return _factorise(self.balance.by_state)
+
+    @cached_property
+    def _adjoint_factors(self) -> SuperLU:
+        return _factorise(self.balance.by_state.T)  # SuperLU's own transposed solve is twice as slow
+
+
+def _factorise(matrix: sparse.sparray) -> SuperLU:
+    try:
+        factors = splu(
+            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.1, options={"SymmetricMode": True}
+        )
+    except RuntimeError as error:
+        raise SingularError from error
+    # Solving for a known answer shows how many digits the factors lose.
+    known = np.cos(np.arange(matrix.shape[0]))
+    if not np.abs(factors.solve(matrix @ known) - known).max() < WORST_ERROR:
+        raise SingularError
+    return factors
 
 
 def _dense(matrix: sparse.sparray | Floats) -> Floats:

@@ -51,7 +51,7 @@ def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress) 
     single, pools = _pooling(equations, typical)
     matrix = np.empty((rows, len(single) + pools.shape[1]), np.float32)
     disturbance = np.empty(rows)
-    step, identity = max(1, BLOCK // residuals), sparse.eye_array(rows, format="csr")
+    step, identity = max(24, BLOCK // residuals), sparse.eye_array(rows, format="csr")
     for first in range(0, rows, step):
         progress("Preparing the proof", first / rows)
         some = slice(first, first + step)

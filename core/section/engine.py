@@ -123,11 +123,6 @@ class Engine:
         return result
 
 
-def cross_section(request: Request, progress: Progress = silent) -> Section:
-    """The finished cross-section. Raises `GridleewayError` if the request cannot be met."""
-    return Engine().section(request, progress)
-
-
 def _plane_key(request: Request) -> Hashable:
     return request.case, request.axes, request.limits, request.base, request.outages
 

@@ -66,6 +66,8 @@ class Section:
             bus = network.index(axis.buses[0])
             if axis.kind != "p" or len(axis.buses) > 1 or bus not in network.gen_bus:
                 continue
+            if not (network.gen_total(col.PMIN)[bus] or network.gen_total(col.PMAX)[bus]):
+                continue  # a synchronous condenser: it is the load that moves
             for side, column in (("lower", col.PMIN), ("upper", col.PMAX)):
                 line = np.array([view.low, view.high])
                 line[:, k] = (network.gen_total(column)[bus] - network.load[bus].real) * network.base_mva

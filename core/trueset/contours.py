@@ -26,7 +26,7 @@ SPECK = 1e-6  # a piece or hole below this share of the feasible area is roundin
 
 class Contours:
     def __init__(self, sweep: Sweep, fan: Fan, subdivisions: int) -> None:
-        """Along each ray a cubic spline puts `subdivisions` cells between two solved nodes."""
+        """Along each ray interpolation puts `subdivisions` cells between two solved nodes."""
         self._sweep, self.fan = sweep, fan
         self._table = table = sweep.solver.plane.table
         self._view = sweep.view or View.around(fan.points[:, -1])
@@ -35,12 +35,16 @@ class Contours:
         self._points = self._spline @ fan.points
         upper = table.upper + TOLERANCE - sweep.origin_values
         lower = table.lower - TOLERANCE - sweep.origin_values
-        highest, lowest = fan.changes.max(axis=(0, 1)), fan.changes.min(axis=(0, 1))
+        lowest, highest = fan.extremes
         overshoot = 0.02 * (highest - lowest)  # a peak may lie between nodes
         self._sides = [
             *(_Side(row, True, upper[row]) for row in np.flatnonzero(highest + overshoot > upper).tolist()),
             *(_Side(row, False, lower[row]) for row in np.flatnonzero(lowest - overshoot < lower).tolist()),
         ]
+        rows = [side.row for side in self._sides]
+        self._changes = dict(
+            zip(rows, np.array([ray[:, rows] for ray in fan.changes]).transpose(2, 0, 1), strict=True)
+        )
         # A limit that is met and that the axes do not move, such as a set-point's, tells nothing.
         idle = (highest - lowest < 1e-3 * table.span) & (highest <= upper) & (lowest >= lower)
         self._bounds = (
@@ -103,7 +107,7 @@ class Contours:
 
     def _excess(self, side: "_Side") -> Floats:
         """How far one side of a limit is broken at each node of the subdivided mesh."""
-        over = self.fan.changes[:, :, side.row] @ self._spline.T - side.level
+        over = self._changes[side.row] @ self._spline.T - side.level
         return over if side.upper else -over
 
     def _lines(self) -> Iterator[tuple["_Side", list[Floats]]]:
@@ -193,12 +197,13 @@ class _Side(NamedTuple):
 
 @cache
 def _spline(cells: int, subdivisions: int) -> Floats:
-    """The matrix that interpolates values at even nodes by the cubic through the nearest four."""
+    """The matrix that interpolates values at even nodes by the polynomial through the nearest few."""
     at = np.arange(cells * subdivisions + 1) / subdivisions
-    first = np.clip(at.astype(int) - 1, 0, cells - 3)
+    few = 6 if cells >= 12 else 4  # a high degree rings on a coarse mesh
+    first = np.clip(at.astype(int) - few // 2 + 1, 0, cells - few + 1)
     matrix = np.zeros((len(at), cells + 1))
-    for k in range(4):
-        factors = [(at - first - other) / (k - other) for other in range(4) if other != k]
+    for k in range(few):
+        factors = [(at - first - other) / (k - other) for other in range(few) if other != k]
         matrix[np.arange(len(at)), first + k] = np.prod(factors, axis=0)
     return matrix
 

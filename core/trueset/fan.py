@@ -5,7 +5,7 @@ in the state near a nose, so every limited quantity is smooth on the mesh right 
 solvability boundary, and interpolates well between few nodes.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,14 +27,22 @@ class Fan:
 
     angles: Floats
     points: Floats  # (rays, nodes, 2)
-    changes: Floats  # (rays, nodes, limit rows): each quantity less its value at the anchor
+    changes: list[Floats]  # for each ray, (nodes, limit rows): each quantity less its value at the anchor
+    extremes: Floats  # (2, limit rows): the lowest and the highest of those
     peaks: Floats  # (rays, nodes): the highest voltage of any bus
     nosed: Bools  # which rays end on the solvability boundary
 
     def merged(self, other: "Fan") -> "Fan":
-        order = np.argsort(np.r_[self.angles, other.angles])
-        pairs = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
-        return Fan(*(np.concatenate(pair)[order] for pair in pairs))
+        order, changes = np.argsort(np.r_[self.angles, other.angles]), self.changes + other.changes
+        both = np.r_[self.extremes, other.extremes]
+        return Fan(
+            np.r_[self.angles, other.angles][order],
+            np.r_[self.points, other.points][order],
+            [changes[ray] for ray in order],
+            np.array([both.min(axis=0), both.max(axis=0)]),
+            np.r_[self.peaks, other.peaks][order],
+            np.r_[self.nosed, other.nosed][order],
+        )
 
 
 class Sweep:
@@ -89,7 +97,8 @@ class Sweep:
             peaks[:, node] = here.peaks
         points[:, -1], changes[:, -1] = ends.points, solver.values(ends) - self.origin_values
         peaks[:, -1] = ends.peaks
-        return Fan(angles, points, changes, peaks, nosed)
+        extremes = np.array([changes.min(axis=(0, 1)), changes.max(axis=(0, 1))])
+        return Fan(angles, points, list(changes), extremes, peaks, nosed)
 
     def _angles(self, rays: int) -> Floats:
         if self.view is None:

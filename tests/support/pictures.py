@@ -8,7 +8,7 @@ import shapely
 
 from gridleeway.core.geometry import areas_of
 from gridleeway.core.network.limits import Limits
-from gridleeway.core.section.engine import cross_section
+from gridleeway.core.section.engine import Engine
 from gridleeway.core.section.examples import EXAMPLES
 
 AWKWARD_NAMES = ("<b>x</b>", "=1+1", r"$\frac{x$", "Подстанция -- Юг", "a\x00b\ud800")
@@ -16,7 +16,7 @@ AWKWARD_NAMES = ("<b>x</b>", "=1+1", r"$\frac{x$", "Подстанция -- Юг
 
 @cache
 def example(number):
-    return cross_section(EXAMPLES[number].request())
+    return Engine().section(EXAMPLES[number].request())
 
 
 def nine_bus():
@@ -36,13 +36,13 @@ def with_hole():
 @cache
 def with_everything():
     request = EXAMPLES[0].request()
-    return cross_section(replace(request, method="tight", compare=True, atlas=True, uncertainty=0.5))
+    return Engine().section(replace(request, method="tight", compare=True, atlas=True, uncertainty=0.5))
 
 
 @cache
 def with_nothing_feasible():
     request = EXAMPLES[0].request()
-    return cross_section(replace(request, limits=Limits(band=(1.4, 1.5)), base="given", atlas=True))
+    return Engine().section(replace(request, limits=Limits(band=(1.4, 1.5)), base="given", atlas=True))
 
 
 @cache
@@ -50,4 +50,4 @@ def with_names(name):
     """The case and all its buses have this name."""
     request = EXAMPLES[0].request()
     case = replace(request.case, name=name, bus_names=(name,) * len(request.case.bus))
-    return cross_section(replace(request, case=case))
+    return Engine().section(replace(request, case=case))

@@ -1,5 +1,7 @@
 """The regions against published and reference values, and what users do with them."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import shapely
@@ -43,7 +45,7 @@ def test_a_region_is_convex_and_equals_its_inequalities():
 
 def test_regions_nest_as_the_uncertainty_grows_and_end_with_a_message():
     shapes = [band_section(uncertainty=percent).restriction.shape for percent in (0, 2, 4)]
-    for larger, smaller in zip(shapes, shapes[1:], strict=False):
+    for larger, smaller in pairwise(shapes):
         assert 0 < smaller.area < 0.95 * larger.area
         assert smaller.within(larger)
     hopeless = band_section(uncertainty=50)

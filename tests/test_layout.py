@@ -1,0 +1,65 @@
+"""Data flows one way through the packages, Qt stays out of the core, and the wheel holds them all."""
+
+import ast
+import tomllib
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+SOURCES = [path for folder in ("core", "gui", "cli") for path in sorted((ROOT / folder).rglob("*.py"))]
+# A stage may import those before it. Modules directly in core/ serve them all.
+STAGES = [
+    "certify", "case", "network", "basepoint", "trueset", "restriction", "section",
+    "study", "export", "screening", "training",
+]  # fmt: skip
+
+
+def package_of(path):
+    return ".".join(("gridleeway", *path.relative_to(ROOT).parent.parts))
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield resolve_name("." * node.level + (node.module or ""), package_of(path))
+
+
+def offenders(folder, forbidden):
+    paths = (path for path in SOURCES if path.is_relative_to(ROOT / folder))
+    return [
+        (str(path.relative_to(ROOT)), name)
+        for path in paths
+        for name in imports_of(path)
+        if forbidden(path, name)
+    ]
+
+
+def test_the_core_imports_neither_qt_nor_its_users():
+    above = ("PySide6", "shiboken6", "pyqtgraph", "matplotlib", "gridleeway.gui", "gridleeway.cli")
+    assert offenders("core", lambda _, name: name.startswith(above)) == []
+
+
+def test_the_window_imports_no_solver():
+    assert (
+        offenders("gui", lambda _, name: name.startswith(("scipy", "numba", "cvxpy", "gridleeway.cli"))) == []
+    )
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_stage_imports_only_earlier_ones(stage):
+    later = tuple(f"gridleeway.core.{name}" for name in STAGES[STAGES.index(stage) + 1 :])
+    # The reader builds the network once, to refuse a case with an island.
+    allowed = ("gridleeway.core.network.model",) if stage == "case" else ()
+    assert offenders(f"core/{stage}", lambda _, name: name.startswith(later) and name not in allowed) == []
+
+
+def test_every_package_is_listed_for_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"][
+        "packages"
+    ]
+    assert {package_of(path) for path in SOURCES} <= set(listed)
+    assert {path.name for path in (ROOT / "core").glob("[a-z]*/")} == set(STAGES)
