@@ -22,6 +22,7 @@ def run(source: str | None = None) -> int:
 
     application = QApplication(["gridleeway"])
     application.setStyle("Fusion")  # the one style that takes both themes on every system
+    application.setStyleSheet("QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }")
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal; unsaved work is offered next time
     splash = show_splash()  # numpy, scipy and pyqtgraph take a second to load
     gc.disable()  # collecting amid so many imports is wasted time

@@ -116,7 +116,9 @@ class Banner(QWidget):
         if probing.route is None:
             self._post("route", None)
         elif probing.route.waypoints:
-            stops = " → ".join(f"({number(x)}, {number(y)})" for x, y in probing.route.waypoints)
+            stops = " → ".join(
+                f"({number(x, 2)},\N{NO-BREAK SPACE}{number(y, 2)})" for x, y in probing.route.waypoints
+            )
             self._post(
                 "route", Notice(f"{probing.route.summary} {stops}", "info", (("Clear", probing.clear_route),))
             )

@@ -33,6 +33,7 @@ class BaseDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self._save = buttons.addButton("Save Case…", QDialogButtonBox.ButtonRole.ActionRole)
         self._save.clicked.connect(documents.save_case)
+        self._save.setAutoDefault(False)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         for mode, radio in self.modes.items():

@@ -20,7 +20,7 @@ def show_guide(parent: QWidget, colours: Palette) -> None:
     layout = QVBoxLayout(dialog)
     layout.addWidget(page)
     layout.addWidget(buttons)
-    dialog.resize(660, 640)
+    dialog.resize(660, 500)
     dialog.show()
 
 

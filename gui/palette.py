@@ -12,6 +12,7 @@ CURVE_NAMES = {
     "solvability": "Solvability boundary",
 }
 METHOD_NAMES = {"tight": "tight", "paper": "Lee et al. 2019"}
+SECURE_NAMES = {"feasible": "Secure set", "certified": "Secure and certified"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Palette:
     restriction: str
     restriction_edge: str
     atlas: str
+    secure: str  # the part of the restriction that is proved to survive outages
     ghost: str
     base: str
     curves: dict[str, str]
@@ -43,6 +45,7 @@ LIGHT = Palette(
     restriction="#a9dfae",
     restriction_edge="#1f8a3b",
     atlas="#d9f1d8",
+    secure="#55b96e",
     ghost="#6b7280",
     base="#d62020",
     curves={
@@ -69,6 +72,7 @@ DARK = Palette(
     restriction="#2c6b3c",
     restriction_edge="#6fdc8c",
     atlas="#27493a",
+    secure="#41a65c",
     ghost="#aab1bc",
     base="#ff5a52",
     curves={

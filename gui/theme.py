@@ -44,6 +44,10 @@ def apply_theme(window: QWidget, colours: Palette) -> None:
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(disabled, each, QColor(mixed(colours.text, colours.panel, 0.6)))
     QApplication.setPalette(palette)
+    # Fusion outlines a box in a darker shade of the window's colour, which cannot be seen in the dark.
+    palette.setColor(role.Window, QColor(colours.muted if colours is DARK else colours.panel))
+    for kind in ("QCheckBox", "QRadioButton"):
+        QApplication.setPalette(palette, kind)
     window.setStyleSheet(_style_sheet(colours))
 
 
@@ -54,11 +58,7 @@ def _style_sheet(c: Palette) -> str:
         f" border-left: 3px solid {colour}; border-bottom: 1px solid {c.border}; }}"
         for level, colour in levels.items()
     )
-    # Fusion outlines a box in a darker shade of the window, which cannot be seen in the dark.
-    box = f"width: 12px; height: 12px; border: 1px solid {mixed(c.border, c.muted, 0.5)}; border-radius: 2px;"
-    boxes = f"QCheckBox::indicator:unchecked {{ {box} background: {c.background}; }}" if c is DARK else ""
     return f"""
-        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QLabel[role=muted] {{ color: {c.muted}; }}
         QLabel[role=heading] {{ font-weight: 600; }}
         QMainWindow::separator {{ background: {c.border}; width: 1px; height: 1px; }}
@@ -79,5 +79,4 @@ def _style_sheet(c: Palette) -> str:
             border: none; border-bottom: 1px solid {c.border}; }}
         QToolTip {{ background: {c.background}; color: {c.text}; border: 1px solid {c.muted}; padding: 4px; }}
         {notices}
-        {boxes}
     """

@@ -30,7 +30,8 @@ class BusList(QStringListModel):
     def show_buses(self, buses: tuple[BusInfo, ...]) -> None:
         self.buses = buses
         self.lines = {
-            bus.number: f"{bus.number} {bus.name}".strip() + f" · {bus.kind} · {number(bus.injection_mw)} MW"
+            bus.number: " ".join([str(bus.number), *bus.name.split()])
+            + f" · {bus.kind} · {number(bus.injection_mw)} MW"
             for bus in buses
         }
         self.setStringList(list(self.lines.values()))

@@ -103,4 +103,5 @@ class Verdict(QFrame):
         if closeup.on_request:
             return "on request, in the Point menu"
         percent = math.floor(100 * (closeup.bearable or 0)) / 100  # never rounded up
-        return f"up to ±{percent:g}% proved" if percent else "none proved"
+        how = " proved" if glance.probe.verdict == "certified" else ", by a new proof here"
+        return f"up to ±{percent:g}%{how}" if percent else "none proved"

@@ -24,7 +24,7 @@ class Areas(Layer):
     z = 10
 
     def inputs(self, scene: Scene) -> object:
-        return scene.section, scene.true_set, scene.ghost, scene.hidden, scene.heat is None
+        return scene.section, scene.true_set, scene.ghost, scene.route, scene.hidden, scene.heat is None
 
     def marks(self, scene: Scene) -> Iterator[Mark]:
         section, true_set, colours = scene.section, scene.true_set, scene.colours
@@ -41,6 +41,10 @@ class Areas(Layer):
         if section.atlas and scene.shows("atlas"):
             edge = pen(colours.restriction_edge, opacity=0.45)
             yield Mark(outline_of(section.atlas.shape), edge, fill(colours.atlas), "Atlas (certified)")
+        for patch in scene.route.patches if scene.route else ():  # the proof of each leg of a path
+            yield Mark(
+                outline_of(patch.shape), pen(colours.restriction_edge, opacity=0.6), fill(colours.atlas)
+            )
         if scene.shows("restriction") and (region := section.restriction):
             edge, name = pen(colours.restriction_edge, 1.6), _name(region, section.request.compare)
             yield Mark(outline_of(region.shape), edge, fill(colours.restriction), name)

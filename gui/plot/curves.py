@@ -44,9 +44,10 @@ class Curves(Layer):
             groups[not is_faint(curve), Limit(curve.limit.kind, None, curve.limit.side)].append(curve.points)
         # The more faint curves there are, the fainter each, or they would bury the picture.
         opacity = float(np.clip(1.8 / np.sqrt(len(self._curves) or 1), 0.16, 0.42))
+        width = 1.0 if len(self._curves) > 40 else 1.05  # a hairline is quick, but thin on a fine screen
         self._looks = {limit for _, limit in groups}
         for (bounding, limit), lines in sorted(groups.items(), key=lambda group: group[0][0]):
-            faint = pen(scene.colours.curves[limit.kind], 1, limit.side == "lower", opacity)
+            faint = pen(scene.colours.curves[limit.kind], width, limit.side == "lower", opacity)
             yield Mark(path_of(lines), curve_pen(limit, scene.colours) if bounding else faint)
 
     def legend(self) -> list[Key]:

@@ -133,7 +133,7 @@ class Diagram(QWidget):
         for stress in np.unique(self.branch_stress).tolist():
             which = drawn & (self.branch_stress == stress)
             colour = colours.muted if stress < 0 else colours.stress[stress]
-            width = 1.0 if stress < 1 or (crowded and which.sum() > 300) else 1.2 + 0.4 * stress
+            width = 1.0 if which.sum() > 300 else 1.1 + 0.45 * max(stress, 0)
             painter.setPen(pen(colour, width, stress == OUT, 0.55 if stress in (NO_READING, 0) else 1.0))
             painter.drawPath(segments_of(pixels[network.f[which]], pixels[network.t[which]]))
         size, generator = (

@@ -24,9 +24,9 @@ from ..worker import Worker
 if TYPE_CHECKING:
     from ...core.section.readouts import MarginMap
 
-GRACE_MS = 150  # the old picture may stay this long, which spares a blank frame on every change
+GRACE_MS = 250  # the old picture may stay this long, which spares a blank frame on every change
 SETTLE_MS = 150
-ATLAS_SECONDS = 0.25  # between redraws of a growing atlas, each of which takes a union
+REDRAW_SECONDS = 0.2  # between redraws of a growing region or atlas, each of which takes a union
 DETAIL_CACHE_BYTES = 64 * 2**20
 
 
@@ -170,7 +170,7 @@ def _drawings(
     if cold:  # the solver is silent while it loads, which is right after this
         engine.base_point(request, progress)
         progress("Starting the solver (after an installation it takes a few seconds)", 0.0)
-    ghost, due = None, 0.0
+    ghost, shown, due = None, None, 0.0
     for section in engine.sections(request, progress):
         if earlier and (section.atlas or section.final):
             try:
@@ -179,10 +179,10 @@ def _drawings(
                 section = replace(section, notes=(*section.notes, f"The ghost cannot be drawn. {error}"))
             else:
                 earlier = None
-        if section.atlas and not section.final:
-            if time.monotonic() < due:
-                continue
-            due = time.monotonic() + ATLAS_SECONDS
+        parts = section.true_set, section.restriction is None, section.other is None, section.atlas is None
+        if parts == shown and not section.final and time.monotonic() < due:
+            continue
+        shown, due = parts, time.monotonic() + REDRAW_SECONDS
         _ = section.certified, section.atlas and section.atlas.shape  # unions, kept off the GUI thread
         yield _Drawing(section, ghost)
 
