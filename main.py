@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from .core.errors import GridleewayError
 
-COMMANDS = ("info", "base", "slice", "probe", "path", "sheet")
+COMMANDS = ("info", "base", "slice", "probe", "path", "screen", "sheet")
 
 
 class _Parser(argparse.ArgumentParser):

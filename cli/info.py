@@ -16,11 +16,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from ..core.network.limits import Limits, limit_table
     from ..core.network.model import build_network
-    from ..core.network.outage import with_outages
+    from ..core.network.outage import network_without
     from ..core.network.powerflow import solve_power_flow
 
     limits = Limits.parse(args.limits, args.band)
-    network = build_network(with_outages(options.read_case(args), args.outage))
+    network = network_without(build_network(options.read_case(args)), args.outage)
     flow = solve_power_flow(network)
     result = {
         "case": network.case.name,

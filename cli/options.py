@@ -31,13 +31,12 @@ def add_base(parser: ArgumentParser) -> None:
     )
 
 
-def add_outage(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--outage", action="append", default=[], help="take out F-T, F-T:2 or gen:BUS; may be repeated"
-    )
+def add_outage(parser: ArgumentParser, help: str | None = None) -> None:
+    help = help or "take out F-T, F-T:2 or gen:BUS; may be repeated"
+    parser.add_argument("--outage", action="append", default=[], help=help)
 
 
-def add_request(parser: ArgumentParser) -> None:
+def add_request(parser: ArgumentParser, outage_help: str | None = None) -> None:
     add_case(parser)
     parser.add_argument(
         "--axes",
@@ -47,7 +46,7 @@ def add_request(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--method", default="tight", help="tight (default) or paper")
     add_base(parser)
-    add_outage(parser)
+    add_outage(parser, outage_help)
     parser.add_argument(
         "--uncertainty", type=percent, default=0.0, help="percent by which every other load may be off"
     )

@@ -51,7 +51,7 @@ def place(point: Sequence[float]) -> str:
 def figure_writer(args: Namespace) -> Callable[..., None]:
     """Checks the figure's options now, so that a mistake does not waste a long computation."""
     if args.image is None:
-        return lambda section, marker=None: None
+        return lambda section, marker=None, secure=None: None
     from ..core.study.model import Study
     from ..gui.figure.options import PRESETS, format_of
     from ..gui.figure.save import save_figure
@@ -60,6 +60,6 @@ def figure_writer(args: Namespace) -> Callable[..., None]:
         raise GridleewayError(f"'{args.preset}' is not a preset: use {', '.join(PRESETS)}.")
     format_of(args.image)
     options = replace(PRESETS[args.preset], caption=args.caption)
-    return lambda section, marker=None: save_figure(
-        section, args.image, options, Study(section.request, marker=marker)
+    return lambda section, marker=None, secure=None: save_figure(
+        section, args.image, options, Study(section.request, marker=marker), secure=secure
     )

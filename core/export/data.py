@@ -30,14 +30,14 @@ def section_json(section: Section) -> dict[str, Any]:
     """The object that `slice --json` prints. It holds only what strict JSON can."""
     request, atlas = section.request, section.atlas
     return {
-        **_setting(section),
+        **setting_json(section),
         "view": [float(side) for side in section.view],
         "notes": list(section.notes),
         "restriction": _region(section, section.restriction, request.method),
         "other": section.other and _region(section, section.other, section.other.method),
-        "feasible": _areas(section.feasible),
+        "feasible": areas_json(section.feasible),
         "atlas": (
-            {**_areas(atlas.shape if atlas else shapely.Polygon()), "coverage": section.share(atlas)}
+            {**areas_json(atlas.shape if atlas else shapely.Polygon()), "coverage": section.share(atlas)}
             if request.atlas
             else None
         ),
@@ -69,12 +69,12 @@ def save_inequalities(section: Section, path: str | Path) -> None:
         raise GridleewayError("There is no certified region with an area, so there are no inequalities.")
     a, b = (part.tolist() for part in region.inequalities())
     if form == "json":
-        _write_json(path, {**_setting(section), "method": region.method, "A": a, "b": b})
+        _write_json(path, {**setting_json(section), "method": region.method, "A": a, "b": b})
     else:
         _write_csv(path, ("a_x", "a_y", "b"), ((*row, bound) for row, bound in zip(a, b, strict=True)))
 
 
-def _setting(section: Section) -> dict[str, Any]:
+def setting_json(section: Section) -> dict[str, Any]:
     """What the coordinates mean, and under which conditions the regions hold."""
     request, limits = section.request, section.request.limits
     return {
@@ -106,7 +106,7 @@ def _region(section: Section, region: Region | None, method: str) -> dict[str, A
     }
 
 
-def _areas(shape: shapely.Geometry) -> dict[str, Any]:
+def areas_json(shape: shapely.Geometry) -> dict[str, Any]:
     return {
         "polygons": [[ring.tolist() for ring in part] for part in rings(shape)],
         "area": float(shape.area),

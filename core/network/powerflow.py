@@ -45,7 +45,9 @@ class PowerFlow:
         return float((at_from + at_to).real.sum() * self.network.base_mva)
 
 
-def solve_power_flow(network: Network, start: tuple[Floats, Floats] | None = None) -> PowerFlow:
+def solve_power_flow(
+    network: Network, start: tuple[Floats, Floats] | None = None, iterations: int = MAX_ITERATIONS
+) -> PowerFlow:
     """Solve from the file's voltages, or from `start` (vm, va). Set-points stay the network's."""
     vm, va = network.vm_start.copy(), network.va_start.copy()
     free, pq = network.non_slack, network.pq
@@ -53,7 +55,7 @@ def solve_power_flow(network: Network, start: tuple[Floats, Floats] | None = Non
         vm[pq], va[free] = start[0][pq], start[1][free]
     tolerance = mismatch_tolerance(network)
     with np.errstate(all="ignore"):  # a diverging solve overflows, and is reported as not converged
-        for _ in range(MAX_ITERATIONS):
+        for _ in range(iterations):
             voltage = vm * np.exp(1j * va)
             mismatch = equation_rows(network, network.bus_powers(voltage) - network.injection)
             if not np.isfinite(mismatch).all():

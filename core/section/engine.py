@@ -72,7 +72,7 @@ class Engine:
         key = _plane_key(request)
         if key not in self._cache:
             base_point = self.base_point(request, progress)
-            plane = plane_of(base_point, request.axes, request.outages)
+            plane = plane_of(base_point, request.axes, request.outages, progress)
             section = Section(request, base_point, plane, sketch(plane, progress))
             section = replace(section, notes=remarks.memory_notes(memory_needed(plane), _available()))
             yield section

@@ -1,42 +1,79 @@
 """From a base point, axes and outages to the plane of a cross-section."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.sparse.linalg import splu
 
 from ..basepoint.model import BasePoint
 from ..errors import GridleewayError
 from ..network.limits import limit_table
-from ..network.model import build_network
-from ..network.outage import with_outages
-from ..network.powerflow import PowerFlow, equation_rows, jacobian, solve_power_flow
+from ..network.outage import named, network_without
+from ..network.powerflow import PowerFlow, equation_rows, jacobian
+from ..network.removal import solve_after_loss
+from ..progress import Progress, silent
+from ..trueset.continuation import solve_at
 from ..trueset.plane import Plane
-from ..trueset.solver import SINGULAR
+from ..trueset.solver import SINGULAR, Solver
 from .axes import Axis, directions_of
 
 STEEPEST = 1e3  # radians or p.u. for a doubling of all injections: within about 1e-7 of the nose
+COMPASS = np.exp(2j * np.pi * np.arange(16) / 16).view(float).reshape(-1, 2)
 
 
-def plane_of(base_point: BasePoint, axes: tuple[Axis, Axis], outages: tuple[str, ...] = ()) -> Plane:
-    flow = base_point.flow
-    directions = directions_of(axes, flow.network)
-    base = axes[0].coordinate(flow.network), axes[1].coordinate(flow.network)
+class CollapseError(GridleewayError):
+    """After an outage, no power flow solution was found anywhere in the plane."""
+
+
+def plane_of(
+    base_point: BasePoint, axes: tuple[Axis, Axis], outages: tuple[str, ...] = (), progress: Progress = silent
+) -> Plane:
+    """Coordinates are net injections after the outages: losing an axis's generator moves the base point."""
+    intact = base_point.flow
+    directions = directions_of(axes, intact.network)
+    network = intact.network
     if outages:
-        flow = solve_power_flow(build_network(with_outages(base_point.case, outages)))
-        if not flow.converged:
-            raise GridleewayError(
-                f"With {', '.join(outages)} out, the power flow has no solution at the base point."
-            )
-    _require_regular(flow)
-    return Plane(
-        flow, limit_table(flow.network, base_point.limits, base_point.flow.vm), directions, base, base
+        network = network_without(network, outages, axes[0].buses + axes[1].buses)
+    base = axes[0].coordinate(network), axes[1].coordinate(network)
+    table = limit_table(network, base_point.limits, intact.vm)
+    if not outages:
+        if not _is_regular(intact):
+            raise GridleewayError(SINGULAR)
+        return Plane(intact, table, directions, base, base)
+
+    found = solve_after_loss(intact, network, directions[:0], progress)
+    if found and _is_regular(found[0]):
+        return Plane(found[0], table, directions, base, base)
+    if found := solve_after_loss(intact, network, directions, progress):
+        x, y = (base + found[1]).tolist()
+        return _away_from_nose(Plane(found[0], table, directions, base, (x, y)), progress)
+    raise CollapseError(
+        f"Without {named(outages)}, no power flow solution was found at the base point "
+        "or anywhere else on these axes."
     )
 
 
-def _require_regular(flow: PowerFlow) -> None:
+def _away_from_nose(plane: Plane, progress: Progress) -> Plane:
+    """Anchored where rays set out well: at the base point if that can be reached, else amid solved points."""
+    reach = max(float(np.hypot(*np.subtract(plane.anchor, plane.base))), 0.01 * plane.network.base_mva)
+    for _ in range(2):
+        solver = Solver(plane)
+        ends, _ = solve_at(solver, plane.anchor + reach * COMPASS, progress)
+        points = np.array([plane.base, ends.points.mean(axis=0)])
+        solutions, reached = solve_at(solver, points, progress)
+        for point, solved, vm, va in zip(points, reached, *solver.voltages(solutions), strict=True):
+            if solved and _is_regular(flow := PowerFlow(plane.network, vm, va, converged=True)):
+                plane = replace(plane, flow=flow, anchor=(float(point[0]), float(point[1])))
+                break
+        if plane.anchor == plane.base:
+            break
+    return plane
+
+
+def _is_regular(flow: PowerFlow) -> bool:
     loading = equation_rows(flow.network, flow.network.injection)
     try:
         response = splu(jacobian(flow.network, flow.voltage)).solve(loading)
     except RuntimeError:
-        raise GridleewayError(SINGULAR) from None
-    if not np.abs(response).max() < STEEPEST:
-        raise GridleewayError(SINGULAR)
+        return False
+    return bool(np.abs(response).max() < STEEPEST)

@@ -20,13 +20,14 @@ def rebased(section: Section, point: Point) -> Request:
         raise GridleewayError("The power flow has no solution there, so it cannot be the base point.")
     network, request, limits = section.base_point.flow.network, section.request, section.base_point.limits
     bus, gen = network.case.bus.copy(), network.case.gen.copy()
+    live = section.plane.network  # a generator that is out cannot make the move
     for axis, direction, moved in zip(
         request.axes, section.plane.directions, np.subtract(point, section.base), strict=True
     ):
         for at in np.flatnonzero(direction):
             added = direction[at] * moved * network.base_mva
             # Generators take an active change as far as their range goes, and the load takes the rest.
-            for row in network.gen_rows[network.gen_bus == at] if axis.kind == "p" else ():
+            for row in live.gen_rows[live.gen_bus == at] if axis.kind == "p" else ():
                 now = gen[row, col.PG]
                 gen[row, col.PG] = np.clip(
                     now + added.real, min(now, gen[row, col.PMIN]), max(now, gen[row, col.PMAX])

@@ -15,7 +15,23 @@ def memory_notes(needed: int, available: int) -> tuple[str, ...]:
 
 
 def notes(section: Section) -> tuple[str, ...]:
-    return (*section.notes, *_on_base(section), *_on_area(section))
+    return (*section.notes, *_on_outages(section), *_on_base(section), *_on_area(section))
+
+
+def _on_outages(section: Section) -> list[str]:
+    intact, network = section.base_point.flow.network, section.plane.network
+    sentences = [
+        f"Bus {network.numbers[bus]} takes over as the slack bus."
+        for bus in network.ref
+        if bus not in intact.ref
+    ]
+    for letter, axis, after in zip("XY", section.request.axes, section.base, strict=True):
+        if (before := axis.coordinate(intact)) != after:
+            sentences.append(
+                f"The lost generation moves the base point along {letter}, "
+                f"from {before:.5g} to {after:z.5g} {axis.unit}."
+            )
+    return sentences
 
 
 def _on_base(section: Section) -> list[str]:

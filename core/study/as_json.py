@@ -28,6 +28,7 @@ def study_to_json(study: Study) -> dict[str, Any]:
         "hidden": sorted(study.hidden),
         "per_unit": bool(study.per_unit),
         "contingencies": list(study.contingencies),
+        "skip_empty": bool(study.skip_empty),
         "request": _request_to_json(request, None),
         "ghost": ghost and _request_to_json(ghost, request.case),
     }
@@ -45,6 +46,7 @@ def study_from_json(data: dict[str, Any]) -> Study:
         per_unit=_read(data, "per_unit", _flag),
         ghost=_read(data, "ghost", _optional(lambda fields: _request(fields, request.case))),
         contingencies=_read(data, "contingencies", _each(_text)),
+        skip_empty=_read(data, "skip_empty", _flag),
     )
 
 

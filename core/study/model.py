@@ -40,3 +40,4 @@ class Study:
     per_unit: bool = False  # how the axes are shown; every stored coordinate stays in MW or MVAr
     ghost: Request | None = None  # an earlier restriction, kept to compare
     contingencies: tuple[str, ...] = ()  # outages, each taken singly, that the secure region survives
+    skip_empty: bool = False  # leave those that have no region out of the secure region

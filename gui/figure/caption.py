@@ -1,7 +1,9 @@
 """The words that let a reader reproduce a figure."""
 
 from ...core.network.limits import KINDS, Limits
+from ...core.network.outage import named
 from ...core.restriction.region import Atlas, Region
+from ...core.screening.secure import Secure
 from ..palette import METHOD_NAMES
 from .picture import Picture
 
@@ -12,6 +14,7 @@ LIMIT_NAMES = {
     "flow": "branch rating",
     "slack": "slack power",
 }
+MOST_NAMED = 10  # outages: more are only counted
 ORIGINS = {"given": "as given", "redispatched": "redispatched", "widened": "with its broken limits widened"}
 
 
@@ -30,10 +33,11 @@ def caption_of(picture: Picture) -> str:
         f"Limits: {_limits(request.limits)}.",
     ]
     if request.outages:
-        sentences.append(f"Out of service: {', '.join(map(_outage, request.outages))}.")
+        sentences.append(f"Out of service: {named(request.outages)}.")
     if request.uncertainty:
         sentences.append(f"Certified for errors of ±{request.uncertainty:g}% in every other load.")
-    return " ".join([*sentences, *_coverage(picture), *section.notes])
+    secure = _secure(picture.secure) if picture.secure else []
+    return " ".join([*sentences, *_coverage(picture), *secure, *section.notes])
 
 
 def _limits(limits: Limits) -> str:
@@ -45,11 +49,12 @@ def _limits(limits: Limits) -> str:
     return ", ".join(names[kind] for kind in KINDS if kind in limits.kinds) or "none (solvability only)"
 
 
-def _outage(outage: str) -> str:
-    element = outage.strip().lower()
-    return (
-        element.replace("gen:", "generation at bus ") if element.startswith("gen:") else f"branch {element}"
-    )
+def _secure(secure: Secure) -> list[str]:
+    sentences = [secure.summary]
+    for words, outcomes in (("Outages, taken singly", secure.included), ("Left out", secure.left_out)):
+        if 0 < len(outcomes) <= MOST_NAMED:
+            sentences.append(f"{words}: {named(outcome.outage for outcome in outcomes)}.")
+    return sentences
 
 
 def _coverage(picture: Picture) -> list[str]:

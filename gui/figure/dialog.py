@@ -26,6 +26,7 @@ from ...core.export.data import FORMATS as DATA_FORMATS
 from ...core.export.data import save_data, save_inequalities
 from ...core.files import write_atomically
 from ...core.restriction.region import Region
+from ...core.screening.secure import Secure
 from ...core.section.result import Section
 from ...core.study.model import Study
 from ...core.trueset.model import TrueSet
@@ -51,10 +52,11 @@ class ExportDialog(QDialog):
         true_set: TrueSet | None = None,
         ghost: Region | None = None,
         parent: QWidget | None = None,
+        secure: Secure | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
-        self.picture = Picture.of(section, study, true_set, ghost)
+        self.picture = Picture.of(section, study, true_set, ghost, secure)
         self.form, self.preview = OptionsForm(), Preview()
         self.status = QLabel("" if section.final else UNFINISHED)
         self.status.setTextFormat(Qt.TextFormat.PlainText)
@@ -210,9 +212,10 @@ def copy_figure(
     ghost: Region | None,
     parent: QWidget,
     done: Callable[[], None] = lambda: None,
+    secure: Secure | None = None,
 ) -> None:
     """Put the figure on the clipboard with the options last used. Returns at once, and calls `done` later."""
-    picture, options = Picture.of(section, study, true_set, ghost), remembered_options()
+    picture, options = Picture.of(section, study, true_set, ghost, secure), remembered_options()
 
     def deliver(image: QImage) -> None:
         _to_clipboard(image)

@@ -9,11 +9,12 @@ from ...core.arrays import Floats, Point
 from ...core.geometry import View
 from ...core.progress import silent
 from ...core.restriction.region import Region
+from ...core.screening.secure import Secure
 from ...core.section.result import Section
 from ...core.study.model import Study
 from ...core.trueset.model import Curve, TrueSet
 from ...core.trueset.trace import trace_view
-from ..palette import LIGHT, METHOD_NAMES
+from ..palette import LIGHT, METHOD_NAMES, SECURE_NAMES
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Picture:
     study: Study
     refined: TrueSet | None = None  # the true set traced for the study's view
     ghost: Region | None = None
+    secure: Secure | None = None
     overlays: tuple[Area, ...] = ()  # drawn over the section's own regions
 
     @classmethod
@@ -43,8 +45,9 @@ class Picture:
         study: Study | None = None,
         true_set: TrueSet | None = None,
         ghost: Region | None = None,
+        secure: Secure | None = None,
     ) -> "Picture":
-        return cls(section, study or Study(section.request), true_set, ghost)
+        return cls(section, study or Study(section.request), true_set, ghost, secure)
 
     def shows(self, layer: str) -> bool:
         return layer not in self.study.hidden
@@ -110,6 +113,10 @@ class Picture:
         if self.ghost is not None:
             name = "Intact restriction" if section.request.outages else "Earlier restriction"
             areas.append(Area(name, self.ghost.shape, None, LIGHT.ghost, (1, 1.5)))
+        if self.secure is not None:
+            edges = tuple((edge.label, edge.points) for edge in self.secure.labelled_edges)
+            areas.append(Area(SECURE_NAMES["certified"], self.secure.certified, LIGHT.secure))
+            areas.append(Area(SECURE_NAMES["feasible"], self.secure.feasible, None, LIGHT.text, edges=edges))
         areas += self.overlays
         if self.shows("heat"):  # which a fill would hide
             areas = [replace(area, fill=None) for area in areas if area.outline]

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from ...core.errors import GridleewayError
 from ...core.files import write_atomically
 from ...core.restriction.region import Region
+from ...core.screening.secure import Secure
 from ...core.section.result import Section
 from ...core.study.model import Study
 from ...core.trueset.model import TrueSet
@@ -31,9 +32,11 @@ def save_figure(
     study: Study | None = None,
     true_set: TrueSet | None = None,
     ghost: Region | None = None,
+    secure: Secure | None = None,
 ) -> None:
     """In the format that the suffix names. A failure leaves any old file whole."""
-    write_atomically(path, render(Picture.of(section, study, true_set, ghost), options, format_of(path)))
+    picture = Picture.of(section, study, true_set, ghost, secure)
+    write_atomically(path, render(picture, options, format_of(path)))
 
 
 def render(picture: Picture, options: FigureOptions, form: str) -> bytes:

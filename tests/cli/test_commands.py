@@ -123,7 +123,7 @@ def test_path_goes_round_or_says_that_there_is_none(run):
         ("slice wscc9 --uncertainty -1", "between 0 and 100"),
         ("slice wscc9 --uncertainty nan", "between 0 and 100"),
         ("slice wscc9 --outage 5-7", "no branch between buses 5 and 7"),
-        ("slice wscc9 --outage 3-6", "Bus 3"),
+        ("slice wscc9 --outage 3-6", "splits the grid: bus 3"),
         ("slice wscc9 --image a.bmp", ".png"),
         ("slice wscc9 --image no/such/folder/a.png", "Cannot write"),
         ("probe wscc9 --at=1", "not a point"),

@@ -49,6 +49,7 @@ def test_the_first_format_still_opens(study):
         per_unit=True,
         ghost=Request(case, axes, Limits(band_percent=5)),
         contingencies=("2-3", "gen:2"),
+        skip_empty=True,
     )
     assert case.bus_names == ("Nord", "Süd", "=1+1")
     assert case.bus[:, col.PD].tolist() == [0, 20, 90]

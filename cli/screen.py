@@ -1,0 +1,125 @@
+"""`gridleeway screen`."""
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..core.errors import GridleewayError
+from . import options
+from .output import figure_writer, heading, listed, report
+
+if TYPE_CHECKING:
+    from ..core.screening.model import Intact, Outcome
+    from ..core.screening.secure import Secure
+    from ..core.section.request import Request
+
+HELP = "rank single outages by the area that they cost, and find the region that survives them all"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_request(parser, "screen F-T, F-T:2 or gen:BUS; may be repeated (default: every branch)")
+    parser.add_argument("--generators", action="store_true", help="also screen every generator")
+    parser.add_argument(
+        "--skip-empty", action="store_true", help="leave outages that have no region out of the secure region"
+    )
+    parser.add_argument("--csv", metavar="FILE", help="write the ranking as CSV")
+    parser.add_argument("--out", metavar="FILE", help="keep results here as they come, and resume from it")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", metavar="N", type=_count, help="local processes (default: one a core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster: tcp://HOST:8786")
+    options.add_figure(parser)
+
+
+def run(args: Namespace) -> None:
+    from ..core.screening.model import Intact
+    from ..core.screening.report import save_ranking, screening_json
+    from ..core.screening.secure import secure_region
+    from ..core.section.engine import Engine
+
+    write_figure = figure_writer(args)
+    _check_files(args)
+    request = options.read_request(args)
+    outages = _chosen(request, args.generators)
+    section = Engine().section(replace(request, outages=()))
+    options.tell_base(section.base_point)
+    options.tell(*section.notes)
+    intact = Intact.of(section)
+    outcomes = _screened(intact, outages, args)
+    secure = secure_region(intact, outcomes, args.skip_empty)
+    if args.csv is not None:
+        save_ranking(intact, outcomes, args.csv)
+    write_figure(section, secure=secure)
+    report(args, screening_json(section, secure), heading(section) + _summary(secure))
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text[:9]) > 0):
+        raise ArgumentTypeError(f"'{text}' is not a number of workers")
+    return int(text[:9])
+
+
+def _check_files(args: Namespace) -> None:
+    """Now, so that a mistake does not waste a long run."""
+    paths = [Path(name).resolve() for name in (args.out, args.csv, args.image) if name is not None]
+    if len(set(paths)) < len(paths):
+        raise GridleewayError("Give --out, --csv and --image each a file of its own.")
+    if args.out is not None and args.out.lower().endswith(".csv"):
+        raise GridleewayError("--out holds JSON lines to resume from: use --csv for a table.")
+    for path in paths:
+        if path.is_dir() or not path.parent.is_dir():
+            why = "it is a folder" if path.is_dir() else "its folder does not exist"
+            raise GridleewayError(f"Cannot write {path}: {why}.")
+
+
+def _chosen(request: "Request", generators: bool) -> tuple[str, ...]:
+    from ..core.network.model import build_network
+    from ..core.network.outage import generator_outages, spelled
+
+    network = build_network(request.case)
+    outages = spelled(request.case, request.outages) or network.branch_labels
+    return tuple(dict.fromkeys(outages + (generator_outages(network) if generators else ())))
+
+
+def _screened(intact: "Intact", outages: tuple[str, ...], args: Namespace) -> "list[Outcome]":
+    from ..core.screening.journal import Journal
+    from ..core.screening.run import screen
+
+    journal = None if args.out is None else Journal(args.out, intact)
+    earlier = journal.outcomes if journal else {}
+    outcomes = [earlier[outage] for outage in outages if outage in earlier]
+    if outcomes:
+        options.tell(f"Resuming: {len(outcomes):,} of {len(outages):,} outages are already in {args.out}.")
+    rest = [outage for outage in outages if outage not in earlier]
+    with closing(screen(intact, rest, workers=args.workers, scheduler=args.scheduler)) as stream:
+        for outcome in stream:
+            outcomes.append(outcome)
+            if journal:
+                journal.add(outcome)
+            if outcome.status == "failed":
+                options.tell(f"Outage {outcome.outage} failed. {outcome.note}")
+            elif sys.stderr.isatty():
+                options.tell(f"[{len(outcomes)}/{len(outages)}] {_ranking_line(intact, outcome)}")
+    return outcomes
+
+
+def _summary(secure: "Secure") -> list[str]:
+    ranking = [_ranking_line(secure.intact, each) for each in secure.included if each.status == "ok"]
+    lines = listed("Outages by the share of the true area lost", ranking)
+    for status, title in (("empty", "No region"), ("split", "The grid splits"), ("failed", "Failed")):
+        lines += listed(
+            title, [f"{each.outage:<12}{each.note}" for each in secure.apart if each.status == status]
+        )
+    lines.append(secure.summary)
+    if secure.apart and not secure.left_out:
+        lines.append("--skip-empty leaves out the outages that have no region.")
+    return lines + listed("Bounded by", list(dict.fromkeys(edge.label for edge in secure.edges)))
+
+
+def _ranking_line(intact: "Intact", outcome: "Outcome") -> str:
+    if outcome.status != "ok":
+        return f"{outcome.outage:<12}{outcome.note}"
+    share = outcome.share_lost(intact)
+    return f"{outcome.outage:<12}{share:7.1%}  base point {outcome.base:<11}{outcome.limit}".rstrip()

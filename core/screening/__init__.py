@@ -1,0 +1,1 @@
+"""Screening outages: what each leaves of the cross-section, and the region that survives them all."""

@@ -1,0 +1,162 @@
+"""The task of screening: what one outage leaves of the intact cross-section.
+
+Only the intact view is traced, since nothing outside it is feasible before the outage.
+"""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from shapely import MultiPolygon, Polygon
+from shapely.affinity import translate
+
+from ..arrays import Floats
+from ..errors import GridleewayError
+from ..geometry import View, areas_of
+from ..network.outage import SplitError
+from ..progress import Cancelled, Progress, silent
+from ..restriction.centre import best_restriction
+from ..restriction.ground import Ground
+from ..restriction.outline import regions
+from ..section.planes import CollapseError, plane_of
+from ..trueset.plane import Plane
+from ..trueset.trace import trace_view
+from .edges import edges_of, nearest_edges
+from .model import Edge, Intact, Outcome
+
+TOLERANCE = 1.5e-3  # how near the outline comes to the edge of what can be proved. It is no part of the proof
+CRUMB = 1e-7  # of the intact area: a set no larger is only rounding
+
+
+def assess(intact: Intact, outage: str, progress: Progress = silent) -> Outcome:
+    """Whatever goes wrong is the outcome of this one outage, and stops no other."""
+    try:
+        return _assess(intact, outage, progress)
+    except SplitError as error:
+        return Outcome(outage, "split", str(error))
+    except CollapseError as error:
+        return Outcome(outage, "empty", str(error), base="unsolved")
+    except GridleewayError as error:
+        return Outcome(outage, "failed", str(error))
+    except Cancelled:
+        raise
+    except Exception as fault:
+        return failure(outage, fault)
+
+
+def failure(outage: str, fault: BaseException) -> Outcome:
+    cause = " ".join(f"{type(fault).__name__}: {fault}".split())[:200].rstrip(":.")
+    return Outcome(outage, "failed", f"It could not be computed ({cause}).")
+
+
+def convex_overlap(first: Polygon, second: Polygon) -> Polygon:
+    """Of two convex polygons. The hull only irons out rounding."""
+    overlap = first.intersection(second).convex_hull
+    return shapely.orient_polygons(overlap) if isinstance(overlap, Polygon) else Polygon()
+
+
+def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
+    request, before = intact.request, intact.base_point.flow.network
+    plane = plane_of(intact.base_point, request.axes, (outage,), progress)
+    drop = _Drop(intact, plane)
+    true_set = trace_view(plane, View(*(np.array(intact.view) + np.tile(drop.jump, 2)).tolist()), progress)
+    feasible = areas_of(areas_of(drop.before(true_set.feasible)).intersection(intact.feasible))
+
+    solved = plane.anchor == plane.base
+    broken = plane.table.violations(plane.values(plane.base, plane.flow.vm, plane.flow.va)) if solved else ()
+    base = "unsolved" if not solved else "violated" if broken else "feasible"
+    heirs = np.setdiff1d(plane.network.ref, before.ref)
+    notes = [f"Bus {before.numbers[bus]} takes over as the slack bus." for bus in heirs]
+    notes += [f"The base point is infeasible ({broken[0]})."] if broken else []
+    notes += [] if solved else ["The base point has no power flow solution."]
+    if feasible.area <= CRUMB * intact.feasible.area:
+        note = " ".join(["No feasible point survives.", *notes])
+        return Outcome(outage, "empty", note, broken[0].limit.label if broken else "", base)
+
+    lines = [
+        Edge(outage, curve.limit.label, curve.points - drop.jump)
+        for curve in true_set.curves
+        if curve.edge is not None and len(curve.points) > 1
+    ]
+    lines += drop.band_edges(true_set.feasible, lines)
+    edges = tuple(edge for edge in edges_of(feasible, [*intact.edges, *lines], intact.view) if edge.outage)
+    outcome = Outcome(
+        outage, "ok", " ".join(notes), edges[0].limit if edges else "", base, feasible, edges=edges
+    )
+    if intact.certified.is_empty:
+        return outcome
+
+    ground = Ground.near(drop.worth_proving(feasible), plane.base)
+    restriction = best_restriction(plane, request.method, ground, progress)
+    region = deque(regions(restriction, ground, request.uncertainty, progress, TOLERANCE), maxlen=1)[0]
+    certified = convex_overlap(drop.before(region.shape), intact.certified)
+    if base == "feasible" and region.contains(plane.base):
+        base = "certified"
+    return replace(outcome, base=base, certified=certified)
+
+
+class _Drop:
+    """Where a point lands when a generator on an axis is lost. For any other outage it stays put.
+
+    If loads made the move from the base point, the point drops by the generator's scheduled output.
+    If the generator made it, that is lost too, and the point lands level with the base point. The
+    picture does not say which, so a point survives only if both do, and with them, in a convex
+    region, every mixture.
+    """
+
+    def __init__(self, intact: Intact, plane: Plane) -> None:
+        before, after = intact.base_point.flow.network, plane.network
+        self._view, self._base = intact.view, np.array(plane.base)
+        self.jump: Floats = self._base - [axis.coordinate(before) for axis in intact.request.axes]
+        lost = before.numbers[before.gen_bus[~np.isin(before.gen_rows, after.gen_rows)]]
+        self._along: int | None = None  # the axis whose move the generator may have made
+        for k, axis in enumerate(intact.request.axes):
+            if axis.kind == "p" and np.isin(axis.buses, lost).any():
+                if len(axis.buses) > 1:
+                    raise GridleewayError(
+                        f"Bus {lost[0]} shares an axis with other buses, so losing its generator "
+                        "leads out of this cross-section."
+                    )
+                self._along = k
+
+    def before(self, shape: shapely.Geometry) -> shapely.Geometry:
+        """The points that land in a shape of the plane after the outage."""
+        moved = translate(shape, *-self.jump) if self.jump.any() else shape
+        if self._along is None:
+            return moved
+        bands = [
+            shapely.box(*View.around(np.r_[self._across(low), self._across(high)]))
+            for low, high in self._spans(shape)
+        ]
+        return moved.intersection(shapely.union_all(bands))
+
+    def band_edges(self, shape: MultiPolygon, lines: list[Edge]) -> list[Edge]:
+        """The straight edges that `before` adds, each named after the limit that ends its span."""
+        if self._along is None or not lines:
+            return []
+        ends = np.reshape(self._spans(shape), (-1, 2))
+        owners = nearest_edges(ends - self.jump, lines, self._view)
+        return [lines[at]._replace(points=self._across(end)) for at, end in zip(owners, ends, strict=True)]
+
+    def worth_proving(self, feasible: MultiPolygon) -> MultiPolygon:
+        """Where the surviving points land, which guides the proof."""
+        landed = translate(feasible, *self.jump)
+        if self._along is None:
+            return landed
+        level = shapely.get_coordinates(landed)
+        level[:, self._along] = self._base[self._along]
+        return areas_of(shapely.multipoints(np.r_[shapely.get_coordinates(landed), level]).convex_hull)
+
+    def _spans(self, shape: shapely.Geometry) -> list[Floats]:
+        """The two ends of each stretch of the shape that is level with the base point."""
+        line = np.array([self._view.low, self._view.high]) + self.jump
+        line[:, self._along] = self._base[self._along]
+        parts = shapely.get_parts(shape.intersection(shapely.linestrings(line)))
+        return [np.reshape(part.bounds, (2, 2)) for part in parts if part.length > 0]
+
+    def _across(self, point: Floats) -> Floats:
+        """The line through the intact view of all points that land on this one."""
+        line = np.array([point, point]) - self.jump
+        line[:, self._along] = self._view.low[self._along], self._view.high[self._along]
+        return line

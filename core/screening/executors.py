@@ -1,0 +1,113 @@
+"""Where the tasks run: in processes on this machine, or on a Dask cluster.
+
+Each new worker imports this file first, so it loads no numerics.
+"""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
+from importlib import import_module
+from multiprocessing.connection import Connection
+from typing import Any, NamedTuple, TypeVar
+
+from ..errors import GridleewayError
+
+CONNECT_SECONDS = 5
+MOST_WORKERS = 61  # that Windows can wait for
+LAST_WORDS_SECONDS = 0.3
+
+# A worker holds this between tasks. If it ended halfway through sending a result, the pool would
+# wait for the rest for ever.
+_between_tasks = threading.Lock()
+
+_Result = TypeVar("_Result")
+
+
+class Pool(NamedTuple):
+    executor: Executor
+    window: int  # how many tasks to keep under way
+
+
+def cores() -> int:
+    """That this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def local_pool(workers: int) -> Iterator[Pool]:
+    """Its workers end at once when it is left, and also when this process is killed."""
+    context, workers = multiprocessing.get_context("spawn"), min(workers, MOST_WORKERS)
+    lifeline, held = context.Pipe(duplex=False)
+    executor = _Processes(workers, context, _start_worker, (lifeline,))
+    try:
+        yield Pool(executor, 2 * workers)
+    finally:
+        held.close()
+        executor.shutdown(cancel_futures=True)
+        lifeline.close()
+
+
+class _Processes(ProcessPoolExecutor):
+    def submit(self, task: Callable[..., _Result], /, *args: Any, **keywords: Any) -> Future[_Result]:
+        return super().submit(_interruptible, partial(task, *args, **keywords))
+
+
+def _interruptible(task: Callable[[], _Result]) -> _Result:
+    _between_tasks.release()
+    try:
+        return task()
+    finally:
+        _between_tasks.acquire()
+
+
+def _start_worker(lifeline: Connection) -> None:
+    _between_tasks.acquire()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches every process, and the parent answers it
+    threading.Thread(target=_end_with, args=(lifeline,), daemon=True).start()
+    import_module("scipy.linalg")  # only a BLAS that is loaded can be limited
+    import_module("threadpoolctl").threadpool_limits(1)
+
+
+def _end_with(lifeline: Connection) -> None:
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()  # nothing is ever sent: this returns when the other end closes
+    _between_tasks.acquire(timeout=LAST_WORDS_SECONDS)
+    os._exit(0)
+
+
+@contextmanager
+def cluster_pool(address: str) -> Iterator[Pool]:
+    """Dask itself hands the tasks of a dead worker to another."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise GridleewayError(
+            "A scheduler needs Dask, which is not installed: pip install 'gridleeway[cluster]'."
+        ) from None
+    if not address.strip():  # Dask would start a cluster of its own
+        raise GridleewayError("The scheduler's address is empty: write it as tcp://HOST:8786.")
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL)  # it would print tracebacks for what is said here in a sentence
+    try:
+        try:
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError):
+            raise GridleewayError(
+                f"No Dask scheduler answers at {address}: check that it runs, and write it as tcp://HOST:8786."
+            ) from None
+        try:
+            # Enough to keep workers busy that join later, too.
+            window = max(64, 3 * sum(client.nthreads().values()))
+            yield Pool(client.get_executor(pure=False), window)
+        finally:
+            with suppress(OSError):
+                client.close(CONNECT_SECONDS)  # which also withdraws its tasks
+    finally:
+        log.setLevel(level)

@@ -1,0 +1,69 @@
+"""A screening's results as JSON and CSV. docs/outages.md lists the keys and columns."""
+
+import csv
+import io
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ..export.data import areas_json, setting_json
+from ..files import write_atomically
+from ..network.outage import named
+from ..section.result import Section
+from .model import Intact, Outcome, ranked
+from .secure import Secure
+
+COLUMNS = ("outage", "status", "area_lost", "share_lost", "certified_area", "base", "limit", "note")
+
+
+def screening_json(section: Section, secure: Secure) -> dict[str, Any]:
+    """The object that `screen --json` prints."""
+    intact = secure.intact
+    return {
+        **setting_json(section),
+        "method": section.request.method,
+        "intact": {"feasible_area": intact.feasible.area, "certified_area": intact.certified.area},
+        "outages": [_row(intact, outcome) for outcome in secure.included + secure.left_out],
+        "secure": {
+            "feasible": areas_json(secure.feasible),
+            "restriction": {
+                "polygon": [list(vertex) for vertex in secure.certified.exterior.coords][:-1],
+                "area": secure.certified.area,
+            },
+            "edges": [
+                {"outage": edge.outage or None, "limit": edge.limit, "points": edge.points.tolist()}
+                for edge in secure.edges
+            ],
+            "left_out": [outcome.outage for outcome in secure.left_out],
+        },
+    }
+
+
+def save_ranking(intact: Intact, outcomes: Iterable[Outcome], path: str | Path) -> None:
+    """As CSV. An outage goes by its words, since a spreadsheet would turn `4-5` into a date."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(COLUMNS)
+    for outcome in ranked(outcomes):
+        row = _row(intact, outcome) | {"outage": named([outcome.outage])}
+        writer.writerow(_inert(row[column]) for column in COLUMNS)
+    write_atomically(path, text.getvalue().encode("utf-8-sig"))  # by its mark Excel knows the encoding
+
+
+def _row(intact: Intact, outcome: Outcome) -> dict[str, Any]:
+    share = outcome.share_lost(intact)
+    return {
+        "outage": outcome.outage,
+        "status": outcome.status,
+        "area_lost": None if share is None else share * intact.feasible.area,
+        "share_lost": share,
+        "certified_area": outcome.certified.area,
+        "base": outcome.base,
+        "limit": outcome.limit or None,
+        "note": outcome.note,
+    }
+
+
+def _inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets an apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -1,0 +1,118 @@
+"""Screening many outages on an executor, and outliving its workers."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Future
+from contextlib import AbstractContextManager
+from functools import partial
+from queue import Empty, SimpleQueue
+
+import psutil
+
+from ..errors import GridleewayError
+from ..progress import Progress, silent
+from ..restriction.model import memory_needed
+from ..section.planes import plane_of
+from .assess import assess, failure
+from .executors import Pool, cluster_pool, cores, local_pool
+from .model import Intact, Outcome
+
+FEW = 6  # outages: these are done here sooner than processes could start
+WORKER_BYTES = 300 * 2**20  # the interpreter and the libraries
+POLL_SECONDS = 0.04
+HOPELESS = 5  # pools in a row that die with no task done
+
+Outcomes = Generator[Outcome, None, None]
+Task = Callable[[str], Outcome]
+OpenPool = Callable[[], AbstractContextManager[Pool]]
+
+
+def screen(
+    intact: Intact,
+    outages: Sequence[str],
+    progress: Progress = silent,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Outcomes:
+    """One outcome for each outage, in the order they finish. Close the iterator to stop the workers."""
+    if scheduler is not None:
+        return run_tasks(partial(assess, intact), outages, partial(cluster_pool, scheduler), progress)
+    if workers is None and len(outages) <= FEW:
+        return _run_here(intact, outages, progress)
+    count = min(workers or _affordable_workers(intact), len(outages))
+    return run_tasks(partial(assess, intact), outages, partial(local_pool, count), progress)
+
+
+def run_tasks(task: Task, outages: Sequence[str], open_pool: OpenPool, progress: Progress) -> Outcomes:
+    """A dead process takes the whole pool with it, and does not say which task it had. So the tasks
+    under way are tried again in a new pool, one at a time, and only one that dies alone has failed."""
+    waiting, suspects = deque(outages), deque[str]()
+    finished = deaths = 0
+    while waiting or suspects:
+        running: dict[Future[Outcome], str] = {}
+        done: SimpleQueue[Future[Outcome]] = SimpleQueue()
+        alone = False
+        try:
+            with open_pool() as pool:
+                while waiting or suspects or running:
+                    alone = bool(suspects) or (alone and bool(running))
+                    queue, window = (suspects, 1) if alone else (waiting, pool.window)
+                    while queue and len(running) < window:
+                        future = pool.executor.submit(task, queue[0])
+                        running[future] = queue.popleft()
+                        future.add_done_callback(done.put)
+                    progress(_stage(finished, len(outages)), finished / len(outages))
+                    try:
+                        future = done.get(timeout=POLL_SECONDS)
+                    except Empty:
+                        continue
+                    outcome = _outcome_of(future, running[future])
+                    del running[future]
+                    finished, deaths = finished + 1, 0
+                    yield outcome
+        except BrokenExecutor:
+            if (deaths := deaths + 1) >= HOPELESS:
+                raise GridleewayError(
+                    "The worker processes keep dying, perhaps for lack of memory."
+                ) from None
+            if alone and running:
+                finished += 1
+                yield Outcome(
+                    *running.values(), "failed", "Its worker died twice, perhaps for lack of memory."
+                )
+            else:
+                suspects.extend(running.values())
+
+
+def _outcome_of(future: Future[Outcome], outage: str) -> Outcome:
+    try:
+        return future.result()
+    except BrokenExecutor:
+        raise
+    except CancelledError:  # how Dask ends every task once its scheduler is gone
+        raise GridleewayError(
+            "The connection to the scheduler was lost before the run was finished."
+        ) from None
+    except ImportError as error:
+        raise GridleewayError(
+            f"A worker cannot load the task ({error}): install this version of Gridleeway on every worker."
+        ) from None
+    except Exception as fault:
+        return failure(outage, fault)
+
+
+def _run_here(intact: Intact, outages: Sequence[str], progress: Progress) -> Outcomes:
+    def report(finished: int, stage: str, share: float) -> None:
+        progress(_stage(finished, len(outages)), finished / len(outages))
+
+    for finished, outage in enumerate(outages):
+        yield assess(intact, outage, partial(report, finished))
+
+
+def _stage(finished: int, count: int) -> str:
+    return f"Screening outages ({finished:,} of {count:,} done)"
+
+
+def _affordable_workers(intact: Intact) -> int:
+    each = WORKER_BYTES + memory_needed(plane_of(intact.base_point, intact.request.axes))
+    return max(1, min(cores(), int(psutil.virtual_memory().available // each)))

@@ -1,0 +1,100 @@
+"""The secure region: the points that are feasible as they stand, and after any one of some outages."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import MultiPolygon, Polygon
+
+from ..arrays import Point
+from ..basepoint.model import counted
+from ..geometry import areas_of
+from ..progress import Progress, silent
+from .assess import convex_overlap
+from .edges import edges_of, length_in, nearest_edges
+from .model import Edge, Intact, Outcome, ranked
+
+WORTH_A_LABEL = 0.01  # of the view: a shorter edge is only a corner
+
+
+@dataclass(frozen=True, eq=False)
+class Secure:
+    intact: Intact
+    included: tuple[Outcome, ...]  # ranked
+    left_out: tuple[Outcome, ...]
+    feasible: MultiPolygon
+    certified: Polygon  # convex, and proved for the intact grid and for each included outage
+    edges: tuple[Edge, ...]  # of `feasible`, the longest first
+
+    @property
+    def apart(self) -> tuple[Outcome, ...]:
+        """The outages that have no region, whether or not they are left out."""
+        return tuple(each for each in self.included + self.left_out if each.status != "ok")
+
+    @cached_property
+    def labelled_edges(self) -> tuple[Edge, ...]:
+        """The longest stretch that each outage and limit sets. The intact limits have labels of their own."""
+        longest = {edge.label: edge for edge in reversed(self.edges) if edge.outage}
+        scale = self.intact.view
+        least = WORTH_A_LABEL * sum(length_in(edge, scale) for edge in self.edges)
+        kept = (edge for edge in longest.values() if length_in(edge, scale) > least)
+        return tuple(sorted(kept, key=lambda edge: -length_in(edge, scale)))
+
+    @property
+    def summary(self) -> str:
+        """In a sentence."""
+        tried = counted(len(self.included), "outage")
+        if self.left_out:
+            tried += f" ({len(self.left_out):,} more with no region left out)"
+        if self.feasible.is_empty:
+            blocking = sum(each.status != "ok" for each in self.included)
+            why = f"{blocking:,} of them {'has' if blocking == 1 else 'have'} no region"
+            return f"No point is secure against {tried}: {why if blocking else 'their regions do not meet'}."
+        true, proved = (_percent(s.area / self.intact.feasible.area) for s in (self.feasible, self.certified))
+        return f"Secure against {tried}: {true} of the intact true area, {proved} certified."
+
+
+def secure_region(
+    intact: Intact, outcomes: Iterable[Outcome], skip_empty: bool = False, progress: Progress = silent
+) -> Secure:
+    """An outage with no region, also one that failed, leaves nothing secure unless it is skipped."""
+    every = ranked(outcomes)
+    included = tuple(each for each in every if each.status == "ok" or not skip_empty)
+    feasible = intact.feasible
+    for outcome in sorted(included, key=lambda each: each.feasible.area):  # the smallest leaves least to do
+        progress("Intersecting the regions", 0)
+        feasible = areas_of(feasible.intersection(outcome.feasible))
+        if feasible.is_empty:
+            break
+    certified = reduce(convex_overlap, (each.certified for each in included), intact.certified)
+    lines = [*intact.edges, *(edge for each in included for edge in each.edges)]
+    edges = () if feasible.is_empty else edges_of(feasible, lines, intact.view)
+    return Secure(intact, included, tuple(every[len(included) :]), feasible, certified, edges)
+
+
+class Survival(NamedTuple):
+    verdict: str  # "certified", "feasible", "violated", or "infeasible" if it is so with no outage at all
+    fatal: tuple[tuple[Outcome, str], ...]  # each outage that is not survived, with the nearest limit it sets
+
+
+def survival(secure: Secure, point: Point) -> Survival:
+    """Read from the regions, so it is quick enough for a drag. Outages that are left out are listed last."""
+    at, view = shapely.Point(point), secure.intact.view
+    proved = secure.certified.intersects(at)
+    if not proved and not secure.intact.feasible.intersects(at):
+        return Survival("infeasible", ())
+    fatal = []
+    for outcome in () if proved else secure.included:
+        if not (outcome.feasible.intersects(at) or outcome.certified.intersects(at)):
+            edges = outcome.edges
+            nearest = nearest_edges(np.array([point]), edges, view)[0] if len(edges) > 1 else 0
+            fatal.append((outcome, edges[nearest].limit if edges else ""))
+    verdict = "certified" if proved else "violated" if fatal else "feasible"
+    return Survival(verdict, (*fatal, *((outcome, "") for outcome in secure.left_out)))
+
+
+def _percent(share: float) -> str:
+    return "none" if share == 0 else "under 0.1%" if share < 0.001 else f"{min(share, 1):.1%}"
