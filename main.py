@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from .core.errors import GridleewayError
 
-COMMANDS = ("info", "base", "slice", "probe", "path", "screen", "sheet")
+COMMANDS = ("info", "base", "slice", "probe", "path", "screen", "sheet", "drill")
 
 
 class _Parser(argparse.ArgumentParser):

@@ -1,0 +1,51 @@
+"""`gridleeway drill`."""
+
+from argparse import ArgumentParser, Namespace
+
+HELP = "list the lessons and drills, or check that one is valid and can be won"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", metavar="{list,check}", required=True)
+    actions.add_parser("list", help="print one line for each built-in lesson and drill")
+    words = "validate a file, or all built-in ones, and play each reference solution"
+    checking = actions.add_parser("check", help=words, description=words, allow_abbrev=False)
+    checking.add_argument("file", metavar="FILE", nargs="?", help="a .toml file, or a name from the list")
+    checking.add_argument("--seed", type=int, default=1, help="the variation to play (default: %(default)s)")
+
+
+def run(args: Namespace) -> None:
+    if args.action == "list":
+        _list()
+    else:
+        _check(args.file, args.seed)
+
+
+def _list() -> None:
+    from ..core.training.file import builtins
+    from ..core.training.model import LEVELS, Drill
+
+    items = builtins()
+    width = max(len(item.name) for item in items)
+    for item in items:
+        level = LEVELS[item.level].lower() if isinstance(item, Drill) else "-"
+        print(f"{item.name:{width}}  {item.kind:7}  {level:6}  {item.grid.case:10}  {item.title}")
+
+
+def _check(file: str | None, seed: int) -> None:
+    from pathlib import Path
+
+    from ..core.section.engine import Engine
+    from ..core.training.check import check
+    from ..core.training.file import SUFFIX, builtins, load
+    from ..core.training.keys import prefixed, whole
+    from ..core.training.model import LARGEST_SEED
+
+    with prefixed("--seed"):
+        whole(0, LARGEST_SEED)(seed)
+    items, engine = builtins(), Engine()
+    if file is not None:
+        items = [item for item in items if item.name == file and not Path(file).is_file()] or [load(file)]
+    for item in items:
+        with prefixed(item.name + SUFFIX):
+            print(f"{item.name}: ok, {check(item, seed, engine)}", flush=True)

@@ -1,0 +1,1 @@
+"""Operator training: lessons, drills, their scores and the record of attempts."""

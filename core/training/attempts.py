@@ -1,0 +1,188 @@
+"""Attempts on disk: one JSON file each, so that a class can share a folder or pool its files."""
+
+import csv
+import io
+import json
+import re
+import secrets
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from ..case.decode import read_text
+from ..errors import GridleewayError
+from ..files import write_atomically
+from ..progress import Progress, silent
+from .call import Answer
+from .file import parse, view_of
+from .keys import Keys, blaming, each, flag, line, number, one_of, point, prefixed, table, text, whole
+from .model import AIDS, KINDS, LARGEST_SEED, Drill, Lesson
+from .scenario import Orders, Task
+
+FORMAT = "gridleeway attempt"
+VERSION = 1
+SUFFIX = ".attempt.json"
+RESULTS = ("unfinished", "passed", "failed")
+COLUMNS = (
+    "learner", "started", "drill", "title", "kind", "seed", "aids", "result", "score", "hints",
+    "seconds", "seconds_outside", "moved", "first_broken",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Attempt:
+    learner: str
+    drill: str  # the name of the drill or lesson
+    title: str
+    kind: str
+    source: str
+    folder: str  # where the drill's own case is looked for
+    seed: int | None = None
+    aids: str | None = None
+    id: str = field(default_factory=lambda: secrets.token_hex(4))
+    started: str = field(default_factory=lambda: datetime.now().astimezone().isoformat(timespec="seconds"))
+    result: str = "unfinished"
+    score: int | None = None
+    hints: int = 0
+    seconds: float | None = None  # simulated
+    seconds_outside: float | None = None
+    moved: float | None = None
+    first_broken: str = ""
+    task: Task | None = None
+    orders: Orders = ()
+    answers: tuple[Answer, ...] = ()
+
+    @classmethod
+    def at(cls, item: Lesson | Drill, learner: str, **more: Any) -> "Attempt":
+        with blaming("learner"):
+            return cls(
+                line(learner), item.name, item.title, item.kind, item.source, str(item.grid.folder), **more
+            )
+
+    @property
+    def stem(self) -> str:
+        """For file names on any system. It begins with the date, so it is never a device's name."""
+        parts = re.sub(r"\D", "", self.started)[:14], self.learner[:24], self.drill[:24], self.id[:8]
+        return "-".join(re.sub(r"[\W_]+", "_", part).strip("_") for part in parts)
+
+    def read_drill(self, elsewhere: Path) -> Drill:
+        """On another machine, the drill's own case is looked for `elsewhere`."""
+        folder = Path(self.folder)
+        drill = parse(self.source, self.drill, folder if folder.is_dir() else elsewhere)
+        if not isinstance(drill, Drill):
+            raise GridleewayError("A lesson has no debrief.")
+        return drill
+
+
+def save_attempt(attempt: Attempt, folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise GridleewayError(f"Cannot keep attempts in {folder}: {error.strerror or error}.") from error
+    fields = {**vars(attempt), "task": attempt.task and asdict(attempt.task)}
+    content = json.dumps({"format": FORMAT, "version": VERSION, **fields}, allow_nan=False)
+    write_atomically(folder / f"{attempt.stem}{SUFFIX}", content + "\n")
+
+
+def load_attempt(path: Path) -> Attempt:
+    try:
+        data = json.loads(read_text(path, silent)[0])
+    except OSError as error:
+        raise GridleewayError(f"Cannot read {path}: {error.strerror or error}.") from error
+    except (ValueError, RecursionError):
+        raise GridleewayError(f"{path.name} is cut short or garbled.") from None
+    with prefixed(path.name):
+        return _attempt(Keys(table(data)))
+
+
+def load_attempts(folder: Path, progress: Progress = silent) -> tuple[list[Attempt], list[str]]:
+    """All in and below a folder, the newest first, and a sentence on each file that cannot be read."""
+    found: dict[str, Attempt] = {}
+    problems = []
+    for path in sorted(folder.rglob(f"*{SUFFIX}")):
+        progress("Reading attempts", 0.0)
+        try:
+            attempt = load_attempt(path)
+        except GridleewayError as error:
+            problems.append(str(error))
+        else:
+            if attempt.stem not in found or found[attempt.stem].result == "unfinished":  # it may be a copy
+                found[attempt.stem] = attempt
+    return sorted(found.values(), key=lambda a: _time(a.started).timestamp(), reverse=True), problems
+
+
+def write_csv(attempts: Iterable[Attempt], path: str | Path) -> None:
+    content = io.StringIO()
+    rows = ([_cell(getattr(attempt, column)) for column in COLUMNS] for attempt in attempts)
+    csv.writer(content).writerows([COLUMNS, *rows])
+    write_atomically(path, "\ufeff" + content.getvalue())  # without the mark, Excel garbles names
+
+
+def _cell(value: object) -> object:
+    """A spreadsheet would run text that looks like a formula."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
+
+
+def _time(value: Any) -> datetime:
+    try:
+        return datetime.fromisoformat(text(value)).astimezone()
+    except (ValueError, OverflowError, OSError):
+        raise GridleewayError("Expected a date and time.") from None
+
+
+def _attempt(keys: Keys) -> Attempt:
+    keys.get("format", one_of((FORMAT,)))
+    keys.require_version(VERSION)
+    keys.get("started", _time)
+    kind = keys.get("kind", one_of(("lesson", *KINDS)))
+    is_drill = kind in KINDS
+    return Attempt(
+        learner=keys.get("learner", line),
+        drill=keys.get("drill", line),
+        title=keys.get("title", line),
+        kind=kind,
+        source=keys.get("source", text),
+        folder=keys.get("folder", text),
+        seed=keys.get("seed", whole(0, LARGEST_SEED)) if is_drill else None,
+        aids=keys.get("aids", one_of(AIDS)) if is_drill else None,
+        id=keys.get("id", line),
+        started=keys.get("started", line),
+        result=keys.get("result", one_of(RESULTS)),
+        score=keys.get("score", whole(0, 100), None),
+        hints=keys.get("hints", whole()),
+        seconds=keys.get("seconds", number(0), None),
+        seconds_outside=keys.get("seconds_outside", number(0), None),
+        moved=keys.get("moved", number(0), None),
+        first_broken=keys.get("first_broken", text),
+        task=keys.get("task", lambda task: _task(Keys(table(task)), kind)) if is_drill else None,
+        orders=keys.get("orders", each(_order)),
+        answers=keys.get("answers", each(_answer)),
+    )
+
+
+def _task(keys: Keys, kind: str) -> Task:
+    task = Task(
+        keys.get("view", view_of),
+        keys.get("start", point),
+        keys.get("ramp", number(0)),
+        keys.get("target", point, None),
+        keys.get("trip", text),
+        keys.get("drift", each(number())),
+        keys.get("points", each(point)),
+    )
+    held = {"call": task.points, "steer": task.target, "restore": task.trip, "ride": task.drift}
+    if [name for name, part in held.items() if part] != [kind] or (kind != "call" and not task.ramp):
+        raise GridleewayError(f"It is not that of a {kind} drill.")
+    return task
+
+
+def _order(value: Any) -> tuple[int, tuple[float, float]]:
+    tick, where = each(lambda part: part, 2)(value)
+    return whole()(tick), point(where)
+
+
+def _answer(value: Any) -> Answer:
+    safe, limit = each(lambda part: part, 2)(value)
+    return Answer(flag(safe), line(limit))

@@ -1,0 +1,187 @@
+"""A lesson's step on its cross-section: whether the learner has done it, and one way to do it."""
+
+from dataclasses import dataclass, replace
+from random import Random
+
+import numpy as np
+import shapely
+from scipy.ndimage import distance_transform_edt
+
+from ..arrays import Floats, Point
+from ..errors import GridleewayError
+from ..network.limits import Limit
+from ..progress import Progress, silent
+from ..restriction.region import Region
+from ..section.probe import probe
+from ..section.request import Request
+from ..section.result import Section
+from .field import Field, as_point
+from .gauge import Exit, Gauge
+from .model import Step
+
+NEAR = 0.025  # an edge or a target, as a share of the view
+ACROSS = 0.6  # of the certified region's length
+RASTER = 41
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How the learner is doing."""
+
+    done: bool = False
+    remark: str = ""
+    trail: tuple[Point, ...] = ()  # the safe legs so far, from the start
+    exit: Exit | None = None  # on the leg from the trail's end to the marker
+
+
+@dataclass(frozen=True)
+class Solution:
+    points: tuple[Point, ...]  # for the marker, in turn
+    selected: Limit | None = None
+
+
+def ghost_request(request: Request) -> Request | None:
+    """A step with outages or uncertainty shows what was certified without them."""
+    if request.outages:
+        return replace(request, outages=())
+    return replace(request, uncertainty=0.0) if request.uncertainty else None
+
+
+class Exercise:
+    """Use it from one thread. Raises `GridleewayError` if the step cannot be done."""
+
+    def __init__(
+        self, step: Step, section: Section, ghost: Region | None, progress: Progress = silent
+    ) -> None:
+        self.step, self._section, self._ghost = step, section, ghost
+        self._field = Field(section.feasible, step.grid.view or section.view)
+        self._gauge = Gauge(section.plane, self._field, progress)
+        self.start: Point | None = None  # of a line
+        self.target: Point | None = None
+        self._across = 0.0
+        self.solution = (
+            self._lay_line() if step.wait in ("blocked", "clear", "detour") else self._search(progress)
+        )
+        self.opening = Standing(trail=(self.start,) if self.start else ())
+
+    def judge(self, before: Standing, point: Point, selected: Limit | None = None) -> Standing:
+        """After the learner moves the marker or clicks a curve."""
+        step = self.step
+        if before.trail:
+            return self._judge_line(before, point)
+        if step.wait == "curve":
+            right = self._is_meant(selected)
+            return Standing(right, f"That is {selected.label}." if selected and not right else "")
+        found = probe(self._section, point)
+        if step.wait == "edge":
+            edge = self._edge_near(point) if found.verdict in ("certified", "feasible") else None
+            done = self._is_meant(edge)
+            remark = f"That edge is {edge.label}." if edge and not done else ""
+        else:
+            broken = [reading.limit for reading in found.violations]
+            done = found.verdict == step.wait and (not step.limit or any(map(self._is_meant, broken)))
+            remark = (
+                f"That breaks {broken[0].label}." if broken and step.wait == "violated" and not done else ""
+            )
+        if done and step.ghost and not (self._ghost and self._ghost.contains(point)):
+            return Standing(False, "That point is outside the dashed outline.")
+        return Standing(done, remark)
+
+    def _judge_line(self, before: Standing, point: Point) -> Standing:
+        wait, origin = self.step.wait, before.trail[-1]
+        leaves = self._gauge.first_exit(origin, point)
+        if wait == "detour":
+            assert self.target is not None
+            if leaves:
+                remark = f"That leg breaks {leaves.limit.label}. Go on from the end of your trail."
+                return Standing(False, remark, before.trail, leaves)
+            return Standing(self._field.distance(point, self.target) <= NEAR, "", (*before.trail, point))
+        verdict = probe(self._section, point).verdict
+        if wait == "clear":
+            done = verdict == "certified" and self._field.distance(origin, point) >= self._across
+            remark = "Go further from A." if verdict == "certified" else "The marker is not in the green."
+        else:
+            safe = verdict in ("certified", "feasible")
+            done = safe and leaves is not None
+            remark = "That line is safe all along." if safe else "The marker itself must be safe."
+        return Standing(done, "" if done else remark, before.trail, leaves)
+
+    def _is_meant(self, limit: Limit | None) -> bool:
+        words = self.step.limit.lower().split()
+        return limit is not None and limit.label.lower().split()[: len(words)] == words
+
+    def _edge_near(self, point: Point) -> Limit | None:
+        field = self._field
+        curves = [curve for curve in self._section.true_set.curves if curve.edge is not None]
+        lines = [shapely.LineString(field.unit(curve.points)) for curve in curves]
+        far = shapely.distance(lines, shapely.Point(field.unit(point)))
+        return curves[int(far.argmin())].limit if curves and far.min() <= NEAR else None
+
+    def _lay_line(self) -> Solution:
+        field, region = self._field, self._section.restriction
+        if self.step.wait == "clear":
+            if region is None or not region.area:
+                raise GridleewayError("'wait': Nothing is certified on this grid.")
+            middle = region.vertices.mean(axis=0)
+            corners = middle + 0.85 * (region.vertices - middle)
+            spans = np.linalg.norm(field.unit(corners)[:, None] - field.unit(corners), axis=2)
+            first, second = np.unravel_index(spans.argmax(), spans.shape)
+            self.start, self._across = as_point(corners[first]), ACROSS * float(spans.max())
+            return Solution((as_point(corners[second]),))
+        for start, end in field.blocked_pairs(Random(0)):
+            if way := field.route(as_point(start), as_point(end)):
+                self.start = way[0]
+                if self.step.wait == "blocked":
+                    return Solution((way[-1],))
+                self.target = way[-1]
+                return Solution(tuple(way[1:]))
+        raise GridleewayError("'wait': Every straight line is safe on this grid.")
+
+    def _search(self, progress: Progress) -> Solution:
+        step, field = self.step, self._field
+        if step.wait == "curve":
+            for curve in sorted(self._section.true_set.curves, key=lambda curve: curve.edge is None):
+                points = curve.points if curve.edge is None else curve.edge
+                seen = points[(np.abs(field.unit(points) - 0.5) < 0.48).all(axis=1)]
+                if len(seen) and self._is_meant(curve.limit) and curve.limit.kind not in step.hide:
+                    return Solution((as_point(seen[len(seen) // 2]),), curve.limit)
+        else:
+            for point in map(as_point, self._candidates(progress)):
+                progress("Preparing the step", 0.5)
+                if self.judge(Standing(), point).done:
+                    return Solution((point,))
+        raise GridleewayError(
+            f"'{'limit' if step.limit else 'wait'}': No point in the view does what the step asks."
+        )
+
+    def _candidates(self, progress: Progress) -> Floats:
+        """Points that may do, those first that lie in the thick of the others."""
+        step, field, gauge = self.step, self._field, self._gauge
+        if step.wait == "edge":
+            rim = field.rim(0.5, 0.02)
+            points = rim[[self._is_meant(self._edge_near(point)) for point in map(as_point, rim)]]
+            return np.roll(points, len(points) // 2, axis=0)
+        ticks = np.linspace(0.04, 0.96, RASTER)
+        points = field.real(np.stack(np.meshgrid(ticks, ticks), axis=-1).reshape(-1, 2))
+        rooms = gauge.rooms(points, progress)
+        marks = shapely.points(points)
+        proved = np.zeros(len(points), bool)
+        for region in self._section.regions:
+            proved |= shapely.intersects(region.shape, marks)
+        broken = rooms < 0
+        meant = [
+            side for side in np.flatnonzero(broken.any(axis=0)) if self._is_meant(gauge.limit(int(side)))
+        ]
+        fits = {
+            "certified": proved,
+            "feasible": (rooms >= 0).all(axis=1) & ~proved,
+            "violated": broken[:, meant].any(axis=1),
+            "unsolved": np.isnan(rooms[:, -1]),
+        }[step.wait]
+        if step.ghost and self._ghost:
+            fits = fits & shapely.intersects(self._ghost.shape, marks)
+        depth = np.minimum(
+            distance_transform_edt(np.pad(fits.reshape(RASTER, RASTER), 1))[1:-1, 1:-1], 3
+        ).ravel()
+        far = np.hypot(*(field.unit(points) - field.unit(self._section.base)).T)
+        return points[fits][np.lexsort((far[fits], -depth[fits]))]

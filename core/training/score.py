@@ -1,0 +1,107 @@
+"""The scoring rule, in numbers and in the words that the learner is shown."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .call import Answer, Question
+from .run import HOLD_SECONDS, Run
+from .scenario import TICKS_PER_SECOND
+
+HINT_COST = 5
+FAILED_MOST = 40
+CALL_PASS = 75
+RIDE_ALLOWANCE = 2  # seconds outside
+RIDE_COST = 10  # points for each of them
+
+POINTS = {
+    "call": {"Safe or not": 60, "First limit": 40},
+    "steer": {"Safety": 50, "Economy": 30, "Speed": 20},
+    "restore": {"Restored": 30, "No new limit": 15, "Economy": 35, "Speed": 20},
+    "ride": {"Safety": 70, "Economy": 30},
+}
+GOALS = {
+    "call": f"Earn {CALL_PASS} points from your calls.",
+    "steer": "Reach the target in time without ever breaking a limit.",
+    "restore": f"Get back inside every limit in time, and stay for {HOLD_SECONDS} s.",
+    "ride": f"Last to the end with at most {RIDE_ALLOWANCE} s outside the limits.",
+}
+
+
+class Part(NamedTuple):
+    name: str
+    earned: float
+    possible: int
+
+
+@dataclass(frozen=True)
+class Score:
+    passed: bool
+    parts: tuple[Part, ...]
+    hints: int
+    ceiling: int = 100
+
+    @property
+    def total(self) -> int:
+        earned = min(self.ceiling, round(sum(part.earned for part in self.parts)))
+        return max(0, earned - HINT_COST * self.hints)
+
+
+def rule(kind: str) -> str:
+    points = ", ".join(f"{name.lower()} {most}" for name, most in POINTS[kind].items())
+    economy = "Economy is the reference's power moved over yours."
+    speed = "Speed is your time left over the reference's."
+    failed = f"A failed run earns at most {FAILED_MOST}."
+    notes = {
+        "call": "They are shared evenly among the calls.",
+        "ride": f"Each second outside costs {RIDE_COST}. {economy} {failed}",
+    }.get(kind, f"{economy} {speed} {failed}")
+    return f"Points: {points}. {notes} A hint costs {HINT_COST}."
+
+
+def score_calls(questions: Sequence[Question], answers: Sequence[Answer], hints: int = 0) -> Score:
+    pairs = [(asked.answer, given) for asked, given in zip(questions, answers, strict=False)]
+    right = sum(a.safe == b.safe for a, b in pairs), sum(a.limit == b.limit for a, b in pairs)
+    parts = _parts("call", [count / len(questions) for count in right])
+    return Score(round(sum(part.earned for part in parts)) >= CALL_PASS, parts, hints)
+
+
+def score_run(run: Run, reference: Run, hints: int = 0) -> Score:
+    kind, now = run.scenario.drill.kind, run.now
+    economy = _ratio(reference.now.moved, now.moved)
+    speed = _ratio(_ticks_left(run), _ticks_left(reference))
+    if kind == "steer":
+        done, safe = run.ending == "arrived", not now.ticks_outside
+        passed, shares = done and safe, [safe, economy, speed]
+    elif kind == "restore":
+        passed = done = run.ending == "restored"
+        shares = [1, not new_limits(run), economy, speed]
+    else:
+        done = run.ending == "time"
+        passed = done and now.ticks_outside <= RIDE_ALLOWANCE * TICKS_PER_SECOND
+        shares = [max(0, 1 - RIDE_COST * now.seconds_outside / POINTS[kind]["Safety"]), economy * passed]
+    return Score(
+        passed, _parts(kind, [share * done for share in shares]), hints, 100 if passed else FAILED_MOST
+    )
+
+
+def new_limits(run: Run) -> set[int]:
+    """The gauge's sides that broke during the run and were whole at its start."""
+    return {side for moment in run.moments for side in moment.broken} - set(run.moments[0].broken)
+
+
+def ticks_taken(run: Run) -> int:
+    return run.now.tick - (run.now.ticks_held if run.ending == "restored" else 0)
+
+
+def _ticks_left(run: Run) -> int:
+    return run.scenario.ticks - ticks_taken(run)
+
+
+def _ratio(part: float, whole: float) -> float:
+    return 1.0 if part >= whole else part / whole
+
+
+def _parts(kind: str, shares: Sequence[float]) -> tuple[Part, ...]:
+    named = zip(POINTS[kind].items(), shares, strict=True)
+    return tuple(Part(name, most * share, most) for (name, most), share in named)
