@@ -105,7 +105,7 @@ class Documents(QObject):
             return
         path = step.document.path
         if path is None or rename:
-            path = prompts.ask_save(self._window, "Save Study", path or self._suggestion(SUFFIX), "Studies")
+            path = prompts.ask_save(self._window, "Save Study", path or self.suggestion(SUFFIX), "Studies")
         if path is None:
             return
 
@@ -131,7 +131,7 @@ class Documents(QObject):
         """At the base point that is shown."""
         section = self._controller.picture.current
         if section and (
-            path := prompts.ask_save(self._window, "Save Case", self._suggestion("_base.m"), "MATPOWER cases")
+            path := prompts.ask_save(self._window, "Save Case", self.suggestion("_base.m"), "MATPOWER cases")
         ):
             self.writer.submit(
                 lambda progress: write_case(section.base_point.case, path),
@@ -144,7 +144,7 @@ class Documents(QObject):
     def _folder(self) -> Path:
         return next((path.parent for path in self._settings.recent), Path.home())
 
-    def _suggestion(self, ending: str) -> Path:
+    def suggestion(self, ending: str) -> Path:
         return self._folder / (re.sub(r"[^\w-]+", "_", self._controller.study.request.case.name) + ending)
 
     def _wrote(self, path: Path) -> None:

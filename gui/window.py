@@ -12,6 +12,7 @@ from .controls.panel import ControlPanel
 from .documents import Documents
 from .inspector.panel import Inspector
 from .menus import Menus
+from .outages.assembly import Outages
 from .plot.diagram import Diagram
 from .plot.study_plot import StudyPlot
 from .recovery import Recovery
@@ -58,6 +59,7 @@ class MainWindow(QMainWindow):
             self.add_panel("Marker", self.inspector, Area.RightDockWidgetArea),
             self.add_panel("Network", self.diagram, Area.RightDockWidgetArea),
         )
+        self.outages = Outages(self, beside=self._docks[0])
         self._recall_layout()
 
         self.setWindowIcon(program_icon())
@@ -91,10 +93,10 @@ class MainWindow(QMainWindow):
     def export(self) -> None:
         from .figure.dialog import ExportDialog
 
-        picture = self.controller.picture
+        picture, secure = self.controller.picture, self.outages.screening.secure
         if picture.current:
             dialog = ExportDialog(
-                self.controller.study, picture.current, picture.true_set, picture.ghost, self
+                self.controller.study, picture.current, picture.true_set, picture.ghost, self, secure
             )
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.open()
@@ -105,7 +107,10 @@ class MainWindow(QMainWindow):
         controller, picture = self.controller, self.controller.picture
         if picture.current:
             done = partial(controller.announced.emit, "The figure is on the clipboard")
-            copy_figure(controller.study, picture.current, picture.true_set, picture.ghost, self, done)
+            secure = self.outages.screening.secure
+            copy_figure(
+                controller.study, picture.current, picture.true_set, picture.ghost, self, done, secure
+            )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

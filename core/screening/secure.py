@@ -11,7 +11,7 @@ from shapely import MultiPolygon, Polygon
 
 from ..arrays import Point
 from ..basepoint.model import counted
-from ..geometry import areas_of
+from ..geometry import View, areas_of
 from ..progress import Progress, silent
 from .assess import convex_overlap
 from .edges import edges_of, length_in, nearest_edges
@@ -33,6 +33,11 @@ class Secure:
     def apart(self) -> tuple[Outcome, ...]:
         """The outages that have no region, whether or not they are left out."""
         return tuple(each for each in self.included + self.left_out if each.status != "ok")
+
+    @property
+    def view(self) -> View | None:
+        """A rectangle that frames it, with room for labels."""
+        return None if self.feasible.is_empty else View(*self.feasible.bounds).padded(0.3)
 
     @cached_property
     def labelled_edges(self) -> tuple[Edge, ...]:
@@ -81,7 +86,7 @@ class Survival(NamedTuple):
 
 
 def survival(secure: Secure, point: Point) -> Survival:
-    """Read from the regions, so it is quick enough for a drag. Outages that are left out are listed last."""
+    """Read from the regions, so it is quick enough for a drag."""
     at, view = shapely.Point(point), secure.intact.view
     proved = secure.certified.intersects(at)
     if not proved and not secure.intact.feasible.intersects(at):
@@ -93,7 +98,7 @@ def survival(secure: Secure, point: Point) -> Survival:
             nearest = nearest_edges(np.array([point]), edges, view)[0] if len(edges) > 1 else 0
             fatal.append((outcome, edges[nearest].limit if edges else ""))
     verdict = "certified" if proved else "violated" if fatal else "feasible"
-    return Survival(verdict, (*fatal, *((outcome, "") for outcome in secure.left_out)))
+    return Survival(verdict, tuple(fatal))
 
 
 def _percent(share: float) -> str:

@@ -35,6 +35,7 @@ def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
         _write(axes, size, notice, Placement(reserved[-1], None), LIGHT.text, LIGHT.background)
     lines = [curve.points for curve in picture.curves if not is_faint(curve)]
     lines += [ring for area in picture.areas if area.outline for part in rings(area.shape) for ring in part]
+    subject = (picture.secure and picture.secure.feasible) or picture.true_set.feasible
     placements = place_labels(
         [
             Label(in_points(anchor), (text.size[0] + 2 * stroke(), text.size[1]))
@@ -43,7 +44,7 @@ def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
         View(0, 0, *size),
         reserved,
         [in_points(line) for line in lines],
-        shapely.transform(picture.true_set.feasible, in_points),
+        shapely.transform(subject, in_points),
         gap=2.5 * stroke(),
     )
     for (_, _, colour), text, placement in zip(named, texts, placements, strict=True):

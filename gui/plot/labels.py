@@ -9,9 +9,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from ...core.arrays import Floats, Point
-from ...core.export.labels import Label, edges_to_label, place_labels
+from ...core.export.labels import Label, edges_to_label, longest_part_in, place_labels
 from ...core.geometry import View
 from ...core.progress import Progress
+from ...core.screening.secure import Secure
 from ...core.trueset.plane import Plane
 from ..worker import Worker
 from .chart import Chart, Screen, pen, tinted
@@ -38,6 +39,7 @@ class Labels(Layer):
         self.worker = Worker(chart)
         self._chart = chart
         self._plane: Plane | None = None
+        self._secure: Secure | None = None
         self._font = QFont(chart.font())
         self._font.setPointSizeF(0.92 * self._font.pointSizeF())
         chart.screen_changed.connect(lambda: self._place(interrupt=False))
@@ -50,6 +52,12 @@ class Labels(Layer):
         if plane is not self._plane:
             self._plane, self.captions = plane, []
         self._place(interrupt=True)
+
+    def show_secure(self, secure: Secure | None) -> None:
+        """Name the edges of a secure region too."""
+        if secure is not self._secure:
+            self._secure = secure
+            self._place(interrupt=True)
 
     def paint(self, painter: QPainter, screen: Screen) -> None:
         painter.setFont(self._font)
@@ -68,7 +76,7 @@ class Labels(Layer):
     def _place(self, interrupt: bool) -> None:
         screen = self._chart.screen_map
         if screen.width > 0 and screen.height > 0:
-            work = partial(_captions, self.scene, screen, QFont(self._font))
+            work = partial(_captions, self.scene, self._secure, screen, QFont(self._font))
             self.worker.submit(work, self._placed, interrupt=interrupt)
 
     def _placed(self, captions: list[Caption]) -> None:
@@ -76,15 +84,20 @@ class Labels(Layer):
         self.on_change()
 
 
-def _captions(scene: Scene, screen: Screen, font: QFont, progress: Progress) -> list[Caption]:
+def _captions(
+    scene: Scene, secure: Secure | None, screen: Screen, font: QFont, progress: Progress
+) -> list[Caption]:
     """On the worker's thread."""
     if scene.section is None or scene.true_set is None:
         return []
     colours, metrics = scene.colours, QFontMetricsF(font)
     bounding = [curve for curve in scene.curves if not is_faint(curve)]
     edges = edges_to_label(bounding, screen.view)[:MOST] if scene.shows("labels") else []
+    outage_edges = secure.labelled_edges[:MOST] if secure and scene.shows("labels") else ()
+    seen = [(edge.label, longest_part_in(edge.points, screen.view)) for edge in outage_edges]
     named: list[tuple[str, str, Floats]] = [
         *((pin.name[:LONGEST_NAME], colours.text, np.array([pin.point])) for pin in scene.pins),
+        *((label, colours.text, line) for label, line in seen if line is not None),
         *((limit.label, colours.curves[limit.kind], line) for limit, line in edges),
     ]
     spots = screen.pixels(np.array([scene.section.base, *(pin.point for pin in scene.pins)]))
@@ -95,8 +108,8 @@ def _captions(scene: Scene, screen: Screen, font: QFont, progress: Progress) -> 
         ],
         View(0, 0, screen.width, screen.height),
         [View(x - 3, y - 3, x + 3, y + 3) for x, y in spots.tolist()],
-        [screen.pixels(curve.points) for curve in bounding],
-        shapely.transform(scene.true_set.feasible, screen.pixels),
+        [screen.pixels(line.points) for line in (*bounding, *outage_edges)],
+        shapely.transform((secure and secure.feasible) or scene.true_set.feasible, screen.pixels),
     )
     captions = []
     for (text, colour, _), place in zip(named, placements, strict=True):

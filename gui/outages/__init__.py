@@ -1,0 +1,1 @@
+"""Taking elements out, screening outages, and the secure region, in the window."""

@@ -1,0 +1,78 @@
+"""What the user can do about outages. Each change is a step that can be undone."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
+from ...core.errors import GridleewayError
+from ...core.network.outage import generator_outages, named, spelled
+from ..state.controller import Controller
+from ..text import menu_text
+
+
+class OutageActions:
+    def __init__(self, controller: Controller) -> None:
+        self._controller = controller
+        self.branches: tuple[str, ...] = ()
+        self.generators: tuple[str, ...] = ()
+        controller.grid.changed.connect(self._list_elements)
+
+    @property
+    def out(self) -> tuple[str, ...]:
+        """As the lists spell them, whatever the study file did."""
+        request = self._controller.study.request
+        with suppress(GridleewayError):  # the picture reports it
+            return spelled(request.case, request.outages) if request.outages else ()
+        return request.outages
+
+    def take_out(self, outage: str, alone: bool = True) -> None:
+        outages = (outage,) if alone else (*self.out, outage)
+        self._controller.change_request(f"take out {named([outage])}", outages=outages)
+
+    def put_back(self, outage: str) -> None:
+        outages = tuple(each for each in self.out if each != outage)
+        self._controller.change_request(f"put back {named([outage])}", outages=outages)
+
+    def put_all_back(self) -> None:
+        self._controller.change_request("put everything back", outages=())
+
+    def toggle(self, outage: str) -> None:
+        (self.put_back if outage in self.out else self.take_out)(outage)
+
+    def add(self, outages: Iterable[str]) -> None:
+        listed = dict.fromkeys((*self._controller.study.contingencies, *outages))
+        self._controller.change("screen outages", contingencies=tuple(listed))
+
+    def remove(self, outages: Iterable[str]) -> None:
+        gone = set(outages)
+        kept = tuple(each for each in self._controller.study.contingencies if each not in gone)
+        self._controller.change("leave outages out", contingencies=kept)
+
+    def clear(self) -> None:
+        self.remove(self._controller.study.contingencies)
+
+    def skip_empty(self, skip: bool) -> None:
+        self._controller.change("change which outages count", skip_empty=skip)
+
+    def fill_menu(self, menu: QMenu, outage: str) -> None:
+        out, name = self.out, menu_text(named([outage]).title().replace(" At ", " at "))
+        menu.addSeparator()
+        if outage in out:
+            menu.addAction(f"Put Back {name}", partial(self.put_back, outage))
+        else:
+            menu.addAction(
+                f"Take Out {name}{' as Well' if out else ''}", partial(self.take_out, outage, False)
+            )
+        if set(out) - {outage}:
+            menu.addAction(f"Take Out Only {name}", partial(self.take_out, outage))
+        if outage in self._controller.study.contingencies:
+            menu.addAction(f"Stop Screening {name}", partial(self.remove, [outage]))
+        else:
+            menu.addAction(f"Screen {name}", partial(self.add, [outage]))
+
+    def _list_elements(self) -> None:
+        survey = self._controller.grid.survey
+        self.branches = survey.network.branch_labels if survey else ()
+        self.generators = generator_outages(survey.network) if survey else ()

@@ -1,0 +1,123 @@
+"""Joining the outages' parts to the window."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QDockWidget, QMenu, QTabWidget
+
+from ...core.network.outage import named
+from ...core.screening.report import save_ranking
+from .. import prompts
+from ..plot.diagram import Element
+from ..state.controller import Notice
+from .actions import OutageActions
+from .layer import SecureLayer
+from .panel import OutagePanel
+from .state import Screening
+from .survival import SurvivalView
+
+if TYPE_CHECKING:
+    from ..window import MainWindow
+
+MOST_IN_MENU = 6  # parallel branches, or generators at one bus: the panel lists them all
+
+
+class Outages(QObject):
+    def __init__(self, window: "MainWindow", beside: QDockWidget) -> None:
+        """The panel becomes a tab behind the dock `beside`."""
+        super().__init__(window)
+        self._window, self._controller = window, (controller := window.controller)
+        self.do, self.screening = OutageActions(controller), Screening(controller)
+        self.panel = OutagePanel(controller, self.screening, self.do, self.export)
+        self.survival = SurvivalView(controller, self.screening, window.inspector)
+        self._layer = SecureLayer(self.screening)
+        self._out: tuple[str, ...] = ()
+        window.plot.add_layer(self._layer)
+        self.dock = window.add_panel("Outages", self.panel, Qt.DockWidgetArea.LeftDockWidgetArea)
+        window.tabifyDockWidget(beside, self.dock)
+        window.setTabPosition(Qt.DockWidgetArea.LeftDockWidgetArea, QTabWidget.TabPosition.North)
+        beside.raise_()
+        self._fill_menu()
+        window.diagram.menu_opening.connect(self._offer)
+        controller.study_changed.connect(self._show)
+        self.screening.changed.connect(self._show)
+
+    def reveal(self) -> None:
+        self.dock.show()
+        self.dock.raise_()
+        self.panel.search.setFocus()
+
+    def export(self) -> None:
+        secure, documents, controller = self.screening.so_far, self._window.documents, self._controller
+        if secure is None:
+            return
+        outcomes, listed = secure.included + secure.left_out, len(set(controller.study.contingencies))
+        if path := prompts.ask_save(
+            self._window, "Export the Ranking", documents.suggestion("_outages.csv"), "CSV"
+        ):
+            documents.writer.submit(
+                lambda _: save_ranking(secure.intact, outcomes, path),
+                lambda _: self._wrote(path, len(outcomes), listed),
+                controller.report,
+                interrupt=False,
+            )
+
+    def _wrote(self, path: Path, written: int, listed: int) -> None:
+        part = f", with the {written:,} of {listed:,} outages that were done" if written < listed else ""
+        self._controller.announced.emit(f"Saved {path.name}{part}")
+
+    def _fill_menu(self) -> None:
+        menus, controller, do = self._window.menus, self._controller, self.do
+        menu = QMenu("&Outages", self._window)
+        self._window.menuBar().insertMenu(menus.examples.menuAction(), menu)
+
+        def screen(outages: tuple[str, ...]) -> None:
+            self.reveal()
+            do.add(outages)
+
+        def listed() -> object:
+            return controller.study.contingencies
+
+        menus.add(menu, "&List the Outages", self.reveal, "Ctrl+L")
+        menus.add(
+            menu, "&Put Everything Back", do.put_all_back, when=lambda: controller.study.request.outages
+        )
+        menu.addSeparator()
+        menus.add(menu, "Screen All &Branches", lambda: screen(do.branches), when=lambda: True)
+        menus.add(menu, "Screen All &Generators", lambda: screen(do.generators), when=lambda: True)
+        menus.add(menu, "Screen &None", do.clear, when=listed)
+        menu.addSeparator()
+        self._fit = menus.add(menu, "&Fit the Secure Region", self._fit_view)
+        self._export = menus.add(menu, "&Export the Ranking…", self.export)
+        self._fit.setEnabled(False)
+        self._export.setEnabled(False)
+
+    def _fit_view(self) -> None:
+        if (secure := self.screening.secure) and secure.view:
+            self._controller.change("fit the view", view=secure.view)
+
+    def _offer(self, menu: QMenu, element: Element) -> None:
+        """Parallel branches lie on one line of the diagram, so all of them are offered."""
+        if element.kind == "bus":
+            outages = [each for each in self.do.generators if each.split(":")[1] == str(element.name)]
+        else:
+            outages = [each for each in self.do.branches if _ends(each) == _ends(str(element.name))]
+        for outage in outages[:MOST_IN_MENU]:
+            self.do.fill_menu(menu, outage)
+
+    def _show(self) -> None:
+        plot, secure = self._window.plot, self.screening.secure
+        self._layer.show(plot.scene)
+        plot.labels.show_secure(secure)
+        self._fit.setEnabled(bool(secure and secure.view))
+        self._export.setEnabled(self.screening.so_far is not None)
+        if (out := self._controller.study.request.outages) != self._out:
+            self._out = out
+            text = f"Out of service: {named(out)}. The slack bus takes up the difference."
+            notice = Notice(text, "info", (("Put Back", self.do.put_all_back),))
+            self._controller.noticed.emit("outages", notice if out else None)
+
+
+def _ends(branch: str) -> set[str]:
+    return set(branch.split(":")[0].split("-"))
