@@ -57,6 +57,7 @@ class Verdict(QFrame):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         controller.probing.glanced.connect(self._show)
         controller.probing.closeup_changed.connect(self._show)
+        controller.picture.changed.connect(self._show)
         controller.palette_changed.connect(self._show)
         self._show()
 
@@ -99,7 +100,7 @@ class Verdict(QFrame):
         if glance.probe.verdict in ("violated", "unsolved") or closeup.problem:
             return "–"
         if not closeup.complete:
-            return "…"
+            return "–" if self._controller.picture.stopped else "…"
         if closeup.on_request:
             return "on request, in the Point menu"
         percent = math.floor(100 * (closeup.bearable or 0)) / 100  # never rounded up

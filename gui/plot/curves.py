@@ -15,6 +15,7 @@ from .chart import Screen, nearest_segment, path_of, pen
 from .layer import SWATCH, Key, Layer, Mark, Scene, is_faint, line_key, same_quantity
 
 REACH_PIXELS = 5
+MOST_SMOOTHED = 300  # more faint curves than this are too slow to antialias, and too pale to need it
 WIDTHS = {"solvability": 2.8, "p": 1.2}
 
 
@@ -47,8 +48,11 @@ class Curves(Layer):
         width = 1.0 if len(self._curves) > 40 else 1.05  # a hairline is quick, but thin on a fine screen
         self._looks = {limit for _, limit in groups}
         for (bounding, limit), lines in sorted(groups.items(), key=lambda group: group[0][0]):
-            faint = pen(scene.colours.curves[limit.kind], width, limit.side == "lower", opacity)
-            yield Mark(path_of(lines), curve_pen(limit, scene.colours) if bounding else faint)
+            if bounding:
+                yield Mark(path_of(lines), curve_pen(limit, scene.colours))
+            else:
+                faint = pen(scene.colours.curves[limit.kind], width, limit.side == "lower", opacity)
+                yield Mark(path_of(lines), faint, smooth=len(self._curves) <= MOST_SMOOTHED)
 
     def legend(self) -> list[Key]:
         colours, kinds = self.scene.colours, {limit.kind for limit in self._looks}

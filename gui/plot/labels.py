@@ -20,6 +20,7 @@ from .layer import Layer, Scene, is_faint
 
 MOST = 24
 LONGEST_NAME = 40
+CLEARANCE = 11  # pixels around the base point and the pins, where the marker often rests
 
 
 class Caption(NamedTuple):
@@ -107,7 +108,7 @@ def _captions(
             for text, _, line in named
         ],
         View(0, 0, screen.width, screen.height),
-        [View(x - 3, y - 3, x + 3, y + 3) for x, y in spots.tolist()],
+        [View(*(spot - CLEARANCE), *(spot + CLEARANCE)) for spot in spots],
         [screen.pixels(line.points) for line in (*bounding, *outage_edges)],
         shapely.transform((secure and secure.feasible) or scene.true_set.feasible, screen.pixels),
     )

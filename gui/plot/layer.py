@@ -77,8 +77,10 @@ class Mark(NamedTuple):
     pen: QPen | None = None
     fill: QColor | None = None
     name: str = ""  # for the legend
+    smooth: bool = True
 
     def paint(self, painter: QPainter, path: QPainterPath) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.smooth)
         painter.setPen(self.pen or Qt.PenStyle.NoPen)
         painter.setBrush(self.fill or Qt.BrushStyle.NoBrush)
         painter.drawPath(path)
