@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
 from ...core.errors import GridleewayError
+from ...core.geometry import View
 from ...core.network.outage import generator_outages, named, spelled
 from ..state.controller import Controller
 from ..text import menu_text
@@ -17,6 +19,7 @@ class OutageActions:
         self._controller = controller
         self.branches: tuple[str, ...] = ()
         self.generators: tuple[str, ...] = ()
+        self._held_view: View | None = None
         controller.grid.changed.connect(self._list_elements)
 
     @property
@@ -29,14 +32,14 @@ class OutageActions:
 
     def take_out(self, outage: str, alone: bool = True) -> None:
         outages = (outage,) if alone else (*self.out, outage)
-        self._controller.change_request(f"take out {named([outage])}", outages=outages)
+        self._set_out(f"take out {named([outage])}", outages)
 
     def put_back(self, outage: str) -> None:
         outages = tuple(each for each in self.out if each != outage)
-        self._controller.change_request(f"put back {named([outage])}", outages=outages)
+        self._set_out(f"put back {named([outage])}", outages)
 
     def put_all_back(self) -> None:
-        self._controller.change_request("put everything back", outages=())
+        self._set_out("put everything back", ())
 
     def toggle(self, outage: str) -> None:
         (self.put_back if outage in self.out else self.take_out)(outage)
@@ -71,6 +74,16 @@ class OutageActions:
             menu.addAction(f"Stop Screening {name}", partial(self.remove, [outage]))
         else:
             menu.addAction(f"Screen {name}", partial(self.add, [outage]))
+
+    def _set_out(self, action: str, outages: tuple[str, ...]) -> None:
+        """The view holds still while something is out: framing what is left would hide what was lost."""
+        study, section = self._controller.study, self._controller.picture.current
+        view = study.view
+        if view is None and section and not study.request.outages:
+            view = self._held_view = section.view
+        if not outages and view == self._held_view:
+            view = None
+        self._controller.change(action, request=replace(study.request, outages=outages), view=view)
 
     def _list_elements(self) -> None:
         survey = self._controller.grid.survey

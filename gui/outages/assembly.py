@@ -32,7 +32,7 @@ class Outages(QObject):
         self.panel = OutagePanel(controller, self.screening, self.do, self.export)
         self.survival = SurvivalView(controller, self.screening, window.inspector)
         self._layer = SecureLayer(self.screening)
-        self._out: tuple[str, ...] = ()
+        self._said = ""
         window.plot.add_layer(self._layer)
         self.dock = window.add_panel("Outages", self.panel, Qt.DockWidgetArea.LeftDockWidgetArea)
         window.tabifyDockWidget(beside, self.dock)
@@ -112,11 +112,21 @@ class Outages(QObject):
         plot.labels.show_secure(secure)
         self._fit.setEnabled(bool(secure and secure.view))
         self._export.setEnabled(self.screening.so_far is not None)
-        if (out := self._controller.study.request.outages) != self._out:
-            self._out = out
-            text = f"Out of service: {named(out)}. The slack bus takes up the difference."
-            notice = Notice(text, "info", (("Put Back", self.do.put_all_back),))
-            self._controller.noticed.emit("outages", notice if out else None)
+        notice = self._notice()
+        if (text := notice.text if notice else "") != self._said:  # or one that was hidden would come back
+            self._said = text
+            self._controller.noticed.emit("outages", notice)
+
+    def _notice(self) -> Notice | None:
+        study, secure = self._controller.study, self.screening.secure
+        if study.request.outages:
+            text = f"Out of service: {named(study.request.outages)}. The dispatch is as it was."
+            return Notice(text, "info", (("Put Back", self.do.put_all_back),))
+        if secure is None or not secure.feasible.is_empty:
+            return None
+        if secure.apart and not study.skip_empty:
+            return Notice(secure.summary, "warning", (("Leave Those Out", lambda: self.do.skip_empty(True)),))
+        return Notice(f"{secure.summary} Untick the worst to see what the others leave.", "warning")
 
 
 def _ends(branch: str) -> set[str]:

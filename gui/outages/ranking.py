@@ -31,6 +31,11 @@ class Entry(NamedTuple):
     details: str = ""
 
 
+def _indented(text: str, column: int) -> str:
+    """Words would run into the right-aligned number before them."""
+    return f"  {text}" if column == 2 else text
+
+
 class _Model(QAbstractTableModel):
     ticked = Signal(str, bool)
 
@@ -65,7 +70,7 @@ class _Model(QAbstractTableModel):
             return None
         name, help = COLUMNS[section]
         shown: dict[int, Any] = {
-            Role.DisplayRole: name,
+            Role.DisplayRole: _indented(name, section),
             Role.ToolTipRole: tip(help),
             Role.TextAlignmentRole: RIGHT if section == 1 else LEFT,
         }
@@ -80,7 +85,7 @@ class _Model(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         entry, column = self.entries[index.row()], index.column()
         if role == Role.DisplayRole:
-            return entry.texts[column]
+            return _indented(entry.texts[column], column)
         if role == Role.CheckStateRole and entry.outage and column == 0:
             return Qt.CheckState.Checked if entry.listed else Qt.CheckState.Unchecked
         if role == Role.TextAlignmentRole:

@@ -49,6 +49,8 @@ class SurvivalView:
         wanted = controller.has_study and bool(controller.study.contingencies)
         wanted = wanted and not controller.study.request.outages
         if wanted == self.line.isHidden() or wanted != self._tabs.isTabVisible(self._tab):
+            if self._tabs.currentIndex() == self._tab:
+                self._tabs.setCurrentIndex(0)
             self.line.setVisible(wanted)
             self._tabs.setTabVisible(self._tab, wanted)
         if not wanted:

@@ -1,0 +1,92 @@
+"""The same results wherever the tasks run, and whatever happens to the workers."""
+
+import socket
+import sys
+from functools import partial
+
+import psutil
+import pytest
+
+from gridleeway.core import GridleewayError
+from gridleeway.core.progress import Cancelled, silent
+from gridleeway.core.screening import executors
+from gridleeway.core.screening.assess import assess
+from gridleeway.core.screening.executors import cluster_pool, local_pool
+from gridleeway.core.screening.run import run_tasks, screen
+from support import tasks
+from support.outages import essentials, nine_bus_screening
+
+
+def test_a_dead_local_worker_loses_nothing(tmp_path):
+    _, intact, expected = nine_bus_screening()
+    task = partial(tasks.dying, partial(assess, intact), "5-6", tmp_path / "died")
+    found = list(run_tasks(task, list(expected), partial(local_pool, 2), silent))
+    assert (tmp_path / "died").exists() and len(found) == len(expected)
+    assert essentials(found) == essentials(expected.values())
+
+
+def test_a_task_that_always_kills_its_worker_fails_alone():
+    task = partial(tasks.dying, str.upper, "b", None)
+    found = list(run_tasks(task, list("abcdef"), partial(local_pool, 2), silent))
+    (failed,) = (each for each in found if not isinstance(each, str))
+    assert (failed.outage, failed.status) == ("b", "failed")
+    assert sorted(each for each in found if each is not failed) == list("ACDEF")
+
+
+def test_workers_that_never_work_end_the_run():
+    with pytest.raises(GridleewayError, match="keep dying"):
+        list(run_tasks(partial(tasks.dying, str, "a", None), ["a"] * 9, partial(local_pool, 1), silent))
+
+
+def test_cancelling_ends_workers_in_the_middle_of_a_task(tmp_path):
+    def cancel_once_both_are_busy(stage, share):
+        if len(list(tmp_path.iterdir())) == 2:
+            raise Cancelled
+
+    task = partial(tasks.endless, tmp_path)
+    with pytest.raises(Cancelled):
+        list(run_tasks(task, list("abcdef"), partial(local_pool, 2), cancel_once_both_are_busy))
+    assert not any(psutil.pid_exists(int(path.name)) for path in tmp_path.iterdir())
+
+
+def test_a_worker_has_one_blas_thread(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    assert list(run_tasks(tasks.blas_threads, ["a"], partial(local_pool, 1), silent)) == [{1}]
+
+
+@pytest.fixture
+def cluster():
+    from distributed import LocalCluster
+
+    quiet = {
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False},
+    }
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_port=0, **quiet) as made:
+        yield made
+
+
+def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed(cluster, tmp_path):
+    _, intact, expected = nine_bus_screening()
+    found = screen(intact, list(expected), scheduler=cluster.scheduler_address)
+    assert essentials(found) == essentials(expected.values())
+
+    task = partial(tasks.dying, partial(assess, intact), "5-6", tmp_path / "died")
+    found = list(run_tasks(task, list(expected), partial(cluster_pool, cluster.scheduler_address), silent))
+    assert (tmp_path / "died").exists() and len(found) == len(expected)
+    assert essentials(found) == essentials(expected.values())
+
+
+def test_an_unreachable_scheduler_gets_a_sentence(monkeypatch):
+    monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # ours, and never listening
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(GridleewayError, match="No Dask scheduler answers at"):
+            list(screen(nine_bus_screening()[1], ["4-5"], scheduler=address))
+
+
+def test_a_missing_dask_gets_a_sentence(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(GridleewayError, match=r"gridleeway\[cluster\]"):
+        list(screen(nine_bus_screening()[1], ["4-5"], scheduler="unused"))

@@ -1,0 +1,158 @@
+"""Outages in the real window."""
+
+import multiprocessing
+import threading
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+from gridleeway.core.screening import run
+from gridleeway.gui.figure.caption import caption_of
+from gridleeway.gui.figure.dialog import ExportDialog
+from support.window import LEFT, RIGHT
+
+
+@pytest.fixture
+def outages(user):
+    user.do("List the Outages")
+    return user.window.outages
+
+
+def settle(user):
+    user.settle()
+    user.until(lambda: not user.window.outages.screening.pending)
+    user.settle()
+
+
+def rows(outages):
+    return [entry.texts[0] for entry in outages.panel.table.rows.entries]
+
+
+def click_row(user, outage, column=1):
+    table = user.window.outages.panel.table
+    box = table.visualRect(table.rows.index(rows(user.window.outages).index(outage), column))
+    QTest.mouseClick(table.viewport(), LEFT, pos=QPoint(box.left() + 9, box.center().y()))
+
+
+def tick(user, *chosen):
+    for outage in chosen:
+        click_row(user, outage, 0)
+        settle(user)
+
+
+def test_a_branch_is_taken_out_from_the_diagram_and_put_back(user):
+    diagram, framed = user.window.diagram, user.section.view
+    QTest.mouseClick(
+        diagram.chart.viewport(), RIGHT, pos=(diagram.position_of(8) + diagram.position_of(9)) / 2
+    )
+    user.pick("Take Out Branch 8-9")
+    assert user.section.request.outages == ("8-9",) and user.study.view == framed
+    assert "Intact restriction" in user.legend and "base point is infeasible" in user.notice("notes")
+    user.answer("outages", "Put Back")
+    assert (user.study.request.outages, user.study.view, user.notice("outages")) == ((), None, "")
+    user.do("Undo")
+    assert "branch 8-9" in user.notice("outages")
+
+
+def test_generators_and_splits_from_the_diagram_and_the_list(user, outages):
+    diagram = user.window.diagram
+    QTest.mouseClick(diagram.chart.viewport(), RIGHT, pos=diagram.position_of(3))
+    user.pick("Take Out Generation at Bus 3")
+    assert user.section.request.outages == ("gen:3",)
+    click_row(user, "3-6")
+    user.press(outages.panel.take)
+    assert "Losing branch 3-6 splits the grid" in user.notice("problem")
+    QTest.keyClick(outages.panel.table, Qt.Key.Key_Return)
+    user.settle()
+    assert user.section.request.outages == ()
+
+
+def test_ticked_outages_are_ranked_drawn_labelled_and_probed(user, outages):
+    tick(user, "7-8", "4-5", "3-6")
+    assert rows(outages)[:5] == ["By area lost (2)", "4-5", "7-8", "No region: the grid splits (1)", "3-6"]
+    assert "Secure and certified" not in user.legend
+    user.answer("outages", "Leave Those Out")
+    settle(user)
+    assert {"Secure set", "Secure and certified"} <= set(user.legend)
+    assert any(caption.text.startswith("4-5 out: Vmin") for caption in user.plot.labels.captions)
+    assert outages.survival.line.text() == "✓ Proved to survive 2 outages. 1 with no region left out."
+    user.click((-200, -100))
+    settle(user)
+    assert "Does not survive 1 of 2 outages: 4-5" in outages.survival.line.text()
+    assert outages.survival.table.texts(1) == ["Vmin bus 5", "The grid splits (left out)"]
+    user.do("Fit the Secure Region")
+    assert user.study.view == outages.screening.secure.view
+
+    outages.do.take_out("5-6")
+    settle(user)
+    assert "Secure set" not in user.legend and outages.survival.line.isHidden()
+
+
+def test_a_changed_request_never_keeps_the_old_region(user, outages):
+    tick(user, "4-5")
+    before = outages.screening.secure
+    user.controller.change_request("change the uncertainty", uncertainty=5.0)
+    assert outages.screening.secure is None and "Secure and certified" not in user.legend
+    settle(user)
+    assert 0 < outages.screening.secure.certified.area < before.certified.area
+    user.do("Undo")
+    settle(user)
+    assert outages.screening.secure.included == before.included
+
+
+def test_outages_belong_to_the_study_the_caption_and_the_table(user, outages, answers, tmp_path):
+    tick(user, "4-5", "9-4")
+    user.press(outages.panel.skip)
+    answers["ask_save"] = tmp_path / "kept.gridleeway"
+    user.do("Save Study")
+    user.open("two_bus")
+    user.open(tmp_path / "kept.gridleeway")
+    settle(user)
+    answers["ask_save"] = tmp_path / "ranking.csv"
+    user.press(outages.panel.export)
+    assert "branch 9-4,empty" in (tmp_path / "ranking.csv").read_text("utf-8-sig")
+    user.window.export()
+    dialog = user.window.findChild(ExportDialog)
+    caption = caption_of(dialog.picture)
+    dialog.reject()
+    assert "Outages, taken singly: branch 4-5. Left out: branch 9-4." in caption
+
+
+def test_results_stream_in_and_cancel_keeps_them_but_certifies_nothing(user, outages, monkeypatch):
+    assess, gate = run.assess, threading.Event()
+
+    def held(intact, outage, progress):
+        while outage == "gen:3" and not gate.wait(0.002):
+            progress("Held", 0)
+        return assess(intact, outage, progress)
+
+    monkeypatch.setattr(run, "assess", held)
+    outages.panel.generators.click()
+    user.until(lambda: outages.screening.done == 2)
+    user.window.status.cancel.click()
+    settle(user)
+    assert outages.panel.summary.text() == "Stopped: 2 of 3 outages are done."
+    assert "Secure so far" in user.legend and "Secure and certified" not in user.legend
+    assert "Proved" not in outages.survival.line.text()
+    gate.set()
+    outages.panel.resume.click()
+    settle(user)
+    assert outages.panel.summary.text().startswith("Secure against 3 outages")
+
+
+def test_closing_the_window_ends_the_worker_processes(user, outages, answers):
+    others = set(multiprocessing.active_children())
+    outages.panel.branches.click()
+    user.until(lambda: outages.screening.outcomes)
+    answers["ask_unsaved"] = "discard"
+    user.window.close()
+    assert set(multiprocessing.active_children()) <= others
+
+
+@pytest.mark.parametrize(
+    ("typed", "found"), [("5", ["4-5", "5-6"]), ("9-8", ["8-9"]), ("Gen 2", ["gen:2"]), ("77", [])]
+)
+def test_the_list_is_searched_by_bus(outages, typed, found):
+    outages.panel.search.setText(typed)
+    assert rows(outages)[1:] == found

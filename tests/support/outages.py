@@ -1,0 +1,74 @@
+"""PYPOWER's verdict after an outage. It switches the element off and sets the injections by itself."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from pypower import idx_brch as br
+from pypower import idx_bus as bu
+from pypower import idx_gen as ge
+
+from gridleeway.core.screening.model import Intact
+from gridleeway.core.screening.run import screen
+from support import oracle
+from support.grids import builtin_section
+
+
+def switched_off(case, outage, axes=()):
+    bus, gen, branch = case.bus.copy(), case.gen.copy(), case.branch.copy()
+    name, *rest = outage.split(":")
+    if name == "gen":
+        rows = np.flatnonzero(gen[:, ge.GEN_BUS] == int(rest[0]))
+        gen[rows[int(rest[1]) - 1] if rest[1:] else rows, ge.GEN_STATUS] = 0
+        bus[~np.isin(bus[:, bu.BUS_I], gen[gen[:, ge.GEN_STATUS] > 0, ge.GEN_BUS]), bu.BUS_TYPE] = bu.PQ
+        if bu.REF not in bus[:, bu.BUS_TYPE]:
+            free = ~np.isin(bus[:, bu.BUS_I], [number for axis in axes for number in axis.buses])
+            bus[np.flatnonzero((bus[:, bu.BUS_TYPE] == bu.PV) & free)[0], bu.BUS_TYPE] = bu.REF
+    else:
+        ends = set(map(float, name.split("-")))
+        rows = [row for row, line in enumerate(branch) if set(line[:2]) == ends]
+        branch[rows[int(rest[0]) - 1 if rest else 0], br.BR_STATUS] = 0
+    return replace(case, bus=bus, gen=gen, branch=branch)
+
+
+def injections(case, axes):
+    """The case's own net injection along each axis."""
+    gen, net = case.gen[case.gen[:, ge.GEN_STATUS] > 0], []
+    for axis in axes:
+        made, used = (ge.QG, bu.QD) if axis.kind == "q" else (ge.PG, bu.PD)
+        net.append(
+            gen[np.isin(gen[:, ge.GEN_BUS], axis.buses), made].sum()
+            - case.bus[np.isin(case.bus[:, bu.BUS_I], axis.buses), used].sum()
+        )
+    return np.array(net)
+
+
+def excess_after(section, outage, moved, load_errors=None):
+    """At most 1e-6 if the grid bears the outage with the axes' loads moved so far from the schedule."""
+    axes = section.request.axes
+    solved = oracle.solve(switched_off(section.base_point.case, outage, axes), axes, moved, load_errors)
+    return np.inf if solved is None else max(oracle.excesses(solved, section.request.limits.kinds).values())
+
+
+def screened(section, outages):
+    """Each in this process."""
+    intact = Intact.of(section)
+    return intact, {outage: next(screen(intact, [outage])) for outage in outages}
+
+
+@cache
+def nine_bus_screening():
+    section = builtin_section("wscc9", (5, 7))
+    return section, *screened(section, ("4-5", "5-6", "7-8", "gen:3", "9-4", "3-6"))
+
+
+def essentials(outcomes):
+    """All that they hold, in a form that compares."""
+    return {
+        each.outage: (
+            (each.status, each.note, each.limit, each.base),
+            (each.feasible.wkb, each.certified.wkb),
+            [(edge.label, edge.points.tolist()) for edge in each.edges],
+        )
+        for each in outcomes
+    }
