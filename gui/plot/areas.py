@@ -30,7 +30,8 @@ class Areas(Layer):
         section, true_set, colours = scene.section, scene.true_set, scene.colours
         if section is None or true_set is None:
             return
-        clear = scene.shows("heat") and scene.heat is not None  # a fill would hide the map
+        # A fill would hide the map.
+        clear = scene.shows("heat") and scene.heat is not None and len(section.plane.table) > 0
 
         def fill(colour: str) -> QColor:
             return tinted(colour, 0.0 if clear else 1.0)
@@ -74,6 +75,8 @@ class Heat(Layer):
         self._image = None
         if scene.heat is None or not scene.shows("heat") or not np.isfinite(scene.heat.margin).any():
             return
+        if scene.section is None or not len(scene.section.plane.table):  # no limit, so no margin
+            return
         margin = scene.heat.margin[::-1]
         self._largest = float(np.nanmax(margin) if np.nanmax(margin) > 0 else -np.nanmin(margin)) or 1.0
         shares = np.linspace(-1, 1, 255)
@@ -92,7 +95,7 @@ class Heat(Layer):
     def legend(self) -> list[Key]:
         if self._image is None:
             return []
-        top = f"{100 * self._largest:.2g}%"
+        top = f"{float(f'{100 * self._largest:.2g}'):g}%"
         return [
             Key(f"Smallest margin, 0 to {top}", lambda painter, at: self._paint_ramp(painter, at, 1)),
             Key(f"Broken, by 0 to {top} or more", lambda painter, at: self._paint_ramp(painter, at, -1)),

@@ -76,6 +76,24 @@ class Sheet(QGraphicsWidget):
                 sys.excepthook(type(fault), fault, fault.__traceback__)
 
 
+class _Box(pg.ViewBox):
+    def scaleBy(
+        self,
+        s: Sequence[float | None] | None = None,
+        center: object = None,
+        x: float | None = None,
+        y: float | None = None,
+    ) -> None:
+        """pyqtgraph limits the range after zooming about the cursor, which makes the view slide away."""
+        limits, factors = self.state["limits"], []
+        for factor, (low, high), name in zip(
+            s or (x, y), self.viewRange(), ("xRange", "yRange"), strict=True
+        ):
+            least, most = (limits[name][0] or 0) / (high - low), (limits[name][1] or np.inf) / (high - low)
+            factors.append(1.0 if factor is None else min(max(factor, least), most))
+        super().scaleBy(factors, center)
+
+
 class Chart(pg.PlotWidget):
     """Signals carry points in the axes' units."""
 
@@ -86,7 +104,7 @@ class Chart(pg.PlotWidget):
     screen_changed = Signal()
 
     def __init__(self, *, movable: bool = True) -> None:
-        super().__init__(enableMenu=False)
+        super().__init__(viewBox=_Box(enableMenu=False), enableMenu=False)
         self.box = self.plotItem.vb
         self.colours = LIGHT
         self._sheets: list[Sheet] = []

@@ -109,7 +109,7 @@ def _captions(
         ],
         View(0, 0, screen.width, screen.height),
         [View(*(spot - CLEARANCE), *(spot + CLEARANCE)) for spot in spots],
-        [screen.pixels(line.points) for line in (*bounding, *outage_edges)],
+        [screen.pixels(line.points) for lines in (bounding, outage_edges) for line in lines],
         shapely.transform((secure and secure.feasible) or scene.true_set.feasible, screen.pixels),
     )
     captions = []

@@ -145,6 +145,14 @@ def test_zooming_refines_the_picture_in_view_and_fit_returns(user):
     assert chart.screen_map.view == pytest.approx(framed)
 
 
+def test_zooming_past_the_limit_does_not_slide_away(user):
+    for factor in (1e-6, 1e-6, 1e12):
+        user.plot.zoom(factor)
+        view = user.study.view
+        assert (view.low < user.section.base).all()
+        assert (view.high > user.section.base).all()
+
+
 def test_a_new_base_point_leaves_a_ghost_and_can_be_undone(user):
     base, area = user.section.base, user.section.restriction.area
     user.click((150, -250), RIGHT)
