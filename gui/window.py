@@ -20,6 +20,7 @@ from .settings import Settings
 from .state.controller import Controller
 from .status import StatusBar
 from .theme import THEMES, apply_theme, palette_of, program_icon
+from .training.menu import TrainingMenu
 from .worker import stop_workers
 
 SIZE = QSize(1440, 880)
@@ -45,6 +46,7 @@ class MainWindow(QMainWindow):
         self.inspector, self.diagram = Inspector(controller), Diagram(controller)
         self.status = StatusBar(controller)
         self.menus = Menus(self)
+        self.training = TrainingMenu(self)
 
         centre = QWidget()
         layout = QVBoxLayout(centre)

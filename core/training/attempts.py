@@ -113,6 +113,15 @@ def load_attempts(folder: Path, progress: Progress = silent) -> tuple[list[Attem
     return sorted(found.values(), key=lambda a: _time(a.started).timestamp(), reverse=True), problems
 
 
+def best_of(attempts: Iterable[Attempt], item: Lesson | Drill) -> str:
+    """The best finished attempt at it, in a few words."""
+    done = [a for a in attempts if (a.drill, a.kind) == (item.name, item.kind) and a.result != "unfinished"]
+    best = max(done, key=lambda a: (a.result == "passed", a.score or 0), default=None)
+    if best is None:
+        return ""
+    return f"{'✓' if best.result == 'passed' else '✕'} {'Done' if best.score is None else best.score}"
+
+
 def write_csv(attempts: Iterable[Attempt], path: str | Path) -> None:
     content = io.StringIO()
     rows = ([_cell(getattr(attempt, column)) for column in COLUMNS] for attempt in attempts)

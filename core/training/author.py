@@ -41,6 +41,11 @@ class Choices:
     drift: str = "x"
     use_marker: bool = False
 
+    @property
+    def stem(self) -> str:
+        """A name for the file."""
+        return "-".join([self.kind, *re.findall(r"[^\W_]+", self.title.lower())])[:60]
+
 
 def try_drill(
     study: Study, section: Section, choices: Choices, engine: Engine, progress: Progress = silent

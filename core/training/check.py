@@ -31,13 +31,14 @@ def check(item: Lesson | Drill, seed: int, engine: Engine, progress: Progress = 
         answers = [asked.answer for asked in questions]
         best = score_calls(questions, answers)
         lazy = score_calls(questions, [answers[0]] * len(answers))
-        return f"the reference scores {best.total} on {len(answers)} points; one answer for all scores {lazy.total}"
+        return f"the reference scores {best.total}; giving one answer to all scores {lazy.total}"
     run = reference_run(scenario, progress)
-    naive = score_run(naive_run(scenario, progress), run)
+    naive = "the straight line" if item.kind == "steer" else "doing nothing"
+    outcome = "passes" if score_run(naive_run(scenario, progress), run).passed else "fails"
     return (
-        f"the reference scores {score_run(run, run).total}, moving {words.amount(run.now.moved)} {scenario.unit} "
-        f"in {ticks_taken(run) / TICKS_PER_SECOND:.1f} of {item.seconds:g} s; "
-        f"{'the straight line' if item.kind == 'steer' else 'doing nothing'} {'passes' if naive.passed else 'fails'}"
+        f"the reference scores {score_run(run, run).total}, "
+        f"moving {words.amount(run.now.moved)} {scenario.unit} "
+        f"in {ticks_taken(run) / TICKS_PER_SECOND:.1f} of {item.seconds:g} s; {naive} {outcome}"
     )
 
 
@@ -45,9 +46,5 @@ def _check_step(step: Step, engine: Engine, progress: Progress) -> None:
     request = step.grid.request(progress)
     earlier = ghost_request(request)
     ghost = engine.section(earlier, progress).restriction if earlier else None
-    exercise = Exercise(step, engine.section(request, progress), ghost, progress)
-    standing = exercise.opening
-    for point in exercise.solution.points:
-        standing = exercise.judge(standing, point, exercise.solution.selected)
-    if not standing.done:
+    if not Exercise(step, engine.section(request, progress), ghost, progress).solve().done:
         raise GridleewayError("'wait': The engine's own solution does not do what the step asks.")

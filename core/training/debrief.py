@@ -6,7 +6,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from ..arrays import Point
+from ..arrays import Floats, Point
 from ..network.limits import Limit
 from ..progress import Progress, silent
 from . import words
@@ -15,10 +15,12 @@ from .deal import reference_run
 from .gauge import NOSE
 from .run import Moment, Run
 from .scenario import TICKS_PER_SECOND, Scenario
-from .score import Score, score_calls, score_run, ticks_taken
+from .score import HINT_COST, Score, score_calls, score_run, ticks_taken
 
 MOST_EVENTS = 12
 LOOK_BACK = 2 * TICKS_PER_SECOND  # for the move that caused a breach
+
+Table = tuple[tuple[str, str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,35 @@ class Debrief:
     score: Score
     summary: str
     events: tuple[Event, ...]
-    comparison: tuple[tuple[str, str, str], ...]  # what, the learner's and the reference's
+    comparison: Table  # what, the learner's and the reference's
     moments: tuple[Moment, ...] = ()
     reference: tuple[Moment, ...] = ()
     questions: tuple[Question, ...] = ()
+
+    @property
+    def headline(self) -> str:
+        return f"{'✓ Passed' if self.score.passed else '✕ Not passed'}: {self.score.total} of 100"
+
+    @property
+    def tables(self) -> tuple[Table, ...]:
+        """The points earned, and the comparison with the reference. Each begins with its headings."""
+        score = self.score
+        points = [(part.name, f"{part.earned:.0f}", str(part.possible)) for part in score.parts]
+        if (over := round(sum(part.earned for part in score.parts)) - score.ceiling) > 0:
+            points.append((f"Not passed: at most {score.ceiling}", f"−{over}", ""))
+        if score.hints:
+            points.append((f"Hints: {score.hints}", f"−{HINT_COST * score.hints}", ""))
+        return (("Points", "Earned", "Possible"), *points), (
+            ("Compared", "You", "Reference"),
+            *self.comparison,
+        )
+
+
+def margin_trace(moments: Sequence[Moment]) -> Floats:
+    """(ticks, 2): the time and the least margin. A collapse is drawn at the bottom of the scale."""
+    trace = np.array([(moment.seconds, moment.margin) for moment in moments])
+    trace[:, 1] = np.nan_to_num(trace[:, 1], nan=min(-0.3, np.nanmin(trace[:, 1], initial=0)))
+    return trace
 
 
 def debrief_run(run: Run, hints: int = 0, progress: Progress = silent) -> Debrief:
@@ -72,7 +99,9 @@ def debrief_calls(
         score,
         f"You called {right[0]} of {count} points right, and named {right[1]} of {count} first limits.",
         tuple(call_event(at, *pair) for at, pair in enumerate(zip(questions, answers, strict=False))),
-        tuple((part.name, str(n), str(count)) for part, n in zip(score.parts, right, strict=True)),
+        tuple(
+            (f"{part.name}, right", str(n), str(count)) for part, n in zip(score.parts, right, strict=True)
+        ),
         questions=tuple(questions),
     )
 
@@ -103,7 +132,8 @@ def _summary(run: Run, passed: bool) -> str:
     if run.scenario.drill.kind == "ride":
         clean = "You rode it through without breaking a limit."
         return f"You were outside the limits for {outside}." if run.now.ticks_outside else clean
-    return f"Time ran out before {'you reached the target' if run.scenario.task.target else 'the grid was restored'}."
+    goal = "you reached the target" if run.scenario.task.target else "the grid was restored"
+    return f"Time ran out before {goal}."
 
 
 def _breaches(run: Run) -> Iterator[Event]:

@@ -54,18 +54,28 @@ class Exercise:
         self, step: Step, section: Section, ghost: Region | None, progress: Progress = silent
     ) -> None:
         self.step, self._section, self._ghost = step, section, ghost
-        self._field = Field(section.feasible, step.grid.view or section.view)
+        self.view = step.grid.view or section.view
+        self._field = Field(section.feasible, self.view)
         self._gauge = Gauge(section.plane, self._field, progress)
         self.start: Point | None = None  # of a line
         self.target: Point | None = None
         self._across = 0.0
-        self.solution = (
-            self._lay_line() if step.wait in ("blocked", "clear", "detour") else self._search(progress)
-        )
-        self.opening = Standing(trail=(self.start,) if self.start else ())
+        self.solution = self._lay_line() if step.has_line else self._search(progress)
+        self.opening = self._standing = Standing(trail=(self.start,) if self.start else ())
 
-    def judge(self, before: Standing, point: Point, selected: Limit | None = None) -> Standing:
-        """After the learner moves the marker or clicks a curve."""
+    def move(self, point: Point, selected: Limit | None = None) -> Standing:
+        """The learner has put the marker here, on the curve of `selected` if any."""
+        self._standing = self._judge(self._standing, point, selected)
+        return self._standing
+
+    def solve(self) -> Standing:
+        """Start again, and play the engine's own solution."""
+        self._standing = self.opening
+        for point in self.solution.points:
+            self.move(point, self.solution.selected)
+        return self._standing
+
+    def _judge(self, before: Standing, point: Point, selected: Limit | None = None) -> Standing:
         step = self.step
         if before.trail:
             return self._judge_line(before, point)
@@ -148,7 +158,7 @@ class Exercise:
         else:
             for point in map(as_point, self._candidates(progress)):
                 progress("Preparing the step", 0.5)
-                if self.judge(Standing(), point).done:
+                if self._judge(Standing(), point).done:
                     return Solution((point,))
         raise GridleewayError(
             f"'{'limit' if step.limit else 'wait'}': No point in the view does what the step asks."

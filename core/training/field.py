@@ -15,6 +15,7 @@ from ..errors import GridleewayError
 from ..geometry import View, areas_of
 
 CLEARANCE = 0.02  # kept from every edge, unless the set is too thin for it
+ENDS = 60  # that are paired, in the search for a blocked line
 
 
 class Field:
@@ -64,8 +65,10 @@ class Field:
 
     def blocked_pairs(self, random: Random, start: Point | None = None, end: Point | None = None) -> Floats:
         """(n, 2, 2): ends whose straight line goes deep outside, in the seed's order."""
-        points = self.scatter(random, 1600)
-        pairs = points[: len(points) // 2 * 2].reshape(-1, 2, 2)
+        rim = self.rim(1.4, 0.002)  # the lines that cut deepest join points near the edge
+        spots = (np.arange(ENDS) + np.array([random.random() for _ in range(ENDS)])) * len(rim) / ENDS
+        pairs = self.rounded(rim[spots.astype(int)])[np.argwhere(~np.eye(ENDS, dtype=bool))]
+        pairs = pairs[np.argsort([random.random() for _ in pairs])]
         for at, given in enumerate((start, end)):
             if given is not None:
                 pairs[:, at] = given

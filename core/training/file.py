@@ -14,7 +14,7 @@ from ..progress import silent
 from ..section.axes import Axis
 from ..study.model import LAYERS
 from .keys import Keys, each, flag, line, number, one_of, point, prefixed, prose, table, whole
-from .model import AIDS, KINDS, LEVELS, WAITS, Drill, Grid, Lesson, Step
+from .model import AIDS, KINDS, LEVELS, SECONDS, WAITS, Drill, Grid, Lesson, Step
 
 VERSION = 1
 SUFFIX = ".toml"
@@ -83,7 +83,7 @@ def parse(source: str, name: str, folder: Path) -> Lesson | Drill:
         level=keys.get("level", whole(min(LEVELS), max(LEVELS)), 1),
         aids=keys.get("aids", one_of(AIDS), "meters" if kind == "call" else "full"),
         hints=keys.get("hints", each(line), ()),
-        seconds=keys.get("seconds", number(10, 600), 60.0),
+        seconds=keys.get("seconds", number(*SECONDS), 60.0),
         ramp=keys.get("ramp", number(1e-6), None),
         start=keys.get("start", point, None),
         target=keys.get("target", point, None),
@@ -141,6 +141,8 @@ def _case(value: Any) -> str:
 
 def _step(keys: Keys, shared: dict[str, Any], folder: Path) -> Step:
     keys.allow(_STEP, "a step")
+    hide: tuple[str, ...] = keys.get("hide", each(one_of(LAYERS)), ())
+    changes: dict[str, Any] = keys.get("grid", table, {})
     step = Step(
         text=keys.get("text", prose),
         task=keys.get("task", line),
@@ -149,8 +151,8 @@ def _step(keys: Keys, shared: dict[str, Any], folder: Path) -> Step:
         limit=keys.get("limit", line, ""),
         ghost=keys.get("ghost", flag, False),
         pv_curve=keys.get("pv_curve", flag, False),
-        hide=frozenset(keys.get("hide", each(one_of(LAYERS)), ())),
-        grid=_grid(shared | keys.get("grid", table, {}), folder),
+        hide=frozenset(hide),
+        grid=_grid(shared | changes, folder),
     )
     if step.limit and step.wait not in ("violated", "edge", "curve"):
         raise GridleewayError("'limit': It goes only with a wait of violated, edge or curve.")

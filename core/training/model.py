@@ -19,6 +19,7 @@ KINDS = {"call": "Call it", "steer": "Steer", "restore": "Restore", "ride": "Rid
 LEVELS = {1: "Easy", 2: "Medium", 3: "Hard"}
 AIDS = {"full": "Full picture", "certified": "Certified region only", "meters": "Meters only"}
 WAITS = ("certified", "feasible", "violated", "unsolved", "edge", "curve", "blocked", "clear", "detour")
+SECONDS = (10, 600)  # the shortest and the longest clock
 LARGEST_SEED = 999_999
 
 
@@ -43,7 +44,7 @@ class Grid:
         with blaming("grid.axes"):
             directions_of(self.axes, network)
         with blaming("grid.outages"):
-            build_network(with_outages(case, self.outages))
+            with_outages(case, self.outages)
         return Request(
             case, self.axes, self.limits, base=self.base, uncertainty=self.uncertainty, outages=self.outages
         )
@@ -82,6 +83,11 @@ class Step:
     pv_curve: bool
     hide: frozenset[str]
     grid: Grid
+
+    @property
+    def has_line(self) -> bool:
+        """Whether it is about a move from a point that the engine chooses."""
+        return self.wait in ("blocked", "clear", "detour")
 
 
 @dataclass(frozen=True)

@@ -143,3 +143,9 @@ class Run:
         if scenario.task.trip and now.ticks_held >= (1 if late else HOLD_SECONDS * TICKS_PER_SECOND):
             return "restored"
         return "time" if late else ""
+
+
+def nudged(scenario: Scenario, order: Point, heading: Point, ticks: int) -> Point:
+    """The set-point after an arrow key has been held for so long. It keeps pace with the ramp."""
+    view, stride = scenario.task.view, ticks * scenario.task.ramp / TICKS_PER_SECOND
+    return as_point(np.clip(order + stride * np.array(heading), view.low, view.high))

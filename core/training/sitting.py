@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Point
 from ..errors import GridleewayError
-from ..network.limits import Reading
+from ..network.limits import Limit, Reading
 from ..progress import Progress, silent
 from ..section.engine import Engine
 from . import call
@@ -25,7 +25,9 @@ from .run import Moment, Run
 from .scenario import TICKS_PER_SECOND, Scenario
 
 SAVE_TICKS = 2 * TICKS_PER_SECOND
+HINT_TICKS = 5 * TICKS_PER_SECOND  # for which its arrow stays
 FORECAST_SECONDS = 5
+SCOUT_STEP = 0.025  # of the way to the point
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ class Snapshot:
     moments: tuple[Moment, ...] = ()
     forecast: float | None = None  # of the drifting axis
     called: tuple[tuple[call.Question, Event], ...] = ()
+    choices: tuple[Limit, ...] = ()
     scout: Point | None = None
     scout_limit: Point | None = None  # how far the scout may go
     meters: tuple[Reading, ...] = ()  # at the scout
@@ -55,8 +58,10 @@ class Sitting:
         self._questions = [call.question(scenario.stage, task.start, at, progress) for at in task.points]
         self._reach = call.SCOUTED
         self._run: Run | None = None
+        self._hinted = -1  # the tick of the last hint
         self.snapshot = Snapshot(scenario, attempt, gauge.meters(gauge.rooms(np.array([task.start]))[0]))
         if self._questions:
+            self._show(choices=call.choices(scenario.stage))
             self._show_calls()
         else:
             ticks = (
@@ -67,9 +72,7 @@ class Sitting:
         self._saved = self.snapshot.attempt  # so that looking at an attempt never rewrites it
         debrief = self.snapshot.debrief
         if debrief and attempt.score not in (None, debrief.score.total):
-            self._show(
-                problem=f"This attempt was recorded with {attempt.score} points: its case or record has changed."
-            )
+            self._show(problem=f"It was recorded with {attempt.score} points: its case or file has changed.")
 
     @classmethod
     def begin(
@@ -101,6 +104,8 @@ class Sitting:
         if self._run and not self._run.ending:
             before = self._run.now.tick
             self._run.advance(order, ticks, progress)
+            if self._run.now.tick > self._hinted + HINT_TICKS:
+                self._show(aim=None)
             self._show_run(progress)
             if self._run.ending or before // SAVE_TICKS != self._run.now.tick // SAVE_TICKS:
                 self.save()
@@ -120,6 +125,12 @@ class Sitting:
         )
         self._show(scout=point, scout_limit=limit, meters=meters)
 
+    def step_scout(self, heading: Point) -> None:
+        """A step along the line, whichever way is nearer to an arrow key's heading."""
+        if self._asked and self.snapshot.scout:
+            line = np.subtract(self._asked.point, self._scenario.task.start)
+            self.scout(as_point(self.snapshot.scout + SCOUT_STEP * np.sign(line @ heading) * line))
+
     def answer(self, answer: call.Answer) -> None:
         if self._asked:
             self._note(answers=(*self.snapshot.attempt.answers, answer))
@@ -135,6 +146,7 @@ class Sitting:
         taken, aim = self.snapshot.attempt.hints, None
         if self._run:
             words, aim = advice(self._run)
+            self._hinted = self._run.now.tick
         else:
             self._reach, words = call.SCOUTED_WITH_HINT, "You may now scout three quarters of the way."
             self.scout(self._questions[len(self.snapshot.called)].point)

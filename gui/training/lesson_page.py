@@ -1,0 +1,192 @@
+"""A lesson: the main window's own plot and read-outs, with one step at a time beside them."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from ...core.arrays import Point
+from ...core.errors import GridleewayError
+from ...core.section.request import Request
+from ...core.study.model import Study
+from ...core.training.attempts import Attempt, save_attempt
+from ...core.training.exercise import NEAR, Exercise, Standing, ghost_request
+from ...core.training.model import Lesson, Step
+from ..controls.widgets import row
+from ..inspector.pv_curve import PVPlot
+from ..inspector.verdict import Verdict
+from ..palette import Palette
+from ..plot.study_plot import StudyPlot
+from ..state.controller import Controller
+from ..text import plain_label
+from ..worker import Worker
+from .overlay import Overlay, Sketch, Tag
+from .parts import Card, Side, TopBar, column, push
+from .shelf import Shelf
+
+
+class LessonPage(QWidget):
+    left = Signal()
+    finished = Signal()
+    announced = Signal(str)
+
+    def __init__(self, shelf: Shelf) -> None:
+        super().__init__()
+        self.exercise: Exercise | None = None
+        self.at, self.done = 0, False
+        self._shelf = shelf
+        self._lesson: Lesson | None = None
+        self._attempt: Attempt | None = None
+        self._standing, self._judged, self._failure = Standing(), (0.0, 0.0), ""
+        self._awaited: Request | None = None  # the picture that the step's exercise needs
+        self.controller, self.worker, self.writer = Controller(self), Worker(self), Worker(self)
+
+        self.plot, self.overlay = StudyPlot(self.controller), Overlay()
+        self.plot.add_layer(self.overlay)
+        self.plot.menu_requested.disconnect()  # its commands would change the step's grid
+        self.text, self.task, self.outcome = plain_label(wrap=True), Card(), Card()
+        self.pv_plot = PVPlot(self.controller)
+        self.pv_plot.setFixedHeight(11 * self.fontMetrics().height())
+        self.previous = push("&Back", lambda: self._go(self.at - 1))
+        self.show_me = push("&Show Me", self._show_me, "Do this step for me.")
+        self.next = push("&Next", self._next, primary=True)
+        self.restart = push("&Restart", lambda: self._go(0))
+        fit = push("&Fit the View", lambda: self.controller.change("fit the view", view=self.step.grid.view))
+        self.bar, side = TopBar(self.left.emit, fit, self.restart), Side()
+        side.fill(
+            column(self.text, self.task, self.outcome, None),
+            column(self.pv_plot, Verdict(self.controller), row(self.previous, self.show_me, self.next)),
+        )
+        body = row(self.plot, side, stretch=(1, 0))
+        body.setSpacing(0)
+        self.setLayout(column(self.bar, body, spacing=0))
+        self.setFocusProxy(self.plot)
+        self.controller.picture.changed.connect(self._prepare)
+        self.plot.marker_moved.connect(lambda point, _: self._judge(point))
+
+    @property
+    def step(self) -> Step:
+        assert self._lesson is not None
+        return self._lesson.steps[self.at]
+
+    def begin(self, lesson: Lesson) -> None:
+        self._lesson, self._attempt = lesson, Attempt.at(lesson, self._shelf.learner)
+        self._go(0)
+
+    def leave(self) -> None:
+        self._lesson = self._awaited = self.exercise = None
+        self.worker.cancel()
+
+    def set_colours(self, colours: Palette) -> None:
+        self.controller.set_palette(colours)
+        self._show()
+
+    def _go(self, at: int) -> None:
+        self.at, self.done, self._failure, self._standing = at, False, "", Standing()
+        self.exercise = self._awaited = None
+        self.worker.submit(self.step.grid.request, self._open, self._fail)
+        self.plot.setFocus()
+        self._show()
+
+    def _open(self, request: Request) -> None:
+        step = self.step
+        hidden = step.hide | {"heat", "p"} | ({"base"} if step.has_line else set())
+        self.controller.select(None)
+        self.controller.open(Study(request, step.grid.view, hidden=hidden, ghost=ghost_request(request)))
+        self._awaited = request
+        if self.controller.picture.problem:  # of an earlier visit to this step
+            self.controller.picture.compute()
+        self._prepare()
+
+    def _prepare(self) -> None:
+        picture = self.controller.picture
+        section = picture.current
+        if self._awaited and picture.problem:
+            self._fail(picture.problem)
+        elif section and section.final and section.request == self._awaited:
+            self._awaited = None
+            self.worker.submit(partial(Exercise, self.step, section, picture.ghost), self._ready, self._fail)
+
+    def _ready(self, exercise: Exercise) -> None:
+        self.exercise, self._standing = exercise, exercise.opening
+        if exercise.start:
+            self.controller.move_marker(exercise.start, False)
+        elif marker := self.controller.study.marker:  # the learner was quicker than the engine
+            self._judge(marker)
+        self._show()
+
+    def _fail(self, error: GridleewayError) -> None:
+        self._awaited, self._failure = None, str(error)
+        self._show()
+
+    def _judge(self, point: Point) -> None:
+        if exercise := self.exercise:
+            under = self.plot.curves.limit_at(self.plot.chart.screen_map, point)
+            self.worker.submit(
+                lambda progress: exercise.move(point, under),
+                partial(self._stand, point),
+                self._fail,
+                interrupt=False,
+            )
+
+    def _show_me(self) -> None:
+        exercise, attempt = self.exercise, self._attempt
+        assert exercise is not None and attempt is not None
+        self._attempt, last = replace(attempt, hints=attempt.hints + 1), exercise.solution.points[-1]
+        self.controller.change("fit the view", view=self.step.grid.view)
+        self.controller.move_marker(last, False)
+        self.controller.select(exercise.solution.selected)
+        self.worker.submit(lambda progress: exercise.solve(), partial(self._stand, last), self._fail)
+
+    def _stand(self, point: Point, standing: Standing) -> None:
+        self._standing, self._judged, self.done = standing, point, self.done or standing.done
+        self._show()
+
+    def _next(self) -> None:
+        lesson, attempt = self._lesson, self._attempt
+        assert lesson is not None and attempt is not None
+        last = self.at + 1 == len(lesson.steps)
+        kept, folder = replace(attempt, result="passed") if last else attempt, self._shelf.attempts
+        self.writer.submit(
+            lambda progress: save_attempt(kept, folder),
+            lambda _: self._shelf.refresh(),
+            lambda error: self.announced.emit(str(error)),
+            interrupt=False,
+        )
+        if last:
+            self.finished.emit()
+        else:
+            self._go(self.at + 1)
+
+    def _show(self) -> None:
+        if self._lesson is None:
+            return
+        step, colours, count = self.step, self.controller.palette, len(self._lesson.steps)
+        self.bar.show_title(self._lesson.title, f"Step {self.at + 1} of {count}")
+        self.text.setText(step.text)
+        if self.done:
+            self.task.say(f"✓ {step.task}", step.after, colours.verdicts["certified"], colours)
+        else:
+            self.task.say(step.task, self._standing.remark, colours.accent, colours)
+        trouble = "This step cannot be done" if self._failure else ""
+        self.outcome.say(trouble, self._failure, colours.verdicts["violated"], colours)
+        self.pv_plot.setVisible(step.pv_curve)
+        self.previous.setEnabled(self.at > 0)
+        self.show_me.setEnabled(self.exercise is not None and not self.done)
+        self.next.setEnabled(self.done)
+        self.next.setText("&Next" if self.at + 1 < count else "Fi&nish")
+        self.overlay.draw(self._sketch())
+
+    def _sketch(self) -> Sketch:
+        exercise, standing = self.exercise, self._standing
+        if exercise is None or exercise.start is None:
+            return Sketch()
+        trail, tags = standing.trail, [Tag(exercise.start, "A")]
+        if standing.exit:
+            tags.append(Tag(standing.exit.point, f"{standing.exit.limit.label} breaks", "bad"))
+        guide = () if standing is exercise.opening else (trail[-1], self._judged)
+        width, height = exercise.view.extent.tolist()
+        return Sketch(
+            trail, guide=guide, target=exercise.target, reach=(NEAR * width, NEAR * height), tags=tuple(tags)
+        )

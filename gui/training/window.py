@@ -1,0 +1,142 @@
+"""The training window. It stands apart from the main one, so that the study there is left as it is."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QLabel, QLineEdit, QMainWindow, QStackedWidget, QTabWidget, QWidget
+
+from ...core.training.attempts import Attempt
+from ...core.training.file import SUFFIX
+from ...core.training.model import Drill, Lesson
+from .. import prompts
+from ..controls.widgets import button, row
+from ..palette import Palette
+from ..settings import Settings
+from ..text import plain_label
+from .catalogue import Catalogue
+from .drill_page import DrillPage
+from .lesson_page import LessonPage
+from .parts import Card, column, push, style_sheet, title_label
+from .results import Results
+from .shelf import Shelf
+
+LONGEST_NAME = 60
+
+
+class TrainingWindow(QMainWindow):
+    def __init__(self, settings: Settings, colours: Palette, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._colours = colours
+        self.shelf = shelf = Shelf(settings, self)
+        self.catalogue, self.results = Catalogue(shelf), Results(shelf)
+        self.lesson, self.drill = LessonPage(shelf), DrillPage(shelf)
+        self.name = QLineEdit(
+            shelf.learner, maxLength=LONGEST_NAME, placeholderText="Results are kept under it"
+        )
+        self.name.setFixedWidth(30 * self.fontMetrics().horizontalAdvance("0"))
+        self.problems, self.message = Card(), plain_label(wrap=True)
+        self.tabs, self.home, self.pages = QTabWidget(), QWidget(), QStackedWidget()
+        self.tabs.addTab(self.catalogue, "&Lessons and Drills")
+        self.tabs.addTab(self.results, "&Results")
+
+        title, asking = title_label(1.5, wrap=False), QLabel("Your &name")
+        title.setText("Operator training")
+        asking.setBuddy(self.name)
+        opening = push("&Open a File…", self.ask_open, "A lesson or drill from your instructor.")
+        top = row(title, asking, self.name, opening, stretch=(1, 0, 0, 0))
+        top.setContentsMargins(12, 10, 12, 4)
+        top.setSpacing(10)
+        self.home.setLayout(column(top, self.problems, self.tabs, spacing=4))
+        self.home.setFocusProxy(self.catalogue)
+        for page in (self.home, self.lesson, self.drill):
+            self.pages.addWidget(page)
+        self.setCentralWidget(self.pages)
+        dismiss = button("Dismiss")
+        self.statusBar().addWidget(self.message, 1)
+        self.statusBar().addPermanentWidget(dismiss)
+        self.statusBar().hide()
+
+        dismiss.clicked.connect(self.statusBar().hide)
+        self.name.textChanged.connect(shelf.set_learner)
+        self.name.returnPressed.connect(self.catalogue.setFocus)
+        self.catalogue.chosen.connect(self.begin)
+        self.results.opened.connect(self._reopen)
+        self.lesson.finished.connect(self.catalogue.select_next)
+        for left in (self.lesson.left, self.lesson.finished, self.drill.left):
+            left.connect(self.go_home)
+        for announced in (self.lesson.announced, self.drill.announced, self.results.announced):
+            announced.connect(self._announce)
+        self.drill.desk.emptied.connect(shelf.refresh)
+        shelf.changed.connect(self._show_problems)
+        QShortcut(QKeySequence.StandardKey.Close, self, self.close)
+        self.setWindowTitle("Training – Gridleeway")
+        self.resize(parent.size())
+        self.setWindowState(parent.windowState() & Qt.WindowState.WindowMaximized)
+        self.set_colours(colours)
+        (self.catalogue if shelf.learner else self.name).setFocus()
+        shelf.refresh()
+
+    def set_colours(self, colours: Palette) -> None:
+        self._colours = colours
+        self.setStyleSheet(style_sheet(colours))
+        for part in (self.catalogue, self.lesson, self.drill):
+            part.set_colours(colours)
+        self._show_problems()
+
+    def begin(self, item: Lesson | Drill, seed: int, aids: str) -> None:
+        if not self.shelf.learner:
+            self._announce("Enter your name first, at the top: your results are kept under it.")
+            self.name.setFocus()
+        elif isinstance(item, Lesson):
+            self._turn_to(self.lesson)
+            self.lesson.begin(item)
+        else:
+            self._turn_to(self.drill)
+            self.drill.begin(item, seed, aids)
+
+    def go_home(self) -> None:
+        self.lesson.leave()
+        self.drill.leave()
+        self._turn_to(self.home)
+
+    def ask_open(self) -> None:
+        if path := prompts.ask_open(self, self.shelf.drills, f"Lessons and drills (*{SUFFIX})"):
+            self.offer(Path(path))
+
+    def offer(self, path: Path) -> None:
+        """List a file, and select it."""
+        self.shelf.add(path.absolute())
+        self.catalogue.select(path.absolute().parent, path.stem)
+        self.tabs.setCurrentWidget(self.catalogue)
+        self.go_home()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange:
+            if not self.isActiveWindow():
+                self.drill.hold()
+            elif self.pages.currentWidget() is self.home:
+                self.shelf.refresh()
+        super().changeEvent(event)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.go_home()
+
+    def _reopen(self, attempt: Attempt) -> None:
+        self._turn_to(self.drill)
+        self.drill.reopen(attempt)
+
+    def _turn_to(self, page: QWidget) -> None:
+        self.statusBar().hide()
+        self.pages.setCurrentWidget(page)
+        page.setFocus()
+
+    def _announce(self, text: str) -> None:
+        self.message.setText(text)
+        self.statusBar().show()
+
+    def _show_problems(self) -> None:
+        problems, colours = self.shelf.stock.problems, self._colours
+        count = "A file" if len(problems) == 1 else f"{len(problems)} files"
+        heading = f"{count} cannot be read" if problems else ""
+        self.problems.say(heading, "\n".join(problems[:3]), colours.verdicts["violated"], colours)
