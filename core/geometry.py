@@ -51,7 +51,6 @@ def areas_of(shape: shapely.Geometry) -> MultiPolygon:
 def without(shape: shapely.Geometry, part: shapely.Geometry) -> shapely.Geometry:
     """The difference of two areas, also where rounding has made one of them cross itself."""
     part = part if part.is_valid else areas_of(shapely.make_valid(part))
-    shapely.prepare(shape)
     if not shape.intersects(part):  # much quicker than the difference
         return shape
     try:

@@ -8,7 +8,6 @@ where the shadows leave most room: that finds a sharp corner at once and spends 
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
 
 from ..arrays import Complexes, Floats
 from ..progress import Progress
@@ -27,6 +26,8 @@ def outlines(
     They hold the `known` points. The first rays go from the first of these toward the `targets`.
     A set with no area yields the known points alone.
     """
+    from scipy.spatial import ConvexHull, QhullError  # slow to load, and the first picture does without
+
     origin = known.take(np.array([0]))
     rays = np.r_[targets - origin.points[:2], np.zeros((1, targets.shape[1]))]
     fresh, outside = reach(system, origin, rays[:, rays.any(axis=0)], tolerance, progress)

@@ -9,7 +9,8 @@ from support import pictures
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_the_command_draws_all_nine(tmp_path, capsys, monkeypatch):
     computed = {example.request(): pictures.example(at) for at, example in enumerate(EXAMPLES)}
-    monkeypatch.setattr(engine, "cross_section", computed.__getitem__)  # other tests have paid for these
+    # Other tests have paid for these.
+    monkeypatch.setattr(engine.Engine, "section", lambda _, request: computed[request])
     assert main(["sheet", "--out", str(tmp_path / "sheet.svg")]) == 0
     svg, printed = (tmp_path / "sheet.svg").read_text("utf-8"), capsys.readouterr().out
     for letter, example in zip("abcdefghi", EXAMPLES, strict=True):

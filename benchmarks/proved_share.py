@@ -1,6 +1,6 @@
 """The share of the true area that each method proves.
 
-python benchmarks/coverage.py [FOLDER]
+python benchmarks/proved_share.py [FOLDER]
 """
 
 import sys
