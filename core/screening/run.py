@@ -76,10 +76,8 @@ def run_tasks(task: Task, outages: Sequence[str], open_pool: OpenPool, progress:
                     "The worker processes keep dying, perhaps for lack of memory."
                 ) from None
             if alone and running:
-                finished += 1
-                yield Outcome(
-                    *running.values(), "failed", "Its worker died twice, perhaps for lack of memory."
-                )
+                (outage,), finished = running.values(), finished + 1
+                yield Outcome(outage, "failed", "Its worker died twice, perhaps for lack of memory.")
             else:
                 suspects.extend(running.values())
 

@@ -41,16 +41,14 @@ def plane_of(
             raise GridleewayError(SINGULAR)
         return Plane(intact, table, directions, base, base)
 
-    found = solve_after_loss(intact, network, directions[:0], progress)
-    if found and _is_regular(found[0]):
-        return Plane(found[0], table, directions, base, base)
-    if found := solve_after_loss(intact, network, directions, progress):
-        x, y = (base + found[1]).tolist()
-        return _away_from_nose(Plane(found[0], table, directions, base, (x, y)), progress)
-    raise CollapseError(
-        f"Without {named(outages)}, no power flow solution was found at the base point "
-        "or anywhere else on these axes."
-    )
+    if (found := solve_after_loss(intact, network, directions, progress)) is None:
+        raise CollapseError(
+            f"Without {named(outages)}, no power flow solution was found at the base point "
+            "or anywhere else on these axes."
+        )
+    flow, (x, y) = found[0], (base + found[1]).tolist()
+    plane = Plane(flow, table, directions, base, (x, y))
+    return plane if plane.anchor == base and _is_regular(flow) else _away_from_nose(plane, progress)
 
 
 def _away_from_nose(plane: Plane, progress: Progress) -> Plane:

@@ -8,8 +8,9 @@ import pytest
 from gridleeway.core import GridleewayError, cross_section, load_case, probe
 from gridleeway.core.case import columns as col
 from gridleeway.core.section.engine import Engine
-from gridleeway.core.section.planes import CollapseError
+from gridleeway.core.section.planes import CollapseError, plane_of
 from gridleeway.core.section.rebase import rebased
+from gridleeway.core.section.request import parse_request
 from support import oracle
 from support.grids import ALL_LIMITS, builtin_section, two_bus_case
 from support.outages import excess_after, injections, switched_off
@@ -108,3 +109,13 @@ def test_an_outage_with_no_picture_says_why(axes, outages, words):
 def test_a_lost_generator_does_not_take_the_move_to_a_new_base_point():
     section = builtin_section("wscc9", "3,7", limits="v,angle,q", outages=("gen:3",))
     assert Engine().section(rebased(section, (20, -90))).base == pytest.approx((20, -90))
+
+
+def test_a_solvable_point_is_found_far_from_the_base_point():
+    request = parse_request(load_case("ieee300"), "192,120", "none", None, "tight", "auto", 0, (), False)
+    base_point = Engine().base_point(request)
+    plane = plane_of(base_point, request.axes, ("191-192",))
+    case = switched_off(base_point.case, "191-192")
+    solved = oracle.solve(case, request.axes, np.subtract(plane.anchor, plane.base))
+    assert plane.anchor != plane.base
+    assert solved["bus"][:, 7] == pytest.approx(plane.flow.vm, abs=1e-6)
