@@ -23,8 +23,8 @@ from .scenario import Stage, Task
 
 SCOUTED = 0.5  # of the way to the point
 SCOUTED_WITH_HINT = 0.75
-GAPS = {1: (0.3, 0.45), 2: (0.2, 0.35), 3: (0.1, 0.22)}  # from the edge by level, as shares of its distance
-SHORTEST = 0.07  # line, as a share of the view
+GAPS = {1: (0.3, 0.45), 2: (0.2, 0.35), 3: (0.15, 0.3)}  # from the edge by level, as shares of its distance
+SHORTEST, ROOMY = 0.05, 0.13  # a line's length and the distance between points, as shares of the view
 TRIES_PER_QUESTION = 40
 
 
@@ -70,7 +70,9 @@ def task(drill: Drill, stage: Stage, random: Random, progress: Progress) -> Task
         for attempt in range(TRIES_PER_QUESTION * 3):
             found = _propose(stage, start, safe, GAPS[drill.level], random, progress)
             fussy = attempt < TRIES_PER_QUESTION
-            if found and not (fussy and _repeats(stage, found, points, used, attempt)):
+            if found and attempt < 2 * TRIES_PER_QUESTION and _rank(stage, start, found) >= drill.level:
+                continue
+            if found and not (fussy and _repeats(stage, found, [start, *points], used, attempt)):
                 points.append(found.point)
                 used[found.exit.limit] += 1
                 break
@@ -81,8 +83,16 @@ def task(drill: Drill, stage: Stage, random: Random, progress: Progress) -> Task
     return Task(field.view, start, points=tuple(points))
 
 
+def _rank(stage: Stage, start: Point, found: Question) -> int:
+    """How many meters look worse to the scout than the one that goes first. An easy call has none."""
+    ends = np.array([start, start + SCOUTED * np.subtract(found.point, start)])
+    before, after = stage.gauge.rooms(ends)[:, stage.gauge.panel]
+    left = after / np.maximum(before, TOLERANCE)
+    return int((left < left[choices(stage).index(found.exit.limit)]).sum())
+
+
 def _repeats(stage: Stage, found: Question, points: list[Point], used: Counter[Limit], attempt: int) -> bool:
-    crowded = any(stage.field.distance(found.point, other) < SHORTEST for other in points)
+    crowded = any(stage.field.distance(found.point, other) < ROOMY for other in points)
     return crowded or used[found.exit.limit] > attempt // 8
 
 

@@ -19,7 +19,7 @@ from .scenario import Scenario, Stage, Task, tripped
 from .score import RIDE_ALLOWANCE, new_limits, score_run
 
 TRIES = 12
-CALL_PADDING = 0.12  # more room around the set, so that the frame does not give its edges away
+CALL_PADDING = 0.06  # more room around the set, so that the frame does not give its edges away
 _REFERENCES = {"steer": steer.reference, "restore": restore.reference, "ride": ride.reference}
 
 

@@ -113,10 +113,9 @@ def call_event(at: int, asked: Question, given: Answer) -> Event:
     slips = [f"called it {'safe' if given.safe else 'unsafe'}"] if given.safe != asked.safe else []
     slips += [f"named {given.limit}"] if given.limit != limit.label else []
     yours = f"You {' and '.join(slips)}. " if slips else ""
-    heading = f"{'✕' if slips else '✓'} Point {at + 1} is {truth}"
-    return Event(
-        at, asked.point, limit, heading, f"{limit.label} {where}. {yours}{words.physics(limit)}", not slips
-    )
+    heading = f"{('✓ Right', '✕ Half right', '✕ Wrong')[len(slips)]}: point {at + 1} is {truth}"
+    text = f"{limit.label} {where}. {yours}{'' if asked.safe else words.physics(limit)}".strip()
+    return Event(at, asked.point, limit, heading, text, not slips)
 
 
 def _summary(run: Run, passed: bool) -> str:
@@ -145,9 +144,10 @@ def _breaches(run: Run) -> Iterator[Event]:
     spells.sort(key=lambda s: (s[1][0].tick, gauge.reading(s[0], s[1][0].broken[s[0]]).margin))
     for side, spell in islice(spells, MOST_EVENTS):
         first, limit = spell[0], gauge.limit(side)
+        lasted = max(sum(moment.tick > 0 for moment in spell) / TICKS_PER_SECOND, 0.1)
         worst = gauge.reading(side, min(moment.broken[side] for moment in spell))
-        heading = f"{first.seconds:.1f} s: {limit.label}, for {max(len(spell) / TICKS_PER_SECOND, 0.1):.1f} s"
-        text = f"At worst {str(worst).partition(': ')[2]}. {_why(run, first, side)}"
+        heading = f"{first.seconds:.1f} s: {limit.label}, for {lasted:.1f} s"
+        text = f"{_why(run, first, side)} At worst: {str(worst).partition(': ')[2].rstrip('.')}."
         yield Event(first.tick, first.point, limit, heading, text)
     if run.ending == "collapsed":
         now = run.now

@@ -22,6 +22,7 @@ from .model import Step
 NEAR = 0.025  # an edge or a target, as a share of the view
 ACROSS = 0.6  # of the certified region's length
 RASTER = 41
+STRIDE = 0.15  # of the view: a solution that is shown lies about this far from the base point, if it can
 
 
 @dataclass(frozen=True)
@@ -190,8 +191,6 @@ class Exercise:
         }[step.wait]
         if step.ghost and self._ghost:
             fits = fits & shapely.intersects(self._ghost.shape, marks)
-        depth = np.minimum(
-            distance_transform_edt(np.pad(fits.reshape(RASTER, RASTER), 1))[1:-1, 1:-1], 3
-        ).ravel()
+        depth = distance_transform_edt(np.pad(fits.reshape(RASTER, RASTER), 1))[1:-1, 1:-1].ravel()
         far = np.hypot(*(field.unit(points) - field.unit(self._section.base)).T)
-        return points[fits][np.lexsort((far[fits], -depth[fits]))]
+        return points[fits][np.lexsort((np.abs(far[fits] - STRIDE), -np.minimum(depth[fits], 2)))]

@@ -10,7 +10,7 @@ from .scenario import TICKS_PER_SECOND
 
 HINT_COST = 5
 FAILED_MOST = 40
-CALL_PASS = 75
+CALL_PASS = 70
 RIDE_ALLOWANCE = 2  # seconds outside
 RIDE_COST = 10  # points for each of them
 
@@ -23,8 +23,8 @@ POINTS = {
 GOALS = {
     "call": f"Earn {CALL_PASS} points from your calls.",
     "steer": "Reach the target in time without ever breaking a limit.",
-    "restore": f"Get back inside every limit in time, and stay for {HOLD_SECONDS} s.",
-    "ride": f"Last to the end with at most {RIDE_ALLOWANCE} s outside the limits.",
+    "restore": f"Get back inside every limit in time, and stay for {HOLD_SECONDS} seconds.",
+    "ride": f"Last to the end with at most {RIDE_ALLOWANCE} seconds outside the limits.",
 }
 
 

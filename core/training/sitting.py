@@ -187,7 +187,7 @@ class Sitting:
         pairs = enumerate(zip(self._questions, attempt.answers, strict=False))
         self._show(called=tuple((asked, call_event(at, asked, given)) for at, (asked, given) in pairs))
         if self._asked:
-            self.scout(self._scenario.task.start)
+            self.scout(self._asked.point)
         else:
             self._finish(debrief_calls(self._scenario, self._questions, attempt.answers, attempt.hints))
 

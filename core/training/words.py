@@ -33,7 +33,7 @@ def move(axes: tuple[Axis, Axis], k: int, rising: bool) -> str:
 
 
 def amount(value: float) -> str:
-    return f"{value:z.{0 if abs(value) >= 100 else 1 if abs(value) >= 1 else 2}f}".replace("-", "−")
+    return f"{value:z.{0 if abs(value) >= 100 else 1 if not 0 < abs(value) < 1 else 2}f}".replace("-", "−")
 
 
 def place(axes: tuple[Axis, Axis], point: Point) -> str:

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QStackedLayout, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from ...core.arrays import Point
 from ...core.errors import GridleewayError
@@ -68,13 +68,14 @@ class DrillPage(QWidget):
         self.restart = push("&Restart", self._again, "Begin again with the same seed.")
         self.bar = TopBar(self.left.emit, self.clock, self.pause, self.hint, self.restart)
         self.playing, self.calling = PlaySide(self.toggle), CallSide(self._answer)
-        self.debriefing, self._sides = DebriefSide(), QStackedLayout()
+        self.debriefing, self._sides = DebriefSide(), QStackedWidget()
         for side in (QWidget(), self.playing, self.calling, self.debriefing):
             self._sides.addWidget(side)
+        self._sides.setFixedWidth(self.playing.maximumWidth())
         body = row()
         body.setSpacing(0)
         body.addLayout(column(self.status, self.plot, self.replay, spacing=0), 1)
-        body.addLayout(self._sides)
+        body.addWidget(self._sides)
         self.setLayout(column(self.bar, body, spacing=0))
         self.setFocusProxy(self.plot)
 
@@ -120,6 +121,7 @@ class DrillPage(QWidget):
             self.hold()
         else:
             self._begun = True
+            self._helm.forget_taps()
             self.timer.start()
             self.plot.setFocus()
             self._show()
@@ -183,8 +185,6 @@ class DrillPage(QWidget):
             self.desk.do(lambda sitting, progress: sitting.step_scout(heading))
         elif not self._begun and not snapshot.scenario.task.trip:
             self.toggle()
-        elif not self.timer.isActive():
-            self._helm.heading()  # a tap during a pause must not act after it
 
     def _hint(self) -> None:
         self.hold()
@@ -305,7 +305,7 @@ class DrillPage(QWidget):
         self._sides.setCurrentWidget(self.calling)
         if snapshot.called:
             return self._call_status(snapshot, -1)
-        how = "Drag along the solid line, or use the arrow keys, and see how fast each bar shrinks."
+        how = "The scout has gone halfway. Drag it back and forth, or use the arrow keys, and watch the bars."
         return Status("Scout, then call", how, colours.accent)
 
     def _show_debrief(self, snapshot: Snapshot) -> Status:

@@ -28,6 +28,10 @@ class Helm(QObject):
         keys, self._tapped = self._held | self._tapped, set()
         return (sum(ARROWS[key][0] for key in keys), sum(ARROWS[key][1] for key in keys)) if keys else None
 
+    def forget_taps(self) -> None:
+        """Those made while the clock stood still must not act once it runs."""
+        self._tapped.clear()
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() in (_Type.KeyPress, _Type.KeyRelease):
             return self._key(event)

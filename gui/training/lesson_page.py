@@ -22,7 +22,7 @@ from ..state.controller import Controller
 from ..text import plain_label
 from ..worker import Worker
 from .overlay import Overlay, Sketch, Tag
-from .parts import Card, Side, TopBar, column, push
+from .parts import Card, Side, TopBar, column, enlarged, push
 from .shelf import Shelf
 
 
@@ -45,9 +45,11 @@ class LessonPage(QWidget):
         self.plot, self.overlay = StudyPlot(self.controller), Overlay()
         self.plot.add_layer(self.overlay)
         self.plot.menu_requested.disconnect()  # its commands would change the step's grid
-        self.text, self.task, self.outcome = plain_label(wrap=True), Card(), Card()
+        self.text, self.task, self.outcome = plain_label(wrap=True), Card(1.1), Card()
+        for label in (self.text, self.task.text):
+            label.setFont(enlarged(self.font(), 1.1, bold=False))
         self.pv_plot = PVPlot(self.controller)
-        self.pv_plot.setFixedHeight(11 * self.fontMetrics().height())
+        self.pv_plot.setFixedHeight(14 * self.fontMetrics().height())
         self.previous = push("&Back", lambda: self._go(self.at - 1))
         self.show_me = push("&Show Me", self._show_me, "Do this step for me.")
         self.next = push("&Next", self._next, primary=True)

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from ...core.arrays import Point
+from ...core.arrays import Floats, Point
 from ..plot.chart import Screen, path_of, pen, segments_of, tinted
 from ..plot.layer import Key, Layer, Scene, line_key
 
@@ -28,6 +28,7 @@ class Sketch:
     outside: tuple[bool, ...] = ()  # whether the leg to each point of the trail broke a limit
     reference: Line = ()
     guide: Line = ()  # dotted
+    former: tuple[Floats, ...] = ()  # the rings of the feasible set before a trip
     rival: Point | None = None  # the reference's own operating point
     point: Point | None = None
     order: Point | None = None
@@ -62,6 +63,7 @@ class Overlay(Layer):
             (sketch.order, Key("Your set-point", self._paint_order)),
             (sketch.trail[1:], line_key(sketch.trail_name, self._trail_pen(False))),
             (any(sketch.outside), line_key("Outside the limits", self._trail_pen(True))),
+            (sketch.former, line_key("Feasible before the trip", self._former_pen())),
             (sketch.reference, line_key("Reference", self._reference_pen())),
         )
         return [key for shown, key in keys if shown and self.scene.section]
@@ -70,6 +72,7 @@ class Overlay(Layer):
         sketch, colours = self.sketch, self.scene.colours
         if self.scene.section is None:
             return
+        painter.strokePath(path_of([screen.pixels(ring) for ring in sketch.former]), self._former_pen())
         for row, rail in enumerate(sketch.rails):
             self._paint_rail(painter, screen, row, *rail)
         if sketch.target:
@@ -105,6 +108,9 @@ class Overlay(Layer):
 
     def _reference_pen(self) -> QPen:
         return pen(self.scene.colours.curves["p"], 2.4, dashed=True)
+
+    def _former_pen(self) -> QPen:
+        return pen(self.scene.colours.ghost, 1.4, dashed=True)
 
     def _paint_trail(self, painter: QPainter, screen: Screen) -> None:
         if len(self.sketch.trail) > 1:
@@ -157,7 +163,8 @@ class Overlay(Layer):
             radius = {"ring": 8.0, "tick": 2.0}.get(tag.look, 4.5)
             painter.drawEllipse(at, radius, radius)
         if tag.text:
-            self._paint_words(painter, screen, at, tag.text, colour, 11)
+            lift = QPointF(0, 15 if tag.look == "dot" else 0)  # a path may leave a dot to the right
+            self._paint_words(painter, screen, at - lift, tag.text, colour, 11)
 
     def _paint_words(
         self, painter: QPainter, screen: Screen, at: QPointF, text: str, colour: str, gap: float

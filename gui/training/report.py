@@ -72,8 +72,11 @@ class _Pages:
         return self.figures[-1].add_axes(box)
 
     def _put(self, lettering: Lettering, x: float, top: float, colour: str, side: str) -> None:
-        place = x / WIDTH, top / HEIGHT
-        self.figures[-1].text(*place, lettering.text, va="top", ha=side, color=colour, **lettering.keywords)
+        # By the last line's baseline, so that the cells of a row stand level whatever their letters.
+        place = x / WIDTH, (top - lettering.size[1] + 0.3 * lettering.font.get_size_in_points()) / HEIGHT
+        self.figures[-1].text(
+            *place, lettering.text, va="baseline", ha=side, color=colour, **lettering.keywords
+        )
 
 
 def save_report(attempt: Attempt, debrief: Debrief, path: str | Path) -> None:

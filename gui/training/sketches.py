@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...core.arrays import Point
+from ...core.geometry import rings
 from ...core.training.call import Question
 from ...core.training.debrief import Debrief
 from ...core.training.ride import with_level
@@ -58,10 +59,13 @@ def replaying(debrief: Debrief, at: int) -> Sketch:
             ),
         )
     firsts = {event.at: event for event in reversed(debrief.events) if 0 < event.at <= at}
+    scenario = debrief.scenario
+    parts = rings(scenario.intact.section.feasible) if scenario.task.trip else []
     return replace(
         _course(debrief.scenario, debrief.moments[: at + 1]),
         guide=tuple(moment.point for moment in debrief.moments[at:]),
         reference=tuple(moment.point for moment in debrief.reference),
+        former=tuple(ring for part in parts for ring in part),
         rival=debrief.reference[min(at, len(debrief.reference) - 1)].point,
         tags=(Tag(start, "Start"), *(Tag(event.point, "", "bad") for event in firsts.values())),
     )
