@@ -44,7 +44,9 @@ def restriction_at(
         return None
 
 
-def best_restriction(plane: Plane, method: str, ground: Ground, progress: Progress) -> Restriction:
+def best_restriction(
+    plane: Plane, method: str, ground: Ground, progress: Progress, work: int = TRIAL_WORK
+) -> Restriction:
     base = np.array(plane.base)
     values = plane.values(plane.anchor, plane.flow.vm, plane.flow.va)
     base_feasible = plane.anchor == plane.base and not plane.table.violations(values)
@@ -58,7 +60,7 @@ def best_restriction(plane: Plane, method: str, ground: Ground, progress: Progre
         ]
     else:
         starts = [middle]
-    trials = min(MOST_TRIALS, TRIAL_WORK // len(corridors_of(plane.network)) ** 2) if method == "tight" else 0
+    trials = min(MOST_TRIALS, work // len(corridors_of(plane.network)) ** 2) if method == "tight" else 0
     searching = trials > 0
 
     def attempt(point: Floats, to_beat: float = -1) -> _Trial | None:
