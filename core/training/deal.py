@@ -30,12 +30,11 @@ def deal(drill: Drill, seed: int, engine: Engine, progress: Progress = silent) -
         return Scenario(drill, call.task(drill, intact, random, progress), intact, intact)
     lost = False
     for scenario in _candidates(drill, intact, random, engine, progress):
-        if _is_trivial(scenario, progress):
-            continue
         best = reference_run(scenario, progress)
-        if score_run(best, best).passed and not new_limits(best):
+        if not score_run(best, best).passed or new_limits(best):
+            lost = lost or best.ending == "time"
+        elif not _is_trivial(scenario, progress):
             return scenario
-        lost = True
     if lost and drill.ramp:
         raise GridleewayError("'ramp': The drill cannot be won in its 'seconds' at this ramp.")
     raise GridleewayError(_why_not(drill))
@@ -58,8 +57,8 @@ def naive_run(scenario: Scenario, progress: Progress = silent) -> Run:
 
 
 def _is_trivial(scenario: Scenario, progress: Progress) -> bool:
-    if scenario.drill.kind == "restore":  # or hopeless, if the trip leaves no solution
-        return Run(scenario).now.verdict != "violated"
+    if scenario.drill.kind == "restore":
+        return not Run(scenario).now.outside
     outside = naive_run(scenario, progress).now.seconds_outside
     return outside <= (2 * RIDE_ALLOWANCE if scenario.drill.kind == "ride" else 0)
 

@@ -57,7 +57,8 @@ class Field:
         deep = self.shape.buffer(-1.6 * self.clearance)
         box = View(*deep.bounds)
         unit = box.low + box.extent * np.array([random.random() for _ in range(24 * count)]).reshape(-1, 2)
-        return self.rounded(self.real(unit[shapely.contains_xy(deep, *unit.T)][:count]))
+        sure = deep.representative_point().coords  # a sliver might get none of the others
+        return self.rounded(self.real(np.r_[unit[shapely.contains_xy(deep, *unit.T)], sure][:count]))
 
     def rounded(self, points: Floats) -> Floats:
         """To about a pixel, so that a seed gives the same numbers on every machine."""
@@ -65,7 +66,7 @@ class Field:
 
     def blocked_pairs(self, random: Random, start: Point | None = None, end: Point | None = None) -> Floats:
         """(n, 2, 2): ends whose straight line goes deep outside, in the seed's order."""
-        rim = self.rim(1.4, 0.002)  # the lines that cut deepest join points near the edge
+        rim = self.rim(2.0, 0.002)  # the lines that cut deepest join points near the edge
         spots = (np.arange(ENDS) + np.array([random.random() for _ in range(ENDS)])) * len(rim) / ENDS
         pairs = self.rounded(rim[spots.astype(int)])[np.argwhere(~np.eye(ENDS, dtype=bool))]
         pairs = pairs[np.argsort([random.random() for _ in pairs])]

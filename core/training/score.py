@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .call import Answer, Question
-from .run import HOLD_SECONDS, Run
-from .scenario import TICKS_PER_SECOND
+from .run import HOLD_SECONDS, Moment, Run
 
 HINT_COST = 5
 FAILED_MOST = 40
-CALL_PASS = 70
+CALL_PASS = 75
 RIDE_ALLOWANCE = 2  # seconds outside
 RIDE_COST = 10  # points for each of them
 
@@ -71,18 +70,23 @@ def score_run(run: Run, reference: Run, hints: int = 0) -> Score:
     economy = _ratio(reference.now.moved, now.moved)
     speed = _ratio(_ticks_left(run), _ticks_left(reference))
     if kind == "steer":
-        done, safe = run.ending == "arrived", not now.ticks_outside
+        done, safe = run.ending == "arrived", not is_lost(kind, now)
         passed, shares = done and safe, [safe, economy, speed]
     elif kind == "restore":
         passed = done = run.ending == "restored"
         shares = [1, not new_limits(run), economy, speed]
     else:
         done = run.ending == "time"
-        passed = done and now.ticks_outside <= RIDE_ALLOWANCE * TICKS_PER_SECOND
+        passed = done and not is_lost(kind, now)
         shares = [max(0, 1 - RIDE_COST * now.seconds_outside / POINTS[kind]["Safety"]), economy * passed]
     return Score(
         passed, _parts(kind, [share * done for share in shares]), hints, 100 if passed else FAILED_MOST
     )
+
+
+def is_lost(kind: str, now: Moment) -> bool:
+    """Whether a run has been outside for too long to pass."""
+    return kind != "restore" and now.seconds_outside > (RIDE_ALLOWANCE if kind == "ride" else 0)
 
 
 def new_limits(run: Run) -> set[int]:

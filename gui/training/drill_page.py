@@ -15,7 +15,7 @@ from ...core.training.call import Answer
 from ...core.training.model import AIDS, KINDS, LARGEST_SEED, LEVELS, Drill
 from ...core.training.run import nudged
 from ...core.training.scenario import TICKS_PER_SECOND
-from ...core.training.score import HINT_COST
+from ...core.training.score import HINT_COST, is_lost
 from ...core.training.sitting import Sitting, Snapshot
 from .. import prompts
 from ..controls.widgets import row
@@ -66,7 +66,10 @@ class DrillPage(QWidget):
         self.pause = push("&Pause", self.toggle, "Stop the clock, or start it again (Space).")
         self.hint = push("&Hint", self._hint, f"It costs {HINT_COST} points, and stops the clock.")
         self.restart = push("&Restart", self._again, "Begin again with the same seed.")
-        self.bar = TopBar(self.left.emit, self.clock, self.pause, self.hint, self.restart)
+        self.skip = push(
+            "&End Run", self._skip, "Let the clock run out at this set-point, and see the debrief."
+        )
+        self.bar = TopBar(self.left.emit, self.clock, self.pause, self.hint, self.skip, self.restart)
         self.playing, self.calling = PlaySide(self.toggle), CallSide(self._answer)
         self.debriefing, self._sides = DebriefSide(), QStackedWidget()
         for side in (QWidget(), self.playing, self.calling, self.debriefing):
@@ -186,6 +189,12 @@ class DrillPage(QWidget):
         elif not self._begun and not snapshot.scenario.task.trip:
             self.toggle()
 
+    def _skip(self) -> None:
+        assert self.snapshot is not None
+        self.timer.stop()
+        order, ticks = self._order, self.snapshot.scenario.ticks
+        self.desk.do(lambda sitting, progress: sitting.advance(order, ticks, progress))
+
     def _hint(self) -> None:
         self.hold()
         self.desk.do(lambda sitting, progress: sitting.hint())
@@ -258,8 +267,9 @@ class DrillPage(QWidget):
         snapshot, colours = self.snapshot, self._colours
         live = bool(snapshot and not snapshot.debrief)
         timed = bool(snapshot and snapshot.moments)
-        self.pause.setVisible(live and timed)
-        self.pause.setEnabled(self._begun)
+        for button in (self.pause, self.skip):
+            button.setVisible(live and timed)
+            button.setEnabled(self._begun)
         self.pause.setText("&Pause" if self.timer.isActive() or not self._begun else "&Go On")
         self.hint.setVisible(live)
         self.hint.setEnabled(self._begun or not timed)
@@ -295,6 +305,8 @@ class DrillPage(QWidget):
         if trip:
             hold = "" if now.outside else "Hold it there. "
             return status._replace(text=f"{words.outage(trip)} has tripped. {hold}{status.text}")
+        if is_lost(scenario.drill.kind, now):
+            return status._replace(text=f"{status.text} This run can no longer pass: end it, or restart.")
         return status
 
     def _show_call(self, snapshot: Snapshot) -> Status:

@@ -1,0 +1,114 @@
+import csv
+import json
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from gridleeway.core.errors import GridleewayError
+from gridleeway.core.training.attempts import best_of, load_attempt, load_attempts, save_attempt, write_csv
+from gridleeway.core.training.call import Answer
+from gridleeway.core.training.file import load
+from gridleeway.core.training.sitting import Sitting
+from support.drills import ENGINE, FIXTURES, SAMPLE, builtin
+
+FROZEN = FIXTURES / "version1.attempt.json"
+
+
+def only(folder):
+    (attempt,), problems = load_attempts(folder)
+    assert not problems
+    return attempt
+
+
+def test_a_version_1_attempt_replays_to_its_recorded_result(tmp_path):
+    attempt = load_attempt(FROZEN)
+    assert (attempt.learner, attempt.seed, attempt.hints, attempt.result) == ("Learner 1", 7, 1, "failed")
+    sitting = Sitting.reopen(attempt, tmp_path, tmp_path, ENGINE)
+    assert (sitting.snapshot.attempt, sitting.snapshot.problem) == (attempt, "")
+    sitting.save()
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_edited_score_is_not_believed(tmp_path):
+    forged = replace(load_attempt(FROZEN), score=100, result="passed")
+    snapshot = Sitting.reopen(forged, tmp_path, tmp_path, ENGINE).snapshot
+    assert not snapshot.debrief.score.passed
+    assert "100 points" in snapshot.problem
+
+
+def test_a_run_survives_a_crash_and_goes_on(tmp_path):
+    sitting = Sitting.begin(load(SAMPLE), "Learner 1", 1, "full", tmp_path, ENGINE)
+    for _ in range(45):
+        sitting.advance((-50, 20))
+    kept = only(tmp_path)
+    assert (kept.result, kept.seconds, kept.score) == ("unfinished", 2.0, None)
+    resumed = Sitting.reopen(kept, tmp_path, tmp_path, ENGINE)
+    assert resumed.snapshot.moments[-1].point == sitting.snapshot.moments[40].point
+    for point in ((-50, 20), (150, 10), (300.5, 70)):
+        resumed.advance(point, 110)
+    assert (only(tmp_path).result, only(tmp_path).id) == ("passed", kept.id)
+    assert best_of([only(tmp_path), load_attempt(FROZEN)], load(SAMPLE)) == f"✓ {only(tmp_path).score}"
+
+
+def test_calls_are_kept_one_by_one_and_the_scout_is_held_back(tmp_path):
+    sitting = Sitting.begin(builtin("call"), "Learner 1", 1, "meters", tmp_path, ENGINE)
+    task = sitting.snapshot.scenario.task
+    for share in (0.5, 0.75, 0.75):
+        sitting.scout(task.points[0])
+        assert sitting.snapshot.scout[0] == pytest.approx(
+            task.start[0] + share * (task.points[0][0] - task.start[0])
+        )
+        sitting.hint()
+    sitting.answer(Answer(True, "Vmin bus 5"))
+    assert (only(tmp_path).answers, only(tmp_path).hints) == (((True, "Vmin bus 5"),), 1)
+
+
+def test_a_folder_that_cannot_be_written_does_not_stop_the_drill(tmp_path):
+    (tmp_path / "file").touch()
+    sitting = Sitting.begin(load(SAMPLE), "Learner 1", 1, "full", tmp_path / "file" / "attempts", ENGINE)
+    sitting.advance((300.5, 70), 600)
+    assert sitting.snapshot.debrief and "not being kept" in sitting.snapshot.problem
+
+
+@pytest.mark.parametrize("name", ["../../up", "CON", 'a<b>:"c"|?*', "学习者 1", "x" * 300, "=1+1"])
+def test_any_name_is_kept_as_it_is_inside_the_folder(tmp_path, name):
+    attempt = replace(load_attempt(FROZEN), learner=name)
+    save_attempt(attempt, tmp_path)
+    (path,) = tmp_path.iterdir()
+    assert not set(path.name) & set('<>:"/\\|?*') and len(path.name.encode()) < 255
+    assert only(tmp_path) == attempt
+
+
+def test_a_class_is_gathered_from_subfolders_and_exported(tmp_path):
+    first = load_attempt(FROZEN)
+    save_attempt(first, tmp_path / "desk 1")
+    shutil.copytree(tmp_path / "desk 1", tmp_path / "copy")
+    save_attempt(replace(first, learner='=SUM(1,"é")', started="2026-01-05T09:00:00+00:00"), tmp_path)
+    (tmp_path / "cut.attempt.json").write_bytes(FROZEN.read_bytes()[:99])
+    attempts, problems = load_attempts(tmp_path)
+    assert problems == ["cut.attempt.json is cut short or garbled."]
+    write_csv(attempts, tmp_path / "class.csv")
+    header, newer, older = csv.reader((tmp_path / "class.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert " ".join(header) == (
+        "learner started drill title kind seed aids result score hints "
+        "seconds seconds_outside moved first_broken"
+    )
+    assert newer[0] == '\'=SUM(1,"é")'
+    assert [older[at] for at in (0, 3, 7, 8, 13)] == [
+        "Learner 1",
+        "Über the bend",
+        "failed",
+        "35",
+        "Vmax bus 2",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("key", "value"), [("version", 2), ("orders", [[1]]), ("started", "soon"), ("task", {}), ("score", "A")]
+)
+def test_a_damaged_attempt_is_named_by_its_key(tmp_path, key, value):
+    path = tmp_path / "damaged.attempt.json"
+    path.write_text(json.dumps(json.loads(FROZEN.read_text()) | {key: value}))
+    with pytest.raises(GridleewayError, match=f"'{key}'"):
+        load_attempt(path)

@@ -1,0 +1,49 @@
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from gridleeway.core.errors import GridleewayError
+from gridleeway.core.study.model import Study
+from gridleeway.core.training.author import Choices, make_drill
+from gridleeway.core.training.check import check
+from gridleeway.core.training.deal import deal
+from gridleeway.core.training.file import load
+from support.drills import ENGINE, builtin
+
+
+def make(path, name, choices, marker=None, **changes):
+    grid = builtin(name).grid
+    request = replace(grid.request(), **changes)
+    return make_drill(Study(request, grid.view, marker), ENGINE.section(request), choices, path, ENGINE)
+
+
+@pytest.mark.parametrize("kind", ["call", "steer", "restore", "ride"])
+def test_each_kind_is_written_and_reads_back(tmp_path, kind):
+    made = make(tmp_path / "made.toml", kind, Choices(kind, 'A "quoted" \\ title', "Two\n\nparagraphs."))
+    assert [path.name for path in tmp_path.iterdir()] == ["made.toml"]
+    assert load(tmp_path / "made.toml") == made
+    assert (made.title, made.grid.request()) == ('A "quoted" \\ title', builtin(kind).grid.request())
+
+
+def test_the_outage_in_view_becomes_the_trip_and_the_marker_the_start(tmp_path):
+    choices = Choices("restore", "Trip", "Act.", use_marker=True)
+    made = make(tmp_path / "made.toml", "restore", choices, (-120.0, -90.0), outages=("9-4",))
+    task = deal(made, 5, ENGINE).task
+    assert (made.grid.outages, task.trip, task.start) == ((), "9-4", (-120, -90))
+
+
+def test_an_own_case_travels_with_its_drill(tmp_path):
+    case = builtin("ride").grid.request().case
+    own = replace(case, branch=case.branch * [1, 1, 1, 0.9, *[1] * (case.branch.shape[1] - 4)])
+    (tmp_path / "here").mkdir()
+    make(tmp_path / "here" / "my drill.toml", "ride", Choices("ride", "Mine", "Act.", seconds=20), case=own)
+    moved = load(shutil.move(tmp_path / "here", tmp_path / "there") / "my drill.toml")
+    assert (moved.grid.request().case.branch == own.branch).all()
+    assert "the reference scores 100" in check(moved, 3, ENGINE)
+
+
+def test_nothing_is_written_for_a_drill_that_cannot_be_made(tmp_path):
+    with pytest.raises(GridleewayError, match="straight line is safe"):
+        make(tmp_path / "made.toml", "restore", Choices("steer", "Convex", "Act."))
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+from gridleeway.core.training.exercise import Exercise, ghost_request
+from gridleeway.core.training.file import builtins
+from support.drills import ENGINE, builtin
+from support.oracle import worst_excess
+
+
+def exercise_of(step):
+    request = step.grid.request()
+    ghost = ghost_request(request) and ENGINE.section(ghost_request(request)).restriction
+    return Exercise(step, ENGINE.section(request), ghost), ENGINE.section(request)
+
+
+@pytest.mark.parametrize("name", [item.name for item in builtins() if item.kind == "lesson"])
+def test_every_step_waits_and_can_be_done(name):
+    for step in builtin(name).steps:
+        exercise, section = exercise_of(step)
+        if step.wait != "certified":
+            assert not exercise.move(exercise.start or section.base).done
+        assert exercise.solve().done
+        if step.wait != "curve":
+            unsafe = worst_excess(section, exercise.solution.points[-1]) > 1e-6
+            assert unsafe == (step.wait in ("violated", "unsolved"))
+
+
+def test_a_blocked_line_has_safe_ends_and_an_unsafe_middle():
+    exercise, section = exercise_of(builtin("lesson-4-between").steps[0])
+    line = np.linspace(exercise.start, exercise.solution.points[-1], 3)
+    assert [worst_excess(section, point) > 0 for point in line] == [False, True, False]
+
+
+def test_a_detour_refuses_the_straight_leg_and_goes_on_from_the_trail():
+    exercise, _ = exercise_of(builtin("lesson-4-between").steps[1])
+    refused = exercise.move(exercise.target)
+    assert (refused.done, refused.trail) == (False, (exercise.start,))
+    assert refused.exit.limit.label in refused.remark
+    assert [exercise.move(point).done for point in exercise.solution.points][-1]

@@ -1,0 +1,239 @@
+import csv
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from gridleeway.core.training import call
+from gridleeway.core.training.attempts import load_attempts
+from gridleeway.core.training.deal import reference_run
+from gridleeway.core.training.file import FOLDER
+from gridleeway.core.training.scenario import TICKS_PER_SECOND
+from gridleeway.gui.training import drill_page, make_dialog
+from gridleeway.gui.worker import Worker
+from support.drills import EASY, dealt, edited
+from support.window import LEFT
+
+
+class Learner:
+    """At the real training window, with the clock in the test's hands."""
+
+    def __init__(self, user):
+        self.user = user
+        user.window.menus.actions["Lessons and Drills"].trigger()
+        self.window = user.window.training.window
+        self.drill, self.lesson = self.window.drill, self.window.lesson
+        self.settle()
+
+    def settle(self):
+        workers = self.window.findChildren(Worker)
+        self.user.until(lambda: self.lesson.controller.settled and not any(worker.busy for worker in workers))
+        self.window.grab()
+
+    def press(self, button):
+        assert button.isEnabled() and button.isVisible()
+        button.click()
+        self.settle()
+
+    def begin(self, name, aids=None):
+        catalogue = self.window.catalogue
+        catalogue.select(FOLDER, EASY.get(name, name))
+        if aids:
+            catalogue.aids.show_key(aids)
+        self.press(catalogue.start)
+
+    def click(self, point):
+        chart = self.window.pages.currentWidget().plot.chart
+        QTest.mouseClick(chart.viewport(), LEFT, pos=chart.position_of(point))
+        self.settle()
+
+    def wait(self, seconds):
+        assert self.drill.timer.isActive()
+        self.drill.tick(round(seconds * TICKS_PER_SECOND))
+        self.settle()
+
+    def follow_the_reference(self, kind):
+        orders = reference_run(dealt(kind)).orders
+        ends = [tick for tick, _ in orders[1:]] + [dealt(kind).ticks]
+        for (tick, point), end in zip(orders, ends, strict=True):
+            self.click(point)
+            self.wait((end - tick) / TICKS_PER_SECOND)
+
+    @property
+    def result(self):
+        return self.drill.debriefing.result.heading.text() if self.drill.debriefing.isVisible() else None
+
+    @property
+    def legend(self):
+        return [key.name for key in self.drill.plot.legend.keys]
+
+    @property
+    def attempts(self):
+        return load_attempts(self.window.shelf.attempts)[0]
+
+
+@pytest.fixture
+def learner(launch, monkeypatch):
+    monkeypatch.setattr(drill_page, "TICK_MS", 10**9)
+    learner = Learner(launch())
+    QTest.keyClicks(learner.window.name, "Learner 1")
+    return learner
+
+
+def test_steering_straight_fails_and_the_way_round_passes(learner, answers, tmp_path):
+    learner.begin("steer", "meters")
+    assert "True feasible set" not in learner.legend and not learner.drill.plot.scene.curves
+    learner.click(dealt("steer").task.target)
+    learner.wait(45)
+    assert learner.result.startswith("✕ Not passed")
+    assert {"True feasible set", "Reference", "Outside the limits"} <= set(learner.legend)
+    (breach,) = learner.drill.debriefing.events
+    QTest.mouseClick(breach, LEFT)
+    assert "Vmax bus 5" in breach.heading.text()
+    assert learner.drill.status.heading.text() == "✕ Violated: Vmax bus 5"
+
+    answers["ask_save"] = tmp_path / "report.pdf"
+    learner.press(learner.drill.debriefing.report)
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+    learner.press(learner.drill.debriefing.retry)
+    learner.follow_the_reference("steer")
+    assert learner.result.startswith("✓ Passed")
+    assert sorted(attempt.result for attempt in learner.attempts) == ["failed", "passed"]
+
+
+def test_restoring_with_a_pause_a_hint_and_a_restart(learner):
+    learner.begin("restore")
+    page, start = learner.drill, dealt("restore").task.start
+    learner.click((-10, -10))
+    assert page.status.heading.text() == "Ready" and not page.timer.isActive()
+    learner.press(page.playing.start)
+    learner.wait(1)
+    assert page.snapshot.moments[-1].point == start
+    assert "Violated" in page.status.heading.text() and "has tripped" in page.status.text.text()
+    QTest.keyClick(page.plot.chart, Qt.Key.Key_Space)
+    assert page.status.heading.text() == "Paused" and not page.timer.isActive()
+
+    learner.press(page.restart)
+    assert (page.snapshot.scenario.task.start, page.clock.text()) == (start, "30.0 s left")
+    learner.press(page.playing.start)
+    learner.press(page.hint)
+    assert page.playing.hint.isVisible() and not page.timer.isActive()
+    learner.press(page.pause)
+    learner.click(page.overlay.sketch.aim)
+    learner.press(page.skip)
+    assert learner.result.startswith("✓ Passed")
+    assert 90 <= page.snapshot.attempt.score <= 95
+
+
+def test_riding_through_raises_alarms_and_can_be_won(learner):
+    learner.begin("ride")
+    page, alarms = learner.drill, []
+    learner.press(page.playing.start)
+    while not page.snapshot.moments[-1].outside:
+        learner.wait(0.25)
+        alarms.append(page.status.heading.text().split()[1])
+    assert list(dict.fromkeys(alarms))[-3:] == ["Warning:", "Alarm:", "Violated:"]
+
+    before = page.snapshot.moments[-1].point
+    QTest.keyPress(page.plot.chart, Qt.Key.Key_Down)
+    learner.wait(1)
+    QTest.keyRelease(page.plot.chart, Qt.Key.Key_Down)
+    learner.wait(1)
+    assert page.snapshot.moments[-1].point[1] == pytest.approx(before[1] - dealt("ride").task.ramp)
+
+    learner.press(page.restart)
+    learner.follow_the_reference("ride")
+    assert learner.result.startswith("✓ Passed")
+
+
+def test_calling_every_point_and_exporting_the_results(learner, answers, tmp_path):
+    learner.window.name.setText("<b>Learner 2</b>")
+    learner.begin("call")
+    side, scenario = learner.drill.calling, dealt("call")
+    assert "True feasible set" not in learner.legend and not side.call.isEnabled()
+    halfway = side.meters.readings
+    learner.click(scenario.task.start)
+    assert side.meters.readings != halfway
+    for point in scenario.task.points:
+        answer = call.question(scenario.stage, scenario.task.start, point).answer
+        (side.safe if answer.safe else side.unsafe).click()
+        next(button for button in side.limits if button.text() == answer.limit).click()
+        learner.press(side.call)
+    assert learner.result == "✓ Passed: 100 of 100"
+    assert learner.drill.bar.detail.textFormat() == Qt.TextFormat.PlainText
+    answers["ask_save"] = tmp_path / "report.pdf"
+    learner.press(learner.drill.debriefing.report)
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+    learner.press(learner.drill.bar.back)
+    results = learner.window.results
+    learner.window.tabs.setCurrentWidget(results)
+    answers["ask_save"] = tmp_path / "class.csv"
+    learner.press(results.export)
+    (row,) = csv.DictReader((tmp_path / "class.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert (row["learner"], row["drill"], row["score"]) == ("<b>Learner 2</b>", EASY["call"], "100")
+    learner.press(results.open)
+    assert learner.result == "✓ Passed: 100 of 100"
+
+
+def test_an_unfinished_run_is_resumed_by_its_own_learner_only(learner, launch):
+    learner.begin("ride")
+    learner.press(learner.drill.playing.start)
+    learner.wait(3)
+    later = Learner(launch())  # as after a crash: the first window was never closed
+    later.window.tabs.setCurrentWidget(later.window.results)
+    later.window.name.setText("Learner 2")
+    assert not later.window.results.open.isEnabled()
+    later.window.name.setText("Learner 1")
+    later.press(later.window.results.open)
+    assert (later.drill.clock.text(), later.drill.status.heading.text()) == ("37.0 s left", "Paused")
+
+
+def test_a_lesson_waits_for_each_step(learner):
+    learner.begin("lesson-1-picture")
+    page = learner.lesson
+    for _ in range(4):
+        assert not page.next.isEnabled()
+        learner.click((550, 150))
+        assert not page.next.isEnabled()
+        learner.click(page.exercise.solution.points[-1])
+        learner.press(page.next)
+    learner.press(page.show_me)
+    learner.press(page.next)
+    assert learner.window.home.isVisible() and learner.window.catalogue.current.name == "lesson-2-nose"
+    assert [(attempt.result, attempt.hints) for attempt in learner.attempts] == [("passed", 1)]
+
+
+def test_a_name_is_asked_for_and_bad_files_are_explained(learner, answers, tmp_path):
+    window = learner.window
+    window.name.clear()
+    learner.begin("steer")
+    assert window.home.isVisible() and "name" in window.message.text()
+    window.name.setText("Learner 1")
+    answers["ask_open"] = str(edited(tmp_path, "level = 2", "level = 9"))
+    window.ask_open()
+    learner.settle()
+    assert "'level'" in window.problems.text.text()
+    answers["ask_open"] = str(edited(tmp_path, "ramp = 40", "ramp = 1"))
+    window.ask_open()
+    learner.settle()
+    assert not window.problems.isVisible()
+    learner.press(window.catalogue.start)
+    assert "'ramp'" in learner.drill.plot.scene.message
+
+
+def test_a_drill_is_made_from_the_view_and_offered(user, answers, tmp_path, monkeypatch):
+    monkeypatch.setattr(make_dialog, "SETTLE_MS", 0)
+    user.do("Make a Drill from This View")
+    dialog = user.window.findChild(make_dialog.MakeDialog)
+    user.choose(dialog.kind, "steer")
+    user.until(lambda: "straight line is safe" in dialog.verdict.text.text())
+    assert not dialog.save.isEnabled()
+    user.choose(dialog.kind, "call")
+    dialog.title.setText("Morning class")
+    user.until(dialog.save.isEnabled)
+    answers["ask_save"] = tmp_path / "morning.toml"
+    dialog.save.click()
+    user.until(lambda: (window := user.window.training.window) and window.catalogue.current)
+    assert user.window.training.window.catalogue.current.title == "Morning class"
