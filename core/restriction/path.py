@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import Delaunay
 from shapely import MultiPolygon, Polygon
 
 from ..arrays import Floats, Ints, Point
@@ -81,6 +80,8 @@ def _through(patches: list[Region], ends: Floats, frame: Frame) -> tuple[Floats,
 
 def _guide(feasible: MultiPolygon, ends: Floats, frame: Frame) -> Floats | None:
     """Closely spaced points from end to end that keep to the middle of the true set."""
+    from scipy.spatial import Delaunay  # slow to load, and the first picture does without
+
     shape, place = frame.shape_in(feasible), frame.points_in(ends)
     start, target = (min(areas_of(shape).geoms, key=shapely.Point(end).distance) for end in place)
     if start != target:
