@@ -46,7 +46,7 @@ def apply_theme(window: QWidget, colours: Palette) -> None:
     QApplication.setPalette(palette)
     # Fusion outlines a box in a darker shade of the window's colour, which cannot be seen in the dark.
     palette.setColor(role.Window, QColor(colours.muted if colours is DARK else colours.panel))
-    for kind in ("QCheckBox", "QRadioButton"):
+    for kind in ("QCheckBox", "QRadioButton", "QTableView"):
         QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
     window.setStyleSheet(_style_sheet(colours))
 

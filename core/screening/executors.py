@@ -14,9 +14,12 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from multiprocessing.connection import Connection
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ..errors import GridleewayError
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 CONNECT_SECONDS = 5
 MOST_WORKERS = 61  # that Windows can wait for
@@ -84,30 +87,42 @@ def _end_with(lifeline: Connection) -> None:
 @contextmanager
 def cluster_pool(address: str) -> Iterator[Pool]:
     """Dask itself hands the tasks of a dead worker to another."""
+    with _quiet_log():
+        client = _connected(address)
+        try:
+            # Enough to keep workers busy that join later, too.
+            yield Pool(client.get_executor(pure=False), max(64, 3 * sum(client.nthreads().values())))
+        finally:
+            with suppress(OSError):
+                client.close(CONNECT_SECONDS)  # which also withdraws its tasks
+
+
+def _connected(address: str) -> "Client":
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise GridleewayError(
             "A scheduler needs Dask, which is not installed: pip install 'gridleeway[cluster]'."
         ) from None
-    if not address.strip():  # Dask would start a cluster of its own
-        raise GridleewayError("The scheduler's address is empty: write it as tcp://HOST:8786.")
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)  # it would print tracebacks for what is said here in a sentence
+    try:  # a client that is given nonsense cannot even be closed
+        host, port = get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        host, port = "", 0
+    if not (host and 0 < port < 2**16):
+        raise GridleewayError(f"'{address}' is not a scheduler's address: write it as tcp://HOST:8786.")
     try:
-        try:
-            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError):
-            raise GridleewayError(
-                f"No Dask scheduler answers at {address}: check that it runs, and write it as tcp://HOST:8786."
-            ) from None
-        try:
-            # Enough to keep workers busy that join later, too.
-            window = max(64, 3 * sum(client.nthreads().values()))
-            yield Pool(client.get_executor(pure=False), window)
-        finally:
-            with suppress(OSError):
-                client.close(CONNECT_SECONDS)  # which also withdraws its tasks
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError):
+        raise GridleewayError(f"No Dask scheduler answers at {address}: check that it is running.") from None
+
+
+@contextmanager
+def _quiet_log() -> Iterator[None]:
+    """Dask would log tracebacks for what is said here in a sentence."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        yield
     finally:
-        log.setLevel(level)
+        logging.disable(before)

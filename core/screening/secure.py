@@ -12,6 +12,7 @@ from shapely import MultiPolygon, Polygon
 from ..arrays import Point
 from ..basepoint.model import counted
 from ..geometry import View, areas_of
+from ..network.outage import named
 from ..progress import Progress, silent
 from .assess import convex_overlap
 from .edges import edges_of, length_in, nearest_edges
@@ -51,6 +52,10 @@ class Secure:
     @property
     def summary(self) -> str:
         """In a sentence."""
+        if not self.included:
+            return "No outage has a region and all are left out, so there is no secure region."
+        if len(self.included) == 1 and self.included[0].status != "ok":
+            return f"No point is secure: the outage of {named([self.included[0].outage])} has no region."
         tried = counted(len(self.included), "outage")
         if self.left_out:
             tried += f" ({len(self.left_out):,} more with no region left out)"
@@ -68,6 +73,8 @@ def secure_region(
     """An outage with no region, also one that failed, leaves nothing secure unless it is skipped."""
     every = ranked(outcomes)
     included = tuple(each for each in every if each.status == "ok" or not skip_empty)
+    if not included:  # the intact region would pass for secure
+        return Secure(intact, (), tuple(every), MultiPolygon(), Polygon(), ())
     feasible = intact.feasible
     for outcome in sorted(included, key=lambda each: each.feasible.area):  # the smallest leaves least to do
         progress("Intersecting the regions", 0)

@@ -126,7 +126,8 @@ class Outages(QObject):
             return None
         if secure.apart and not study.skip_empty:
             return Notice(secure.summary, "warning", (("Leave Those Out", lambda: self.do.skip_empty(True)),))
-        return Notice(f"{secure.summary} Untick the worst to see what the others leave.", "warning")
+        advice = " Untick the worst to see what the others leave." if secure.included else ""
+        return Notice(secure.summary + advice, "warning")
 
 
 def _ends(branch: str) -> set[str]:

@@ -22,7 +22,7 @@ class SecureLayer(Layer):
 
     def marks(self, scene: Scene) -> Iterator[Mark]:
         colours, drawn = scene.colours, self._screening.drawn
-        if scene.section is None or drawn is None:
+        if scene.section is None or drawn is None or (drawn.feasible.is_empty and drawn.certified.is_empty):
             return
         if self._screening.secure is None:  # nothing is certified until every outage is in
             yield Mark(outline_of(drawn.feasible), pen(colours.text, 1.4, dashed=True), name="Secure so far")

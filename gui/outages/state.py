@@ -97,11 +97,17 @@ class Screening(QObject):
         before = self._run, self._listed, self._skip_empty
         self._run, self._listed = run, tuple(dict.fromkeys(study.contingencies))
         self._skip_empty = study.skip_empty
-        if before[:2] != (self._run, self._listed):
+        if before[0] is not run or (before[1] != self._listed and self._other_work(before[1])):
             self._start()
         if before != (self._run, self._listed, self._skip_empty):
             self._forget()
         self._probe()
+
+    def _other_work(self, before: tuple[str, ...]) -> bool:
+        """Ticking or unticking what is already done need not restart the workers."""
+        done = self._run.outcomes if self._run else {}
+        changed = set(self._listed) ^ set(before) if self.worker.busy else set(self._listed) - set(before)
+        return any(outage not in done for outage in changed)
 
     def _current_run(self) -> _Run | None:
         """There is none until the intact picture has its finished restriction."""

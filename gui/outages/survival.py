@@ -79,6 +79,8 @@ class SurvivalView:
             return "unsolved", "The outages are not screened yet."
         if found.verdict == "infeasible":
             return "violated", "✕ Not secure: it is infeasible even with no outage."
+        if not secure.included:
+            return "unsolved", "Every outage is left out: none has a region."
         tried = counted(len(secure.included), "outage")
         if found.fatal:
             names = [outcome.outage for outcome, _ in found.fatal]
@@ -86,7 +88,7 @@ class SurvivalView:
             return "violated", f"✕ Does not survive {len(names):,} of {tried}: {shown}."
         if self._screening.secure is None:
             return "unsolved", f"Survives the {tried} screened so far."
-        rest = f" {len(secure.left_out):,} with no region left out." if secure.left_out else ""
+        rest = f"\n{len(secure.left_out):,} more with no region left out." if secure.left_out else ""
         if found.verdict == "certified":
             return "certified", f"✓ Proved to survive {tried}.{rest}"
         return "feasible", f"○ Survives {tried}, not proved.{rest}"

@@ -62,6 +62,7 @@ def test_an_interrupted_run_resumes_and_ends_the_same(capsys, tmp_path, monkeypa
     ("options", "words"),
     [
         ("--outage 5-7", "no branch between buses 5 and 7"),
+        ("--scheduler nonsense://", "not a scheduler's address"),
         ("--workers 0", "not a number of workers"),
         ("--out a.csv", "use --csv"),
         ("--out a --csv a", "a file of its own"),

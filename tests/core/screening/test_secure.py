@@ -81,6 +81,7 @@ def test_an_outage_with_no_region_leaves_nothing_secure_until_it_is_skipped():
     secure = secure_region(intact, outcomes.values())
     assert secure.feasible.is_empty and secure.certified.is_empty and not secure.left_out
     assert secure.summary == "No point is secure against 6 outages: 2 of them have no region."
+    assert secure_region(intact, [outcomes["3-6"]], skip_empty=True).certified.is_empty
 
 
 def test_a_point_is_told_the_outages_that_it_does_not_survive():

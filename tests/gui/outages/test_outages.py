@@ -76,7 +76,7 @@ def test_ticked_outages_are_ranked_drawn_labelled_and_probed(user, outages):
     settle(user)
     assert {"Secure set", "Secure and certified"} <= set(user.legend)
     assert any(caption.text.startswith("4-5 out: Vmin") for caption in user.plot.labels.captions)
-    assert outages.survival.line.text() == "✓ Proved to survive 2 outages. 1 with no region left out."
+    assert outages.survival.line.text() == "✓ Proved to survive 2 outages.\n1 more with no region left out."
     user.click((-200, -100))
     settle(user)
     assert "Does not survive 1 of 2 outages: 4-5" in outages.survival.line.text()
