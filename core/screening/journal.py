@@ -1,8 +1,11 @@
 """The file that an interrupted screening resumes from: JSON Lines, a header and then one outage a line."""
 
 import hashlib
+import io
 import json
+import math
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +20,7 @@ from .model import STATUSES, VERDICTS, Edge, Intact, Outcome
 
 FORMAT = "gridleeway screening"
 VERSION = 1
+LONGEST_LINE = 2**26  # characters: a large file of another kind is refused without reading it all
 
 
 class Journal:
@@ -33,7 +37,7 @@ class Journal:
                 and outcome.outage not in self.outcomes
             ):
                 self.outcomes[outcome.outage] = outcome
-                kept.append(line.strip() + b"\n")
+                kept.append(_line(_record(outcome)))
         write_atomically(path, b"".join(kept))  # or the next line would be joined to a torn one
 
     def add(self, outcome: Outcome) -> None:
@@ -45,14 +49,17 @@ class Journal:
         except OSError as error:
             raise GridleewayError(f"Cannot write {self._path}: {error.strerror or error}.") from error
 
-    def _earlier_lines(self, header: dict[str, Any]) -> list[bytes]:
+    def _earlier_lines(self, header: dict[str, Any]) -> list[str]:
         name = self._path.name
         try:
             with self._path.open("rb") as file:
-                if not (first := file.readline(1 << 20)):
+                # An editor or a shell may have saved it again, in its own encoding and line ends.
+                text = io.TextIOWrapper(file, json.detect_encoding(file.peek(4)), "replace")
+                lines = (line for line in iter(partial(text.readline, LONGEST_LINE), "") if line.strip())
+                if (first := next(lines, None)) is None:
                     return []
                 _require_same(name, _parsed(first), header)
-                return file.readlines()
+                return list(lines)
         except FileNotFoundError:
             return []
         except OSError as error:
@@ -72,8 +79,10 @@ def _require_same(name: str, found: Any, header: dict[str, Any]) -> None:
 
 def _header(intact: Intact) -> dict[str, Any]:
     """All that an outcome depends on. A search for a base point may end elsewhere on another machine."""
-    request = intact.request
-    set_points = np.round(intact.base_point.case.gen[:, [col.PG, col.VG]], 6) + 0.0
+    request, network = intact.request, intact.base_point.flow.network
+    set_points = np.round(network.case.gen[:, [col.PG, col.VG]], 6) + 0.0
+    # The slack's output is a result, whose last digits depend on the machine.
+    set_points[network.gen_rows[np.isin(network.gen_bus, network.ref)], 0] = 0
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -101,7 +110,7 @@ def _record(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def _read(line: bytes) -> Outcome | None:
+def _read(line: str) -> Outcome | None:
     """None for a damaged line, whose outage is then screened again."""
     data = _parsed(line)
     try:
@@ -114,21 +123,31 @@ def _read(line: bytes) -> Outcome | None:
             Edge(outage, str(edge["limit"]), np.array(edge["points"], float).reshape(-1, 2))
             for edge in data["edges"]
         )
-    except (LookupError, TypeError, ValueError):
+    except (LookupError, TypeError, ValueError, OverflowError):
         return None
     worded = all(isinstance(text, str) for text in (outage, note, limit))
     if not (worded and status in STATUSES and base in (*VERDICTS, None)):
         return None
-    if not (feasible.is_valid and certified.is_valid):
+    if not (feasible.is_valid and certified.is_valid and all(len(edge.points) > 1 for edge in edges)):
+        return None
+    if certified.convex_hull.area > (1 + 1e-9) * certified.area:  # its hull would pass for proved
+        return None
+    if (status == "ok") != bool(base and feasible.area) or (status != "ok" and certified.area):
         return None
     return Outcome(outage, status, note, limit, base, feasible, certified, edges)
 
 
-def _parsed(line: bytes) -> Any:
+def _parsed(line: str) -> Any:
     try:
-        return json.loads(line)
+        return json.loads(line, parse_float=_finite, parse_constant=_finite)
     except (ValueError, RecursionError):
         return None
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(number := float(text)):
+        raise ValueError(text)
+    return number
 
 
 def _line(data: dict[str, Any]) -> bytes:

@@ -1,13 +1,20 @@
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from gridleeway.core import GridleewayError
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.screening.journal import Journal
-from gridleeway.core.screening.model import Outcome
+from gridleeway.core.screening.model import Intact, Outcome
+from gridleeway.core.screening.run import screen
+from gridleeway.core.section.engine import Engine
+from gridleeway.core.study.file import load_study
 from support.outages import essentials, nine_bus_screening
+
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 @pytest.fixture
@@ -19,10 +26,32 @@ def written(tmp_path):
     return path, intact, outcomes
 
 
+def test_a_version_1_file_resumes(tmp_path):
+    """It is of the sample study's intact request, whose base point needs no search."""
+    request = load_study(FIXTURES / "version1.gridleeway").request
+    intact = Intact.of(Engine().section(replace(request, outages=(), atlas=False, compare=False)))
+    journal = Journal(path := shutil.copy(FIXTURES / "version1.screening.jsonl", tmp_path), intact)
+    kept, again = journal.outcomes["2-3"], next(screen(intact, ["2-3"]))
+    assert (kept.status, kept.base, kept.limit) == ("ok", again.base, again.limit)
+    assert kept.feasible.area == pytest.approx(again.feasible.area, rel=0.02)
+    assert 0 < kept.certified.area < kept.feasible.area
+    journal.add(next(screen(intact, ["1-2"])))
+    assert list(Journal(path, intact).outcomes) == ["2-3", "1-2"]
+
+
 def test_outcomes_come_back_exactly_and_failures_are_left_to_try_again(written):
     path, intact, outcomes = written
     Journal(path, intact).add(Outcome("6-7", "failed", "Its worker died."))
     assert essentials(Journal(path, intact).outcomes.values()) == essentials(outcomes.values())
+
+
+@pytest.mark.parametrize(("encoding", "end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("ascii", "\r")])
+def test_a_file_that_an_editor_saved_again_loses_nothing(written, encoding, end):
+    path, intact, outcomes = written
+    before = path.read_bytes()
+    path.write_bytes(end.join(["", *before.decode().splitlines()]).encode(encoding))
+    assert essentials(Journal(path, intact).outcomes.values()) == essentials(outcomes.values())
+    assert path.read_bytes() == before
 
 
 def test_a_torn_last_line_is_dropped_and_does_not_spoil_the_next(written):
@@ -35,7 +64,19 @@ def test_a_torn_last_line_is_dropped_and_does_not_spoil_the_next(written):
 
 
 @pytest.mark.parametrize(
-    "damage", [{"status": "fine"}, {"certified": [[0, 0]]}, {"feasible": [[]]}, {"note": 3}, {"edges": [1]}]
+    "damage",
+    [
+        {"status": "fine"},
+        {"status": "split"},
+        {"base": None},
+        {"certified": [[0, 0]]},
+        {"certified": [[0, 0], [9, 0], [1, 1], [0, 9]]},
+        {"feasible": [[]]},
+        {"note": 3},
+        {"edges": [1]},
+        {"edges": [{"limit": "", "points": [[0, 0]]}]},
+        {"edges": [{"limit": "", "points": [[0, 0], [1, float("nan")]]}]},
+    ],
 )
 def test_a_damaged_line_is_screened_again(written, damage):
     path, intact, outcomes = written
