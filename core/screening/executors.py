@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 CONNECT_SECONDS = 5
 MOST_WORKERS = 61  # that Windows can wait for
 LAST_WORDS_SECONDS = 0.3
+SCHEDULER_LOST = "The connection to the scheduler was lost before the run was finished."
 
 # A worker holds this between tasks. If it ended halfway through sending a result, the pool would
 # wait for the rest for ever.
@@ -92,6 +93,10 @@ def cluster_pool(address: str) -> Iterator[Pool]:
         try:
             # Enough to keep workers busy that join later, too.
             yield Pool(client.get_executor(pure=False), max(64, 3 * sum(client.nthreads().values())))
+        except Exception:
+            if client.status == "running":
+                raise
+            raise GridleewayError(SCHEDULER_LOST) from None  # a client that has given up refuses new tasks
         finally:
             with suppress(OSError):
                 client.close(CONNECT_SECONDS)  # which also withdraws its tasks

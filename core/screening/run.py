@@ -14,7 +14,7 @@ from ..progress import Progress, silent
 from ..restriction.model import memory_needed
 from ..section.planes import plane_of
 from .assess import assess, failure
-from .executors import Pool, cluster_pool, cores, local_pool
+from .executors import SCHEDULER_LOST, Pool, cluster_pool, cores, local_pool
 from .model import Intact, Outcome
 
 FEW = 6  # outages: these are done here sooner than processes could start
@@ -88,9 +88,7 @@ def _outcome_of(future: Future[Outcome], outage: str) -> Outcome:
     except BrokenExecutor:
         raise
     except CancelledError:  # how Dask ends every task once its scheduler is gone
-        raise GridleewayError(
-            "The connection to the scheduler was lost before the run was finished."
-        ) from None
+        raise GridleewayError(SCHEDULER_LOST) from None
     except ImportError as error:
         raise GridleewayError(
             f"A worker cannot load the task ({error}): install this version of Gridleeway on every worker."

@@ -16,6 +16,13 @@ from gridleeway.core.screening.run import run_tasks, screen
 from support import tasks
 from support.outages import essentials, nine_bus_screening
 
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "scheduler_port": 0,
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False},
+}
+
 
 def test_a_dead_local_worker_loses_nothing(tmp_path):
     _, intact, expected = nine_bus_screening()
@@ -58,11 +65,7 @@ def test_a_worker_has_one_blas_thread(monkeypatch):
 def cluster():
     from distributed import LocalCluster
 
-    quiet = {
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False},
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_port=0, **quiet) as made:
+    with LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as made:
         yield made
 
 
@@ -75,6 +78,16 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed(cluster, 
     found = list(run_tasks(task, list(expected), partial(cluster_pool, cluster.scheduler_address), silent))
     assert (tmp_path / "died").exists() and len(found) == len(expected)
     assert essentials(found) == essentials(expected.values())
+
+
+def test_a_client_that_has_lost_its_scheduler_gets_a_sentence(monkeypatch):
+    from distributed import Client, LocalCluster
+
+    with LocalCluster(n_workers=0, **LOOPBACK) as made, Client(made, set_as_default=False) as client:
+        monkeypatch.setattr(executors, "_connected", lambda _: client)
+        with pytest.raises(GridleewayError, match="was lost"), cluster_pool(made.scheduler_address) as pool:
+            client.close()  # as it does by itself when it cannot connect again
+            pool.executor.submit(str)
 
 
 def test_an_unreachable_scheduler_gets_a_sentence(monkeypatch):
