@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from . import options
+from .files import check_files
 from .output import listed, readings_json, report
 
 HELP = "find a secure base point, say what moved, and write the case there"
@@ -19,6 +20,7 @@ def run(args: Namespace) -> None:
     from ..core.case.write import write_case
     from ..core.network.limits import Limits
 
+    check_files(args, out=["m"])
     limits = Limits.parse(args.limits, args.band)
     base_point = find_base_point(options.read_case(args), limits, args.base)
     if args.out is not None:

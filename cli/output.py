@@ -1,12 +1,9 @@
-"""How commands print and draw their results."""
+"""How commands print their results."""
 
 import json
 from argparse import Namespace
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
-
-from ..core.errors import GridleewayError
 
 if TYPE_CHECKING:
     from ..core.network.limits import Limit, Reading
@@ -46,20 +43,3 @@ def heading(section: "Section") -> list[str]:
 
 def place(point: Sequence[float]) -> str:
     return f"({point[0]:.6g}, {point[1]:.6g})"
-
-
-def figure_writer(args: Namespace) -> Callable[..., None]:
-    """Checks the figure's options now, so that a mistake does not waste a long computation."""
-    if args.image is None:
-        return lambda section, marker=None, secure=None: None
-    from ..core.study.model import Study
-    from ..gui.figure.options import PRESETS, format_of
-    from ..gui.figure.save import save_figure
-
-    if args.preset not in PRESETS:
-        raise GridleewayError(f"'{args.preset}' is not a preset: use {', '.join(PRESETS)}.")
-    format_of(args.image)
-    options = replace(PRESETS[args.preset], caption=args.caption)
-    return lambda section, marker=None, secure=None: save_figure(
-        section, args.image, options, Study(section.request, marker=marker), secure=secure
-    )

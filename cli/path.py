@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from . import options
+from .files import check_files, write_image
 from .output import heading, place, report
 
 HELP = "find waypoints to a target such that every segment is certified"
@@ -14,13 +15,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--from", dest="start", metavar="X,Y", type=options.point, help="the start (default: the base point)"
     )
+    options.add_figure(parser)
 
 
 def run(args: Namespace) -> None:
     from ..core.section.route import certified_path
 
+    check_files(args)
     section = options.compute_section(args)
     route = certified_path(section, args.to, args.start)
+    write_image(args, section, args.to, route=route)
     result = {"found": bool(route.waypoints), "waypoints": route.waypoints, "summary": route.summary}
     report(
         args, result, [*heading(section), route.summary, *(f"  {place(stop)}" for stop in route.waypoints)]

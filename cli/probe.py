@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from . import options
-from .output import figure_writer, heading, limit_json, listed, place, readings_json, report
+from .files import check_files, write_image
+from .output import heading, limit_json, listed, place, readings_json, report
 
 HELP = "give the verdict on one point, its limits and its margins"
 
@@ -19,11 +20,11 @@ def run(args: Namespace) -> None:
     from ..core.section.margins import bearable_error, margins
     from ..core.section.probe import probe
 
-    write_figure = figure_writer(args)
+    check_files(args)
     section = options.compute_section(args, args.atlas)
     found, room = probe(section, args.at), margins(section, args.at)
     bearable = bearable_error(section, args.at) if found.verdict in ("certified", "feasible") else None
-    write_figure(section, args.at)
+    write_image(args, section, args.at)
 
     result = {
         "point": found.point,

@@ -4,12 +4,12 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import GridleewayError
 from . import options
-from .output import figure_writer, heading, listed, report
+from .files import check_files, write_image
+from .output import heading, listed, report
 
 if TYPE_CHECKING:
     from ..core.screening.model import Intact, Outcome
@@ -26,6 +26,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--skip-empty", action="store_true", help="leave outages that have no region out of the secure region"
     )
     parser.add_argument("--csv", metavar="FILE", help="write the ranking as CSV")
+    parser.add_argument(
+        "--inequalities", metavar="FILE", help="write what is secure and certified as A p <= b"
+    )
     parser.add_argument("--out", metavar="FILE", help="keep results here as they come, and resume from it")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", metavar="N", type=_count, help="local processes (default: one a core)")
@@ -34,13 +37,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from ..core.export.data import FORMATS
     from ..core.screening.model import Intact
-    from ..core.screening.report import save_ranking, screening_json
+    from ..core.screening.report import save_ranking, save_secure_inequalities, screening_json
     from ..core.screening.secure import secure_region
     from ..core.section.engine import Engine
 
-    write_figure = figure_writer(args)
-    _check_files(args)
+    check_files(args, out=[], csv=[], inequalities=FORMATS)
+    if args.out is not None and args.out.lower().endswith(".csv"):
+        raise GridleewayError("--out holds JSON lines to resume from: use --csv for a table.")
     request = options.read_request(args)
     outages = _chosen(request, args.generators)
     section = Engine().section(replace(request, outages=()))
@@ -51,27 +56,16 @@ def run(args: Namespace) -> None:
     secure = secure_region(intact, outcomes, args.skip_empty)
     if args.csv is not None:
         save_ranking(intact, outcomes, args.csv)
-    write_figure(section, secure=secure)
+    write_image(args, section, secure=secure)
     report(args, screening_json(section, secure), heading(section) + _summary(secure))
+    if args.inequalities is not None:  # last, since an empty region is refused, and the summary says why
+        save_secure_inequalities(section, secure, args.inequalities)
 
 
 def _count(text: str) -> int:
     if not (text.isdecimal() and int(text[:9]) > 0):
         raise ArgumentTypeError(f"'{text}' is not a number of workers")
     return int(text[:9])
-
-
-def _check_files(args: Namespace) -> None:
-    """Now, so that a mistake does not waste a long run."""
-    paths = [Path(name).resolve() for name in (args.out, args.csv, args.image) if name is not None]
-    if len(set(paths)) < len(paths):
-        raise GridleewayError("Give --out, --csv and --image each a file of its own.")
-    if args.out is not None and args.out.lower().endswith(".csv"):
-        raise GridleewayError("--out holds JSON lines to resume from: use --csv for a table.")
-    for path in paths:
-        if path.is_dir() or not path.parent.is_dir():
-            why = "it is a folder" if path.is_dir() else "its folder does not exist"
-            raise GridleewayError(f"Cannot write {path}: {why}.")
 
 
 def _chosen(request: "Request", generators: bool) -> tuple[str, ...]:

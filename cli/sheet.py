@@ -1,6 +1,10 @@
 """`gridleeway sheet`."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+
+from ..gui.figure.options import FORMATS
+from .files import check_files
 
 HELP = "draw the paper's nine pictures as one sheet"
 
@@ -11,15 +15,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from dataclasses import replace
-
     from ..core.section.engine import Engine
     from ..core.section.examples import EXAMPLES
-    from ..gui.figure.options import format_of
     from ..gui.figure.sheet import PAGE, save_sheet
 
-    # A mistake in either should not cost nine cross-sections first.
-    format_of(args.out)
+    check_files(args, out=FORMATS)
     options = replace(PAGE, dpi=args.dpi)
     sections = []
     for example in EXAMPLES:

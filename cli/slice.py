@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from . import options
-from .output import figure_writer, heading, listed, place, report
+from .files import check_files, write_image
+from .output import heading, listed, place, report
 
 HELP = "compute a cross-section: the true feasible set and the certified region"
 
@@ -17,11 +18,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from ..core.export.data import save_data, save_inequalities, section_json
+    from ..core.export.data import FORMATS, save_data, save_inequalities, section_json
 
-    write_figure = figure_writer(args)
+    check_files(args, data=FORMATS, inequalities=FORMATS)
     section = options.compute_section(args, args.atlas)
-    write_figure(section)
+    write_image(args, section)
     if args.data is not None:
         save_data(section, args.data)
     if args.inequalities is not None:

@@ -1,12 +1,35 @@
-"""Atomic writes: a file holds either its old content or all of the new."""
+"""Writing files: which format a name asks for, and replacing a file whole or not at all."""
 
 import os
 import secrets
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import GridleewayError
+
+
+def format_of(path: str | Path, formats: Sequence[str]) -> str:
+    """The one of `formats` that the name ends in."""
+    form = Path(path).suffix.lower().removeprefix(".")
+    if form not in formats:
+        *others, last = (f".{each}" for each in formats)
+        choice = f"{', '.join(others)} or {last}" if others else last
+        raise GridleewayError(f"Cannot tell the format of {Path(path).name}: end its name in {choice}.")
+    return form
+
+
+def check_writable(path: str | Path) -> None:
+    """Refuses now what `write_atomically` would refuse after the work is done."""
+    with _refusals(path):
+        target = Path(path).resolve()
+        if target.is_dir():
+            raise OSError("it is a folder")
+        if not target.parent.is_dir():
+            raise OSError("its folder does not exist")
+        if not os.access(target.parent, os.W_OK):
+            raise OSError("its folder is read-only")
 
 
 def write_atomically(path: str | Path, content: str | bytes) -> None:
@@ -14,15 +37,22 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
     target = Path(path).resolve()  # write through a link, not over it
     draft = target.parent / f".{secrets.token_hex(6)}.part"
     try:
-        with draft.open("xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.is_file():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise GridleewayError(f"Cannot write {path}: {error.strerror or error}.") from error
+        with _refusals(path):
+            with draft.open("xb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.is_file():
+                shutil.copymode(target, draft)
+            draft.replace(target)
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def _refusals(path: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise GridleewayError(f"Cannot write {path}: {error.strerror or error}.") from error

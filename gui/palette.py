@@ -1,6 +1,10 @@
 """How each layer looks, in the window and in figures. It needs no Qt."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..core.trueset.model import Curve
 
 CURVE_NAMES = {
     "v": "Voltage limit",
@@ -13,6 +17,11 @@ CURVE_NAMES = {
 }
 METHOD_NAMES = {"tight": "tight", "paper": "Lee et al. 2019"}
 SECURE_NAMES = {"feasible": "Secure set", "certified": "Secure and certified"}
+
+
+def is_faint(curve: "Curve") -> bool:
+    """Whether a curve is only context, since it does not bound the feasible set."""
+    return curve.edge is None and curve.limit.kind not in ("solvability", "p")
 
 
 @dataclass(frozen=True)

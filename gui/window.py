@@ -10,6 +10,7 @@ from .banner import Banner
 from .base_dialog import BaseDialog
 from .controls.panel import ControlPanel
 from .documents import Documents
+from .figure.picture import Picture
 from .inspector.panel import Inspector
 from .menus import Menus
 from .outages.assembly import Outages
@@ -95,23 +96,19 @@ class MainWindow(QMainWindow):
     def export(self) -> None:
         from .figure.dialog import ExportDialog
 
-        picture, secure = self.controller.picture, self.outages.screening.secure
-        if picture.current:
-            dialog = ExportDialog(
-                self.controller.study, picture.current, picture.true_set, picture.ghost, self, secure
-            )
+        if picture := self._figure():
+            study = picture.study
+            screening = bool(study.contingencies) and not study.request.outages and picture.secure is None
+            dialog = ExportDialog(picture, self, screening)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.open()
 
     def copy_figure(self) -> None:
         from .figure.dialog import copy_figure
 
-        controller, picture = self.controller, self.controller.picture
-        if picture.current:
-            done = partial(controller.announced.emit, "The figure is on the clipboard")
-            secure = self.outages.screening.secure
+        if picture := self._figure():
             copy_figure(
-                controller.study, picture.current, picture.true_set, picture.ghost, self, done, secure
+                picture, self, partial(self.controller.announced.emit, "The figure is on the clipboard")
             )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -133,6 +130,14 @@ class MainWindow(QMainWindow):
             self.hide()  # a worker may take a moment to notice
             stop_workers(self)
             self.recovery.close()
+
+    def _figure(self) -> Picture | None:
+        """All that the plot shows now."""
+        controller, shown = self.controller, self.controller.picture
+        if shown.current is None:
+            return None
+        secure, route = self.outages.screening.secure, controller.probing.route
+        return Picture(shown.current, controller.study, shown.true_set, shown.ghost, secure, route)
 
     def _close_now(self) -> None:
         self._may_close = True

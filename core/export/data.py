@@ -14,7 +14,7 @@ import shapely
 
 from ..arrays import Floats
 from ..errors import GridleewayError
-from ..files import write_atomically
+from ..files import format_of, write_atomically
 from ..geometry import rings
 from ..network.limits import KINDS
 from ..restriction.region import Region
@@ -56,7 +56,7 @@ def section_json(section: Section) -> dict[str, Any]:
 
 def save_data(section: Section, path: str | Path) -> None:
     """Every polygon and curve, as `.json` or `.csv`."""
-    if _format_of(path) == "json":
+    if format_of(path, FORMATS) == "json":
         _write_json(path, section_json(section))
     else:
         _write_csv(path, ("layer", "name", "part", "ring", "x", "y"), _rows(section))
@@ -64,12 +64,17 @@ def save_data(section: Section, path: str | Path) -> None:
 
 def save_inequalities(section: Section, path: str | Path) -> None:
     """The convex restriction as A·p ≤ b, as `.json` or `.csv`."""
-    form, region = _format_of(path), section.restriction
+    write_inequalities(section.restriction, setting_json(section), path)
+
+
+def write_inequalities(region: Region | None, setting: dict[str, Any], path: str | Path) -> None:
+    """`setting` says what the region is proved for. Only JSON has room for it."""
+    form = format_of(path, FORMATS)
     if region is None or region.area == 0:  # no rows would read as "everything is allowed"
         raise GridleewayError("There is no certified region with an area, so there are no inequalities.")
     a, b = (part.tolist() for part in region.inequalities())
     if form == "json":
-        _write_json(path, {**setting_json(section), "method": region.method, "A": a, "b": b})
+        _write_json(path, {**setting, "method": region.method, "A": a, "b": b})
     else:
         _write_csv(path, ("a_x", "a_y", "b"), ((*row, bound) for row, bound in zip(a, b, strict=True)))
 
@@ -130,13 +135,6 @@ def _rows(section: Section) -> Iterator[_Row]:
 
 def _points(owner: _Row, points: Floats) -> Iterator[_Row]:
     return ((*owner, x, y) for x, y in points.tolist())
-
-
-def _format_of(path: str | Path) -> str:
-    form = Path(path).suffix.lower().removeprefix(".")
-    if form not in FORMATS:
-        raise GridleewayError(f"Cannot tell the format of {Path(path).name}: end its name in .csv or .json.")
-    return form
 
 
 def _write_json(path: str | Path, data: dict[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""A screening's results as JSON and CSV. docs/outages.md lists the keys and columns."""
+"""A screening's results as JSON, CSV and inequalities. docs/outages.md lists the keys and columns."""
 
 import csv
 import io
@@ -6,9 +6,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..export.data import areas_json, setting_json
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..export.data import areas_json, setting_json, write_inequalities
 from ..files import write_atomically
 from ..network.outage import named
+from ..restriction.region import Region
 from ..section.result import Section
 from .model import Intact, Outcome, ranked
 from .secure import Secure
@@ -27,7 +32,7 @@ def screening_json(section: Section, secure: Secure) -> dict[str, Any]:
         "secure": {
             "feasible": areas_json(secure.feasible),
             "restriction": {
-                "polygon": [list(vertex) for vertex in secure.certified.exterior.coords][:-1],
+                "polygon": _vertices(secure).tolist(),
                 "area": secure.certified.area,
             },
             "edges": [
@@ -48,6 +53,22 @@ def save_ranking(intact: Intact, outcomes: Iterable[Outcome], path: str | Path) 
         row = _row(intact, outcome) | {"outage": named([outcome.outage])}
         writer.writerow(_inert(row[column]) for column in COLUMNS)
     write_atomically(path, text.getvalue().encode("utf-8-sig"))  # by its mark Excel knows the encoding
+
+
+def save_secure_inequalities(section: Section, secure: Secure, path: str | Path) -> None:
+    """What is secure and certified as A·p ≤ b, as `.json` or `.csv`."""
+    no_bounds = np.empty((0, 0))  # voltage bounds belong to one outage's proof
+    region = Region(section.request.method, _vertices(secure), np.empty((0, 2)), no_bounds, no_bounds)
+    outages = {
+        "survives": [outcome.outage for outcome in secure.included],
+        "left_out": [outcome.outage for outcome in secure.left_out],
+    }
+    write_inequalities(region, setting_json(section) | outages, path)
+
+
+def _vertices(secure: Secure) -> Floats:
+    """Anticlockwise and not closed."""
+    return shapely.get_coordinates(secure.certified)[:-1]
 
 
 def _row(intact: Intact, outcome: Outcome) -> dict[str, Any]:

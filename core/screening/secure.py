@@ -58,7 +58,7 @@ class Secure:
             return f"No point is secure: the outage of {named([self.included[0].outage])} has no region."
         tried = counted(len(self.included), "outage")
         if self.left_out:
-            tried += f" ({len(self.left_out):,} more with no region left out)"
+            tried += f" (leaving out {len(self.left_out):,} with no region)"
         if self.feasible.is_empty:
             blocking = sum(each.status != "ok" for each in self.included)
             why = f"{blocking:,} of them {'has' if blocking == 1 else 'have'} no region"

@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 from ...core.arrays import Floats
 from ...core.export.labels import Label, Placement, edges_to_label, longest_part_in, place_labels
 from ...core.geometry import View, rings
-from ..palette import LIGHT
+from ..palette import LIGHT, is_faint
 from .layers import LABEL
-from .picture import Picture, is_faint
+from .picture import Picture
 from .style import SMALL, stroke, text_size
 from .text import Lettering
 
@@ -35,6 +35,7 @@ def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
         _write(axes, size, notice, Placement(reserved[-1], None), LIGHT.text, LIGHT.background)
     lines = [curve.points for curve in picture.curves if not is_faint(curve)]
     lines += [ring for area in picture.areas if area.outline for part in rings(area.shape) for ring in part]
+    lines += [] if picture.path is None else [picture.path]
     subject = (picture.secure and picture.secure.feasible) or picture.true_set.feasible
     placements = place_labels(
         [

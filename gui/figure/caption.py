@@ -37,6 +37,8 @@ def caption_of(picture: Picture) -> str:
     if request.uncertainty:
         sentences.append(f"Certified for errors of ±{request.uncertainty:g}% in every other load.")
     secure = _secure(picture.secure) if picture.secure else []
+    if picture.secure and picture.path is not None:  # or it would pass for secure
+        secure.append("The path is certified for the intact grid only.")
     return " ".join([*sentences, *_coverage(picture), *secure, *section.notes])
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
     QLabel,
+    QMenu,
     QMessageBox,
     QPushButton,
     QSizePolicy,
@@ -24,20 +26,17 @@ from shiboken6 import isValid
 from ...core.errors import GridleewayError
 from ...core.export.data import FORMATS as DATA_FORMATS
 from ...core.export.data import save_data, save_inequalities
-from ...core.files import write_atomically
-from ...core.restriction.region import Region
+from ...core.screening.report import save_secure_inequalities
 from ...core.screening.secure import Secure
-from ...core.section.result import Section
-from ...core.study.model import Study
-from ...core.trueset.model import TrueSet
 from ..worker import Worker
 from .caption import caption_of
 from .form import OptionsForm, remembered_options
-from .options import FigureOptions, format_of
+from .options import FigureOptions
 from .picture import Picture
 from .preview import Preview
 
 UNFINISHED = "This picture was still being computed. Close and export again for the finished one."
+UNSCREENED = "Not every ticked outage is screened yet, so the figure has no secure region."
 
 _Result = TypeVar("_Result")
 
@@ -45,33 +44,28 @@ _Result = TypeVar("_Result")
 class ExportDialog(QDialog):
     """Exports the picture as it was when the dialog opened."""
 
-    def __init__(
-        self,
-        study: Study,
-        section: Section,
-        true_set: TrueSet | None = None,
-        ghost: Region | None = None,
-        parent: QWidget | None = None,
-        secure: Secure | None = None,
-    ) -> None:
+    def __init__(self, picture: Picture, parent: QWidget | None = None, screening: bool = False) -> None:
+        """`screening` says that outages are listed whose secure region is not ready."""
         super().__init__(parent)
         self.setWindowTitle("Export")
-        self.picture = Picture.of(section, study, true_set, ghost, secure)
+        self.picture = picture
         self.form, self.preview = OptionsForm(), Preview()
-        self.status = QLabel("" if section.final else UNFINISHED)
+        self.status = QLabel(UNSCREENED if screening else "" if picture.section.final else UNFINISHED)
         self.status.setTextFormat(Qt.TextFormat.PlainText)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)  # a long file name
         self._busy, self._drawable = False, True
         self._closing: int | None = None  # the result to close with, once the file is written
 
-        self.save_button = _button("&Save figure…", "Write the figure to a file", self._ask_figure)
-        self.copy_button = _button("&Copy image", "Put the figure on the clipboard", self._copy_image)
-        self.caption_button = _button("Copy capti&on", "Put its words on the clipboard", self._copy_caption)
-        self.data_button = _button("Save &data…", "Every polygon and curve, as CSV or JSON", self._ask_data)
+        self.save_button = _button("&Save Figure…", "Write the figure to a file", self._ask_figure)
+        self.copy_button = _button("&Copy Image", "Put the figure on the clipboard", self._copy_image)
+        self.caption_button = _button("Copy Capti&on", "Put its words on the clipboard", self._copy_caption)
+        self.data_button = _button("Save &Data…", "Every polygon and curve, as CSV or JSON", self._ask_data)
         self.inequalities_button = _button(
-            "Save &inequalities…", "The convex restriction as A·p ≤ b, as CSV or JSON", self._ask_inequalities
+            "Save &Inequalities…", "The convex restriction as A·p ≤ b, as CSV or JSON", self._ask_inequalities
         )
         self.close_button = _button("Close", "", self.reject)
+        if picture.secure:
+            self._offer_regions(picture.secure)
         self._lay_out()
         self._enable()
         self.form.changed.connect(self._redraw)
@@ -135,21 +129,27 @@ class ExportDialog(QDialog):
 
     def _ask_figure(self) -> None:
         picture, options = self.picture, self.form.options
-
-        def save(path: Path) -> None:
-            write_atomically(path, _rendered(picture, options, format_of(path)))
-
-        self._ask("Save figure", "", (self.form.form,), save)
+        self._ask("Save Figure", "", (self.form.form,), lambda path: _save_figure(picture, path, options))
 
     def _ask_data(self) -> None:
-        section = self.picture.section
-        self._ask("Save data", "", DATA_FORMATS, lambda path: save_data(section, path))
+        self._ask("Save Data", "", DATA_FORMATS, partial(save_data, self.picture.section))
+
+    def _offer_regions(self, secure: Secure) -> None:
+        """Beside a secure region, the intact one's inequalities must not be taken for its own."""
+        menu = QMenu(self)
+        menu.addAction("Secure and Certified…", partial(self._ask_secure, secure)).setEnabled(
+            secure.certified.area > 0
+        )
+        menu.addAction("Intact Grid Only…", self._ask_inequalities)
+        self.inequalities_button.setMenu(menu)  # which then takes the click
 
     def _ask_inequalities(self) -> None:
-        section = self.picture.section
-        self._ask(
-            "Save inequalities", "-inequalities", DATA_FORMATS, lambda path: save_inequalities(section, path)
-        )
+        save = partial(save_inequalities, self.picture.section)
+        self._ask("Save Inequalities", "-inequalities", DATA_FORMATS, save)
+
+    def _ask_secure(self, secure: Secure) -> None:
+        save = partial(save_secure_inequalities, self.picture.section, secure)
+        self._ask("Save the Secure Region's Inequalities", "-secure-inequalities", DATA_FORMATS, save)
 
     def _ask(self, title: str, ending: str, forms: tuple[str, ...], save: Callable[[Path], None]) -> None:
         request, filters = self.picture.section.request, {f"{f.upper()} (*.{f})": f for f in forms}
@@ -205,17 +205,9 @@ class ExportDialog(QDialog):
         _worker("output").submit(attempt, end, interrupt=False)
 
 
-def copy_figure(
-    study: Study,
-    section: Section,
-    true_set: TrueSet | None,
-    ghost: Region | None,
-    parent: QWidget,
-    done: Callable[[], None] = lambda: None,
-    secure: Secure | None = None,
-) -> None:
+def copy_figure(picture: Picture, parent: QWidget, done: Callable[[], None]) -> None:
     """Put the figure on the clipboard with the options last used. Returns at once, and calls `done` later."""
-    picture, options = Picture.of(section, study, true_set, ghost, secure), remembered_options()
+    options = remembered_options()
 
     def deliver(image: QImage) -> None:
         _to_clipboard(image)
@@ -236,15 +228,16 @@ def _worker(job: str) -> Worker:
     return worker
 
 
-def _rendered(picture: Picture, options: FigureOptions, form: str) -> bytes:
-    """On a worker thread, which also bears the second that matplotlib takes to load."""
-    from .save import render
+def _save_figure(picture: Picture, path: Path, options: FigureOptions) -> None:
+    from .save import save_figure  # so that a worker bears the second that matplotlib takes to load
 
-    return render(picture, options, form)
+    save_figure(picture, path, options)
 
 
 def _image(picture: Picture, options: FigureOptions) -> QImage:
-    image = QImage.fromData(_rendered(picture, options, "png"))
+    from .save import render  # likewise
+
+    image = QImage.fromData(render(picture, options, "png"))
     if image.isNull():  # Qt refuses to read an image of more than 256 MB
         raise GridleewayError("The image is too large to show or copy: lower the resolution or the size.")
     return image

@@ -1,4 +1,4 @@
-"""Drawing a picture's regions, curves and points into matplotlib axes, and their samples for a legend."""
+"""Drawing a picture's regions, curves, path and points into matplotlib axes, and their legend samples."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,14 +13,14 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from ...core.geometry import rings
-from ..palette import CURVE_NAMES, LIGHT
-from .picture import Area, Picture, is_faint
+from ..palette import CURVE_NAMES, LIGHT, is_faint
+from .picture import Area, Picture
 from .style import stroke
 
 Keys = dict[str, Artist | tuple[Artist, ...]]
 """The legend's entries: each name with its sample."""
 
-FILL, FAINT, CURVE, OUTLINE, LABEL, POINT = 1.0, 1.2, 1.4, 1.3, 3.0, 4.0  # the order of drawing
+FILL, FAINT, OUTLINE, CURVE, PATH, LABEL, POINT = 1.0, 1.2, 1.3, 1.4, 2.0, 3.0, 4.0  # the order of drawing
 SYMBOLS = {"base": ("o", 5.5, LIGHT.base), "marker": ("X", 7.0, LIGHT.text), "pin": ("D", 4.4, LIGHT.text)}
 SYMBOL_NAMES = {"base": "Base point", "marker": "Probed point"}  # a pin carries its own
 
@@ -29,6 +29,9 @@ def draw_layers(axes: Axes, picture: Picture) -> None:
     for area in picture.areas:
         _draw_area(axes, picture, area)
     _draw_curves(axes, picture)
+    if picture.path is not None:
+        xs, ys = picture.path.T * picture.scale
+        axes.add_artist(Line2D(xs, ys, zorder=PATH, **_path_look()))
     for kind, (x, y) in reversed(picture.points):
         axes.add_artist(Line2D([x * picture.scale], [y * picture.scale], zorder=POINT, **_point_look(kind)))
 
@@ -44,6 +47,8 @@ def legend_keys(pictures: Sequence[Picture]) -> Keys:
     keys |= {
         name: Line2D([], [], **_point_look(kind)) for kind, name in SYMBOL_NAMES.items() if kind in points
     }
+    if any(picture.path is not None for picture in pictures):
+        keys["Certified path"] = Line2D([], [], **_path_look())
     drawn = {(curve.limit.kind, curve.limit.side) for picture in pictures for curve in picture.curves}
     for kind, name in CURVE_NAMES.items():
         if sides := [side for side in ("upper", "lower", None) if (kind, side) in drawn]:
@@ -89,6 +94,17 @@ def _curve_look(kind: str, side: str | None, faint: bool) -> dict[str, Any]:
         "color": LIGHT.curves[kind],
         "linewidth": stroke() * (0.6 if faint else {"solvability": 2.0, "p": 0.7}.get(kind, 1.0)),
         "linestyle": (0, (3.2, 1.6)) if side == "lower" else "solid",
+    }
+
+
+def _path_look() -> dict[str, Any]:
+    return {
+        "color": LIGHT.text,
+        "linewidth": 1.2 * stroke(),
+        "marker": "o",
+        "markersize": 3.4 * stroke(),
+        "markerfacecolor": LIGHT.background,
+        "markeredgewidth": 0.9 * stroke(),
     }
 
 

@@ -1,7 +1,6 @@
 """How large a figure is and what goes with its plot. Importing this does not load matplotlib."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from ...core.errors import GridleewayError
 
@@ -47,12 +46,3 @@ PRESETS = {
     "slide": FigureOptions(40 / 3, 7.5, dpi=144, font_size=18.0, serif=False),
 }
 PRESET_NAMES = {"column": "One journal column", "double": "Two journal columns", "slide": "Slide, 16:9"}
-
-
-def format_of(path: str | Path) -> str:
-    form = Path(path).suffix.lower().removeprefix(".")
-    if form not in FORMATS:
-        raise GridleewayError(
-            f"Cannot tell the format of {Path(path).name}: end its name in .png, .svg or .pdf."
-        )
-    return form

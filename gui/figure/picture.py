@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import shapely
 
 from ...core.arrays import Floats, Point
@@ -11,10 +12,11 @@ from ...core.progress import silent
 from ...core.restriction.region import Region
 from ...core.screening.secure import Secure
 from ...core.section.result import Section
+from ...core.section.route import Route
 from ...core.study.model import Study
 from ...core.trueset.model import Curve, TrueSet
 from ...core.trueset.trace import trace_view
-from ..palette import LIGHT, METHOD_NAMES, SECURE_NAMES
+from ..palette import LIGHT, METHOD_NAMES, SECURE_NAMES, is_faint
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ class Picture:
     refined: TrueSet | None = None  # the true set traced for the study's view
     ghost: Region | None = None
     secure: Secure | None = None
+    route: Route | None = None
     overlays: tuple[Area, ...] = ()  # drawn over the section's own regions
 
     @classmethod
@@ -46,8 +49,9 @@ class Picture:
         true_set: TrueSet | None = None,
         ghost: Region | None = None,
         secure: Secure | None = None,
+        route: Route | None = None,
     ) -> "Picture":
-        return cls(section, study or Study(section.request), true_set, ghost, secure)
+        return cls(section, study or Study(section.request), true_set, ghost, secure, route)
 
     def shows(self, layer: str) -> bool:
         return layer not in self.study.hidden
@@ -123,14 +127,16 @@ class Picture:
         return tuple(area for area in areas if area.shape.intersects(shapely.box(*self.view)))
 
     @cached_property
+    def path(self) -> Floats | None:
+        """The waypoints of the certified path, if it crosses the view."""
+        waypoints = np.array(self.route.waypoints if self.route else ())
+        seen = len(waypoints) > 1 and shapely.box(*self.view).intersects(shapely.linestrings(waypoints))
+        return waypoints if seen else None
+
+    @cached_property
     def points(self) -> tuple[tuple[str, Point], ...]:
         """The `base` point, the `marker` and each `pin`, where they are in view."""
         points = [("base", self.section.base)] if self.shows("base") else []
         points += [("marker", self.study.marker)] if self.study.marker else []
         points += [("pin", pin.point) for pin in self.study.pins]
         return tuple((kind, at) for kind, at in points if shapely.intersects_xy(shapely.box(*self.view), *at))
-
-
-def is_faint(curve: Curve) -> bool:
-    """Whether a curve is only context, since it does not bound the feasible set."""
-    return curve.edge is None and curve.limit.kind not in ("solvability", "p")

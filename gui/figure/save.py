@@ -7,15 +7,10 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ...core.errors import GridleewayError
-from ...core.files import write_atomically
-from ...core.restriction.region import Region
-from ...core.screening.secure import Secure
-from ...core.section.result import Section
-from ...core.study.model import Study
-from ...core.trueset.model import TrueSet
+from ...core.files import format_of, write_atomically
 from .caption import caption_of
 from .layers import legend_keys
-from .options import MOST_PIXELS, PRESETS, FigureOptions, format_of
+from .options import FORMATS, MOST_PIXELS, PRESETS, FigureOptions
 from .page import add_foot, blank_page
 from .panel import draw_panel, finish_panels
 from .picture import Picture
@@ -25,18 +20,9 @@ from .style import figure_style
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def save_figure(
-    section: Section,
-    path: str | Path,
-    options: FigureOptions = PRESETS["double"],
-    study: Study | None = None,
-    true_set: TrueSet | None = None,
-    ghost: Region | None = None,
-    secure: Secure | None = None,
-) -> None:
+def save_figure(picture: Picture, path: str | Path, options: FigureOptions = PRESETS["double"]) -> None:
     """In the format that the suffix names. A failure leaves any old file whole."""
-    picture = Picture.of(section, study, true_set, ghost, secure)
-    write_atomically(path, render(picture, options, format_of(path)))
+    write_atomically(path, render(picture, options, format_of(path, FORMATS)))
 
 
 def render(picture: Picture, options: FigureOptions, form: str) -> bytes:

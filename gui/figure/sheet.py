@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...core.files import write_atomically
+from ...core.files import format_of, write_atomically
 from ...core.section.result import Section
 from ...core.study.model import Study
 from .caption import percent
 from .layers import legend_keys
-from .options import FigureOptions, format_of
+from .options import FORMATS, FigureOptions
 from .page import add_foot, blank_page
 from .panel import draw_panel, finish_panels
 from .picture import Picture
@@ -26,7 +26,7 @@ def save_sheet(
     sections: Sequence[tuple[str, Section]], path: str | Path, options: FigureOptions = PAGE
 ) -> None:
     """Each section comes with its title. The format is the one that the suffix names."""
-    form = format_of(path)
+    form = format_of(path, FORMATS)
     with figure_style(options):
         figure, panels = blank_page(options), []
         grid = figure.add_gridspec(math.ceil(len(sections) / COLUMNS), COLUMNS)

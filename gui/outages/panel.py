@@ -17,7 +17,7 @@ from .state import Screening
 
 GROUPS = {
     "ok": "By area lost",
-    "empty": "No region left",
+    "empty": "No region: no feasible point",
     "split": "No region: the grid splits",
     "failed": "No region: failed",
 }
@@ -157,9 +157,7 @@ class OutagePanel(QWidget):
             entry = Entry(texts, outage, outage in listed, outage in out, left_out, _details(outcome))
             groups[GROUPS[outcome.status]].append(entry)
         groups["Not screened"] = [
-            Entry((name, "…" * (name in listed), ""), name, name in listed, name in out, False, _title(name))
-            for name in found
-            if name not in outcomes
+            _unscreened(name, name in listed, name in out) for name in found if name not in outcomes
         ]
         return [
             entry
@@ -200,6 +198,11 @@ def _matches(outage: str, wanted: str) -> bool:
 def _title(outage: str) -> str:
     words = named([outage])
     return f"{words[:1].upper()}{words[1:]}."
+
+
+def _unscreened(outage: str, listed: bool, out: bool) -> Entry:
+    state = "It is waiting to be screened." if listed else "Tick it to find what its loss would cost."
+    return Entry((outage, "…" * listed, ""), outage, listed, out, details=f"{_title(outage)} {state}")
 
 
 def _details(outcome: Outcome) -> str:

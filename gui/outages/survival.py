@@ -19,7 +19,7 @@ COLUMNS = (
 )
 REASONS = {
     "ok": "Outside its region",
-    "empty": "No region left",
+    "empty": "No feasible point",
     "split": "The grid splits",
     "failed": "Failed",
 }
@@ -85,10 +85,11 @@ class SurvivalView:
         if found.fatal:
             names = [outcome.outage for outcome, _ in found.fatal]
             shown = ", ".join(names[:MOST_NAMED]) + (" and more (see N−1)" if names[MOST_NAMED:] else "")
-            return "violated", f"✕ Does not survive {len(names):,} of {tried}: {shown}."
+            so_far = "" if self._screening.secure else " so far"
+            return "violated", f"✕ Does not survive {len(names):,} of {tried}{so_far}: {shown}."
         if self._screening.secure is None:
             return "unsolved", f"Survives the {tried} screened so far."
-        rest = f"\n{len(secure.left_out):,} more with no region left out." if secure.left_out else ""
+        rest = f"\nThis leaves out {len(secure.left_out):,} with no region." if secure.left_out else ""
         if found.verdict == "certified":
             return "certified", f"✓ Proved to survive {tried}.{rest}"
         return "feasible", f"○ Survives {tried}, not proved.{rest}"

@@ -14,9 +14,10 @@ from ...core.geometry import View
 from ...core.progress import Progress
 from ...core.screening.secure import Secure
 from ...core.trueset.plane import Plane
+from ..palette import is_faint
 from ..worker import Worker
 from .chart import Chart, Screen, pen, tinted
-from .layer import Layer, Scene, is_faint
+from .layer import Layer, Scene
 
 MOST = 24
 LONGEST_NAME = 40

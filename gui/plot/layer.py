@@ -14,7 +14,7 @@ from ...core.section.result import Section
 from ...core.section.route import Route
 from ...core.study.model import Pin
 from ...core.trueset.model import Curve, TrueSet
-from ..palette import LIGHT, Palette
+from ..palette import LIGHT, Palette, is_faint
 from .chart import Screen
 
 if TYPE_CHECKING:
@@ -53,10 +53,6 @@ class Scene:
 
     def shows(self, layer: str) -> bool:
         return layer not in self.hidden
-
-
-def is_faint(curve: Curve) -> bool:
-    return curve.edge is None and curve.limit.kind not in ("solvability", "p")
 
 
 def same_quantity(first: Limit | None, second: Limit | None) -> bool:

@@ -8,13 +8,15 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QMessageBox, QWidget
 
-from gridleeway.core.study.model import Study
+from gridleeway.core.screening.secure import secure_region
 from gridleeway.gui.figure import dialog as dialog_module
 from gridleeway.gui.figure import form as form_module
 from gridleeway.gui.figure import save
 from gridleeway.gui.figure.dialog import UNFINISHED, ExportDialog, copy_figure
 from gridleeway.gui.figure.options import PRESETS
+from gridleeway.gui.figure.picture import Picture
 from support import pictures
+from support.outages import nine_bus_screening
 
 PATIENCE = 60_000
 
@@ -30,9 +32,9 @@ def own_settings(qapp, tmp_path, monkeypatch):
 
 @pytest.fixture
 def opened(qtbot):
-    def open_dialog(section=None):
+    def open_dialog(section=None, secure=None):
         section = section or pictures.nine_bus()
-        dialog = ExportDialog(Study(section.request), section)
+        dialog = ExportDialog(Picture.of(section, secure=secure))
         qtbot.addWidget(dialog)
         dialog.show()
         return dialog
@@ -52,6 +54,10 @@ def enter(qtbot, box, text):
 
 def save_as(qtbot, dialog, button, path):
     qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+    name_the_file(dialog, path)
+
+
+def name_the_file(dialog, path):
     (chooser,) = (each for each in dialog.findChildren(QFileDialog) if each.isVisible())
     chooser.findChild(QLineEdit, "fileNameEdit").setText(str(path))
     chooser.accept()
@@ -92,6 +98,16 @@ def test_data_and_inequalities_are_saved(qtbot, opened, tmp_path):
     assert len(rows) == 1 + len(json.loads((tmp_path / "data.json").read_bytes())["restriction"]["b"])
 
 
+def test_beside_a_secure_region_the_user_says_whose_inequalities(qtbot, opened, tmp_path):
+    section, intact, outcomes = nine_bus_screening()
+    dialog = opened(section, secure_region(intact, [outcomes["4-5"]]))
+    for action, survives in zip(dialog.inequalities_button.menu().actions(), (["4-5"], None), strict=True):
+        action.trigger()
+        name_the_file(dialog, path := tmp_path / f"{survives is None}.json")
+        wait_for_status(qtbot, dialog, f"Saved {path.name}.")
+        assert json.loads(path.read_bytes()).get("survives") == survives
+
+
 def test_the_image_and_the_caption_reach_the_clipboard(qtbot, opened):
     dialog = opened()
     enter(qtbot, dialog.form.dpi, "100")
@@ -114,7 +130,7 @@ def test_options_are_remembered_for_the_next_dialog_and_the_menu(qtbot, opened):
     window, section = QWidget(), pictures.nine_bus()
     qtbot.addWidget(window)
     with qtbot.waitCallback(timeout=PATIENCE) as done:
-        copy_figure(Study(section.request), section, None, None, window, done)
+        copy_figure(Picture.of(section), window, done)
     assert QGuiApplication.clipboard().image().size().toTuple() == (1920, 1080)
 
 

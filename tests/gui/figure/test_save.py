@@ -16,6 +16,7 @@ from matplotlib.image import imread
 
 from gridleeway.core.errors import GridleewayError
 from gridleeway.core.geometry import View
+from gridleeway.core.section.route import Route
 from gridleeway.core.study.model import LAYERS, Pin, Study
 from gridleeway.gui.figure.options import PRESETS, FigureOptions
 from gridleeway.gui.figure.picture import Area, Picture
@@ -55,7 +56,7 @@ def test_a_png_has_the_chosen_size_and_a_white_ground(tmp_path, options, pixels)
         figure_style(options),
         matplotlib.rc_context({"savefig.facecolor": "black", "savefig.bbox": "tight"}),
     ):
-        save_figure(pictures.nine_bus(), tmp_path / "figure.PNG", options)
+        save_figure(picture_of(pictures.nine_bus()), tmp_path / "figure.PNG", options)
         assert matplotlib.rcParams["savefig.bbox"] == "tight"
     image = imread(tmp_path / "figure.PNG")
     assert image.shape[1::-1] == pixels
@@ -130,6 +131,17 @@ def test_no_text_is_clipped_or_overlaps_another(make, preset):
         assert not box.intersects(other_box), (one, other)
 
 
+def test_a_certified_path_is_drawn_in_the_units_of_the_axes():
+    section, waypoints = pictures.nine_bus(), ((-90, -100), (-95, -110), (-80, -120))
+    picture = replace(picture_of(section, per_unit=True), route=Route(waypoints, (), ""))
+    with figure_style(SMALL):
+        figure = figure_of(picture, SMALL)
+    (line,) = (line for line in figure.axes[0].lines if len(line.get_xydata()) == 3)
+    assert line.get_xydata() == pytest.approx(np.divide(waypoints, 100))
+    assert "Certified path" in [text.get_text() for text in figure.legends[0].texts]
+    assert replace(picture, route=Route((), (), "None was found.")).path is None
+
+
 def test_every_layer_is_named_and_awkward_names_stay_text():
     words = words_in(crowded())
     bounding = {curve.limit.label for curve in pictures.with_everything().curves if curve.edge is not None}
@@ -198,7 +210,7 @@ def test_threads_with_different_styles_give_the_same_bytes_as_one():
 def test_an_impossible_figure_is_refused_and_the_old_file_kept(tmp_path, name, changes, words):
     (tmp_path / name).write_bytes(b"old")
     with pytest.raises(GridleewayError, match=words):
-        save_figure(pictures.nine_bus(), tmp_path / name, replace(SMALL, **changes))
+        save_figure(picture_of(pictures.nine_bus()), tmp_path / name, replace(SMALL, **changes))
     assert (tmp_path / name).read_bytes() == b"old"
 
 
@@ -209,7 +221,7 @@ def test_saving_loads_neither_qt_nor_pyplot(tmp_path):
         "save_figure(pickle.load(sys.stdin.buffer), 'figure.pdf')\n"
         "print([name for name in sys.modules if 'PySide' in name or 'pyplot' in name])"
     )
-    section = pickle.dumps(pictures.nine_bus())
-    run = subprocess.run([sys.executable, "-c", script], input=section, cwd=tmp_path, capture_output=True)
+    picture = pickle.dumps(picture_of(pictures.nine_bus()))
+    run = subprocess.run([sys.executable, "-c", script], input=picture, cwd=tmp_path, capture_output=True)
     assert run.stdout.strip() == b"[]", run.stderr
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")

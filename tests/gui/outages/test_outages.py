@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 
 from gridleeway.core.screening import run
 from gridleeway.gui.figure.caption import caption_of
-from gridleeway.gui.figure.dialog import ExportDialog
+from gridleeway.gui.figure.dialog import UNSCREENED, ExportDialog
 from support.window import LEFT, RIGHT
 
 
@@ -76,7 +76,7 @@ def test_ticked_outages_are_ranked_drawn_labelled_and_probed(user, outages):
     settle(user)
     assert {"Secure set", "Secure and certified"} <= set(user.legend)
     assert any(caption.text.startswith("4-5 out: Vmin") for caption in user.plot.labels.captions)
-    assert outages.survival.line.text() == "✓ Proved to survive 2 outages.\n1 more with no region left out."
+    assert outages.survival.line.text() == "✓ Proved to survive 2 outages.\nThis leaves out 1 with no region."
     user.click((-200, -100))
     settle(user)
     assert "Does not survive 1 of 2 outages: 4-5" in outages.survival.line.text()
@@ -112,11 +112,14 @@ def test_outages_belong_to_the_study_the_caption_and_the_table(user, outages, an
     answers["ask_save"] = tmp_path / "ranking.csv"
     user.press(outages.panel.export)
     assert "branch 9-4,empty" in (tmp_path / "ranking.csv").read_text("utf-8-sig")
+    user.controller.probing.find_route((0, -100))
+    user.settle()
     user.window.export()
     dialog = user.window.findChild(ExportDialog)
     caption = caption_of(dialog.picture)
     dialog.reject()
     assert "Outages, taken singly: branch 4-5. Left out: branch 9-4." in caption
+    assert "The path is certified for the intact grid only." in caption
 
 
 def test_results_stream_in_and_cancel_keeps_them_but_certifies_nothing(user, outages, monkeypatch):
@@ -134,7 +137,11 @@ def test_results_stream_in_and_cancel_keeps_them_but_certifies_nothing(user, out
     settle(user)
     assert outages.panel.summary.text() == "Stopped: 2 of 3 outages are done."
     assert "Secure so far" in user.legend and "Secure and certified" not in user.legend
-    assert "Proved" not in outages.survival.line.text()
+    assert "outages so far" in outages.survival.line.text()
+    user.window.export()
+    dialog = user.window.findChild(ExportDialog)
+    assert dialog.picture.secure is None and dialog.status.text() == UNSCREENED
+    dialog.reject()
     gate.set()
     outages.panel.resume.click()
     settle(user)

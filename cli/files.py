@@ -1,0 +1,63 @@
+"""The files that commands write. They are checked first, so that a mistake wastes no computation."""
+
+import os
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ..core.errors import GridleewayError
+from ..core.files import check_writable, format_of
+from ..gui.figure.options import FORMATS as IMAGE_FORMATS
+from ..gui.figure.options import PRESETS
+
+if TYPE_CHECKING:
+    from ..core.arrays import Point
+    from ..core.screening.secure import Secure
+    from ..core.section.result import Section
+    from ..core.section.route import Route
+
+
+def check_files(args: Namespace, **formats: Sequence[str]) -> None:
+    """Each keyword is an option that names a file, with the suffixes it takes. An empty list allows any."""
+    if "image" in args:
+        formats["image"] = IMAGE_FORMATS
+        if args.preset not in PRESETS:
+            raise GridleewayError(f"'{args.preset}' is not a preset: use {', '.join(PRESETS)}.")
+    owners: dict[str, str] = {}
+    for option, allowed in formats.items():
+        if (path := getattr(args, option)) is None:
+            continue
+        if allowed:
+            format_of(path, allowed)
+        check_writable(path)
+        owner = owners.setdefault(os.path.normcase(os.path.realpath(path)), option)
+        if owner != option:
+            raise GridleewayError(f"Give --{owner} and --{option} each a file of its own.")
+
+
+def write_image(
+    args: Namespace,
+    section: "Section",
+    marker: "Point | None" = None,
+    secure: "Secure | None" = None,
+    route: "Route | None" = None,
+) -> None:
+    """If `--image` asks for one. An outage's picture has the intact restriction as its ghost."""
+    if args.image is None:
+        return
+    import numpy as np
+
+    from ..core.geometry import View
+    from ..core.section.engine import Engine
+    from ..core.study.model import Study
+    from ..gui.figure.picture import Picture
+    from ..gui.figure.save import save_figure
+
+    request, view, ghost = section.request, None, None
+    if request.outages:
+        intact = Engine().section(replace(request, outages=(), atlas=False))
+        corners = [corner for each in (section, intact) for corner in (each.view.low, each.view.high)]
+        view, ghost = View.around(np.array(corners)), intact.restriction
+    picture = Picture(section, Study(request, view, marker), ghost=ghost, secure=secure, route=route)
+    save_figure(picture, args.image, replace(PRESETS[args.preset], caption=args.caption))
