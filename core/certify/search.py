@@ -44,12 +44,13 @@ def certify(system: System, points: Floats, progress: Progress = silent) -> tupl
     return Proofs(points, boxes).take(proved), proved
 
 
-def estimate_excess(system: System, points: Floats, steps: int) -> Floats:
-    """A quick lower bound on each point's worst broken limit. It proves nothing."""
+def estimate_boxes(system: System, points: Floats, steps: int, progress: Progress) -> Floats:
+    """Quick boxes that are somewhat too small. They prove nothing."""
     boxes = linear = system.linear(points)
     for _ in range(steps):
+        progress(STAGE, 0)
         boxes = np.minimum(linear + system.nonlinear(boxes), 1e3)
-    return system.excess(boxes, points).max(axis=0)
+    return boxes
 
 
 def reach(

@@ -16,6 +16,7 @@ from scipy import sparse
 from ..arrays import Floats, Point
 from .model import PaperReactiveLimits, Ratings, Restriction
 from .paper import PaperEnvelope
+from .tangents import Tangents
 from .tight import TightEnvelope
 
 _Bounds = tuple[cp.Expression, cp.Expression]
@@ -57,6 +58,8 @@ class ConicModel:
                 self.constraints.append(
                     cp.norm(cp.vstack([size[:ends], size[ends:]]), axis=0) <= condition.rating[:, 0]
                 )
+            elif isinstance(condition, Tangents):
+                self._tangents(condition)
             else:
                 assert isinstance(condition, PaperReactiveLimits)
                 direct = condition.by_point[:, :2] @ control + condition.by_point[:, 2] * uncertainty / 100
@@ -140,6 +143,30 @@ class ConicModel:
                 cp.hstack([vv_high, psi_s_high, psi_q_high[pq]]),
             ),
         )
+
+    def _tangents(self, tangents: Tangents) -> None:
+        lines, vm = self._expansion.corridors, self._expansion.vm
+        (d_low, d_high), (v_low, _) = self._corners()
+        count, rest = len(lines), slice(len(lines), tangents.touch.shape[1])
+        chords = [self._below(delta - cp.power(cp.pos(delta), 3) / 24) for delta in (d_low, -d_high)]
+        vf, vt = (vm[end] + v_low[end] for end in (lines.f, lines.t))
+        mean = cp.Variable(count)  # at most the geometric one, by a rotated cone
+        self.constraints.append(cp.SOC(vf + vt, cp.vstack([2 * mean, vf - vt]), axis=0))
+        inverse, stacked = self._above(cp.power(mean, -2)), cp.hstack([self._high, -self._low])
+        for entry, limit, pull, touch in zip(
+            tangents.entries, tangents.limits, tangents.pull, tangents.touch, strict=True
+        ):
+            t, z = touch[:count] * vm[lines.f] * vm[lines.t], touch[rest]
+            angles = (
+                2 * np.maximum(t, 0) * pull[:count] @ chords[0]
+                + 2 * np.maximum(-t, 0) * pull[:count] @ chords[1]
+            )
+            others = (
+                2 * np.maximum(z, 0) * pull[rest] @ self._low[rest]
+                + 2 * np.minimum(z, 0) * pull[rest] @ self._high[rest]
+            )
+            least = angles - (pull[:count] * t * t) @ inverse + others - pull[rest] @ (z * z)
+            self.constraints.append(stacked[entry] - least <= limit)
 
     def _tight(self, envelope: TightEnvelope) -> _Bounds:
         lines, pq, times = self._expansion.corridors, self._expansion.network.pq, cp.multiply

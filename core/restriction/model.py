@@ -30,6 +30,8 @@ class Restriction:
     method: str
     expansion: Expansion
     system: System
+    domain: tuple[Floats, Floats]  # the rows' bounds with no limit on: where the envelope holds
+    band: tuple[Floats, Floats]  # each bus's lowest and highest voltage at any certified point
 
     def controls(self, points: Floats, uncertainty: float) -> Floats:
         """Rows of points in the plane as the certifier's columns, with the uncertainty in percent."""
@@ -79,6 +81,8 @@ def build_restriction(expansion: Expansion, method: str, targets: Floats, progre
     """`targets` are rows of points around the area of interest, to which the weights are fitted."""
     statement = _Statement(expansion, method)
     equations, (lower, upper) = statement.equations(), statement.row_limits()
+    domain = statement.domain(len(lower))
+    lower, upper = np.maximum(lower, domain[0]), np.minimum(upper, domain[1])
     count = len(expansion.corridors)
     low = high = linear = equations.sensitivity @ (0.7 * (targets - expansion.point)).T
     envelope: Envelope = PaperEnvelope(expansion, lower[:count], upper[:count])
@@ -90,8 +94,10 @@ def build_restriction(expansion: Expansion, method: str, targets: Floats, progre
         states = [linear, linear + equations.gain(r_high), linear + equations.gain(r_high + 2 * r_low)]
         low, high = np.maximum(np.min(states, axis=0), -1), np.minimum(np.max(states, axis=0), 1)
     magnitudes = bound_magnitudes(equations, (r_high - r_low).mean(axis=1), progress)
-    conditions = statement.conditions(envelope)
-    return Restriction(method, expansion, System(equations, magnitudes, envelope, lower, upper, conditions))
+    system = System(equations, magnitudes, envelope, lower, upper, statement.conditions(envelope))
+    voltages = slice(count, count + len(expansion.vm))
+    band = expansion.vm + lower[voltages], expansion.vm + upper[voltages]
+    return Restriction(method, expansion, system, domain, band)
 
 
 class _Statement:
@@ -161,17 +167,23 @@ class _Statement:
             by_state if direct is None else by_state + direct, by_residual, by_control, by_disturbance
         )
 
+    def domain(self, rows: int) -> tuple[Floats, Floats]:
+        vm, angles = self.expansion.vm, np.full(len(self.expansion.corridors), np.pi)
+        rest = np.full(rows - len(angles) - len(vm), np.inf)
+        rise = HIGHEST_RISE if self.tight else np.inf
+        return np.r_[-angles, LOWEST_VOLTAGE - vm, -rest], np.r_[angles, rise * vm, rest]
+
     def row_limits(self) -> tuple[Floats, Floats]:
         lines, vm, rows = self.expansion.corridors, self.expansion.vm, self.table.rows
         # A limited angle difference must also not wrap past ±180°.
         at, angle = self.elements("angle"), self.values[rows["angle"]]
         least = np.maximum(self.below[rows["angle"]], -np.pi - angle)
         most = np.minimum(self.above[rows["angle"]], np.pi - angle)
-        delta_low, delta_high = np.full(len(lines), -np.pi), np.full(len(lines), np.pi)
+        delta_low, delta_high = np.full(len(lines), -np.inf), np.full(len(lines), np.inf)
         np.maximum.at(delta_low, lines.of_branch[at], np.where(lines.forward[at] > 0, least, -most))
         np.minimum.at(delta_high, lines.of_branch[at], np.where(lines.forward[at] > 0, most, -least))
 
-        v_low, v_high = LOWEST_VOLTAGE - vm, HIGHEST_RISE * vm if self.tight else np.full(len(vm), np.inf)
+        v_low, v_high = np.full(len(vm), -np.inf), np.full(len(vm), np.inf)
         np.maximum.at(v_low, self.elements("v"), self.below[rows["v"]])
         np.minimum.at(v_high, self.elements("v"), self.above[rows["v"]])
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..certify.outline import outlines
-from ..certify.search import Proofs, certify, estimate_excess, reach
+from ..certify.search import Proofs, certify, estimate_boxes, reach
 from ..progress import Progress
 from .ground import Ground
 from .model import Restriction
@@ -43,14 +43,14 @@ def bearable_uncertainty(restriction: Restriction, progress: Progress) -> float 
 
 def _deepest(restriction: Restriction, ground: Ground, uncertainty: float, progress: Progress) -> Proofs:
     """A certified point, if closing in on the least broken of the samples finds one."""
-    samples = ground.samples
+    samples, system = ground.samples, restriction.system
     for _ in range(4):
-        progress("Proving the region", 0)
+        points = restriction.controls(samples, uncertainty)
         best = samples[
-            estimate_excess(restriction.system, restriction.controls(samples, uncertainty), 3).argmin()
+            system.excess(estimate_boxes(system, points, 3, progress), points).max(axis=0).argmin()
         ]
         few = np.r_[[best], samples[:: max(1, len(samples) // 12)]]
-        proofs, _ = certify(restriction.system, restriction.controls(few, uncertainty), progress)
+        proofs, _ = certify(system, restriction.controls(few, uncertainty), progress)
         if len(proofs):
             return proofs.mean()
         samples = best + 0.25 * (samples - samples.mean(axis=0))
@@ -65,4 +65,4 @@ def _region(restriction: Restriction, inner: Proofs, hull: Proofs) -> Region:
     points[(base - expansion.point == proofs.points[:2].T).all(axis=1)] = base
     voltages = slice(len(expansion.corridors), len(expansion.corridors) + len(expansion.vm))
     low, high = (expansion.vm + bound[voltages].T for bound in restriction.system.corners(proofs.boxes))
-    return Region(restriction.method, points[len(inner) :], points, low, high)
+    return Region(restriction.method, points[len(inner) :], points, low, high, restriction.band)

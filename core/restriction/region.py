@@ -24,6 +24,8 @@ class Region:
     points: Floats  # (m, 2): an inner proved point, then the vertices; empty if nothing is proved
     vm_low: Floats  # (m, buses)
     vm_high: Floats
+    # The voltage limits are proved too, by tangents where a box reaches past them.
+    band: tuple[Floats | float, Floats | float] = (0.0, np.inf)
 
     @cached_property
     def shape(self) -> Polygon:
@@ -45,9 +47,15 @@ class Region:
 
     def voltage_bounds(self, point: Point) -> tuple[Floats, Floats]:
         """The proved interval around each bus's voltage at a point that the region contains."""
+        corners, weights = self._blend(point)
+        low, high = (np.clip(weights @ bound[corners], *self.band) for bound in (self.vm_low, self.vm_high))
+        return low, high
+
+    def _blend(self, point: Point) -> tuple[list[int], Floats]:
+        """Proved points, and the weights that make this point of them."""
         same = np.flatnonzero((self.points == point).all(axis=1))
         if same.size:
-            return self.vm_low[same[0]], self.vm_high[same[0]]
+            return [int(same[0])], np.ones(1)
         first, offset = self.points[1:] - self.points[0], np.subtract(point, self.points[0])
         second = np.roll(first, -1, axis=0)
         with np.errstate(divide="ignore", invalid="ignore"):  # the inner point may lie on an edge
@@ -57,8 +65,7 @@ class Region:
             )
             weights = np.c_[1 - a - b, a, b]
         wedge = int(np.argmax(np.where(np.isfinite(weights).all(axis=1), weights.min(axis=1), -np.inf)))
-        corners = [0, 1 + wedge, 1 + (wedge + 1) % len(first)]
-        return weights[wedge] @ self.vm_low[corners], weights[wedge] @ self.vm_high[corners]
+        return [0, 1 + wedge, 1 + (wedge + 1) % len(first)], weights[wedge]
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ SECTIONS = {
     "non-convex": band_section,
     "reactive": lambda **options: builtin_section("ieee14", (9, 14), **options),
     "fold": lambda **options: builtin_section("ieee14", (9, 14), limits="v,angle", **options),
+    "tangents": lambda **options: builtin_section("ieee14_opf", (9, 14), limits="v,q", **options),
     "solvability": lambda **options: builtin_section("wscc9", (5, 7), limits="none", **options),
     "uncertain": lambda **options: cross_section(random_case(1), limits=ALL_LIMITS, uncertainty=2, **options),
 }

@@ -9,6 +9,7 @@ from gridleeway.core.basepoint.find import find_base_point
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.restriction.expansion import Expansion
 from gridleeway.core.restriction.paper import PaperEnvelope
+from gridleeway.core.restriction.tangents import Tangents, squares
 from gridleeway.core.restriction.tight import HIGHEST_RISE, TightEnvelope, folding
 from gridleeway.core.section.planes import plane_of
 from gridleeway.core.section.suggest import default_axes
@@ -74,6 +75,28 @@ def test_the_tight_envelope_encloses_the_residuals_for_any_weights(expansion, se
     )
     residuals = np.linalg.solve(folding(expansion.network).toarray(), functions(expansion, delta, dv)[1])
     assert (below - SLACK <= residuals).all() and (residuals <= above + SLACK).all()
+
+
+@SEEDED
+@given(seed=st.integers(0, 10**6), scale=SCALES)
+def test_any_tangent_lies_below_its_residuals_and_touches_them(expansion, seed, scale):
+    rng, lines, network = np.random.default_rng(seed), expansion.corridors, expansion.network
+    low, high, delta, dv = random_box(expansion, rng, scale, *np.outer([-np.pi, np.pi], np.ones(len(lines))))
+    e = (dv[lines.f] - dv[lines.t])[lines.both_free]
+    low, high = np.r_[low, e.min(axis=1, keepdims=True)], np.r_[high, e.max(axis=1, keepdims=True)]
+    residuals = np.linalg.solve(folding(network).toarray(), functions(expansion, delta, dv)[1])
+    count, states = len(residuals), np.r_[delta, dv, e]
+    residuals[len(lines) : 2 * len(lines)] = 0  # rS has no tangent
+    touch = states[:, rng.integers(200, size=count)].T
+    touch[: count // 2] = states[:, 0]
+    tangents = Tangents(expansion, np.zeros(count, int), np.zeros(count), squares(network).T.toarray(), touch)
+
+    assert (high[0] - tangents.excess(low, high) <= residuals + SLACK).all()
+    if scale <= 1e-4:
+        at = states[:, :1]
+        assert (at[0] - tangents.excess(at, at))[: count // 2] == pytest.approx(
+            residuals[: count // 2, :1], rel=1e-3, abs=SLACK
+        )
 
 
 @SEEDED

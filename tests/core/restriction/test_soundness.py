@@ -6,6 +6,7 @@ import pytest
 from gridleeway.core import cross_section, load_case, probe
 from gridleeway.core.case.builtin import BUILTINS
 from gridleeway.core.certify import magnitudes
+from gridleeway.core.restriction import centre
 from gridleeway.core.section.margins import bearable_error
 from gridleeway.core.section.route import certified_path
 from support import oracle
@@ -70,6 +71,28 @@ def test_extreme_load_errors(seed, method):
     section = cross_section(case, random_axes(case, rng), method=method, limits=limits, uncertainty=3)
     for errors in extreme_errors(section, 3, rng):
         assert_feasible(section, oracle.corners_and_inside(section.restriction, rng, 6, 1), errors)
+
+
+@pytest.mark.parametrize(
+    ("name", "axes", "limits"), [("ieee14", (9, 14), "v,angle"), ("epri39", (4, 20), "v,angle,q")]
+)
+def test_tangents_prove_more_and_all_of_it_is_feasible(name, axes, limits, monkeypatch):
+    rng = np.random.default_rng(0)
+    exact, uncertain = (
+        builtin_section(name, axes, limits=limits, uncertainty=percent) for percent in (0, 0.2)
+    )
+    assert_feasible(exact, oracle.corners_and_inside(exact.restriction, rng, 16))
+    for errors in extreme_errors(uncertain, 0.2, rng):
+        assert_feasible(uncertain, oracle.corners_and_inside(uncertain.restriction, rng, 6, 1), errors)
+    highest = exact.plane.network.case.bus[:, 11] + 1e-6
+    assert all(
+        (exact.restriction.voltage_bounds(at)[1] <= highest).all() for at in exact.restriction.vertices
+    )
+
+    monkeypatch.setattr(centre, "with_tangents", lambda plain, *_: plain)
+    assert (
+        exact.restriction.area > 1.03 * cross_section(load_case(name), axes, limits=limits).restriction.area
+    )
 
 
 @pytest.mark.parametrize("seed", range(200, 204))
