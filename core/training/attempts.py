@@ -6,7 +6,8 @@ import json
 import re
 import secrets
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from ..files import write_atomically
 from ..progress import Progress, silent
 from .call import Answer
 from .file import parse, view_of
-from .keys import Keys, blaming, each, flag, line, number, one_of, point, prefixed, table, text, whole
+from .keys import Keys, blaming, each, flag, line, number, one_of, point, prefixed, table, text, tidy, whole
 from .model import AIDS, KINDS, LARGEST_SEED, Drill, Lesson
 from .scenario import Orders, Task
 
@@ -67,12 +68,19 @@ class Attempt:
         parts = re.sub(r"\D", "", self.started)[:14], self.learner[:24], self.drill[:24], self.id[:8]
         return "-".join(re.sub(r"[\W_]+", "_", part).strip("_") for part in parts)
 
+    @property
+    def when(self) -> str:
+        """To the minute, by the learner's clock."""
+        return self.started[:16].replace("T", " ")
+
     def read_drill(self, elsewhere: Path) -> Drill:
         """On another machine, the drill's own case is looked for `elsewhere`."""
-        folder = Path(self.folder)
-        drill = parse(self.source, self.drill, folder if folder.is_dir() else elsewhere)
+        drill = parse(self.source, self.drill, elsewhere)
         if not isinstance(drill, Drill):
             raise GridleewayError("A lesson has no debrief.")
+        with suppress(OSError):  # it may be another user's folder
+            if Path(self.folder, drill.grid.case).exists():
+                return replace(drill, grid=replace(drill.grid, folder=Path(self.folder)))
         return drill
 
 
@@ -91,6 +99,8 @@ def load_attempt(path: Path) -> Attempt:
         data = json.loads(read_text(path, silent)[0])
     except OSError as error:
         raise GridleewayError(f"Cannot read {path}: {error.strerror or error}.") from error
+    except json.JSONDecodeError as error:
+        raise GridleewayError(f"{path.name} is cut short or garbled at line {error.lineno}.") from None
     except (ValueError, RecursionError):
         raise GridleewayError(f"{path.name} is cut short or garbled.") from None
     with prefixed(path.name):
@@ -110,7 +120,7 @@ def load_attempts(folder: Path, progress: Progress = silent) -> tuple[list[Attem
         else:
             if attempt.stem not in found or found[attempt.stem].result == "unfinished":  # it may be a copy
                 found[attempt.stem] = attempt
-    return sorted(found.values(), key=lambda a: _time(a.started).timestamp(), reverse=True), problems
+    return sorted(found.values(), key=lambda a: datetime.fromisoformat(a.started), reverse=True), problems
 
 
 def best_of(attempts: Iterable[Attempt], item: Lesson | Drill) -> str:
@@ -120,6 +130,12 @@ def best_of(attempts: Iterable[Attempt], item: Lesson | Drill) -> str:
     if best is None:
         return ""
     return f"{'✓' if best.result == 'passed' else '✕'} {'Done' if best.score is None else best.score}"
+
+
+def to_resume(attempts: Iterable[Attempt], item: Lesson | Drill) -> Attempt | None:
+    """The newest attempt at a drill, if it was left unfinished. They are given newest first."""
+    newest = next((a for a in attempts if (a.drill, a.kind) == (item.name, item.kind)), None)
+    return newest if newest and newest.task and newest.result == "unfinished" else None
 
 
 def write_csv(attempts: Iterable[Attempt], path: str | Path) -> None:
@@ -134,9 +150,11 @@ def _cell(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
 
 
-def _time(value: Any) -> datetime:
+def _time(value: Any) -> str:
+    """In one spelling, with the offset that it was written with."""
     try:
-        return datetime.fromisoformat(text(value)).astimezone()
+        time = datetime.fromisoformat(text(value).strip())
+        return (time if time.tzinfo else time.astimezone()).isoformat(timespec="seconds")
     except (ValueError, OverflowError, OSError):
         raise GridleewayError("Expected a date and time.") from None
 
@@ -144,7 +162,6 @@ def _time(value: Any) -> datetime:
 def _attempt(keys: Keys) -> Attempt:
     keys.get("format", one_of((FORMAT,)))
     keys.require_version(VERSION)
-    keys.get("started", _time)
     kind = keys.get("kind", one_of(("lesson", *KINDS)))
     is_drill = kind in KINDS
     return Attempt(
@@ -157,14 +174,14 @@ def _attempt(keys: Keys) -> Attempt:
         seed=keys.get("seed", whole(0, LARGEST_SEED)) if is_drill else None,
         aids=keys.get("aids", one_of(AIDS)) if is_drill else None,
         id=keys.get("id", line),
-        started=keys.get("started", line),
+        started=keys.get("started", _time),
         result=keys.get("result", one_of(RESULTS)),
         score=keys.get("score", whole(0, 100), None),
         hints=keys.get("hints", whole()),
         seconds=keys.get("seconds", number(0), None),
         seconds_outside=keys.get("seconds_outside", number(0), None),
         moved=keys.get("moved", number(0), None),
-        first_broken=keys.get("first_broken", text),
+        first_broken=tidy(keys.get("first_broken", text)),
         task=keys.get("task", lambda task: _task(Keys(table(task)), kind)) if is_drill else None,
         orders=keys.get("orders", each(_order)),
         answers=keys.get("answers", each(_answer)),
@@ -184,6 +201,8 @@ def _task(keys: Keys, kind: str) -> Task:
     held = {"call": task.points, "steer": task.target, "restore": task.trip, "ride": task.drift}
     if [name for name, part in held.items() if part] != [kind] or (kind != "call" and not task.ramp):
         raise GridleewayError(f"It is not that of a {kind} drill.")
+    if task.start in task.points:
+        raise GridleewayError("'points': One of them is the start.")
     return task
 
 

@@ -89,7 +89,7 @@ def _written(study: Study, section: Section, choices: Choices, path: Path) -> Dr
         # the name keeps it from replacing any other case, such as one that earlier attempts were played on.
         own = section.base_point.case if section.base_point.origin == "redispatched" else request.case
     grid = {
-        "case": f"{re.sub(r'[^A-Za-z0-9]+', '_', path.stem)[:40]}_{own.digest[:8]}.m"
+        "case": f"{re.sub(r'[^A-Za-z0-9]+', '_', own.name).strip('_')[:40]}_{own.digest[:8]}.m"
         if own
         else request.case.name,
         "axes": [str(axis) for axis in request.axes],

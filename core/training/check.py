@@ -35,10 +35,10 @@ def check(item: Lesson | Drill, seed: int, engine: Engine, progress: Progress = 
     run = reference_run(scenario, progress)
     naive = "the straight line" if item.kind == "steer" else "doing nothing"
     outcome = "passes" if score_run(naive_run(scenario, progress), run).passed else "fails"
+    taken = f" in {ticks_taken(run) / TICKS_PER_SECOND:.1f} of" if item.kind != "ride" else " over"
     return (
         f"the reference scores {score_run(run, run).total}, "
-        f"moving {words.amount(run.now.moved)} {scenario.unit} "
-        f"in {ticks_taken(run) / TICKS_PER_SECOND:.1f} of {item.seconds:g} s; {naive} {outcome}"
+        f"moving {words.amount(run.now.moved)} {scenario.unit}{taken} {item.seconds:g} s; {naive} {outcome}"
     )
 
 

@@ -102,7 +102,13 @@ def _why_not(drill: Drill) -> str:
     if drill.kind == "restore":
         named = f"Neither {' nor '.join(drill.trips)}" if len(drill.trips) > 1 else "No branch that was tried"
         cause = f"Tripping {drill.trips[0]} never" if len(drill.trips) == 1 else named
-        return f"'trips': {cause} leaves a feasible point outside the limits with a way back in the view."
+        return (
+            f"'trips': {cause} leaves a feasible point outside the limits with a way back in the view: "
+            "try another outage, other axes or other limits."
+        )
     if drill.kind == "ride":
-        return "'drift': No drift on this axis both needs the learner to act and can be ridden through."
+        return (
+            "'drift': No drift on this axis both needs the learner to act and can be ridden through: "
+            "try the other axis, or a view in which the feasible set runs aslant."
+        )
     return "'grid': No safe way was found around the obstacle between a start and a target."

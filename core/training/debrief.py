@@ -78,6 +78,8 @@ def debrief_run(run: Run, hints: int = 0, progress: Progress = silent) -> Debrie
         "Time outside": lambda r: f"{r.now.seconds_outside:.1f} s",
         f"Moved ({scenario.unit})": lambda r: words.amount(r.now.moved),
     }
+    if scenario.drill.kind == "ride":  # its length is the clock's
+        del rows["Time taken"]
     return Debrief(
         scenario,
         score,
@@ -112,9 +114,9 @@ def call_event(at: int, asked: Question, given: Answer) -> Event:
     where = f"would go first, {share - 100}% further on" if asked.safe else f"went first, {share}% of the way"
     slips = [f"called it {'safe' if given.safe else 'unsafe'}"] if given.safe != asked.safe else []
     slips += [f"named {given.limit}"] if given.limit != limit.label else []
-    yours = f"You {' and '.join(slips)}. " if slips else ""
+    yours = f"You {' and '.join(slips)}." if slips else ""
     heading = f"{('✓ Right', '✕ Half right', '✕ Wrong')[len(slips)]}: point {at + 1} is {truth}"
-    text = f"{limit.label} {where}. {yours}{'' if asked.safe else words.physics(limit)}".strip()
+    text = " ".join(filter(None, (f"{limit.label} {where}.", not asked.safe and words.physics(limit), yours)))
     return Event(at, asked.point, limit, heading, text, not slips)
 
 

@@ -12,7 +12,7 @@ from ..errors import GridleewayError
 from ..network.limits import Limit
 from ..progress import Progress, silent
 from ..restriction.region import Region
-from ..section.probe import probe
+from ..section.probe import Probe, probe
 from ..section.request import Request
 from ..section.result import Section
 from .field import Field, as_point
@@ -46,6 +46,16 @@ def ghost_request(request: Request) -> Request | None:
     if request.outages:
         return replace(request, outages=())
     return replace(request, uncertainty=0.0) if request.uncertainty else None
+
+
+def _describe(found: Probe) -> str:
+    """Why a point is not the one that was asked for."""
+    if found.violations:
+        return f"That point breaks {found.violations[0].limit.label}."
+    return {
+        "certified": "That point is certified: it meets every limit.",
+        "feasible": "That point meets every limit, but is not certified.",
+    }.get(found.verdict, "The power flow has no solution there.")
 
 
 class Exercise:
@@ -82,21 +92,22 @@ class Exercise:
             return self._judge_line(before, point)
         if step.wait == "curve":
             right = self._is_meant(selected)
-            return Standing(right, f"That is {selected.label}." if selected and not right else "")
+            remark = f"That is {selected.label}." if selected else "Click on the line itself."
+            return Standing(right, "" if right else remark)
         found = probe(self._section, point)
-        if step.wait == "edge":
-            edge = self._edge_near(point) if found.verdict in ("certified", "feasible") else None
-            done = self._is_meant(edge)
-            remark = f"That edge is {edge.label}." if edge and not done else ""
-        else:
+        remark = _describe(found)
+        if step.wait != "edge":
             broken = [reading.limit for reading in found.violations]
             done = found.verdict == step.wait and (not step.limit or any(map(self._is_meant, broken)))
-            remark = (
-                f"That breaks {broken[0].label}." if broken and step.wait == "violated" and not done else ""
-            )
+        elif found.verdict in ("certified", "feasible"):
+            edge = self._edge_near(point)
+            done = self._is_meant(edge)
+            remark = f"That edge is {edge.label}." if edge else "Go closer to the edge."
+        else:
+            done, remark = False, f"Too far. {remark}"
         if done and step.ghost and not (self._ghost and self._ghost.contains(point)):
             return Standing(False, "That point is outside the dashed outline.")
-        return Standing(done, remark)
+        return Standing(done, "" if done else remark)
 
     def _judge_line(self, before: Standing, point: Point) -> Standing:
         wait, origin = self.step.wait, before.trail[-1]

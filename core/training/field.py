@@ -1,9 +1,11 @@
 """The part of the feasible set that a drill is played on.
 
 It only proposes points and routes: every verdict comes from the power flow. Its shapes lie in the
-view's unit square, so that distances are those that the learner sees.
+view's unit square, so that distances are those that the learner sees. A field travels to other threads
+inside its scenario, and GEOS races on a prepared shape, so only copies are ever prepared.
 """
 
+from copy import copy
 from random import Random
 
 import numpy as np
@@ -41,7 +43,7 @@ class Field:
     def holds(self, points: Floats) -> Bools:
         """Whether points are inside, with the clearance to spare."""
         unit = self.unit(points)
-        return shapely.contains_xy(self.inner, unit[..., 0], unit[..., 1])
+        return shapely.contains_xy(copy(self.inner), unit[..., 0], unit[..., 1])
 
     def outside_by(self, points: Floats) -> Floats:
         return shapely.distance(self.shape, shapely.points(self.unit(points)))
@@ -74,8 +76,9 @@ class Field:
             if given is not None:
                 pairs[:, at] = given
         pairs = pairs[:1] if start and end else pairs
-        shapely.prepare(self.shape)
-        pairs = pairs[~shapely.covers(self.shape, shapely.linestrings(self.unit(pairs)))]
+        shape = copy(self.shape)
+        shapely.prepare(shape)
+        pairs = pairs[~shapely.covers(shape, shapely.linestrings(self.unit(pairs)))]
         along = np.linspace(0, 1, 17)[:, None]
         depth = self.outside_by(pairs[:, :1] + along * (pairs[:, 1:] - pairs[:, :1])).max(axis=1)
         return pairs[depth > max(0.003, 0.6 * depth.max(initial=0))]

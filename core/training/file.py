@@ -32,6 +32,12 @@ _KEYS = {
 }
 _GRID = ("case", "axes", "limits", "band", "base", "outages", "uncertainty", "view")
 _STEP = ("text", "task", "after", "wait", "limit", "ghost", "pv_curve", "hide", "grid")
+_PASTED = (  # from a word processor or a Windows path, and hard to see
+    ("\u201c\u201d\u201e\u2018\u2019", 'curly quotes: around text, use the straight "'),
+    ("\u00a0\u202f\u3000", "a no-break or wide space: type a plain one"),
+    ("\u2212\u2013", "a typeset minus or dash: in a number, use -"),
+    ("\\", "a backslash: in a path, use /"),
+)
 
 
 def builtins() -> list[Lesson | Drill]:
@@ -55,10 +61,13 @@ def load(path: str | Path) -> Lesson | Drill:
     try:
         if not path.exists():
             raise GridleewayError(f"There is no file {path}.")
-        source, _ = read_text(path, silent)
+        source, assumed = read_text(path, silent)
     except OSError as error:
         raise GridleewayError(f"Cannot read {path}: {error.strerror or error}.") from error
     with prefixed(path.name):
+        if assumed:  # in the wrong code page, the learner would be shown nonsense
+            at = next((n for n, row in enumerate(source.split("\n"), 1) if not row.isascii()), 1)
+            raise GridleewayError(f"Line {at} is not UTF-8 text: save the file as UTF-8.")
         return parse(source, path.stem, path.absolute().parent)
 
 
@@ -110,9 +119,13 @@ def _toml(source: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         cause = str(error)
         at = cause.partition("(at line ")[2].partition(",")[0]
-        key, equals, _ = source.split("\n")[int(at) - 1].partition("=") if at.isdigit() else ("", "", "")
+        row = source.split("\n")[int(at) - 1] if at.isdigit() else ""
+        key, equals, _ = row.partition("=")
         where = f"{key.strip()[:40]!r}: " if equals else ""
-        raise GridleewayError(f"{where}This is not valid TOML: {cause[:1].lower()}{cause[1:]}.") from None
+        advice = next((f" The line has {fix}." for marks, fix in _PASTED if set(marks) & set(row)), "")
+        raise GridleewayError(
+            f"{where}This is not valid TOML: {cause[:1].lower()}{cause[1:]}.{advice}"
+        ) from None
 
 
 def _grid(fields: dict[str, Any], folder: Path) -> Grid:

@@ -5,9 +5,7 @@ import numpy as np
 from ..arrays import Point
 from . import restore, ride, steer, words
 from .run import Run
-from .scenario import TICKS_PER_SECOND
 
-AHEAD_SECONDS = 5
 STRIDE = 0.12  # of the view: a nearer waypoint is passed over if the way past it is clear
 
 
@@ -32,9 +30,7 @@ def advice(run: Run) -> tuple[str, Point | None]:
 def _aim(run: Run) -> Point | None:
     scenario, here = run.scenario, run.now.point
     if scenario.drill.kind == "ride":
-        due = run.now.tick + AHEAD_SECONDS * TICKS_PER_SECOND
-        orders = [order for tick, order in ride.reference(scenario) if tick <= due]
-        return ride.with_level(scenario, here, orders[-1][scenario.controls[0]]) if orders else None
+        return ride.aim_from(scenario, here, run.now.seconds)
     way = (steer if scenario.drill.kind == "steer" else restore).way_from(scenario, here)[1:]
     stage = scenario.stage
     while (

@@ -9,6 +9,7 @@ from ..errors import GridleewayError
 
 LARGEST = 1e9
 REQUIRED: Any = object()
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of Persian and Indic names
 
 _Read = TypeVar("_Read")
 Reader = Callable[[Any], _Read]
@@ -64,9 +65,14 @@ def text(value: Any) -> str:
     return value
 
 
+def tidy(words: str) -> str:
+    """On one line, with single spaces and no control characters."""
+    return " ".join("".join(c if c.isprintable() or c in _JOINERS else " " for c in words).split())
+
+
 def line(value: Any) -> str:
     """Text that is not empty, on one line."""
-    words = " ".join("".join(c if c.isprintable() else " " for c in text(value)).split())
+    words = tidy(text(value))
     _expect(0 < len(words) <= 1000, "1 to 1000 characters", value)
     return words
 
@@ -74,8 +80,8 @@ def line(value: Any) -> str:
 def prose(value: Any) -> str:
     """An empty line starts a paragraph. Other line ends are only the file's own layout."""
     _expect(bool(text(value).strip()), "some text", value)
-    tidy = "\n".join(row.strip() for row in value.splitlines())
-    return "\n\n".join(line(part) for part in tidy.split("\n\n") if part.strip())
+    rows = "\n".join(row.strip() for row in value.splitlines())
+    return "\n\n".join(line(part) for part in rows.split("\n\n") if part.strip())
 
 
 def flag(value: Any) -> bool:
@@ -90,6 +96,7 @@ def table(value: Any) -> dict[str, Any]:
 
 def number(least: float = -LARGEST, most: float = LARGEST) -> Reader[float]:
     def read(value: Any) -> float:
+        _expect(not isinstance(value, str), "a number without quotes", value)
         _expect(type(value) in (int, float), "a number", value)
         _expect(least <= value <= most, f"a number from {least:g} to {most:g}", value)
         return float(value)
@@ -99,6 +106,7 @@ def number(least: float = -LARGEST, most: float = LARGEST) -> Reader[float]:
 
 def whole(least: int = 0, most: int = int(LARGEST)) -> Reader[int]:
     def read(value: Any) -> int:
+        _expect(not isinstance(value, str), "a whole number without quotes", value)
         _expect(
             type(value) is int and least <= value <= most, f"a whole number from {least} to {most}", value
         )

@@ -13,19 +13,24 @@ from .scenario import Orders, Scenario, Stage, Task, orders_along, ramp_for
 
 CLOCK_SHARE = 0.25  # that the reference takes, unless the drill sets a ramp
 DEPTHS = (0.05, 0.3)  # how far outside a trip leaves the point, as shares of the view
-CANDIDATE_TRIPS = 8
+CANDIDATE_TRIPS = 8  # of the most loaded branches, and as many again of the others
 
 
 def trips(drill: Drill, intact: Stage, random: Random) -> list[str]:
-    """The drill's own, or else the branches that carry most, in the seed's order."""
-    names = list(drill.trips)
-    plane = intact.section.plane
-    if not names and (state := state_at(plane, plane.anchor)):
+    """The drill's own, or else the branches that carry most, in the seed's order.
+
+    Lighter branches follow: on a grid that is run near its limits, a heavy trip leaves nothing feasible.
+    """
+    groups, plane = [list(drill.trips)], intact.section.plane
+    if not drill.trips and (state := state_at(plane, plane.anchor)):
         network = plane.network
         degree = np.bincount(np.r_[network.f, network.t], minlength=network.size)
-        flows = np.where((degree[network.f] > 1) & (degree[network.t] > 1), state.branch_flows, 0)
-        names = [network.branch_labels[at] for at in np.argsort(-flows, kind="stable")[:CANDIDATE_TRIPS]]
-    return sorted(names, key=lambda _: random.random())
+        meshed = (degree[network.f] > 1) & (degree[network.t] > 1)
+        order = np.argsort(-state.branch_flows, kind="stable")
+        names = [network.branch_labels[at] for at in order if meshed[at]]
+        heavy, light = names[:CANDIDATE_TRIPS], names[CANDIDATE_TRIPS:]
+        groups = [heavy, light[:: 1 + len(light) // CANDIDATE_TRIPS]]
+    return [name for group in groups for name in sorted(group, key=lambda _: random.random())]
 
 
 def tasks(drill: Drill, intact: Stage, stage: Stage, trip: str, random: Random) -> Iterator[Task]:

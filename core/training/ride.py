@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from random import Random
 
 import numpy as np
@@ -14,12 +15,29 @@ from .model import Drill
 from .scenario import TICKS_PER_SECOND, Orders, Scenario, Stage, Task, round_up
 
 SECONDS_PER_SWING = 18
+DRIFTS = 12  # that are tried
+TURN_BACK = 0.03  # of the view, each way, for the learner's axis to count as worked in both
 LEVELS = 250  # of the learner's axis, in the search for the reference
 RAMPS = np.geomspace(0.004, 0.2, 14)  # shares of the view a second, tried in turn
 SPARE_RAMP = 1.6  # a learner does not know the future, and the reference does
+AHEAD_SECONDS = 5  # the furthest that a hint looks
+OUTSIDE_PRICE = 1e6  # of a second outside, against cells moved: a hint leads back inside first
 
 
 def tasks(drill: Drill, stage: Stage, random: Random) -> Iterator[Task]:
+    """Those come first that need moves both ways: one that a single early move wins is dull."""
+    dull = []
+    for task in islice(_drifts(drill, stage, random), DRIFTS):
+        levels = _levels(Scenario(drill, task, stage, stage))
+        steps = np.diff([] if levels is None else levels) / task.view.extent[1 - drill.drift]
+        if min(steps[steps > 0].sum(), -steps[steps < 0].sum()) > TURN_BACK:
+            yield task
+        else:
+            dull.append(task)
+    yield from dull
+
+
+def _drifts(drill: Drill, stage: Stage, random: Random) -> Iterator[Task]:
     field, k = stage.field, drill.drift
     if drill.start and not field.holds(np.array(drill.start)):
         raise GridleewayError("'start': The point is not well inside the feasible set and the view.")
@@ -41,13 +59,27 @@ def tasks(drill: Drill, stage: Stage, random: Random) -> Iterator[Task]:
 
 
 def reference(scenario: Scenario) -> Orders:
+    """A set-point for every tick, so that it glides and does not climb in stairs."""
     levels, start = _levels(scenario), scenario.task.start
     if levels is None:
         return ()
-    return tuple(
-        (second * TICKS_PER_SECOND, with_level(scenario, start, level))
-        for second, level in enumerate(levels[1:].tolist())
-    )
+    ends = np.arange(1, scenario.ticks + 1) / TICKS_PER_SECOND
+    glide = np.interp(ends, np.arange(len(levels)), levels).tolist()
+    return tuple(enumerate(with_level(scenario, start, level) for level in glide))
+
+
+def aim_from(scenario: Scenario, point: Point, seconds: float) -> Point:
+    """The set-point to give now: as far along the best way on from here as can be headed for at once."""
+    (k,) = scenario.controls
+    levels = _levels(scenario, point[k], seconds, OUTSIDE_PRICE)
+    assert levels is not None
+    for ahead in range(min(AHEAD_SECONDS, len(levels) - 1), 1, -1):
+        elapsed = np.arange(1.0, ahead + 1)
+        reach = scenario.task.ramp * elapsed
+        way = point[k] + np.clip(levels[ahead] - point[k], -reach, reach)
+        if scenario.stage.field.holds(_points(scenario, seconds + elapsed, way)).all():
+            return with_level(scenario, point, float(levels[ahead]))
+    return with_level(scenario, point, float(levels[1]))
 
 
 def with_level(scenario: Scenario, point: Point, level: float) -> Point:
@@ -55,20 +87,29 @@ def with_level(scenario: Scenario, point: Point, level: float) -> Point:
     return (level, point[1]) if scenario.drill.drift else (point[0], level)
 
 
-def _levels(scenario: Scenario) -> Floats | None:
-    """The learner's axis at each second on the way that moves least, by dynamic programming."""
-    task, drift = scenario.task, scenario.drill.drift
+def _points(scenario: Scenario, seconds: Floats, levels: Floats) -> Floats:
+    """(..., 2): the operating points at these times, with the learner's axis at these levels."""
+    pair = np.broadcast_arrays(scenario.drift_at(seconds), levels)
+    return np.stack(pair[::-1] if scenario.drill.drift else pair, axis=-1)
+
+
+def _levels(
+    scenario: Scenario, level: float | None = None, since: float = 0.0, outside_price: float = np.inf
+) -> Floats | None:
+    """The learner's axis at each second on the way that moves least, by dynamic programming.
+
+    It begins at the task's start, or at `level` when the clock has run for `since` seconds.
+    """
+    task = scenario.task
     (k,) = scenario.controls
     extent = task.view.extent[k]
     ramp = min(task.ramp, extent / 10)
     reach = math.ceil(ramp / extent * LEVELS)
     cell = ramp / reach
     count = math.ceil(min(extent, ramp * scenario.drill.seconds) / cell)
-    levels = task.start[k] + cell * np.arange(-count, count + 1)
-    seconds = np.arange(math.ceil(scenario.drill.seconds) + 1.0)
-    points = np.empty((len(seconds), len(levels), 2))
-    points[..., k], points[..., drift] = levels, scenario.drift_at(seconds)[:, None]
-    free = scenario.stage.field.holds(points)
+    levels = (task.start[k] if level is None else level) + cell * np.arange(-count, count + 1)
+    seconds = since + np.arange(math.ceil(scenario.drill.seconds - since) + 1.0)
+    free = scenario.stage.field.holds(_points(scenario, seconds[:, None], levels))
 
     moves = np.arange(-reach, reach + 1)
     price = np.abs(moves) + 1e-3 * moves**2  # of equal ways, the smoothest
@@ -77,7 +118,7 @@ def _levels(scenario: Scenario) -> Floats | None:
         padded = np.pad(cost, reach, constant_values=np.inf)
         options = np.lib.stride_tricks.sliding_window_view(padded, len(moves)) + price
         chosen.append(moves[options.argmin(axis=1)])
-        cost = np.where(allowed, options.min(axis=1), np.inf)
+        cost = options.min(axis=1) + np.where(allowed, 0.0, outside_price)
         if np.isinf(cost).all():
             return None
     way = [int(cost.argmin())]

@@ -13,17 +13,43 @@ CALL_PASS = 75
 RIDE_ALLOWANCE = 2  # seconds outside
 RIDE_COST = 10  # points for each of them
 
-POINTS = {
-    "call": {"Safe or not": 60, "First limit": 40},
-    "steer": {"Safety": 50, "Economy": 30, "Speed": 20},
-    "restore": {"Restored": 30, "No new limit": 15, "Economy": 35, "Speed": 20},
-    "ride": {"Safety": 70, "Economy": 30},
+
+class Clause(NamedTuple):
+    """One line of the scoring rule."""
+
+    name: str
+    points: int
+    how: str
+
+
+_ECONOMY = "Move no more than the reference solution. Twice as much earns half."
+_SPEED = "Finish as early as the reference. It falls to 0 as the clock runs out."
+RULES = {
+    "call": (
+        Clause("Safe or not", 60, "An equal share for each right call."),
+        Clause("First limit", 40, "An equal share for each right limit."),
+    ),
+    "steer": (
+        Clause("Safety", 50, "Break no limit on the way."),
+        Clause("Economy", 30, _ECONOMY),
+        Clause("Speed", 20, _SPEED),
+    ),
+    "restore": (
+        Clause("Restored", 30, "Be back inside in time."),
+        Clause("No new limit", 15, "Break no other limit on the way."),
+        Clause("Economy", 35, _ECONOMY),
+        Clause("Speed", 20, _SPEED),
+    ),
+    "ride": (
+        Clause("Safety", 70, f"Less {RIDE_COST} for each second outside."),
+        Clause("Economy", 30, f"{_ECONOMY} Only if you pass."),
+    ),
 }
 GOALS = {
     "call": f"Earn {CALL_PASS} points from your calls.",
     "steer": "Reach the target in time without ever breaking a limit.",
-    "restore": f"Get back inside every limit in time, and stay for {HOLD_SECONDS} seconds.",
-    "ride": f"Last to the end with at most {RIDE_ALLOWANCE} seconds outside the limits.",
+    "restore": f"Get back inside every limit in time, and stay for {HOLD_SECONDS} s.",
+    "ride": f"Last to the end with at most {RIDE_ALLOWANCE} s outside the limits.",
 }
 
 
@@ -46,16 +72,9 @@ class Score:
         return max(0, earned - HINT_COST * self.hints)
 
 
-def rule(kind: str) -> str:
-    points = ", ".join(f"{name.lower()} {most}" for name, most in POINTS[kind].items())
-    economy = "Economy is the reference's power moved over yours."
-    speed = "Speed is your time left over the reference's."
-    failed = f"A failed run earns at most {FAILED_MOST}."
-    notes = {
-        "call": "They are shared evenly among the calls.",
-        "ride": f"Each second outside costs {RIDE_COST}. {economy} {failed}",
-    }.get(kind, f"{economy} {speed} {failed}")
-    return f"Points: {points}. {notes} A hint costs {HINT_COST}."
+def penalties(kind: str) -> str:
+    failed = "" if kind == "call" else f"A failed run earns at most {FAILED_MOST}. "
+    return f"{failed}A hint costs {HINT_COST}."
 
 
 def score_calls(questions: Sequence[Question], answers: Sequence[Answer], hints: int = 0) -> Score:
@@ -78,7 +97,7 @@ def score_run(run: Run, reference: Run, hints: int = 0) -> Score:
     else:
         done = run.ending == "time"
         passed = done and not is_lost(kind, now)
-        shares = [max(0, 1 - RIDE_COST * now.seconds_outside / POINTS[kind]["Safety"]), economy * passed]
+        shares = [max(0, 1 - RIDE_COST * now.seconds_outside / RULES[kind][0].points), economy * passed]
     return Score(
         passed, _parts(kind, [share * done for share in shares]), hints, 100 if passed else FAILED_MOST
     )
@@ -107,5 +126,5 @@ def _ratio(part: float, whole: float) -> float:
 
 
 def _parts(kind: str, shares: Sequence[float]) -> tuple[Part, ...]:
-    named = zip(POINTS[kind].items(), shares, strict=True)
-    return tuple(Part(name, most * share, most) for (name, most), share in named)
+    pairs = zip(RULES[kind], shares, strict=True)
+    return tuple(Part(clause.name, clause.points * share, clause.points) for clause, share in pairs)

@@ -47,6 +47,10 @@ class Snapshot:
     debrief: Debrief | None = None
     problem: str = ""
 
+    @property
+    def aids(self) -> str:
+        return self.attempt.aids or self.scenario.drill.aids
+
 
 class Sitting:
     def __init__(

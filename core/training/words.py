@@ -3,6 +3,8 @@
 from ..arrays import Point
 from ..network.limits import Limit
 from ..section.axes import Axis
+from .attempts import Attempt
+from .model import AIDS, KINDS, LEVELS, Drill
 
 _WAYS = (("left", "right"), ("down", "up"))
 _PHYSICS = {
@@ -24,8 +26,7 @@ def physics(limit: Limit) -> str:
 
 
 def injection(axis: Axis) -> str:
-    where = f"bus {axis.buses[0]}" if len(axis.buses) == 1 else f"buses {' + '.join(map(str, axis.buses))}"
-    return f"the {'reactive ' if axis.kind == 'q' else ''}injection at {where}"
+    return f"the {'reactive ' if axis.kind == 'q' else ''}injection at {_buses(axis)}"
 
 
 def move(axes: tuple[Axis, Axis], k: int, rising: bool) -> str:
@@ -37,8 +38,19 @@ def amount(value: float) -> str:
 
 
 def place(axes: tuple[Axis, Axis], point: Point) -> str:
-    return ", ".join(f"{amount(value)} {axis.unit}" for value, axis in zip(point, axes, strict=True))
+    pairs = zip(point, axes, strict=True)
+    return ", ".join(f"{amount(value)} {axis.unit} at {_buses(axis)}" for value, axis in pairs)
+
+
+def setting(drill: Drill, attempt: Attempt) -> str:
+    """What was played, on one line."""
+    aids = AIDS[attempt.aids or drill.aids]
+    return " · ".join((KINDS[drill.kind], LEVELS[drill.level], aids, f"Seed {attempt.seed}"))
 
 
 def outage(name: str) -> str:
     return f"The generator at bus {name[4:]}" if name.lower().startswith("gen:") else f"Line {name}"
+
+
+def _buses(axis: Axis) -> str:
+    return f"bus {axis.buses[0]}" if len(axis.buses) == 1 else f"buses {' + '.join(map(str, axis.buses))}"

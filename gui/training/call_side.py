@@ -7,13 +7,14 @@ from PySide6.QtWidgets import QButtonGroup, QGridLayout, QPushButton
 from ...core.training import words
 from ...core.training.call import Answer
 from ...core.training.gauge import METERS
-from ...core.training.score import GOALS, rule
+from ...core.training.score import GOALS
 from ...core.training.sitting import Snapshot
 from ..controls.widgets import row
 from ..palette import Palette
 from ..text import plain_label
 from .meters import Meters
 from .parts import Card, Side, column, push, title_label
+from .rule import Rule
 
 
 class CallSide(Side):
@@ -21,7 +22,12 @@ class CallSide(Side):
         super().__init__()
         self._answer = answer
         self.heading, self.meters, self.hint = title_label(1.15), Meters(), Card()
-        self.rule = plain_label(wrap=True, role="muted")
+        self.place, self.goal, self.rule = (
+            plain_label(wrap=True),
+            plain_label(f"To pass: {GOALS['call']}"),
+            Rule(),
+        )
+        self.rule.show_kind("call")
         self._verdicts, self._limits = QButtonGroup(self), QButtonGroup(self)
         self.safe, self.unsafe = (self._option(text, self._verdicts) for text in ("&Safe", "&Unsafe"))
         self.limits = [self._option("", self._limits) for _ in range(METERS)]
@@ -31,10 +37,22 @@ class CallSide(Side):
         for at, button in enumerate(self.limits):
             grid.addWidget(button, at // 2, at % 2)
         scouted = plain_label(
-            "Room to each limit at the scout. Grey is what it has lost.", wrap=True, role="muted"
+            "Each bar is the room left to a limit at the scout. Dark grey is the room used since the start.",
+            wrap=True,
+            role="muted",
         )
         self.fill(
-            column(self.heading, scouted, self.meters, self.hint, None, self.rule, spacing=6),
+            column(
+                self.heading,
+                self.place,
+                scouted,
+                self.meters,
+                self.hint,
+                None,
+                self.rule,
+                self.goal,
+                spacing=6,
+            ),
             column(
                 plain_label("Is the point safe?", role="heading"),
                 row(self.safe, self.unsafe),
@@ -56,12 +74,10 @@ class CallSide(Side):
 
     def show_snapshot(self, snapshot: Snapshot, colours: Palette) -> None:
         drill, points, done = snapshot.scenario.drill, snapshot.scenario.task.points, len(snapshot.called)
-        self.heading.setText(
-            f"Point {done + 1} of {len(points)}: {words.place(drill.grid.axes, points[done])}"
-        )
+        self.heading.setText(f"Point {done + 1} of {len(points)}")
+        self.place.setText(words.place(drill.grid.axes, points[done]))
         self.meters.show_readings(snapshot.meters, colours, snapshot.opening)
         self.hint.say("Hint" if snapshot.hint else "", snapshot.hint, colours.curves["q"], colours)
-        self.rule.setText(f"To pass: {GOALS['call'].lower()} {rule('call')}")
         self.rule.setVisible(not snapshot.hint)
         for at, button in enumerate(self.limits):
             button.setVisible(at < len(snapshot.choices))

@@ -13,13 +13,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...core.training.attempts import best_of
+from ...core.training.attempts import Attempt, best_of, to_resume
 from ...core.training.model import AIDS, KINDS, LARGEST_SEED, LEVELS, Drill, Lesson
-from ...core.training.score import GOALS, rule
+from ...core.training.score import GOALS
 from ..controls.widgets import Choice, row
 from ..palette import LIGHT, Palette
 from ..text import plain_label, tip
 from .parts import Card, Side, column, enlarged, push, title_label
+from .rule import Rule
 from .shelf import Shelf
 
 Item = Lesson | Drill
@@ -27,6 +28,7 @@ Item = Lesson | Drill
 
 class Catalogue(QWidget):
     chosen = Signal(object, int, str)  # with the seed and the aids
+    resumed = Signal(object)  # an attempt
 
     def __init__(self, shelf: Shelf) -> None:
         super().__init__()
@@ -46,7 +48,7 @@ class Catalogue(QWidget):
         tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
         self.title, self.brief, self.goal = title_label(), plain_label(wrap=True), Card()
-        self.rule, self._options = plain_label(wrap=True, role="muted"), QWidget()
+        self.rule, self.steps, self._options = Rule(), plain_label(wrap=True, role="muted"), QWidget()
         self.aids = Choice("Aids", "How much of the picture you see while you play.", AIDS)
         self.seed = QSpinBox(maximum=LARGEST_SEED, value=1)
         self.seed.setToolTip(tip("Each seed gives other numbers, and the same ones on every machine."))
@@ -55,8 +57,10 @@ class Catalogue(QWidget):
         form.addRow("&Aids", self.aids)
         form.addRow("S&eed", self.seed)
         self.start, side = push("&Start", self._start, primary=True), Side()
+        self.resume = push("Res&ume Your Unfinished Run", self._resume, "From where it stopped.")
         side.fill(
-            column(self.title, self.brief, self.goal, self.rule, None), column(self._options, self.start)
+            column(self.title, self.brief, self.goal, self.rule, self.steps, None),
+            column(self.resume, self._options, self.start),
         )
         layout = row(tree, side, stretch=(1, 0))
         layout.setSpacing(0)
@@ -70,6 +74,10 @@ class Catalogue(QWidget):
     @property
     def current(self) -> Item | None:
         return next((item for line, item in self._rows if line is self.tree.currentItem()), None)
+
+    @property
+    def _mine(self) -> list[Attempt]:
+        return [attempt for attempt in self._shelf.stock.attempts if attempt.learner == self._shelf.learner]
 
     def select(self, folder: Path, name: str) -> None:
         """Now, or as soon as it has been read."""
@@ -92,7 +100,7 @@ class Catalogue(QWidget):
             "Drills": [item for item in stock.builtin if isinstance(item, Drill)],
             "From your instructor": list(stock.own),
         }
-        mine = [attempt for attempt in stock.attempts if attempt.learner == self._shelf.learner]
+        mine = self._mine
         tree.blockSignals(True)
         self._rows = []
         tree.clear()
@@ -103,14 +111,24 @@ class Catalogue(QWidget):
                 group.setFont(0, enlarged(self.font(), 1.0))
                 for item in items:
                     level = LEVELS[item.level] if isinstance(item, Drill) else ""
-                    cells = item.title, KINDS.get(item.kind, "Lesson"), level, item.grid.case[:24]
-                    self._rows.append((QTreeWidgetItem(group, [*cells, best_of(mine, item)]), item))
+                    cells = (
+                        item.title,
+                        KINDS.get(item.kind, "Lesson"),
+                        level,
+                        self._short(Path(item.grid.case).stem),
+                    )
+                    best = best_of(mine, item) or ("Unfinished" if to_resume(mine, item) else "")
+                    self._rows.append((QTreeWidgetItem(group, [*cells, best]), item))
         tree.expandAll()
         wanted = [line for line, item in self._rows if (item.grid.folder, item.name) == self._wanted]
         if self._rows:
             tree.setCurrentItem(wanted[-1] if wanted else self._rows[0][0])
         tree.blockSignals(False)
         self._describe()
+
+    def _short(self, text: str) -> str:
+        metrics = self.fontMetrics()
+        return metrics.elidedText(text, Qt.TextElideMode.ElideRight, 24 * metrics.horizontalAdvance("0"))
 
     def _picked(self) -> None:
         if item := self.current:
@@ -125,8 +143,11 @@ class Catalogue(QWidget):
         self.start.setEnabled(item is not None)
         self._options.setVisible(drill is not None)
         self.goal.say("To pass" if drill else "", GOALS[drill.kind] if drill else "", colours.accent, colours)
-        steps = f"{len(item.steps)} steps, untimed. Each waits for you." if isinstance(item, Lesson) else ""
-        self.rule.setText(rule(drill.kind) if drill else steps)
+        self.resume.setVisible(bool(drill and to_resume(self._mine, drill)))
+        self.rule.setVisible(drill is not None)
+        self.steps.setText(_outline(item) if isinstance(item, Lesson) else "")
+        if drill:
+            self.rule.show_kind(drill.kind)
         if drill and drill != self._shown:
             self.aids.show_key(drill.aids)
         self._shown = item
@@ -134,3 +155,12 @@ class Catalogue(QWidget):
     def _start(self) -> None:
         if item := self.current:
             self.chosen.emit(item, self.seed.value(), self.aids.currentData())
+
+    def _resume(self) -> None:
+        if attempt := self.current and to_resume(self._mine, self.current):
+            self.resumed.emit(attempt)
+
+
+def _outline(lesson: Lesson) -> str:
+    tasks = (f"{at}. {step.task}" for at, step in enumerate(lesson.steps, 1))
+    return "\n\n".join(("There is no clock: each step waits for you.", *tasks))

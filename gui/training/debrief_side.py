@@ -1,15 +1,22 @@
 """The side panel of a debrief: the score, the comparison, and what broke."""
 
+from pathlib import Path
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QGridLayout, QLayout
+from PySide6.QtWidgets import QGridLayout
 
+from ...core.training.attempts import Attempt
 from ...core.training.debrief import Debrief
-from ...core.training.score import GOALS, rule
+from ...core.training.score import GOALS
+from .. import prompts
 from ..controls.widgets import row
 from ..palette import Palette
 from ..text import plain_label
-from .parts import Card, Side, column, push
+from ..worker import Worker
+from .parts import Card, Side, clear, column, push
+from .rule import Rule
+from .status import of_event
 
 
 class EventCard(Card):
@@ -23,11 +30,13 @@ class DebriefSide(Side):
     chosen = Signal(int)  # an event's `at`
     again = Signal()
     varied = Signal()
-    reported = Signal()
+    announced = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
-        self.result, self.rule = Card(1.4), plain_label(wrap=True, role="muted")
+        self.result, self.rule = Card(1.4), Rule()
+        self._shown: tuple[Attempt, Debrief] | None = None
+        self._writer = Worker(self)
         self.events: list[EventCard] = []
         self._figures, self._events = QGridLayout(), column(spacing=5)
         self._figures.setVerticalSpacing(1)
@@ -35,18 +44,20 @@ class DebriefSide(Side):
         self._figures.setColumnStretch(0, 1)
         self.retry = push("Try &Again", self.again.emit, "The same drill with the same seed.")
         self.vary = push("&New Seed", self.varied.emit, "The same drill with other numbers.", primary=True)
-        self.report = push("Save P&DF…", self.reported.emit, "This debrief as a report.")
+        self.report = push("Save P&DF…", self._report, "This debrief as a report.")
         self.fill(
             column(self.result, self._figures, self._events, None, self.rule),
             row(self.report, self.retry, self.vary),
         )
 
-    def show_debrief(self, debrief: Debrief, colours: Palette) -> None:
-        good, bad = colours.verdicts["certified"], colours.verdicts["violated"]
-        kind = debrief.scenario.drill.kind
-        self.result.say(debrief.headline, debrief.summary, good if debrief.score.passed else bad, colours)
-        self.rule.setText(f"To pass: {GOALS[kind][0].lower()}{GOALS[kind][1:]} {rule(kind)}")
-        _empty(self._figures)
+    def show_debrief(self, attempt: Attempt, debrief: Debrief, colours: Palette) -> None:
+        self._shown, kind, passed = (attempt, debrief), debrief.scenario.drill.kind, debrief.score.passed
+        summary = debrief.summary if passed else f"{debrief.summary}\nTo pass: {GOALS[kind]}"
+        self.result.say(
+            debrief.headline, summary, colours.verdicts["certified" if passed else "violated"], colours
+        )
+        self.rule.show_kind(kind)
+        clear(self._figures)
         at = 0
         for table in debrief.tables:
             for number, cells in enumerate(table):
@@ -56,19 +67,30 @@ class DebriefSide(Side):
                     side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
                     self._figures.addWidget(label, at, place, side)
                 at += 1
-        _empty(self._events)
+        clear(self._events)
         self.events = [EventCard() for _ in debrief.events]
         for card, event in zip(self.events, debrief.events, strict=True):
             self._events.addWidget(card)
-            card.say(event.heading, event.text, good if event.good else bad, colours)
+            card.say(*of_event(event, colours), colours)
             card.setCursor(Qt.CursorShape.PointingHandCursor)
             card.setToolTip("Click to see it on the picture")
             card.chosen.connect(lambda at=event.at: self.chosen.emit(at))
         self.scroller.verticalScrollBar().setValue(0)
 
+    def _report(self) -> None:
+        assert self._shown is not None
+        attempt, debrief = self._shown
+        if path := prompts.ask_save(self, "Save the Report", Path.home() / f"{attempt.stem}.pdf", "PDF"):
+            self.announced.emit("Writing the report…")
+            self._writer.submit(
+                lambda progress: _save_report(attempt, debrief, path),
+                lambda _: self.announced.emit(f"Saved {path}"),
+                lambda error: self.announced.emit(str(error)),
+                interrupt=False,
+            )
 
-def _empty(layout: QLayout) -> None:
-    while item := layout.takeAt(0):
-        if widget := item.widget():
-            widget.hide()
-            widget.deleteLater()
+
+def _save_report(attempt: Attempt, debrief: Debrief, path: Path) -> None:
+    from .report import save_report  # matplotlib takes a while to load, so a worker does it
+
+    save_report(attempt, debrief, path)

@@ -49,7 +49,7 @@ class LessonPage(QWidget):
         for label in (self.text, self.task.text):
             label.setFont(enlarged(self.font(), 1.1, bold=False))
         self.pv_plot = PVPlot(self.controller)
-        self.pv_plot.setFixedHeight(14 * self.fontMetrics().height())
+        self.pv_plot.setFixedHeight(17 * self.fontMetrics().height())
         self.previous = push("&Back", lambda: self._go(self.at - 1))
         self.show_me = push("&Show Me", self._show_me, "Do this step for me.")
         self.next = push("&Next", self._next, primary=True)
@@ -71,6 +71,11 @@ class LessonPage(QWidget):
     def step(self) -> Step:
         assert self._lesson is not None
         return self._lesson.steps[self.at]
+
+    @property
+    def _is_last(self) -> bool:
+        assert self._lesson is not None
+        return self.at + 1 == len(self._lesson.steps)
 
     def begin(self, lesson: Lesson) -> None:
         self._lesson, self._attempt = lesson, Attempt.at(lesson, self._shelf.learner)
@@ -142,21 +147,27 @@ class LessonPage(QWidget):
         self.worker.submit(lambda progress: exercise.solve(), partial(self._stand, last), self._fail)
 
     def _stand(self, point: Point, standing: Standing) -> None:
+        first = standing.done and not self.done
         self._standing, self._judged, self.done = standing, point, self.done or standing.done
+        if first:
+            self._keep()
         self._show()
 
-    def _next(self) -> None:
-        lesson, attempt = self._lesson, self._attempt
-        assert lesson is not None and attempt is not None
-        last = self.at + 1 == len(lesson.steps)
-        kept, folder = replace(attempt, result="passed") if last else attempt, self._shelf.attempts
+    def _keep(self) -> None:
+        """As soon as a step is done, so that the last one counts even if Finish is never pressed."""
+        assert self._attempt is not None
+        if self._is_last:
+            self._attempt = replace(self._attempt, result="passed")
+        attempt, folder = self._attempt, self._shelf.attempts
         self.writer.submit(
-            lambda progress: save_attempt(kept, folder),
+            lambda progress: save_attempt(attempt, folder),
             lambda _: self._shelf.refresh(),
             lambda error: self.announced.emit(str(error)),
             interrupt=False,
         )
-        if last:
+
+    def _next(self) -> None:
+        if self._is_last:
             self.finished.emit()
         else:
             self._go(self.at + 1)
@@ -177,7 +188,7 @@ class LessonPage(QWidget):
         self.previous.setEnabled(self.at > 0)
         self.show_me.setEnabled(self.exercise is not None and not self.done)
         self.next.setEnabled(self.done)
-        self.next.setText("&Next" if self.at + 1 < count else "Fi&nish")
+        self.next.setText("Fi&nish" if self._is_last else "&Next")
         self.overlay.draw(self._sketch())
 
     def _sketch(self) -> Sketch:

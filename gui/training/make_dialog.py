@@ -1,5 +1,6 @@
 """Make a drill from this view. The choices are tried by playing them before they can be saved."""
 
+import re
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -120,7 +121,8 @@ class MakeDialog(QDialog):
         )
 
     def _fail(self, error: GridleewayError) -> None:
-        self._say("✕ This view does not make that drill", str(error), "violated")
+        cause = re.sub(r"^'[\w.]+': ", "", str(error))  # the key of a file that nobody has seen yet
+        self._say("✕ This view does not make that drill", cause, "violated")
 
     def _say(self, heading: str, text: str, verdict: str) -> None:
         self.verdict.say(heading, text, self._colours.verdicts[verdict], self._colours)

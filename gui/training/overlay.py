@@ -9,6 +9,8 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from ...core.arrays import Floats, Point
 from ..plot.chart import Screen, path_of, pen, segments_of, tinted
 from ..plot.layer import Key, Layer, Scene, line_key
+from ..plot.legend import dot_key
+from .meters import alarm_colour
 
 Line = tuple[Point, ...]
 
@@ -26,6 +28,7 @@ class Tag:
 class Sketch:
     trail: Line = ()
     outside: tuple[bool, ...] = ()  # whether the leg to each point of the trail broke a limit
+    near: tuple[bool, ...] = ()  # or was in alarm
     reference: Line = ()
     guide: Line = ()  # dotted
     former: tuple[Floats, ...] = ()  # the rings of the feasible set before a trip
@@ -61,8 +64,13 @@ class Overlay(Layer):
         keys = (
             (sketch.point, Key(sketch.point_name, self._paint_point)),
             (sketch.order, Key("Your set-point", self._paint_order)),
-            (sketch.trail[1:], line_key(sketch.trail_name, self._trail_pen(False))),
-            (any(sketch.outside), line_key("Outside the limits", self._trail_pen(True))),
+            (sketch.trail[1:], line_key(sketch.trail_name, self._trail_pen())),
+            (any(sketch.near), line_key("Near a limit", self._near_pen())),
+            (any(sketch.outside), line_key("Outside the limits", self._outside_pen())),
+            (
+                any(tag.look == "tick" for tag in sketch.tags),
+                dot_key("Where the first limit goes", self.scene.colours.muted, 6),
+            ),
             (sketch.former, line_key("Feasible before the trip", self._former_pen())),
             (sketch.reference, line_key("Reference", self._reference_pen())),
         )
@@ -100,11 +108,14 @@ class Overlay(Layer):
         if sketch.point:
             self._paint_point(painter, screen.at(sketch.point))
 
-    def _trail_pen(self, outside: bool) -> QPen:
-        colours = self.scene.colours
-        made = pen(colours.verdicts["violated"], 5) if outside else pen(colours.text, 1.8)
-        made.setCapStyle(Qt.PenCapStyle.RoundCap)
-        return made
+    def _trail_pen(self) -> QPen:
+        return _round(pen(self.scene.colours.text, 1.8))
+
+    def _near_pen(self) -> QPen:
+        return _round(pen(alarm_colour("warning", self.scene.colours), 3.2))
+
+    def _outside_pen(self) -> QPen:
+        return _round(pen(alarm_colour("broken", self.scene.colours), 5.5))
 
     def _reference_pen(self) -> QPen:
         return pen(self.scene.colours.curves["p"], 2.4, dashed=True)
@@ -115,9 +126,13 @@ class Overlay(Layer):
     def _paint_trail(self, painter: QPainter, screen: Screen) -> None:
         if len(self.sketch.trail) > 1:
             pixels = screen.pixels(np.array(self.sketch.trail))
-            painter.strokePath(path_of([pixels]), self._trail_pen(False))
-            if (ends := 1 + np.flatnonzero(self.sketch.outside[1:])).size:
-                painter.strokePath(segments_of(pixels[ends - 1], pixels[ends]), self._trail_pen(True))
+            painter.strokePath(path_of([pixels]), self._trail_pen())
+            for legs, look in (
+                (self.sketch.near, self._near_pen()),
+                (self.sketch.outside, self._outside_pen()),
+            ):
+                if (ends := 1 + np.flatnonzero(legs[1:])).size:
+                    painter.strokePath(segments_of(pixels[ends - 1], pixels[ends]), look)
 
     def _paint_point(self, painter: QPainter, at: QPointF) -> None:
         painter.setPen(pen(self.scene.colours.background, 2))
@@ -177,3 +192,8 @@ class Overlay(Layer):
         painter.drawRoundedRect(box, 3, 3)
         painter.setPen(QColor(colour))
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def _round(made: QPen) -> QPen:
+    made.setCapStyle(Qt.PenCapStyle.RoundCap)
+    return made

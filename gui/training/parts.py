@@ -75,6 +75,13 @@ def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) 
     return layout
 
 
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+
+
 def scrolling(content: QLayout) -> QScrollArea:
     """An instructor's text may be of any length."""
     area, inner = QScrollArea(widgetResizable=True), QWidget()

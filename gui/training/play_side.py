@@ -3,12 +3,13 @@
 from collections.abc import Callable
 
 from ...core.training import words
-from ...core.training.score import GOALS, rule
+from ...core.training.score import GOALS
 from ...core.training.sitting import Snapshot
 from ..palette import Palette
 from ..text import plain_label
 from .meters import Meters
 from .parts import Card, Side, column, push
+from .rule import Rule
 
 
 class PlaySide(Side):
@@ -16,19 +17,19 @@ class PlaySide(Side):
         super().__init__()
         self.brief, self.goal, self.hint, self.meters = plain_label(wrap=True), Card(), Card(), Meters()
         self.figures, self.controls = plain_label(wrap=True), plain_label(wrap=True, role="muted")
-        self.rule = plain_label(wrap=True, role="muted")
+        self.rule = Rule()
         self.start = push("&Start", start, primary=True)
         heading = plain_label("Room to each limit", role="heading")
         self.fill(
             column(
                 self.brief,
                 self.goal,
+                self.controls,
                 heading,
                 self.meters,
                 self.figures,
                 self.hint,
                 None,
-                self.controls,
                 self.rule,
             ),
             column(self.start),
@@ -42,7 +43,7 @@ class PlaySide(Side):
         self.hint.say("Hint" if snapshot.hint else "", snapshot.hint, colours.curves["q"], colours)
         self.meters.show_readings(now.meters if begun else snapshot.opening, colours)
         self.figures.setText(
-            f"Now at {words.place(axes, now.point)}\n"
+            f"Now {words.place(axes, now.point)}\n"
             f"Moved {words.amount(now.moved)} {scenario.unit}, outside for {now.seconds_outside:.1f} s"
         )
         keys = ("↑ and ↓", "← and →")[drill.drift] if drill.kind == "ride" else "the arrow keys"
@@ -51,8 +52,7 @@ class PlaySide(Side):
             f"Click or drag to give a set-point, or hold {keys}. "
             f"The grid follows at up to {scenario.task.ramp:g} {unit} a second. Space pauses."
         )
-        self.rule.setText(rule(drill.kind))
-        for widget in (self.brief, self.start):
-            widget.setVisible(not begun)
+        self.rule.show_kind(drill.kind)
+        self.start.setVisible(not begun)
         self.figures.setVisible(begun)
-        self.rule.setVisible(not snapshot.hint)
+        self.rule.setVisible(not snapshot.hint)  # there is no room for both

@@ -1,7 +1,7 @@
 """The debrief's time line: the least margin through the run, with a cursor to play or drag."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QPointF, QRectF, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractSlider, QWidget
 
@@ -14,7 +14,9 @@ from ..palette import LIGHT, Palette
 from ..plot.chart import Screen, path_of, pen, tinted
 from .parts import push
 
+_Align = Qt.AlignmentFlag
 FRAME_MS = 40
+INSET = 8  # pixels at each end, so that the cursor can be seen there
 REPLAY_FRAMES = 200  # a longer run is replayed faster
 
 
@@ -26,7 +28,7 @@ class Timeline(QAbstractSlider):
         self.setOrientation(Qt.Orientation.Horizontal)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Time in the replay")
-        self.setFixedHeight(4 * self.fontMetrics().height())
+        self.setFixedHeight(6 * self.fontMetrics().height())
         self.setPageStep(5 * TICKS_PER_SECOND)
         self.setSingleStep(2)
 
@@ -40,29 +42,35 @@ class Timeline(QAbstractSlider):
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.setValue(round(event.position().x() / self.width() * self.maximum()))
+        self.setValue(round((event.position().x() - INSET) / (self.width() - 2 * INSET) * self.maximum()))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, width, height = self.colours, self.width(), self.height()
+        colours, line = self.colours, self.fontMetrics().height() + 2
         top = max(0.2, *(trace[:, 1].max() for trace in self._traces))
         bottom = min(-0.3 * top, *(1.1 * trace[:, 1].min() for trace in self._traces))
-        screen = Screen(View(0, bottom, max(1, self.maximum()) / TICKS_PER_SECOND, 1.5 * top), width, height)
+        seconds = max(1, self.maximum()) / TICKS_PER_SECOND
+        screen = Screen(View(0, bottom, seconds, top), self.width() - 2 * INSET, self.height() - 2 * line)
         zero, now = screen.at((0, 0)).y(), screen.at((self.value() / TICKS_PER_SECOND, 0)).x()
         looks = pen(colours.curves["p"], 1.8, dashed=True), pen(colours.text, 1.8)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(self.rect(), QColor(colours.background))
-            painter.fillRect(QRectF(0, zero, width, height), tinted(colours.verdicts["violated"], 0.16))
+            painter.setPen(pen(colours.accent if self.hasFocus() else colours.border, 2))
+            painter.drawRect(self.rect())
+            painter.translate(INSET, line)
+            broken = QRectF(0, zero, screen.width, screen.height - zero)
+            painter.fillRect(broken, tinted(colours.verdicts["violated"], 0.16))
             for trace, look in zip(self._traces, looks, strict=True):
                 painter.strokePath(path_of([screen.pixels(trace)]), look)
             painter.setPen(pen(colours.accent, 3))
-            painter.drawLine(QPointF(now, 0), QPointF(now, height))
+            painter.drawLine(QPointF(now, 0), QPointF(now, screen.height))
             painter.setPen(QColor(colours.muted))
+            above, below = (QRectF(0, y, screen.width, line) for y in (1 - line, screen.height))
             painter.drawText(
-                self.rect().adjusted(6, 1, 0, 0), "Least room over time (red: a limit is broken)"
+                above, "Room to the nearest limit, which is broken in the red band. Drag to replay."
             )
-            painter.setPen(pen(colours.accent if self.hasFocus() else colours.border, 2))
-            painter.drawRect(self.rect())
+            for share, side in ((0, _Align.AlignLeft), (0.5, _Align.AlignHCenter), (1, _Align.AlignRight)):
+                painter.drawText(below, side, f"{share * seconds:.1f} s")
 
 
 class Replay(QWidget):
@@ -80,8 +88,9 @@ class Replay(QWidget):
         self.setLayout(layout)
 
     def show_debrief(self, debrief: Debrief) -> None:
-        self.timeline.show_debrief(debrief)
-        self.seek(len(debrief.moments) - 1)
+        with QSignalBlocker(self):  # the cursor passes through values of the run before
+            self.timeline.show_debrief(debrief)
+            self.seek(len(debrief.moments) - 1)
 
     def set_colours(self, colours: Palette) -> None:
         self.timeline.colours = colours

@@ -17,9 +17,8 @@ from ...core.study.model import Study
 from ...core.training import words
 from ...core.training.attempts import Attempt
 from ...core.training.debrief import Debrief, Table, margin_trace
-from ...core.training.model import AIDS, KINDS, LEVELS
 from ...core.training.run import REACH
-from ...core.training.score import GOALS, rule
+from ...core.training.score import GOALS, RULES, penalties
 from ..figure.layers import legend_keys
 from ..figure.options import FigureOptions
 from ..figure.panel import draw_panel, finish_panels
@@ -27,6 +26,7 @@ from ..figure.picture import Picture
 from ..figure.style import figure_style
 from ..figure.text import Lettering
 from ..palette import LIGHT
+from .drill_plot import HIDDEN
 
 WIDTH, HEIGHT, MARGIN = 595.0, 842.0, 48.0  # A4
 SIZE = 8.5
@@ -89,16 +89,10 @@ def save_report(attempt: Attempt, debrief: Debrief, path: str | Path) -> None:
 
 def _pages(attempt: Attempt, debrief: Debrief) -> _Pages:
     drill, trip, pages = debrief.scenario.drill, debrief.scenario.task.trip, _Pages()
-    facts = (
-        KINDS[drill.kind],
-        LEVELS[drill.level],
-        drill.grid.case,
-        AIDS[attempt.aids or "full"],
-        f"Seed {attempt.seed}",
-    )
     pages.write(drill.title, 17)
-    pages.write(f"{attempt.learner} · {attempt.started[:16].replace('T', ' ')}", 10.5, gap=2)
-    pages.write(" · ".join(facts), colour=LIGHT.muted, gap=10)
+    pages.write(f"{attempt.learner} · {attempt.when}", 10.5, gap=2)
+    pages.write(f"{words.setting(drill, attempt)} · {drill.grid.case}", colour=LIGHT.muted, gap=10)
+    pages.write(drill.brief, gap=8)
     pages.write(debrief.headline, 13, GOOD if debrief.score.passed else BAD, gap=2)
     pages.write(f"{words.outage(trip)} tripped. {debrief.summary}" if trip else debrief.summary, gap=8)
     pages.tables(debrief.tables)
@@ -108,13 +102,16 @@ def _pages(attempt: Attempt, debrief: Debrief) -> _Pages:
     for event in debrief.events:
         pages.write(event.heading, colour=GOOD if event.good else BAD, gap=1, keep=4 * SIZE)
         pages.write(event.text)
-    pages.write(f"{GOALS[drill.kind]} {rule(drill.kind)}", 0.9 * SIZE, LIGHT.muted)
+    clauses = (f"{clause.name}, {clause.points} points. {clause.how}" for clause in RULES[drill.kind])
+    pages.take(4, 9 * SIZE)
+    for text in (f"To pass: {GOALS[drill.kind]}", *clauses, penalties(drill.kind)):
+        pages.write(text, 0.9 * SIZE, LIGHT.muted, gap=1.5)
     return pages
 
 
 def _picture(axes: Axes, debrief: Debrief) -> None:
     stage, task = debrief.scenario.stage, debrief.scenario.task
-    study = Study(stage.section.request, task.view, hidden=frozenset({"heat", "base", "p", "faint"}))
+    study = Study(stage.section.request, task.view, hidden=HIDDEN["full"])
     picture = Picture.of(stage.section, study, stage.true_set)
     panel = draw_panel(axes, picture)
     axes.set_autoscale_on(False)
@@ -125,7 +122,7 @@ def _picture(axes: Axes, debrief: Debrief) -> None:
         outside = trail[[moment.outside for moment in debrief.moments]]
         axes.plot(*best.T, "--", color=REFERENCE, lw=1.6, zorder=ABOVE, label="Reference")
         if len(outside):
-            axes.plot(*outside.T, "o", color=BAD, ms=3, mew=0, zorder=ABOVE, label="Outside the limits")
+            axes.plot(*outside.T, "o", color=BAD, ms=3.5, mew=0, zorder=ABOVE + 1, label="Outside the limits")
         axes.plot(*trail.T, color=LIGHT.text, lw=1.1, zorder=ABOVE, label="Your path")
     if task.target:
         size = (2 * REACH * task.view.extent).tolist()
@@ -137,7 +134,7 @@ def _picture(axes: Axes, debrief: Debrief) -> None:
             axes.plot(*np.transpose(points), look, color=GOOD if safe else BAD, zorder=ABOVE, label=name)
     for number, asked in enumerate(debrief.questions, 1):
         axes.annotate(str(number), asked.point, (5, 3), textcoords="offset points", zorder=ABOVE)
-    axes.plot(*task.start, "o", mfc=LIGHT.background, mec=LIGHT.text, zorder=ABOVE, label="Start")
+    axes.plot(*task.start, "o", mfc=LIGHT.background, mec=LIGHT.text, zorder=ABOVE + 2, label="Start")
     samples, names = axes.get_legend_handles_labels()
     keys: dict[str, Any] = {**dict(zip(names, samples, strict=True)), **legend_keys([picture])}
     axes.legend(

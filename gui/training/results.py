@@ -68,7 +68,8 @@ class Results(QWidget):
         self.table.show_rows(len(listed), lambda at: _row(listed[at]))
         if changed:
             self.table.setCurrentCell(0, 0)
-        self.folder.setText(f"{len(listed)} listed, from {self._shelf.attempts}")
+        passed = sum(attempt.result == "passed" for attempt in listed)
+        self.folder.setText(f"{len(listed)} listed, {passed} passed, from {self._shelf.attempts}")
         self.export.setEnabled(bool(listed))
         self._allow()
 
@@ -98,6 +99,8 @@ class Results(QWidget):
 
 
 def _row(attempt: Attempt) -> Row:
-    when, aids = attempt.started[:16].replace("T", " "), AIDS.get(attempt.aids or "", "")
+    aids = AIDS.get(attempt.aids or "", "")
     numbers = attempt.seed, attempt.hints, attempt.result, attempt.score
-    return Row((attempt.learner, attempt.title, aids, when, *("" if n is None else str(n) for n in numbers)))
+    return Row(
+        (attempt.learner, attempt.title, aids, attempt.when, *("" if n is None else str(n) for n in numbers))
+    )

@@ -9,6 +9,7 @@ from ...core.errors import GridleewayError
 from ...core.progress import Progress
 from ...core.training.attempts import Attempt, load_attempts
 from ...core.training.file import builtins, load, load_folder
+from ...core.training.keys import tidy
 from ...core.training.model import Drill, Lesson
 from ..settings import Settings
 from ..worker import Worker
@@ -40,7 +41,7 @@ class Shelf(QObject):
         return self._settings.text("training/learner")
 
     def set_learner(self, name: str) -> None:
-        self._settings.put("training/learner", " ".join("".join(filter(str.isprintable, name)).split()))
+        self._settings.put("training/learner", tidy(name))
         self.changed.emit()
 
     @property

@@ -7,6 +7,7 @@ from ...core.arrays import Point
 from ...core.geometry import rings
 from ...core.training.call import Question
 from ...core.training.debrief import Debrief
+from ...core.training.gauge import alarm_of
 from ...core.training.ride import with_level
 from ...core.training.run import REACH, Moment
 from ...core.training.scenario import Scenario
@@ -27,6 +28,8 @@ def playing(snapshot: Snapshot, order: Point, begun: bool) -> Sketch:
         order=order if begun else None,
         guide=(now.point, order),
         aim=aim,
+        # Without the picture, the trail is the learner's only map of where the edges lie.
+        near=() if snapshot.aids == "full" else tuple(bool(alarm_of(m.margin)) for m in snapshot.moments),
         rails=tuple(rails),
     )
 

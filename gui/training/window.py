@@ -61,6 +61,7 @@ class TrainingWindow(QMainWindow):
         self.name.textChanged.connect(shelf.set_learner)
         self.name.returnPressed.connect(self.catalogue.setFocus)
         self.catalogue.chosen.connect(self.begin)
+        self.catalogue.resumed.connect(self._reopen)
         self.results.opened.connect(self._reopen)
         self.lesson.finished.connect(self.catalogue.select_next)
         for left in (self.lesson.left, self.lesson.finished, self.drill.left):
@@ -114,7 +115,7 @@ class TrainingWindow(QMainWindow):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange:
             if not self.isActiveWindow():
-                self.drill.hold()
+                self.drill.pilot.hold()
             elif self.pages.currentWidget() is self.home:
                 self.shelf.refresh()
         super().changeEvent(event)

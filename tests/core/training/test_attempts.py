@@ -6,7 +6,14 @@ from dataclasses import replace
 import pytest
 
 from gridleeway.core.errors import GridleewayError
-from gridleeway.core.training.attempts import best_of, load_attempt, load_attempts, save_attempt, write_csv
+from gridleeway.core.training.attempts import (
+    best_of,
+    load_attempt,
+    load_attempts,
+    save_attempt,
+    to_resume,
+    write_csv,
+)
 from gridleeway.core.training.call import Answer
 from gridleeway.core.training.file import load
 from gridleeway.core.training.sitting import Sitting
@@ -43,6 +50,8 @@ def test_a_run_survives_a_crash_and_goes_on(tmp_path):
         sitting.advance((-50, 20))
     kept = only(tmp_path)
     assert (kept.result, kept.seconds, kept.score) == ("unfinished", 2.0, None)
+    assert to_resume([kept, load_attempt(FROZEN)], load(SAMPLE)) == kept
+    assert to_resume([load_attempt(FROZEN), kept], load(SAMPLE)) is None
     resumed = Sitting.reopen(kept, tmp_path, tmp_path, ENGINE)
     assert resumed.snapshot.moments[-1].point == sitting.snapshot.moments[40].point
     for point in ((-50, 20), (150, 10), (300.5, 70)):
@@ -71,7 +80,9 @@ def test_a_folder_that_cannot_be_written_does_not_stop_the_drill(tmp_path):
     assert sitting.snapshot.debrief and "not being kept" in sitting.snapshot.problem
 
 
-@pytest.mark.parametrize("name", ["../../up", "CON", 'a<b>:"c"|?*', "学习者 1", "x" * 300, "=1+1"])
+@pytest.mark.parametrize(
+    "name", ["../../up", "CON", 'a<b>:"c"|?*', "学习者 1", "a\u200cb", "x" * 300, "=1+1"]
+)
 def test_any_name_is_kept_as_it_is_inside_the_folder(tmp_path, name):
     attempt = replace(load_attempt(FROZEN), learner=name)
     save_attempt(attempt, tmp_path)
@@ -87,7 +98,7 @@ def test_a_class_is_gathered_from_subfolders_and_exported(tmp_path):
     save_attempt(replace(first, learner='=SUM(1,"é")', started="2026-01-05T09:00:00+00:00"), tmp_path)
     (tmp_path / "cut.attempt.json").write_bytes(FROZEN.read_bytes()[:99])
     attempts, problems = load_attempts(tmp_path)
-    assert problems == ["cut.attempt.json is cut short or garbled."]
+    assert problems == ["cut.attempt.json is cut short or garbled at line 1."]
     write_csv(attempts, tmp_path / "class.csv")
     header, newer, older = csv.reader((tmp_path / "class.csv").read_text(encoding="utf-8-sig").splitlines())
     assert " ".join(header) == (
@@ -112,3 +123,21 @@ def test_a_damaged_attempt_is_named_by_its_key(tmp_path, key, value):
     path.write_text(json.dumps(json.loads(FROZEN.read_text()) | {key: value}))
     with pytest.raises(GridleewayError, match=f"'{key}'"):
         load_attempt(path)
+
+
+def test_times_are_respelt_and_stray_characters_do_not_stop_the_export(tmp_path):
+    path = tmp_path / "other.attempt.json"
+    changes = {"started": "20260105T093000+0100", "first_broken": "Vmax\ud800"}
+    path.write_text(json.dumps(json.loads(FROZEN.read_text()) | changes))
+    assert load_attempt(path).started == load_attempt(FROZEN).started
+    write_csv([load_attempt(path)], tmp_path / "class.csv")
+
+
+def test_an_own_case_is_looked_for_elsewhere_unless_it_is_still_in_its_folder(tmp_path):
+    attempt = load_attempt(FROZEN)
+    attempt = replace(attempt, source=attempt.source.replace("two_bus", "own.m"), folder=str(tmp_path))
+    drills = tmp_path / "drills"
+    assert attempt.read_drill(drills).grid.folder == drills
+    assert replace(attempt, folder="x" * 5000).read_drill(drills).grid.folder == drills
+    (tmp_path / "own.m").touch()
+    assert attempt.read_drill(drills).grid.folder == tmp_path

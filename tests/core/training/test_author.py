@@ -1,15 +1,17 @@
 import shutil
 from dataclasses import replace
+from random import Random
 
 import pytest
 
 from gridleeway.core.errors import GridleewayError
 from gridleeway.core.study.model import Study
+from gridleeway.core.training import restore
 from gridleeway.core.training.author import Choices, make_drill
 from gridleeway.core.training.check import check
 from gridleeway.core.training.deal import deal
 from gridleeway.core.training.file import load
-from support.drills import ENGINE, builtin
+from support.drills import ENGINE, builtin, dealt
 
 
 def make(path, name, choices, marker=None, **changes):
@@ -39,6 +41,7 @@ def test_an_own_case_travels_with_its_drill(tmp_path):
     (tmp_path / "here").mkdir()
     make(tmp_path / "here" / "my drill.toml", "ride", Choices("ride", "Mine", "Act.", seconds=20), case=own)
     moved = load(shutil.move(tmp_path / "here", tmp_path / "there") / "my drill.toml")
+    assert moved.grid.case.startswith(case.name)
     assert (moved.grid.request().case.branch == own.branch).all()
     assert "the reference scores 100" in check(moved, 3, ENGINE)
 
@@ -47,3 +50,9 @@ def test_nothing_is_written_for_a_drill_that_cannot_be_made(tmp_path):
     with pytest.raises(GridleewayError, match="straight line is safe"):
         make(tmp_path / "made.toml", "restore", Choices("steer", "Convex", "Act."))
     assert not list(tmp_path.iterdir())
+
+
+def test_lighter_branches_are_tried_after_the_heaviest():
+    scenario = dealt("restore-trapped-power", 2)
+    trips = restore.trips(replace(scenario.drill, trips=()), scenario.intact, Random(1))
+    assert restore.CANDIDATE_TRIPS < len(set(trips)) == len(trips) <= 2 * restore.CANDIDATE_TRIPS

@@ -37,3 +37,13 @@ def test_a_detour_refuses_the_straight_leg_and_goes_on_from_the_trail():
     assert (refused.done, refused.trail) == (False, (exercise.start,))
     assert refused.exit.limit.label in refused.remark
     assert [exercise.move(point).done for point in exercise.solution.points][-1]
+
+
+def test_a_miss_is_explained():
+    steps = builtin("lesson-1-picture").steps
+    (blue, section), (edge, _) = exercise_of(steps[1]), exercise_of(steps[4])
+    assert "is certified" in blue.move(section.base).remark
+    assert "breaks Vmin bus 5" in blue.move((-350, -80)).remark
+    assert "no solution" in blue.move((2000, 2000)).remark
+    assert "closer" in edge.move(section.base).remark
+    assert edge.move((180, -440)).remark == "Too far. That point breaks Vmin bus 7."

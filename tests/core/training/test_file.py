@@ -39,11 +39,19 @@ def test_the_builtins_cover_every_kind_at_every_level():
     assert [drill.level for drill in drills] == sorted(drill.level for drill in drills)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_from_a_windows_editor_reads_the_same(tmp_path, encoding):
     path = tmp_path / "saved.toml"
     path.write_text(SAMPLE.read_text(encoding="utf-8"), encoding=encoding, newline="\r\n")
     assert (load(path).title, load(path).brief) == (load(SAMPLE).title, load(SAMPLE).brief)
+
+
+@pytest.mark.parametrize(("encoding", "title"), [("cp1252", "Über"), ("cp1251", "Обход")])
+def test_a_code_page_is_not_guessed(tmp_path, encoding, title):
+    path = tmp_path / "saved.toml"
+    path.write_text(SAMPLE.read_text(encoding="utf-8").replace("Über", title), encoding=encoding)
+    with pytest.raises(GridleewayError, match="Line 3 is not UTF-8"):
+        load(path)
 
 
 @pytest.mark.parametrize(
@@ -53,7 +61,11 @@ def test_a_file_from_a_windows_editor_reads_the_same(tmp_path, encoding):
         ("version = 1", "version = 2", "'version'.*update"),
         ('"steer"', '"stear"', "'kind'"),
         ("seconds = 30", "secnds = 30", "'secnds'.*did you mean 'seconds'"),
-        ("seconds = 30", 'seconds = "30"', "'seconds'"),
+        ("seconds = 30", 'seconds = "30"', "'seconds'.*without quotes"),
+        ("seconds = 30", "seconds =\u00a030", "'seconds'.*no-break"),
+        ('"steer"', "“steer”", "'kind'.*curly quotes"),
+        ("[-150, 80]", "[−150, 80]", "'start'.*minus"),
+        ('"two_bus"', '"grids\\own.m"', "'case'.*backslash"),
         ("seconds = 30", "seconds = nan", "'seconds'"),
         ("seconds = 30", "seconds = 30,5", "'seconds'.*line 11"),
         ("level = 2", "level = true", "'level'"),

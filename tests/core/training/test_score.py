@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 
 from gridleeway.core.section.engine import Engine
-from gridleeway.core.training import call
+from gridleeway.core.training import call, ride
 from gridleeway.core.training.deal import deal, naive_run, reference_run
 from gridleeway.core.training.debrief import debrief_run
 from gridleeway.core.training.file import builtins
@@ -118,6 +119,35 @@ def test_following_the_hints_wins(kind):
     while not run.ending:
         run.advance(advice(run)[1] or run.now.point, TICKS_PER_SECOND)
     assert debrief_run(run).score.passed
+
+
+def test_a_ride_hint_leads_back_inside_from_wherever_the_learner_is():
+    scenario = dealt("ride")
+    outside = next(moment for moment in naive_run(scenario).moments if moment.outside)
+    run = Run.played(scenario, (), outside.tick)
+    while not run.ending:
+        run.advance(advice(run)[1] or run.now.point, TICKS_PER_SECOND)
+    assert not any(moment.outside for moment in run.moments[len(run.moments) // 2 :])
+
+
+@pytest.mark.parametrize("name", [name for name in MOVING if name.startswith("ride")])
+def test_a_ride_needs_moves_both_ways(name):
+    scenario = dealt(name, 2)
+    steps = np.diff([order[scenario.controls[0]] for _, order in ride.reference(scenario)])
+    assert steps.min() < 0 < steps.max()
+
+
+def test_the_ride_reference_glides():
+    levels = [moment.point[1] for moment in reference_run(dealt("ride")).moments]
+    steps = np.diff(levels).reshape(-1, TICKS_PER_SECOND)
+    assert np.ptp(steps, axis=1).max() < 1e-6 < np.abs(steps).max()
+
+
+@pytest.mark.parametrize("kind", ["call", "steer", "restore", "ride"])
+def test_no_shape_that_other_threads_can_reach_is_prepared(kind):
+    stage = dealt(kind).stage
+    shapes = stage.field.shape, stage.field.inner, stage.true_set.feasible, stage.section.feasible
+    assert not shapely.is_prepared(shapes).any()
 
 
 def test_calls_are_marked_as_pypower_would():

@@ -9,7 +9,7 @@ from gridleeway.core.training.attempts import load_attempts
 from gridleeway.core.training.deal import reference_run
 from gridleeway.core.training.file import FOLDER
 from gridleeway.core.training.scenario import TICKS_PER_SECOND
-from gridleeway.gui.training import drill_page, make_dialog
+from gridleeway.gui.training import make_dialog, pilot
 from gridleeway.gui.worker import Worker
 from support.drills import EASY, dealt, edited
 from support.window import LEFT
@@ -48,12 +48,15 @@ class Learner:
         self.settle()
 
     def wait(self, seconds):
-        assert self.drill.timer.isActive()
-        self.drill.tick(round(seconds * TICKS_PER_SECOND))
+        assert self.drill.pilot.running
+        self.drill.pilot.tick(round(seconds * TICKS_PER_SECOND))
         self.settle()
 
     def follow_the_reference(self, kind):
-        orders = reference_run(dealt(kind)).orders
+        best = reference_run(dealt(kind))
+        orders = best.orders
+        if kind == "ride":  # it gives a set-point every tick, and a hand gives one a second
+            orders = [(m.tick - TICKS_PER_SECOND, m.point) for m in best.moments[::TICKS_PER_SECOND][1:]]
         ends = [tick for tick, _ in orders[1:]] + [dealt(kind).ticks]
         for (tick, point), end in zip(orders, ends, strict=True):
             self.click(point)
@@ -74,7 +77,7 @@ class Learner:
 
 @pytest.fixture
 def learner(launch, monkeypatch):
-    monkeypatch.setattr(drill_page, "TICK_MS", 10**9)
+    monkeypatch.setattr(pilot, "TICK_MS", 10**9)
     learner = Learner(launch())
     QTest.keyClicks(learner.window.name, "Learner 1")
     return learner
@@ -84,13 +87,16 @@ def test_steering_straight_fails_and_the_way_round_passes(learner, answers, tmp_
     learner.begin("steer", "meters")
     assert "True feasible set" not in learner.legend and not learner.drill.plot.scene.curves
     learner.click(dealt("steer").task.target)
-    learner.wait(45)
+    learner.wait(1)
+    assert "Near a limit" in learner.legend
+    learner.wait(44)
+    assert learner.drill.bar.clock.text() == "Debrief"
     assert learner.result.startswith("✕ Not passed")
     assert {"True feasible set", "Reference", "Outside the limits"} <= set(learner.legend)
     (breach,) = learner.drill.debriefing.events
     QTest.mouseClick(breach, LEFT)
     assert "Vmax bus 5" in breach.heading.text()
-    assert learner.drill.status.heading.text() == "✕ Violated: Vmax bus 5"
+    assert learner.drill.status.heading.text().endswith(" s  ✕ Violated: Vmax bus 5")
 
     answers["ask_save"] = tmp_path / "report.pdf"
     learner.press(learner.drill.debriefing.report)
@@ -106,22 +112,22 @@ def test_restoring_with_a_pause_a_hint_and_a_restart(learner):
     learner.begin("restore")
     page, start = learner.drill, dealt("restore").task.start
     learner.click((-10, -10))
-    assert page.status.heading.text() == "Ready" and not page.timer.isActive()
+    assert page.status.heading.text() == "Ready" and not page.pilot.running
     learner.press(page.playing.start)
     learner.wait(1)
     assert page.snapshot.moments[-1].point == start
     assert "Violated" in page.status.heading.text() and "has tripped" in page.status.text.text()
     QTest.keyClick(page.plot.chart, Qt.Key.Key_Space)
-    assert page.status.heading.text() == "Paused" and not page.timer.isActive()
+    assert page.status.heading.text() == "Paused" and not page.pilot.running
 
-    learner.press(page.restart)
-    assert (page.snapshot.scenario.task.start, page.clock.text()) == (start, "30.0 s left")
+    learner.press(page.bar.restart)
+    assert (page.snapshot.scenario.task.start, page.bar.clock.text()) == (start, "30.0 s left")
     learner.press(page.playing.start)
-    learner.press(page.hint)
-    assert page.playing.hint.isVisible() and not page.timer.isActive()
-    learner.press(page.pause)
-    learner.click(page.overlay.sketch.aim)
-    learner.press(page.skip)
+    learner.press(page.bar.hint)
+    assert page.playing.hint.isVisible() and not page.pilot.running
+    learner.press(page.bar.pause)
+    learner.click(page.plot.overlay.sketch.aim)
+    learner.press(page.bar.skip)
     assert learner.result.startswith("✓ Passed")
     assert 90 <= page.snapshot.attempt.score <= 95
 
@@ -142,7 +148,7 @@ def test_riding_through_raises_alarms_and_can_be_won(learner):
     learner.wait(1)
     assert page.snapshot.moments[-1].point[1] == pytest.approx(before[1] - dealt("ride").task.ramp)
 
-    learner.press(page.restart)
+    learner.press(page.bar.restart)
     learner.follow_the_reference("ride")
     assert learner.result.startswith("✓ Passed")
 
@@ -161,6 +167,7 @@ def test_calling_every_point_and_exporting_the_results(learner, answers, tmp_pat
         next(button for button in side.limits if button.text() == answer.limit).click()
         learner.press(side.call)
     assert learner.result == "✓ Passed: 100 of 100"
+    assert "Where the first limit goes" in learner.legend
     assert learner.drill.bar.detail.textFormat() == Qt.TextFormat.PlainText
     answers["ask_save"] = tmp_path / "report.pdf"
     learner.press(learner.drill.debriefing.report)
@@ -185,9 +192,13 @@ def test_an_unfinished_run_is_resumed_by_its_own_learner_only(learner, launch):
     later.window.tabs.setCurrentWidget(later.window.results)
     later.window.name.setText("Learner 2")
     assert not later.window.results.open.isEnabled()
+    later.window.tabs.setCurrentWidget(later.window.catalogue)
+    later.window.catalogue.select(FOLDER, EASY["ride"])
+    assert not later.window.catalogue.resume.isVisible()
     later.window.name.setText("Learner 1")
-    later.press(later.window.results.open)
-    assert (later.drill.clock.text(), later.drill.status.heading.text()) == ("37.0 s left", "Paused")
+    assert later.window.results.open.isEnabled()
+    later.press(later.window.catalogue.resume)
+    assert (later.drill.bar.clock.text(), later.drill.status.heading.text()) == ("37.0 s left", "Paused")
 
 
 def test_a_lesson_waits_for_each_step(learner):
@@ -200,6 +211,7 @@ def test_a_lesson_waits_for_each_step(learner):
         learner.click(page.exercise.solution.points[-1])
         learner.press(page.next)
     learner.press(page.show_me)
+    assert learner.attempts[0].result == "passed"  # without Finish
     learner.press(page.next)
     assert learner.window.home.isVisible() and learner.window.catalogue.current.name == "lesson-2-nose"
     assert [(attempt.result, attempt.hints) for attempt in learner.attempts] == [("passed", 1)]
@@ -229,7 +241,7 @@ def test_a_drill_is_made_from_the_view_and_offered(user, answers, tmp_path, monk
     dialog = user.window.findChild(make_dialog.MakeDialog)
     user.choose(dialog.kind, "steer")
     user.until(lambda: "straight line is safe" in dialog.verdict.text.text())
-    assert not dialog.save.isEnabled()
+    assert not dialog.save.isEnabled() and "'grid'" not in dialog.verdict.text.text()
     user.choose(dialog.kind, "call")
     dialog.title.setText("Morning class")
     user.until(dialog.save.isEnabled)
