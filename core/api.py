@@ -1,4 +1,4 @@
-"""The public way to ask for a cross-section. docs/api.md says what may be relied on."""
+"""The public way to ask for a cross-section. docs/command-line.md says what may be relied on."""
 
 from collections.abc import Sequence
 

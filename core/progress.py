@@ -1,5 +1,6 @@
 """How long computations report progress and are cancelled."""
 
+import math
 from collections.abc import Callable
 
 Progress = Callable[[str, float], None]
@@ -15,3 +16,15 @@ class Cancelled(Exception):
 
 def silent(stage: str, share: float) -> None:
     """The progress callback of a caller that neither watches nor cancels."""
+
+
+def part_of(progress: Progress, start: float, end: float, rounds: float) -> Progress:
+    """For work whose share starts again in each of about so many rounds: it only ever creeps toward `end`."""
+    done = last = 0.0
+
+    def report(stage: str, share: float) -> None:
+        nonlocal done, last
+        done, last = done + max(0.0, share - last), share
+        progress(stage, end - (end - start) * math.exp(-2 * done / rounds))
+
+    return report

@@ -11,7 +11,7 @@ from cachetools import LRUCache
 from ..basepoint.find import find_base_point
 from ..basepoint.model import BasePoint
 from ..geometry import View
-from ..progress import Progress, silent
+from ..progress import Progress, part_of, silent
 from ..restriction.atlas import atlases
 from ..restriction.centre import best_restriction
 from ..restriction.ground import Ground
@@ -66,17 +66,17 @@ class Engine:
     def refine(self, section: Section, view: View, progress: Progress = silent) -> TrueSet:
         """The true set and its curves at full accuracy in another view, after a zoom or a pan."""
         key = ("view", _plane_key(section.request), view)
-        return self._kept(key, lambda: trace_view(section.plane, view, progress))
+        return self._kept(key, lambda: trace_view(section.plane, view, part_of(progress, 0, 1, 8)))
 
     def _stages(self, request: Request, progress: Progress) -> Iterator[Section]:
         key = _plane_key(request)
         if key not in self._cache:
             base_point = self.base_point(request, progress)
             plane = plane_of(base_point, request.axes, request.outages, progress)
-            section = Section(request, base_point, plane, sketch(plane, progress))
+            section = Section(request, base_point, plane, sketch(plane, part_of(progress, 0, 0.15, 4)))
             section = replace(section, notes=remarks.memory_notes(memory_needed(plane), _available()))
             yield section
-            true_set = sharpen(plane, section.true_set, progress)
+            true_set = sharpen(plane, section.true_set, part_of(progress, 0.15, 0.45, 8))
             section = self._kept(key, lambda: Section(request, base_point, plane, true_set))
         else:
             section = replace(cast(Section, self._cache[key]), request=request)
@@ -85,13 +85,13 @@ class Engine:
         if section.notes or section.feasible.is_empty:
             return
 
-        for region in self._regions(section, request.method, progress):
+        for region in self._regions(section, request.method, part_of(progress, 0.45, 1, 6)):
             section = replace(section, restriction=region)
             yield section
         first = region
         if request.compare:
             (other,) = set(METHODS) - {request.method}
-            for region in self._regions(section, other, progress):
+            for region in self._regions(section, other, part_of(progress, 0, 1, 6)):
                 section = replace(section, other=region)
                 yield section
         if request.atlas:

@@ -1,6 +1,7 @@
 """From a base point, axes and outages to the plane of a cross-section."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.sparse.linalg import splu
@@ -68,6 +69,7 @@ def _away_from_nose(plane: Plane, progress: Progress) -> Plane:
     return plane
 
 
+@lru_cache(maxsize=4)
 def _is_regular(flow: PowerFlow) -> bool:
     loading = equation_rows(flow.network, flow.network.injection)
     try:

@@ -25,6 +25,7 @@ def march(
     stage: str = "",
     share: float = 0.0,
     ceiling: float = np.inf,
+    nose: float = NOSE,
 ) -> Bools:
     """Move each solution of `here`, in place, toward its target. Returns which arrived.
 
@@ -55,7 +56,7 @@ def march(
         here.put(moving[good], end if good.all() else end.take(np.flatnonzero(good)))
         left[moving[good]] -= step[good]
         longest[moving] = np.where(good, 2 * longest[moving], step / 2)
-        near = NOSE * np.hypot(*(here.points[moving] - solver.plane.anchor).T) + 1e-9
+        near = nose * np.hypot(*(here.points[moving] - solver.plane.anchor).T) + 1e-9
         moving = moving[(left[moving] > 0) & (np.minimum(here.ahead[moving], longest[moving]) > near)]
         if ceiling < np.inf:
             moving = moving[here.peaks[moving] < ceiling]

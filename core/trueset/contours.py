@@ -209,7 +209,12 @@ def _spline(cells: int, subdivisions: int) -> Floats:
 
 
 def _mesh(x: Floats, y: Floats, z: Floats) -> Any:  # what it returns depends on these options
-    return contourpy.contour_generator(x, y, z, name="serial", line_type="Separate", fill_type="OuterOffset")
+    # Not `contour_generator`, whose search for values to mask takes longer than the contouring.
+    generator: Any = contourpy.SerialContourGenerator  # its stub does not allow for having no mask
+    return generator(
+        x, y, z, None, corner_mask=False, quad_as_tri=False, z_interp=contourpy.ZInterp.Linear,
+        line_type=contourpy.LineType.Separate, fill_type=contourpy.FillType.OuterOffset,
+    )  # fmt: skip
 
 
 def _without_specks(shape: MultiPolygon) -> MultiPolygon:

@@ -48,8 +48,10 @@ class Fan:
 class Sweep:
     """Traces fans over one view, or with no view over the whole solvable set."""
 
-    def __init__(self, solver: Solver, view: View | None, nodes: int, progress: Progress) -> None:
-        self.solver, self.view, self.nodes, self.progress = solver, view, nodes, progress
+    def __init__(
+        self, solver: Solver, view: View | None, nodes: int, nose: float, progress: Progress
+    ) -> None:
+        self.solver, self.view, self.nodes, self.nose, self.progress = solver, view, nodes, nose, progress
         self.anchor = np.array(solver.plane.anchor)
         self.closed = view is None or bool(((view.low < self.anchor) & (self.anchor < view.high)).all())
         self.origin_values = solver.values(solver.at_anchor(1))[0]
@@ -79,7 +81,7 @@ class Sweep:
         ends = solver.at_anchor(count)
         ceiling = np.inf if self.view else HIGHEST_VOLTAGE
         arrived = march(
-            solver, ends, self.anchor + leave[:, None] * headings, self.progress, STAGE, 0, ceiling
+            solver, ends, self.anchor + leave[:, None] * headings, self.progress, STAGE, 0, ceiling, self.nose
         )
         nosed = ~arrived & (ends.peaks < ceiling)
         reach = np.hypot(*(ends.points - self.anchor).T) / np.hypot(*headings.T)

@@ -8,6 +8,7 @@ import shapely
 from ..arrays import Floats
 from ..geometry import View
 from ..progress import Progress
+from .continuation import NOSE
 from .contours import Contours
 from .fan import Sweep
 from .model import EDGE, TrueSet
@@ -22,13 +23,14 @@ class Detail(NamedTuple):
     rays: int
     nodes: int
     subdivisions: int
+    nose: float  # how near a ray comes to its nose, as a share of its length
     sag: float | None = None  # rays are added where a curve may stray by this share of the view
 
 
-GLANCE = Detail(12, 5, 3)
-SURVEY = Detail(36, 10, 4)
-COARSE = Detail(28, 6, 4)
-FINE = Detail(72, 14, 6, 5e-4)
+GLANCE = Detail(12, 5, 3, 2e-2)
+SURVEY = Detail(36, 10, 4, NOSE)  # a piece may be a sliver along the nose
+COARSE = Detail(28, 6, 4, 4e-3)
+FINE = Detail(72, 14, 6, NOSE, 5e-4)
 
 
 def sketch(plane: Plane, progress: Progress) -> TrueSet:
@@ -59,7 +61,8 @@ def trace_view(plane: Plane, view: View, progress: Progress) -> TrueSet:
 def _contours(plane: Plane, view: View | None, detail: Detail, progress: Progress) -> Contours:
     # The mismatch moves a curve by about its own size, so it need only be small beside the view.
     size = view.extent.min() / plane.network.base_mva if view else 1.0
-    sweep = Sweep(Solver(plane, float(np.clip(1e-6 * size, 1e-9, 1e-6))), view, detail.nodes, progress)
+    solver = Solver(plane, float(np.clip(1e-6 * size, 1e-9, 1e-6)))
+    sweep = Sweep(solver, view, detail.nodes, detail.nose, progress)
     fan = sweep.fan(detail.rays, detail.sag)
     for _ in range(3):
         rough = Contours(sweep, fan, detail.subdivisions).rough_gaps(1.5 * detail.sag) if detail.sag else None

@@ -1,7 +1,7 @@
 """Small controls that the panels share. None takes the wheel, which is for scrolling the panel."""
 
-from PySide6.QtCore import QEvent, QLocale, Qt
-from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QLocale, QSize, Qt
+from PySide6.QtGui import QKeyEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -101,3 +101,19 @@ def row(*widgets: QWidget, stretch: tuple[int, ...] = ()) -> QHBoxLayout:
     for at, widget in enumerate(widgets):
         layout.addWidget(widget, stretch[at] if stretch else 0)
     return layout
+
+
+class Mount(QWidget):
+    """Holds a widget of steady height. Each change of its text would otherwise lay out the whole window."""
+
+    def __init__(self, widget: QWidget) -> None:
+        super().__init__()
+        self._widget = widget
+        widget.setParent(self)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+
+    def sizeHint(self) -> QSize:
+        return self._widget.sizeHint()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._widget.resize(event.size())

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from ..controls.widgets import Number, row
+from ..controls.widgets import Mount, Number, row
 from ..state.controller import Controller
 from ..text import decimals_for, plain_label, tip
 from .limits import LimitTable
@@ -51,7 +51,7 @@ class Inspector(QWidget):
         top.setSpacing(6)
         x, y = self.coordinates
         top.addLayout(row(plain_label("X"), x, plain_label("Y"), y, stretch=(0, 1, 0, 1)))
-        top.addWidget(self.verdict)
+        top.addWidget(Mount(self.verdict))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)

@@ -54,7 +54,6 @@ class Verdict(QFrame):
         for label in (self.headline, self.explanation, *values):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         controller.probing.glanced.connect(self._show)
         controller.probing.closeup_changed.connect(self._show)
         controller.picture.changed.connect(self._show)

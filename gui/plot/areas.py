@@ -86,6 +86,10 @@ class Heat(Layer):
         rows, columns = margin.shape
         self._image = QImage(pixels.data, columns, rows, QImage.Format.Format_ARGB32).copy()
 
+    @property
+    def blank(self) -> bool:
+        return self._image is None
+
     def paint(self, painter: QPainter, screen: Screen) -> None:
         if self._image is not None and self.scene.heat:
             left, bottom, right, top = self.scene.heat.view

@@ -61,6 +61,10 @@ class Labels(Layer):
             self._secure = secure
             self._place(interrupt=True)
 
+    @property
+    def blank(self) -> bool:
+        return not self.captions
+
     def paint(self, painter: QPainter, screen: Screen) -> None:
         painter.setFont(self._font)
         for caption in self.captions:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from ...core.arrays import Point
@@ -95,7 +95,7 @@ def line_key(name: str, pen: QPen) -> Key:
 
 
 class Layer:
-    """Give `inputs` and `marks`, or override `rebuild`, `paint` and `legend` for more than paths.
+    """Give `inputs` and `marks`, or override `rebuild`, `paint`, `blank` and `legend` too.
 
     Call `refresh` when something outside the scene has changed.
     """
@@ -123,6 +123,15 @@ class Layer:
         transform = screen.transform
         for mark in self._marks:
             mark.paint(painter, transform.map(mark.path))
+
+    @property
+    def blank(self) -> bool:
+        """Whether there is nothing to paint. Even a clear sheet takes time to lay over the plot."""
+        return not (self.live or self._marks)
+
+    def changed_box(self, screen: Screen) -> QRectF:
+        """What the last `rebuild` may have changed, in pixels."""
+        return QRectF(0, 0, screen.width, screen.height)
 
     def legend(self) -> list[Key]:
         return [Key(mark.name, mark.paint_sample) for mark in self._marks if mark.name]

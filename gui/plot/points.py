@@ -1,20 +1,37 @@
 """The base point, the pins, a certified path and the marker."""
 
+from dataclasses import replace
 from itertools import pairwise
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from .chart import Screen, pen
 from .layer import Key, Layer, Scene
+
+MARKER_BOX = QRectF(-18, -18, 36, 36)
 
 
 class Points(Layer):
     z = 50
     live = True
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._drawn = self._before = self.scene
+
     def inputs(self, scene: Scene) -> object:
         return scene.section and scene.section.base, scene.hidden, scene.marker, scene.pins, scene.route
+
+    def rebuild(self, scene: Scene) -> None:
+        self._before, self._drawn = self._drawn, scene
+
+    def changed_box(self, screen: Screen) -> QRectF:
+        """In a drag only the marker moves, and painting the whole plot would take most of each frame."""
+        old, new = self._before.marker, self._drawn.marker
+        if not (old and new and self.inputs(replace(self._before, marker=new)) == self.inputs(self._drawn)):
+            return super().changed_box(screen)
+        return MARKER_BOX.translated(screen.at(old)) | MARKER_BOX.translated(screen.at(new))
 
     def paint(self, painter: QPainter, screen: Screen) -> None:
         scene = self.scene

@@ -116,7 +116,8 @@ class SectionPlot(QWidget):
         sheet = self.chart.add_sheet(layer.paint, layer.z, layer.live)
 
         def changed() -> None:
-            sheet.update()
+            sheet.setVisible(not layer.blank)
+            sheet.update(layer.changed_box(self.chart.screen_map) & sheet.rect())
             self._keys[layer] = layer.legend()
             self.legend.show_keys([key for keys in self._keys.values() for key in keys], self.scene.colours)
 
@@ -139,7 +140,8 @@ class SectionPlot(QWidget):
         if scene.section:
             self._limit_zoom(scene.section.view)
             self.chart.set_view(view or scene.section.view)
-        self._top.update()
+        if scene.section is None or scene.true_set is not before.true_set:
+            self._top.update()
 
     def zoom(self, factor: float) -> None:
         """Above 1 is closer. The marker stays where it is, if it is in view."""

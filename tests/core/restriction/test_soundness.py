@@ -1,5 +1,7 @@
 """PYPOWER finds every certified point feasible. Not one may fail."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -121,8 +123,9 @@ def test_atlas_patches_and_paths(seed):
     piece = max(section.feasible.geoms, key=lambda part: part.area).buffer(-0.01 * section.view.extent.min())
     rim = np.array(max(getattr(piece, "geoms", [piece]), key=lambda part: part.area).exterior.coords)
     start, target = tuple(rim[rim[:, 0].argmin()]), tuple(rim[rim[:, 0].argmax()])
-    stops = np.array(certified_path(section, target, start).waypoints)
-    assert_feasible(section, np.linspace(stops[:-1], stops[1:], 4).reshape(-1, 2))
+    for known in (section, replace(section, atlas=None)):  # without an atlas, a path lays its own patches
+        stops = np.array(certified_path(known, target, start).waypoints)
+        assert_feasible(section, np.linspace(stops[:-1], stops[1:], 4).reshape(-1, 2))
 
 
 @pytest.mark.parametrize("method", ["tight", "paper"])
