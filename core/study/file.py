@@ -50,6 +50,8 @@ def load_study(path: str | Path, progress: Progress = silent) -> Study:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise GridleewayError(f"{path.name} is not a Gridleeway study.")
     version = data.get("version")
+    if isinstance(version, float) and version.is_integer():  # some JSON tools write every number so
+        version = int(version)
     if type(version) is not int or version < 1:
         raise GridleewayError(f"{path.name} is damaged: 'version' is not a version number.")
     if version > VERSION:

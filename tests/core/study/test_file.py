@@ -203,3 +203,10 @@ def test_no_wrong_value_anywhere_gives_a_traceback(path):
                 refused += 1
                 assert str(error).startswith(path.name) and "\n" not in str(error)
     assert refused > 300
+
+
+def test_a_tool_that_writes_every_number_with_a_point_does_no_harm(study, tmp_path):
+    (path := tmp_path / "a.gridleeway").write_text(
+        json.dumps(json.loads(SAMPLE.read_bytes(), parse_int=float))
+    )
+    assert load_study(path) == study
