@@ -18,6 +18,7 @@ from .text import Lettering
 
 TEXT_COLOURS = LIGHT.curves | {"v": "#164fa8", "q": "#855500"}  # small text needs more contrast than a line
 NOTHING_FEASIBLE = "No point meets every limit"
+NOTHING_SECURE = "No point is secure against the chosen outages"
 
 
 def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
@@ -28,8 +29,8 @@ def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
     texts = [Lettering.of(name, SMALL * text_size()).wrapped(0.45 * size[0], 2) for name, _, _ in named]
     symbols = in_points(np.reshape([point for _, point in picture.points], (-1, 2)))
     reserved = [View(*(at - 2.5 * stroke()), *(at + 2.5 * stroke())) for at in symbols]
-    if picture.section.feasible.is_empty:  # or the figure would look as if a layer were missing
-        notice = Lettering.of(NOTHING_FEASIBLE, text_size()).wrapped(0.9 * size[0])
+    if absence := _absence(picture):  # or the figure would look as if a layer were missing
+        notice = Lettering.of(absence, text_size()).wrapped(0.9 * size[0])
         (width, height), top = notice.size, size[1] - 0.5 * text_size()
         reserved.append(View((size[0] - width) / 2, top - height, (size[0] + width) / 2, top))
         _write(axes, size, notice, Placement(reserved[-1], None), LIGHT.text, LIGHT.background)
@@ -52,6 +53,13 @@ def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
         if placement is not None:
             corners = picture.view.low + np.reshape(placement.box, (2, 2)) / size * picture.view.extent
             _write(axes, size, text, placement, colour, _fill_under(picture, shapely.box(*corners.ravel())))
+
+
+def _absence(picture: Picture) -> str:
+    if picture.section.feasible.is_empty:
+        return NOTHING_FEASIBLE
+    secure = picture.secure
+    return NOTHING_SECURE if secure and secure.included and secure.feasible.is_empty else ""
 
 
 def _write(

@@ -64,8 +64,6 @@ class ExportDialog(QDialog):
             "Save &Inequalities…", "The convex restriction as A·p ≤ b, as CSV or JSON", self._ask_inequalities
         )
         self.close_button = _button("Close", "", self.reject)
-        if picture.secure:
-            self._offer_regions(picture.secure)
         self._lay_out()
         self._enable()
         self.form.changed.connect(self._redraw)
@@ -134,16 +132,20 @@ class ExportDialog(QDialog):
     def _ask_data(self) -> None:
         self._ask("Save Data", "", DATA_FORMATS, partial(save_data, self.picture.section))
 
-    def _offer_regions(self, secure: Secure) -> None:
-        """Beside a secure region, the intact one's inequalities must not be taken for its own."""
-        menu = QMenu(self)
-        menu.addAction("Secure and Certified…", partial(self._ask_secure, secure)).setEnabled(
-            secure.certified.area > 0
-        )
-        menu.addAction("Intact Grid Only…", self._ask_inequalities)
-        self.inequalities_button.setMenu(menu)  # which then takes the click
-
     def _ask_inequalities(self) -> None:
+        """Beside a secure region, the intact one's inequalities must not be taken for its own."""
+        secure, button = self.picture.secure, self.inequalities_button
+        if secure is None:
+            self._ask_restriction()
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        proved = menu.addAction("Secure and Certified…", partial(self._ask_secure, secure))
+        proved.setEnabled(secure.certified.area > 0)
+        menu.addAction("Intact Grid Only…", self._ask_restriction)
+        menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
+
+    def _ask_restriction(self) -> None:
         save = partial(save_inequalities, self.picture.section)
         self._ask("Save Inequalities", "-inequalities", DATA_FORMATS, save)
 

@@ -54,7 +54,7 @@ def add_foot(figure: Figure, keys: Keys, caption: str) -> None:
 def _add_legend(figure: Figure, keys: Keys, bottom: float) -> float:
     """In as few rows as fit the width. Returns the height of its top."""
     (width, height), size = figure.get_size_inches() * 72, SMALL * text_size()
-    sample, gap, spacing = 2.8, 0.5, 1.3  # in text sizes
+    sample, gap, spacing = 2.4, 0.45, 1.0  # in text sizes
     widths = [Lettering.of(name, size).size[0] + (sample + gap + spacing) * size for name in keys]
     room = width + spacing * size - 2 * MARGIN * text_size()
     columns = next((n for n in range(len(keys), 1, -1) if _width_in(n, widths) <= room), 1)
@@ -73,7 +73,7 @@ def _add_legend(figure: Figure, keys: Keys, bottom: float) -> float:
         handlelength=sample,
         handletextpad=gap,
         columnspacing=spacing,
-        handler_map={tuple: HandlerTuple(ndivide=None, pad=0.6)},
+        handler_map={tuple: HandlerTuple(ndivide=None, pad=0.45)},
     )
     return float(legend.get_window_extent().y1 * 72 / figure.dpi)
 

@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QGuiApplication, QImage
-from PySide6.QtWidgets import QFileDialog, QLineEdit, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QMenu, QMessageBox, QWidget
 
 from gridleeway.core.screening.secure import secure_region
 from gridleeway.gui.figure import dialog as dialog_module
@@ -101,8 +101,12 @@ def test_data_and_inequalities_are_saved(qtbot, opened, tmp_path):
 def test_beside_a_secure_region_the_user_says_whose_inequalities(qtbot, opened, tmp_path):
     section, intact, outcomes = nine_bus_screening()
     dialog = opened(section, secure_region(intact, [outcomes["4-5"]]))
-    for action, survives in zip(dialog.inequalities_button.menu().actions(), (["4-5"], None), strict=True):
-        action.trigger()
+    for choice, survives in enumerate((["4-5"], None)):
+        dialog.inequalities_button.click()
+        (menu,) = (each for each in dialog.findChildren(QMenu) if each.isVisible())
+        qtbot.mouseClick(
+            menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(menu.actions()[choice]).center()
+        )
         name_the_file(dialog, path := tmp_path / f"{survives is None}.json")
         wait_for_status(qtbot, dialog, f"Saved {path.name}.")
         assert json.loads(path.read_bytes()).get("survives") == survives

@@ -16,8 +16,11 @@ from matplotlib.image import imread
 
 from gridleeway.core.errors import GridleewayError
 from gridleeway.core.geometry import View
+from gridleeway.core.screening.model import Intact, Outcome
+from gridleeway.core.screening.secure import secure_region
 from gridleeway.core.section.route import Route
 from gridleeway.core.study.model import LAYERS, Pin, Study
+from gridleeway.gui.figure.annotations import NOTHING_SECURE
 from gridleeway.gui.figure.options import PRESETS, FigureOptions
 from gridleeway.gui.figure.picture import Area, Picture
 from gridleeway.gui.figure.save import figure_of, render, save_figure
@@ -140,6 +143,12 @@ def test_a_certified_path_is_drawn_in_the_units_of_the_axes():
     assert line.get_xydata() == pytest.approx(np.divide(waypoints, 100))
     assert "Certified path" in [text.get_text() for text in figure.legends[0].texts]
     assert replace(picture, route=Route((), (), "None was found.")).path is None
+
+
+def test_an_empty_secure_region_is_said_to_be_so():
+    section = pictures.nine_bus()
+    secure = secure_region(Intact.of(section), [Outcome("3-6", "split")])
+    assert NOTHING_SECURE in words_in(Picture.of(section, secure=secure))
 
 
 def test_every_layer_is_named_and_awkward_names_stay_text():
