@@ -78,12 +78,15 @@ def _chosen(request: "Request", generators: bool) -> tuple[str, ...]:
 
 
 def _screened(intact: "Intact", outages: tuple[str, ...], args: Namespace) -> "list[Outcome]":
+    from ..core.basepoint.model import counted
     from ..core.screening.journal import Journal
     from ..core.screening.run import screen
 
     journal = None if args.out is None else Journal(args.out, intact)
     earlier = journal.outcomes if journal else {}
     outcomes = [earlier[outage] for outage in outages if outage in earlier]
+    if journal and journal.damaged:
+        options.tell(f"Dropped {counted(journal.damaged, 'damaged line')} of {args.out}.")
     if outcomes:
         options.tell(f"Resuming: {len(outcomes):,} of {len(outages):,} outages are already in {args.out}.")
     rest = [outage for outage in outages if outage not in earlier]
@@ -109,6 +112,8 @@ def _summary(secure: "Secure") -> list[str]:
     lines.append(secure.summary)
     if secure.apart and not secure.left_out:
         lines.append("--skip-empty leaves out the outages that have no region.")
+    if secure.worst:
+        lines.append(f"Without the {len(secure.worst):,} ranked worst, the others' regions meet.")
     return lines + listed("Bounded by", list(dict.fromkeys(edge.label for edge in secure.edges)))
 
 

@@ -29,15 +29,12 @@ class Journal:
     def __init__(self, path: str | Path, intact: Intact) -> None:
         self._path, header = Path(path), _header(intact)
         self.outcomes: dict[str, Outcome] = {}
-        kept = [_line(header)]
-        for line in self._earlier_lines(header):
-            if (
-                (outcome := _read(line))
-                and outcome.status != "failed"
-                and outcome.outage not in self.outcomes
-            ):
-                self.outcomes[outcome.outage] = outcome
-                kept.append(_line(_record(outcome)))
+        read = [_read(line) for line in self._earlier_lines(header)]
+        self.damaged = read.count(None)  # how many lines were dropped
+        for outcome in read:
+            if outcome and outcome.status != "failed":
+                self.outcomes.setdefault(outcome.outage, outcome)
+        kept = map(_line, [header, *map(_record, self.outcomes.values())])
         write_atomically(path, b"".join(kept))  # or the next line would be joined to a torn one
 
     def add(self, outcome: Outcome) -> None:

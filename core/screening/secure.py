@@ -29,6 +29,7 @@ class Secure:
     feasible: MultiPolygon
     certified: Polygon  # convex, and proved for the intact grid and for each included outage
     edges: tuple[Edge, ...]  # of `feasible`, the longest first
+    worst: tuple[Outcome, ...] = ()  # if the regions do not meet: the fewest from the top that must go
 
     @property
     def apart(self) -> tuple[Outcome, ...]:
@@ -76,15 +77,20 @@ def secure_region(
     if not included:  # the intact region would pass for secure
         return Secure(intact, (), tuple(every), MultiPolygon(), Polygon(), ())
     feasible = intact.feasible
-    for outcome in sorted(included, key=lambda each: each.feasible.area):  # the smallest leaves least to do
-        progress("Intersecting the regions", 0)
-        feasible = areas_of(feasible.intersection(outcome.feasible))
-        if feasible.is_empty:
-            break
+    worst: tuple[Outcome, ...] = ()
+    if any(each.status != "ok" for each in included):
+        feasible = MultiPolygon()
+    else:
+        for rank in reversed(range(len(included))):  # the mildest first, to learn how many can be borne
+            progress("Intersecting the regions", 0)
+            feasible = areas_of(feasible.intersection(included[rank].feasible))
+            if feasible.is_empty:
+                worst = included[: rank + 1]
+                break
     certified = reduce(convex_overlap, (each.certified for each in included), intact.certified)
     lines = [*intact.edges, *(edge for each in included for edge in each.edges)]
     edges = () if feasible.is_empty else edges_of(feasible, lines, intact.view)
-    return Secure(intact, included, tuple(every[len(included) :]), feasible, certified, edges)
+    return Secure(intact, included, tuple(every[len(included) :]), feasible, certified, edges, worst)
 
 
 class Survival(NamedTuple):

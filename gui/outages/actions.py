@@ -76,12 +76,15 @@ class OutageActions:
             menu.addAction(f"Screen {name}", partial(self.add, [outage]))
 
     def _set_out(self, action: str, outages: tuple[str, ...]) -> None:
-        """The view holds still while something is out: framing what is left would hide what was lost."""
+        """The view holds still while something is out: framing what is left would hide what was lost.
+        But a generator on an axis takes the base point with it, and the view must follow."""
         study, section = self._controller.study, self._controller.picture.current
         view = study.view
         if view is None and section and not study.request.outages:
             view = self._held_view = section.view
-        if not outages and view == self._held_view:
+        on_axes = {f"gen:{bus}" for axis in study.request.axes for bus in axis.buses}
+        moves = any(":".join(outage.split(":")[:2]) in on_axes for outage in outages)
+        if (moves or not outages) and view == self._held_view:
             view = None
         self._controller.change(action, request=replace(study.request, outages=outages), view=view)
 

@@ -1,5 +1,6 @@
 """Joining the outages' parts to the window."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -32,7 +33,7 @@ class Outages(QObject):
         self.panel = OutagePanel(controller, self.screening, self.do, self.export)
         self.survival = SurvivalView(controller, self.screening, window.inspector)
         self._layer = SecureLayer(self.screening)
-        self._said = ""
+        self._said: object = None
         window.plot.add_layer(self._layer)
         self.dock = window.add_panel("Outages", self.panel, Qt.DockWidgetArea.LeftDockWidgetArea)
         window.tabifyDockWidget(beside, self.dock)
@@ -113,8 +114,9 @@ class Outages(QObject):
         self._fit.setEnabled(bool(secure and secure.view))
         self._export.setEnabled(self.screening.so_far is not None)
         notice = self._notice()
-        if (text := notice.text if notice else "") != self._said:  # or one that was hidden would come back
-            self._said = text
+        said = notice and (notice.text, secure and secure.worst)
+        if said != self._said:  # or one that was hidden would come back
+            self._said = said
             self._controller.noticed.emit("outages", notice)
 
     def _notice(self) -> Notice | None:
@@ -126,8 +128,10 @@ class Outages(QObject):
             return None
         if secure.apart and not study.skip_empty:
             return Notice(secure.summary, "warning", (("Leave Those Out", lambda: self.do.skip_empty(True)),))
-        advice = " Untick the worst to see what the others leave." if secure.included else ""
-        return Notice(secure.summary + advice, "warning")
+        if worst := [outcome.outage for outcome in secure.worst]:
+            words = f"Untick the {len(worst):,} Worst" if worst[1:] else "Untick the Worst"
+            return Notice(secure.summary, "warning", ((words, partial(self.do.remove, worst)),))
+        return Notice(secure.summary, "warning")
 
 
 def _ends(branch: str) -> set[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QFont
+from PySide6.QtGui import QColor, QFont, QFontMetrics
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from ..inspector.table import LEFT, RIGHT
@@ -17,6 +17,7 @@ COLUMNS = (
     ("Lost", "The share of the intact true area that does not survive it."),
     ("Limit", "The limit that cuts most off. If nothing is left, the one that the base point breaks most."),
 )
+CHECK_BOX = 28  # pixels, with the margins of its cell
 Role = Qt.ItemDataRole
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
@@ -43,8 +44,8 @@ class _Model(QAbstractTableModel):
         super().__init__(parent)
         self.entries: Sequence[Entry] = ()
         self.colours = LIGHT
-        self._bold = QFont(parent.font())
-        self._bold.setWeight(QFont.Weight.DemiBold)
+        self.bold = QFont(parent.font())
+        self.bold.setWeight(QFont.Weight.DemiBold)
 
     def replace(self, entries: Sequence[Entry]) -> None:
         """Without a reset, which would swallow a click that is under way."""
@@ -91,7 +92,7 @@ class _Model(QAbstractTableModel):
         if role == Role.TextAlignmentRole:
             return RIGHT if column == 1 else LEFT
         if role == Role.FontRole and (entry.out or not entry.outage):
-            return self._bold
+            return self.bold
         if role == Role.ForegroundRole and entry.left_out:
             return QColor(self.colours.muted)
         if role == Role.BackgroundRole and not entry.outage:
@@ -147,6 +148,8 @@ class RankingTable(QTableView):
         else:
             self.setCurrentIndex(self.rows.index(place, 0))
         self.verticalScrollBar().setValue(scrolled)
-        longest = min(max((len(entry.outage) for entry in entries), default=0), 14)
-        self.setColumnWidth(0, self.fontMetrics().horizontalAdvance("0" * max(longest - 1, 5)) + 34)
+        longest = max((entry.outage[:14] for entry in entries), key=len, default="")
+        # A digit is as wide as any letter of a name, in the bold of an element that is out.
+        width = QFontMetrics(self.rows.bold).horizontalAdvance("0" * max(len(longest), 5))
+        self.setColumnWidth(0, width + CHECK_BOX)
         self.viewport().update()

@@ -58,7 +58,7 @@ def test_a_torn_last_line_is_dropped_and_does_not_spoil_the_next(written):
     path, intact, outcomes = written
     path.write_bytes(path.read_bytes()[:-30])
     journal = Journal(path, intact)
-    assert list(journal.outcomes) == list(outcomes)[:-1]
+    assert list(journal.outcomes) == list(outcomes)[:-1] and journal.damaged == 1
     journal.add(outcomes["3-6"])
     assert list(Journal(path, intact).outcomes) == list(outcomes)
 

@@ -7,7 +7,9 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
+from gridleeway.core.network.limits import Limits
 from gridleeway.core.screening import run
+from gridleeway.core.section.axes import Axis
 from gridleeway.gui.figure.caption import caption_of
 from gridleeway.gui.figure.dialog import UNSCREENED, ExportDialog
 from support.window import LEFT, RIGHT
@@ -68,6 +70,17 @@ def test_generators_and_splits_from_the_diagram_and_the_list(user, outages):
     assert user.section.request.outages == ()
 
 
+def test_the_view_follows_a_generator_on_an_axis_and_its_name_is_not_cut(user, outages):
+    user.controller.set_axis(0, Axis.parse("2"))
+    user.settle()
+    outages.do.take_out("gen:2")
+    user.settle()
+    assert user.study.view is None and user.section.view.low[0] < user.section.base[0] == 0
+    table = outages.panel.table
+    cell = table.rows.index(rows(outages).index("gen:2"), 0)
+    assert table.sizeHintForIndex(cell).width() <= table.columnWidth(0)
+
+
 def test_ticked_outages_are_ranked_drawn_labelled_and_probed(user, outages):
     tick(user, "7-8", "4-5", "3-6")
     assert rows(outages)[:5] == ["By area lost (2)", "4-5", "7-8", "No region: the grid splits (1)", "3-6"]
@@ -87,6 +100,17 @@ def test_ticked_outages_are_ranked_drawn_labelled_and_probed(user, outages):
     outages.do.take_out("5-6")
     settle(user)
     assert "Secure set" not in user.legend and outages.survival.line.isHidden()
+
+
+def test_regions_that_do_not_meet_lose_their_worst_in_one_click(user, outages):
+    user.controller.change_request("narrow the band", limits=Limits.parse("v", "0.91,1.1"))
+    outages.do.add(["4-5", "7-8", "8-9"])
+    settle(user)
+    assert "their regions do not meet" in user.notice("outages")
+    user.answer("outages", "Untick the Worst")
+    settle(user)
+    assert user.study.contingencies == ("4-5", "7-8")
+    assert "Secure set" in user.legend and user.notice("outages") == ""
 
 
 def test_a_changed_request_never_keeps_the_old_region(user, outages):
