@@ -18,7 +18,8 @@ from .assess import convex_overlap
 from .edges import edges_of, length_in, nearest_edges
 from .model import Edge, Intact, Outcome, ranked
 
-WORTH_A_LABEL = 0.01  # of the view: a shorter edge is only a corner
+WORTH_A_LABEL = 0.01  # of the boundary: a shorter edge is only a corner
+WORTH_ANOTHER = 0.08  # a limit may set several edges, such as two opposite ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +44,14 @@ class Secure:
 
     @cached_property
     def labelled_edges(self) -> tuple[Edge, ...]:
-        """The longest stretch that each outage and limit sets. The intact limits have labels of their own."""
-        longest = {edge.label: edge for edge in reversed(self.edges) if edge.outage}
-        scale = self.intact.view
-        least = WORTH_A_LABEL * sum(length_in(edge, scale) for edge in self.edges)
-        kept = (edge for edge in longest.values() if length_in(edge, scale) > least)
-        return tuple(sorted(kept, key=lambda edge: -length_in(edge, scale)))
+        """Those that an outage sets, the longest first. The intact limits have labels of their own."""
+        lengths = [length_in(edge, self.intact.view) for edge in self.edges]
+        whole, labels, kept = sum(lengths), set(), []
+        for edge, length in zip(self.edges, lengths, strict=True):
+            if edge.outage and length > whole * (WORTH_ANOTHER if edge.label in labels else WORTH_A_LABEL):
+                labels.add(edge.label)
+                kept.append(edge)
+        return tuple(kept)
 
     @property
     def summary(self) -> str:

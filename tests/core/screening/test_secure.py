@@ -127,3 +127,11 @@ def test_nothing_is_certified_without_an_intact_restriction():
     _, intact, _ = nine_bus_screening()
     outcome = assess.assess(replace(intact, certified=shapely.Polygon()), "4-5")
     assert outcome.status == "ok" and outcome.certified.is_empty
+
+
+def test_a_limit_that_sets_two_long_edges_labels_both():
+    _, intact, outcomes = nine_bus_screening()
+    secure = secure_region(intact, [outcomes["4-5"]])
+    long = next(edge for edge in secure.edges if edge.outage)
+    edges = long, long._replace(points=-long.points), long._replace(points=long.points[:2])
+    assert len(replace(secure, edges=edges).labelled_edges) == 2
