@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
@@ -85,14 +86,17 @@ class Gauge:
         sides = [*self._watched, *np.flatnonzero(rooms < -TOLERANCE)]
         return float((rooms[sides] / self._scale[sides]).min(initial=1.0))
 
-    def meters(self, rooms: Floats) -> tuple[Reading, ...]:
-        """The panel in its fixed order. A limit in alarm that is not on it takes the calmest one's place."""
+    def meters(self, rooms: Floats, kept: Iterable[int] = ()) -> tuple[Reading, ...]:
+        """The panel in its fixed order. A limit in alarm that is not on it takes the calmest one's place.
+
+        The `kept` sides are treated as in alarm, so that a meter does not vanish when its limit is mended.
+        """
         if np.isnan(rooms[-1]):
             return ()
         margins, shown = rooms / self._scale, list(self.panel)
         broken = np.flatnonzero(rooms < -TOLERANCE)
         alarmed = {side for side in self._watched if margins[side] < ALARMS[-1][0]}
-        alarmed.update(broken[np.argsort(margins[broken])[:METERS]].tolist())
+        alarmed.update(kept, broken[np.argsort(margins[broken])[:METERS]].tolist())
         for side in sorted(alarmed - set(shown), key=margins.__getitem__):
             if len(shown) < METERS:
                 shown.append(side)

@@ -12,6 +12,7 @@ from ..arrays import Floats, Point
 from ..network.limits import TOLERANCE, Reading
 from ..progress import Progress, silent
 from .field import as_point
+from .gauge import METERS
 from .scenario import TICKS_PER_SECOND, Orders, Scenario
 
 REACH = 0.02  # the target's radius, as a share of the view
@@ -116,7 +117,8 @@ class Run:
             last, outside = self.now, verdict in ("violated", "unsolved")
             moved = last.moved + sum(abs(point[k] - last.point[k]) for k in scenario.controls)
             ticks_outside, ticks_held = last.ticks_outside + outside, 0 if outside else last.ticks_held + 1
-        meters, margin = stage.gauge.meters(rooms[-1]), stage.gauge.margin(least)
+        kept = list(self.moments[0].broken)[:METERS] if self.moments else []
+        meters, margin = stage.gauge.meters(rooms[-1], kept), stage.gauge.margin(least)
         self.moments.append(
             Moment(
                 len(self.moments),

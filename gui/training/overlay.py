@@ -178,7 +178,10 @@ class Overlay(Layer):
             radius = {"ring": 8.0, "tick": 2.0}.get(tag.look, 4.5)
             painter.drawEllipse(at, radius, radius)
         if tag.text:
-            lift = QPointF(0, 15 if tag.look == "dot" else 0)  # a path may leave a dot to the right
+            rising = self.sketch.guide and self.sketch.guide[-1][1] > tag.point[1]
+            lift = QPointF(
+                0, (-15 if rising else 15) * (tag.look == "dot")
+            )  # clear of the path that leaves it
             self._paint_words(painter, screen, at - lift, tag.text, colour, 11)
 
     def _paint_words(

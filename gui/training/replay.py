@@ -49,7 +49,9 @@ class Timeline(QAbstractSlider):
         top = max(0.2, *(trace[:, 1].max() for trace in self._traces))
         bottom = min(-0.3 * top, *(1.1 * trace[:, 1].min() for trace in self._traces))
         seconds = max(1, self.maximum()) / TICKS_PER_SECOND
-        screen = Screen(View(0, bottom, seconds, top), self.width() - 2 * INSET, self.height() - 2 * line)
+        screen = Screen(
+            View(0, bottom, seconds, 1.1 * top), self.width() - 2 * INSET, self.height() - 2 * line
+        )
         zero, now = screen.at((0, 0)).y(), screen.at((self.value() / TICKS_PER_SECOND, 0)).x()
         looks = pen(colours.curves["p"], 1.8, dashed=True), pen(colours.text, 1.8)
         with QPainter(self) as painter:

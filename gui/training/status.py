@@ -46,6 +46,9 @@ def replaying(debrief: Debrief, at: int, colours: Palette) -> Status:
     if not debrief.moments:
         return of_event(debrief.events[at], colours)
     moment = debrief.moments[min(at, len(debrief.moments) - 1)]
+    if debrief.score.passed and moment is debrief.moments[-1]:  # an alarm here would read as a failure
+        how = "Press Replay, or drag along the time line, to compare it with the reference."
+        return Status(f"Your run ended at {moment.seconds:.1f} s", how, colours.accent)
     status = _of_moment(moment, colours)
     return status._replace(heading=f"Your run at {moment.seconds:.1f} s  {status.heading}")
 

@@ -91,6 +91,12 @@ def test_waste_delay_and_hints_cost_points_but_not_the_pass():
     assert (score_run(best, best, hints=2).total, score_run(best, best, hints=2).passed) == (90, True)
 
 
+def test_a_meter_stays_once_its_limit_is_mended():
+    moments = reference_run(dealt("restore-night-shift")).moments
+    broken = {reading.limit for reading in moments[0].meters if reading.margin < 0}
+    assert len(broken) == 2 and broken <= {reading.limit for reading in moments[-1].meters}
+
+
 def test_a_collapse_ends_the_run_with_nothing():
     debrief = debrief_run(Run.played(dealt("sample"), ((0, (-200, -60)),)))
     assert (debrief.score.total, debrief.score.passed) == (0, False)

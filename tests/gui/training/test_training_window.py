@@ -105,6 +105,7 @@ def test_steering_straight_fails_and_the_way_round_passes(learner, answers, tmp_
     learner.press(learner.drill.debriefing.retry)
     learner.follow_the_reference("steer")
     assert learner.result.startswith("✓ Passed")
+    assert learner.drill.status.heading.text().startswith("Your run ended")
     assert sorted(attempt.result for attempt in learner.attempts) == ["failed", "passed"]
 
 
