@@ -13,14 +13,14 @@ from ..restriction.ground import Ground
 from ..restriction.outline import bearable_uncertainty
 from .result import Section
 
-HEADINGS = {"+x": (1.0, 0.0), "-x": (-1.0, 0.0), "+y": (0.0, 1.0), "-y": (0.0, -1.0)}
+HEADINGS = {"+x": (1.0, 0.0), "-x": (-1.0, 0.0), "+y": (0.0, 1.0), "-y": (0.0, -1.0), "-xy": (-1.0, -1.0)}
 
 
 @dataclass(frozen=True)
 class Margin:
     """Distances in the axes' units. From outside a set, only `worst` has one: the way back, negative."""
 
-    direction: str  # a key of `HEADINGS`, or "worst"
+    direction: str  # a key of `HEADINGS`, or "worst". Along "-xy" each axis moves by the distance
     certified: float | None
     feasible: float | None
     limit: Limit | None  # met at the true edge
@@ -74,7 +74,7 @@ def _distance(
 
 
 def _along(point: Point, heading: Point, points: Floats) -> float:
-    return float(((points - point) @ heading).max(initial=0.0))
+    return float(((points - point) @ heading).max(initial=0.0) / np.dot(heading, heading))
 
 
 def _limit_at(section: Section, edge: Point) -> Limit | None:

@@ -8,9 +8,21 @@ from ..state.controller import Controller
 from ..text import decimals_for, number
 from .table import Row, Table
 
-DIRECTIONS = {"+x": "X →", "-x": "X ←", "+y": "Y ↑", "-y": "Y ↓", "worst": "Worst"}
+DIRECTIONS = {
+    "-x": "← more load",
+    "-y": "↓ more load",
+    "-xy": "↙ both, each",
+    "+x": "→ less load",
+    "+y": "↑ less load",
+    "worst": "Worst",
+}
 COLUMNS = (
-    ("Move", "Along an axis, or straight to the nearest edge.", "Worst "),
+    (
+        "Move",
+        "Along an axis, along both at once, or straight to the nearest edge. "
+        "More load is the same as less generation.",
+        DIRECTIONS["-xy"],
+    ),
     ("Limit met", "The limit at the true edge.", ""),
     ("Certified", "The distance to the edge of what is proved. From outside it is negative.", "−000.0 MW"),
     ("True", "The distance to the edge of the feasible set. From outside it is negative.", "−000.0 MW"),
@@ -21,13 +33,8 @@ def distance_text(section: Section, direction: str, distance: float | None) -> s
     if distance is None:
         return "–"
     units = [axis.unit for axis in section.request.axes]
-    unit = (
-        units["xy".index(direction[1])]
-        if direction != "worst"
-        else units[0]
-        if units[0] == units[1]
-        else "MVA"
-    )
+    moved = {unit for unit, letter in zip(units, "xy", strict=True) if letter in direction} or set(units)
+    unit = moved.pop() if len(moved) == 1 else "MVA" if direction == "worst" else "/".join(units)
     return (
         f"{number(distance, decimals_for(section.view.extent.min()) if abs(distance) < 1000 else 0)} {unit}"
     )
@@ -38,9 +45,7 @@ class MarginTable(Table):
         super().__init__("Margins of the marker", COLUMNS)
         self._controller = controller
         self._margins: tuple[Margin, ...] = ()
-        self.currentCellChanged.connect(
-            lambda row: controller.select(self._margins[row].limit) if row >= 0 else None
-        )
+        self.itemSelectionChanged.connect(self._choose)
         controller.probing.glanced.connect(self._show)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -55,8 +60,13 @@ class MarginTable(Table):
             self.setCurrentCell(-1, -1)
             self.setRowCount(0)
         else:
-            self._margins = glance.margins
-            self.show_rows(len(glance.margins), lambda at: _row(glance.section, glance.margins[at]))
+            by_direction = {margin.direction: margin for margin in glance.margins}
+            self._margins = listed = tuple(by_direction[direction] for direction in DIRECTIONS)
+            self.show_rows(len(listed), lambda at: _row(glance.section, listed[at]))
+
+    def _choose(self) -> None:
+        if rows := self.selectionModel().selectedRows():
+            self._controller.select(self._margins[rows[0].row()].limit)
 
 
 def _row(section: Section, margin: Margin) -> Row:

@@ -6,12 +6,13 @@ Thousands of scene items would stall the window, so all that belongs together is
 import html
 import sys
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPen, QPolygonF, QTransform
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPen, QPolygonF, QRegion, QTransform
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsWidget, QStyleOptionGraphicsItem, QWidget
 
 from ...core.arrays import Floats, Point
@@ -234,6 +235,23 @@ def draw_dots(painter: QPainter, pixels: Floats, colour: str, size: float, squar
         QPen(QColor(colour), size, c=Qt.PenCapStyle.SquareCap if square else Qt.PenCapStyle.RoundCap)
     )
     painter.drawPoints(points)
+
+
+def draw_names(painter: QPainter, pixels: Floats, names: Sequence[str], size: float) -> None:
+    """Each at a free corner of its dot of this size, or not at all."""
+    metrics, taken = painter.fontMetrics(), QRegion()
+    dots = [
+        QRect(round(x - size / 2), round(y - size / 2), round(size), round(size)) for x, y in pixels.tolist()
+    ]
+    for dot in dots:
+        taken += dot
+    for dot, name in zip(dots, names, strict=True):
+        width, height = metrics.horizontalAdvance(name) + 2, metrics.capHeight() + 2
+        for x, y in product((dot.right() + 1, dot.left() - width), (dot.top() - height, dot.bottom() + 1)):
+            if not taken.intersects(box := QRect(x, y, width, height)):
+                painter.drawText(box.bottomLeft() + QPoint(1, 0), name)
+                taken += box
+                break
 
 
 def draw_tag(painter: QPainter, screen: Screen, point: Point, text: str, colours: Palette) -> None:

@@ -16,7 +16,18 @@ from ..state.controller import Controller
 from ..state.grid import Survey
 from ..text import tip
 from ..throttle import Throttle
-from .chart import Chart, Screen, draw_dots, draw_message, draw_tag, nearest_segment, pen, segments_of, tinted
+from .chart import (
+    Chart,
+    Screen,
+    draw_dots,
+    draw_message,
+    draw_names,
+    draw_tag,
+    nearest_segment,
+    pen,
+    segments_of,
+    tinted,
+)
 from .legend import Legend, dot_key
 
 # Where each colour of `Palette.stress` after the first begins. A limit that is just met is not broken.
@@ -151,10 +162,7 @@ class Diagram(QWidget):
             font.setPointSizeF(0.85 * font.pointSizeF())
             painter.setFont(font)
             painter.setPen(QColor(colours.text))
-            for bus in np.flatnonzero(seen).tolist():
-                painter.drawText(
-                    QPointF(*pixels[bus]) + QPointF(size / 2 + 2, -size / 2), str(network.numbers[bus])
-                )
+            draw_names(painter, pixels[seen], list(map(str, network.numbers[seen].tolist())), size)
 
     def _paint_top(self, painter: QPainter, screen: Screen) -> None:
         controller, colours = self._controller, self._controller.palette

@@ -6,6 +6,7 @@ from itertools import pairwise
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
+from ...core.arrays import Point
 from .chart import Screen, pen
 from .layer import Key, Layer, Scene
 
@@ -18,20 +19,25 @@ class Points(Layer):
 
     def __init__(self) -> None:
         super().__init__()
-        self._drawn = self._before = self.scene
+        self._marker: Point | None = None
+        self._moved_from: Point | None = None  # if nothing else changed
+        self._rest: object = None
 
     def inputs(self, scene: Scene) -> object:
         return scene.section and scene.section.base, scene.hidden, scene.marker, scene.pins, scene.route
 
     def rebuild(self, scene: Scene) -> None:
-        self._before, self._drawn = self._drawn, scene
+        rest = self.inputs(replace(scene, marker=None))
+        self._moved_from = self._marker if rest == self._rest else None
+        self._marker, self._rest = scene.marker, rest
 
     def changed_box(self, screen: Screen) -> QRectF:
         """In a drag only the marker moves, and painting the whole plot would take most of each frame."""
-        old, new = self._before.marker, self._drawn.marker
-        if not (old and new and self.inputs(replace(self._before, marker=new)) == self.inputs(self._drawn)):
+        if self._moved_from is None or self._marker is None:
             return super().changed_box(screen)
-        return MARKER_BOX.translated(screen.at(old)) | MARKER_BOX.translated(screen.at(new))
+        return MARKER_BOX.translated(screen.at(self._moved_from)) | MARKER_BOX.translated(
+            screen.at(self._marker)
+        )
 
     def paint(self, painter: QPainter, screen: Screen) -> None:
         scene = self.scene

@@ -103,6 +103,7 @@ class SectionPlot(QWidget):
         self.chart.clicked.connect(self._click)
         self.chart.hovered.connect(self._hover)
         self.chart.marker_dragged.connect(lambda point: self.marker_moved.emit(point, True))
+        self.chart.marker_dragged.connect(lambda: self.cursor_moved.emit(None))
         self.chart.view_dragged.connect(self.view_changed)
         self.chart.menu_requested.connect(self.menu_requested)
         self.setFocusProxy(self.chart)

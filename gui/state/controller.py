@@ -54,7 +54,7 @@ class Controller(QObject):
         for worker in (picture.worker, picture.detail_worker, probing.route_worker, probing.bearable_worker):
             self.watch(worker)
         self._rebaser = self.watch(Worker(self))
-        self.picture.changed.connect(self._probe)
+        self.picture.changed.connect(self._follow_picture)
         self.probing.failed.connect(self.report)
 
     @property
@@ -184,11 +184,12 @@ class Controller(QObject):
         if before and before.request.case != study.request.case:
             self.select(None)
         self.picture.follow(study)
-        self.grid.follow(study.request.case)
-        self._probe()
+        self._follow_picture()
         self.study_changed.emit()
 
-    def _probe(self) -> None:
+    def _follow_picture(self) -> None:
+        if self.has_study:
+            self.grid.follow(self.study.request.case, self.picture.current)
         # In the moment between two pictures the old read-outs stay too, so that they do not blink.
         if self.picture.current or self.picture.section is None:
             self.probing.follow(self.picture.current, self.study.marker)

@@ -13,6 +13,7 @@ from ...core.case.model import Case
 from ...core.network.layout import bus_positions
 from ...core.network.model import Network, build_network
 from ...core.progress import Progress
+from ...core.section.result import Section
 from ...core.section.suggest import BusInfo, bus_list
 from ..worker import Worker
 
@@ -32,18 +33,27 @@ class Grid(QObject):
         self.survey: Survey | None = None
         self.worker = Worker(self)
         self._case: Case | None = None
+        self._dispatched: Network | None = None
         self._layouts: LRUCache[bytes, Floats] = LRUCache(8)  # touched only on the worker's thread
 
-    def follow(self, case: Case) -> None:
-        if case != self._case:
-            self._case = case
-            self._show(None)
+    def follow(self, case: Case, section: Section | None) -> None:
+        """The buses' MW are those of the section's base point, once there is one."""
+        other_case = case != self._case
+        dispatched = None if other_case else self._dispatched
+        if section:
+            dispatched = (
+                section.base_point.flow.network if section.base_point.origin == "redispatched" else None
+            )
+        if other_case or dispatched is not self._dispatched:
+            self._case, self._dispatched = case, dispatched
+            if other_case:
+                self._show(None)
             # The picture reports a case that has no network, and once is enough.
-            self.worker.stream(partial(self._surveys, case), self._show, lambda error: None)
+            self.worker.stream(partial(self._surveys, case, dispatched), self._show, lambda error: None)
 
-    def _surveys(self, case: Case, progress: Progress) -> Iterator[Survey]:
+    def _surveys(self, case: Case, dispatched: Network | None, progress: Progress) -> Iterator[Survey]:
         network = build_network(case)
-        survey = Survey(network, bus_list(network))
+        survey = Survey(network, bus_list(dispatched or network))
         wiring = np.r_[network.size, network.f, network.t].tobytes()
         if wiring not in self._layouts:
             yield survey

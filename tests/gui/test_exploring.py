@@ -78,7 +78,7 @@ def test_the_readouts_show_margins_proved_voltages_and_the_nose(user):
     for tab in range(1, inspector.tabs.count()):
         inspector.tabs.setCurrentIndex(tab)
         user.settle()
-    assert inspector.margins.rowCount() == 5
+    assert inspector.margins.rowCount() == 6
     assert all(text.endswith(" MW") for text in inspector.margins.texts(2))
     voltages = inspector.voltages.series
     assert (voltages.proved[0] - 1e-9 <= voltages.values).all()
@@ -225,3 +225,22 @@ def test_no_shape_that_the_workers_share_is_ever_prepared(user):
     shapes = [section.feasible, section.certified, section.restriction.shape]
     assert user.plot.scene.route.waypoints
     assert not shapely.is_prepared(shapes).any()
+
+
+def test_a_drag_leaves_no_trace_although_only_the_marker_is_repainted(user, qtbot):
+    chart = user.plot.chart
+    user.drag(user.section.base, (0, -200))
+    qtbot.wait(20)
+    shown = chart.screen().grabWindow(user.window.winId()).toImage()
+    chart.viewport().repaint()
+    assert shown == chart.screen().grabWindow(user.window.winId()).toImage()
+
+
+def test_looking_at_the_margins_selects_nothing_until_a_row_is_chosen(user):
+    table = user.inspector.margins
+    user.inspector.tabs.setCurrentWidget(table)
+    table.setFocus(Qt.FocusReason.TabFocusReason)
+    user.settle()
+    assert user.controller.selected is None
+    table.selectRow(2)
+    assert user.controller.selected.label == table.texts(1)[2]

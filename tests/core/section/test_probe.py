@@ -58,10 +58,11 @@ def test_margins_end_where_pypower_meets_the_named_limit():
     section, point = band_section(), (-80, -110)
     found = margins(section, point)
     assert [margin.direction for margin in found] == [*HEADINGS, "worst"]
-    assert found[-1].feasible <= min(margin.feasible for margin in found)
+    assert found[-1].feasible <= min(margin.feasible for margin in found[:4])
     for margin in found:
         way = np.subtract(margin.edge, point)
-        assert 0 < margin.certified <= margin.feasible == pytest.approx(np.hypot(*way), abs=0.2)
+        far = -way[0] if margin.direction == "-xy" else np.hypot(*way)
+        assert 0 < margin.certified <= margin.feasible == pytest.approx(far, abs=0.2)
         assert (
             oracle.worst_excess(section, point + 0.99 * way)
             < 0
