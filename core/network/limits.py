@@ -109,7 +109,7 @@ class Reading:
         while digits < 7 and self.margin < 0 and round(self.value, digits) == round(self.bound, digits):
             digits += 1
         unit = self.unit if self.unit == "°" else f" {self.unit}"
-        return f"{self.limit.label}: {self.value:.{digits}f}{unit}, limit {self.bound:.{digits}f}{unit}"
+        return f"{self.limit.label}: {self.value:.{digits}f}{unit}, limit {self.bound:.{digits}f}"
 
 
 @dataclass(frozen=True, eq=False)

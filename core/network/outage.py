@@ -98,6 +98,12 @@ def named(outages: Iterable[str]) -> str:
     return ", ".join(names)
 
 
+def buses_of(outage: str) -> set[int]:
+    """The numbers of a generator's bus, or of a branch's two ends."""
+    match = _OUTAGE.fullmatch(outage.strip().lower())
+    return {int(number) for number in match.group("bus", "f", "t") if number} if match else set()
+
+
 def with_outages(case: Case, outages: Iterable[str]) -> Case:
     """The case with these elements switched off and its dispatch as it was.
 

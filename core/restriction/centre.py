@@ -33,9 +33,7 @@ def restriction_at(
         return None
 
 
-def best_restriction(
-    plane: Plane, method: str, ground: Ground, progress: Progress, work: int = 0
-) -> Restriction:
+def best_restriction(plane: Plane, method: str, ground: Ground, progress: Progress) -> Restriction:
     base = np.array([plane.base])
     values = plane.values(plane.anchor, plane.flow.vm, plane.flow.va)
     base_feasible = plane.anchor == plane.base and not plane.table.violations(values)

@@ -26,7 +26,6 @@ from .edges import edges_of, nearest_edges
 from .model import Edge, Intact, Outcome
 
 TOLERANCE = 1.5e-3  # how near the outline comes to the edge of what can be proved. It is no part of the proof
-TRIAL_WORK = 20_000  # a tenth of one picture's search for an expansion point: none above 140 corridors
 CRUMB = 1e-7  # of the intact area: a set no larger is only rounding
 
 
@@ -89,7 +88,7 @@ def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
         return outcome
 
     ground = Ground.near(drop.worth_proving(feasible), plane.base)
-    restriction = best_restriction(plane, request.method, ground, progress, TRIAL_WORK)
+    restriction = best_restriction(plane, request.method, ground, progress)
     region = deque(regions(restriction, ground, request.uncertainty, progress, TOLERANCE), maxlen=1)[0]
     certified = convex_overlap(drop.before(region.shape), intact.certified)
     if base == "feasible" and region.contains(plane.base):

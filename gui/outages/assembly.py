@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QDockWidget, QMenu, QTabWidget
 
-from ...core.network.outage import named
+from ...core.network.outage import buses_of, named
 from ...core.screening.report import save_ranking
 from .. import prompts
 from ..plot.diagram import Element
@@ -101,9 +101,9 @@ class Outages(QObject):
     def _offer(self, menu: QMenu, element: Element) -> None:
         """Parallel branches lie on one line of the diagram, so all of them are offered."""
         if element.kind == "bus":
-            outages = [each for each in self.do.generators if each.split(":")[1] == str(element.name)]
+            outages = [each for each in self.do.generators if element.name in buses_of(each)]
         else:
-            outages = [each for each in self.do.branches if _ends(each) == _ends(str(element.name))]
+            outages = [each for each in self.do.branches if buses_of(each) == buses_of(str(element.name))]
         for outage in outages[:MOST_IN_MENU]:
             self.do.fill_menu(menu, outage)
 
@@ -132,7 +132,3 @@ class Outages(QObject):
             words = f"Untick the {len(worst):,} Worst" if worst[1:] else "Untick the Worst"
             return Notice(secure.summary, "warning", ((words, partial(self.do.remove, worst)),))
         return Notice(secure.summary, "warning")
-
-
-def _ends(branch: str) -> set[str]:
-    return set(branch.split(":")[0].split("-"))

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 from ...core.arrays import Floats, Ints, Point
 from ...core.geometry import View
 from ...core.network.limits import Limit
+from ...core.network.outage import buses_of
 from ...core.section.axes import Axis
 from ...core.section.probe import State
 from ..state.controller import Controller
@@ -182,9 +183,20 @@ class Diagram(QWidget):
         for letter, axis in zip("XY", controller.study.request.axes, strict=True):
             for at in self._at[np.isin(network.numbers, axis.buses)]:
                 self._paint_axis_bus(painter, screen.at(at), letter)
+        self._paint_outages(painter, screen)
         self._paint_caveat(painter)
         if self._hovered:
             draw_tag(painter, screen, self._hovered[0], self._describe(self._hovered[1]), colours)
+
+    def _paint_outages(self, painter: QPainter, screen: Screen) -> None:
+        """A cross on each element that is out, also when the grid splits and there is no picture."""
+        assert self._survey is not None
+        painter.setPen(pen(self._controller.palette.verdicts["violated"], 2.2))
+        for outage in self._controller.study.request.outages:
+            if (ends := np.isin(self._survey.network.numbers, list(buses_of(outage)))).any():
+                at = screen.at(self._at[ends].mean(axis=0))
+                for arm in (QPointF(6, 6), QPointF(6, -6)):
+                    painter.drawLine(at - arm, at + arm)
 
     def _paint_caveat(self, painter: QPainter) -> None:
         """Red in the diagram would otherwise seem to contradict a good verdict."""

@@ -47,7 +47,7 @@ class Labels(Layer):
         chart.screen_changed.connect(lambda: self._place(interrupt=False))
 
     def inputs(self, scene: Scene) -> object:
-        return scene.true_set, scene.hidden, scene.pins
+        return scene.true_set, scene.hidden, scene.pins, scene.route
 
     def rebuild(self, scene: Scene) -> None:
         plane = scene.section.plane if scene.section else None
@@ -107,6 +107,9 @@ def _captions(
         *((limit.label, colours.curves[limit.kind], line) for limit, line in edges),
     ]
     spots = screen.pixels(np.array([scene.section.base, *(pin.point for pin in scene.pins)]))
+    lines = [line.points for lines in (bounding, outage_edges) for line in lines]
+    if scene.route and scene.route.waypoints:
+        lines.append(np.array(scene.route.waypoints))
     placements = place_labels(
         [
             Label(screen.pixels(line), (metrics.horizontalAdvance(text) + 6, metrics.height() + 1))
@@ -114,7 +117,7 @@ def _captions(
         ],
         View(0, 0, screen.width, screen.height),
         [View(*(spot - CLEARANCE), *(spot + CLEARANCE)) for spot in spots],
-        [screen.pixels(line.points) for lines in (bounding, outage_edges) for line in lines],
+        [screen.pixels(line) for line in lines],
         shapely.transform((secure and secure.feasible) or scene.true_set.feasible, screen.pixels),
     )
     captions = []

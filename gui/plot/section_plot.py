@@ -100,6 +100,7 @@ class SectionPlot(QWidget):
         self.chart.plotItem.layout.setContentsMargins(6, 12, 14, 4)
         self.chart.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−00000") + 26)
         self.chart.set_colours(self.scene.colours)
+        self._name_axes()
         self.chart.clicked.connect(self._click)
         self.chart.hovered.connect(self._hover)
         self.chart.marker_dragged.connect(lambda point: self.marker_moved.emit(point, True))
