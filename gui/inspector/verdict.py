@@ -53,7 +53,7 @@ class Verdict(QFrame):
             layout.addWidget(value, 2 + at, 1)
         for label in (self.headline, self.explanation, *values):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         controller.probing.glanced.connect(self._show)
         controller.probing.closeup_changed.connect(self._show)
         controller.picture.changed.connect(self._show)
