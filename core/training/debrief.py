@@ -116,7 +116,8 @@ def call_event(at: int, asked: Question, given: Answer) -> Event:
     slips += [f"named {given.limit}"] if given.limit != limit.label else []
     yours = f"You {' and '.join(slips)}." if slips else ""
     heading = f"{('✓ Right', '✕ Half right', '✕ Wrong')[len(slips)]}: point {at + 1} is {truth}"
-    text = " ".join(filter(None, (f"{limit.label} {where}.", not asked.safe and words.physics(limit), yours)))
+    why = "" if asked.safe else words.physics(limit)
+    text = " ".join(filter(None, (f"{limit.label} {where}.", why, yours)))
     return Event(at, asked.point, limit, heading, text, not slips)
 
 
