@@ -1,9 +1,11 @@
 """Writing files: which format a name asks for, and replacing a file whole or not at all."""
 
+import csv
+import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -48,6 +50,18 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_csv(path: str | Path, rows: Iterable[Iterable[object]], *, worded: bool = False) -> None:
+    """A `worded` table may hold any text, and gets the mark by which Excel knows that it is UTF-8."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_inert, row) for row in rows)
+    write_atomically(path, "\ufeff" * worded + text.getvalue())
+
+
+def _inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets an apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 @contextmanager

@@ -29,7 +29,7 @@ def show_about(parent: QWidget) -> None:
         parent,
         "About Gridleeway",
         f"<h3>Gridleeway {version('gridleeway')}</h3><p>See how far a power grid can be pushed.</p>"
-        "<p>It builds on <i>Convex Restriction of Power Flow Feasible Sets</i> "
+        "<p>It builds on <i>Convex Restriction of Power Flow Feasibility Sets</i> "
         "by Lee, Nguyen, Dvijotham and Turitsyn (2019).</p>",
     )
 

@@ -20,6 +20,16 @@ def palette_of(theme: str) -> Palette:
     return DARK if theme == "dark" or (theme == "system" and system_dark) else LIGHT
 
 
+def tint(frame: QWidget, colour: str, colours: Palette) -> None:
+    """Give a frame, and its label named "heading", a colour that says how things stand."""
+    look = (
+        f".{type(frame).__name__} {{ background: {mixed(colours.background, colour, 0.1)};"
+        f" border-left: 3px solid {colour}; }} #heading {{ color: {colour}; }}"
+    )
+    if look != frame.styleSheet():  # restyling is slow, and a drag asks on every frame
+        frame.setStyleSheet(look)
+
+
 def mixed(first: str, second: str, share: float) -> str:
     """The first colour with a share of the second."""
     a, b = QColor(first), QColor(second)

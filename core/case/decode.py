@@ -21,14 +21,19 @@ _MARKS = (
 
 
 def read_bytes(path: Path) -> bytes:
-    if not path.is_file():  # reading a pipe or a device might never end
-        raise refusal(path.name, "this is not an ordinary file")
-    size = path.stat().st_size
-    if size > MAX_BYTES:
-        raise refusal(path.name, f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
-    if not size:
-        raise refusal(path.name, "the file is empty")
-    return path.read_bytes()
+    try:
+        if not path.exists():
+            raise GridleewayError(f"There is no file {path}.")
+        if not path.is_file():  # reading a pipe or a device might never end
+            raise refusal(path.name, "this is not an ordinary file")
+        size = path.stat().st_size
+        if size > MAX_BYTES:
+            raise refusal(path.name, f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+        if not size:
+            raise refusal(path.name, "the file is empty")
+        return path.read_bytes()
+    except OSError as error:
+        raise GridleewayError(f"Cannot read {path}: {error.strerror or error}.") from error
 
 
 def read_text(path: Path, progress: Progress) -> tuple[str, tuple[str, ...]]:

@@ -11,6 +11,7 @@ from ..arrays import Bools, Floats, Ints
 from .system import System
 
 FOLD_FACTOR = 3  # where the box map folds it converges slowly, and a ray settles for this many tolerances
+DOUBT_FACTOR = 2  # a refusal from more than this many tolerances away may be wrong
 MOST_STEPS = 60  # at one distance
 FASTEST_LEAP = 0.97  # the largest rate of convergence that is extrapolated
 
@@ -41,6 +42,7 @@ class Bracketing:
         self.low_part = (box if boxes is None else boxes) - system.linear(point + self.low * rays)
         self.active = np.flatnonzero(self.high - self.low > tolerance * self.high)
         self._refused = self.high.copy()  # `high` may also rest on a secant, which the next one replaces
+        self._appeal = np.zeros(count)  # what `high` was before a refusal that is in doubt, or else 0
 
         # The last distance accepted, and what was found there.
         self._last = np.zeros(count)
@@ -66,7 +68,11 @@ class Bracketing:
             self._accept(on[accepted], part[:, accepted], excess[:, accepted])
         if refused.any():
             self._refuse(on[refused])
-        self.active = on[self.high[on] - self.low[on] > self._tolerance[on] * self.high[on]]
+        going = self.high[on] - self.low[on] > self._tolerance[on] * self.high[on]
+        doubted = ~going & (self._appeal[on] > 0) & (self.high[on] == self._refused[on])
+        if doubted.any():
+            self._try_again(on[doubted])
+        self.active = on[going | doubted]
 
     def _iterate(self, linear: Floats) -> tuple[Floats, Bools, Bools]:
         """The next parts, which of them are as good as converged, and which never will be."""
@@ -89,6 +95,8 @@ class Bracketing:
             rated, (to_come <= 0.15 * gap * (1 - rate)) & (change < 0.2 * gap), change < 0.01 * gap
         )
 
+        settled &= relative.min(axis=0) > -0.2 * gap  # a row that started too large is still shrinking
+
         # Once changes shrink by a steady rate, the sum of those to come is known (Aitken).
         leap = rated & (settled | (np.abs(rate - earlier_rate) < 0.1 * (1 - rate)))
         if leap.any():  # rows that settle sooner than the slowest must not be thrown too far
@@ -98,7 +106,8 @@ class Bracketing:
 
         # A disturbance spreading through the rows also grows for a while, but at a falling rate.
         growing = (np.minimum(rate, earlier_rate) >= 1) & (rate > earlier_rate - 0.1 * (rate - 1))
-        diverging = (growing & (self._since_leap[on] >= 3)) | (self._steps[on] > MOST_STEPS)
+        patience = np.where(gap < 0.02, 6, 3)  # a mistake in a narrow bracket is final
+        diverging = (growing & (self._since_leap[on] >= patience)) | (self._steps[on] > MOST_STEPS)
 
         self._tolerance[on[(rate > 0.75) & (self._steps[on] > 5)]] = self._fold_tolerance
         self._part[:, on], self._growth[:, on] = part, np.where(leap, 0, growth)
@@ -131,10 +140,19 @@ class Bracketing:
         self._try(which, np.where(ceiling < self._refused[which], 0.85, 0.5))
 
     def _refuse(self, which: Ints) -> None:
-        self.high[which] = self._refused[which] = self._distance[which]
+        distance = self._distance[which]
+        far = distance - self.low[which] > DOUBT_FACTOR * self._tolerance[which] * distance
+        self._appeal[which] = np.where(far & (distance > 1e-7), self.high[which], 0)
+        self.high[which] = self._refused[which] = distance
         self._try(which, np.where(self.low[which] > 0, 0.5, 0.4))
         hopeless = which[self.high[which] < 1e-7]
         self.low[hopeless] = self.high[hopeless] = 0
+
+    def _try_again(self, which: Ints) -> None:
+        """A distance that was refused from afar, and has since been crept up on. A leap may have overshot."""
+        self._try(which, 1.0)
+        self.high[which] = self._refused[which] = self._appeal[which]
+        self._appeal[which] = 0
 
     def _try(self, which: Ints, share: Floats | float) -> None:
         """Start afresh at this share of the bracket, from a part that is probably a little too small."""

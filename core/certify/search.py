@@ -117,5 +117,7 @@ def _close(
         on = on[going]
         if not on.size:
             break
-        boxes[:, on] = np.minimum(image + slack, 1e3)[:, going]
+        # Two groups of rows that feed each other would swing for ever, each too small in its turn.
+        step = np.where(back | (iteration < 2), 1.0, 0.7)
+        boxes[:, on] = np.minimum(before + step * (image + slack - before), 1e3)[:, going]
     return points, boxes

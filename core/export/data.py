@@ -3,10 +3,8 @@
 Coordinates are always in MW or MVAr, in full precision: a rounded vertex would not be a proved one.
 """
 
-import csv
-import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +12,7 @@ import shapely
 
 from ..arrays import Floats
 from ..errors import GridleewayError
-from ..files import format_of, write_atomically
+from ..files import format_of, write_atomically, write_csv
 from ..geometry import rings
 from ..network.limits import KINDS
 from ..restriction.region import Region
@@ -59,7 +57,7 @@ def save_data(section: Section, path: str | Path) -> None:
     if format_of(path, FORMATS) == "json":
         _write_json(path, section_json(section))
     else:
-        _write_csv(path, ("layer", "name", "part", "ring", "x", "y"), _rows(section))
+        write_csv(path, [("layer", "name", "part", "ring", "x", "y"), *_rows(section)])
 
 
 def save_inequalities(section: Section, path: str | Path) -> None:
@@ -76,7 +74,7 @@ def write_inequalities(region: Region | None, setting: dict[str, Any], path: str
     if form == "json":
         _write_json(path, {**setting, "method": region.method, "A": a, "b": b})
     else:
-        _write_csv(path, ("a_x", "a_y", "b"), ((*row, bound) for row, bound in zip(a, b, strict=True)))
+        write_csv(path, [("a_x", "a_y", "b"), *((*row, bound) for row, bound in zip(a, b, strict=True))])
 
 
 def setting_json(section: Section) -> dict[str, Any]:
@@ -139,9 +137,3 @@ def _points(owner: _Row, points: Floats) -> Iterator[_Row]:
 
 def _write_json(path: str | Path, data: dict[str, Any]) -> None:
     write_atomically(path, json.dumps(data, allow_nan=False) + "\n")
-
-
-def _write_csv(path: str | Path, header: _Row, rows: Iterable[_Row]) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerows([header, *rows])
-    write_atomically(path, text.getvalue())

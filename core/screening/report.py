@@ -1,7 +1,5 @@
 """A screening's results as JSON, CSV and inequalities. docs/outages.md lists the keys and columns."""
 
-import csv
-import io
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -11,7 +9,7 @@ import shapely
 
 from ..arrays import Floats
 from ..export.data import areas_json, setting_json, write_inequalities
-from ..files import write_atomically
+from ..files import write_csv
 from ..network.outage import named
 from ..restriction.region import Region
 from ..section.result import Section
@@ -46,13 +44,8 @@ def screening_json(section: Section, secure: Secure) -> dict[str, Any]:
 
 def save_ranking(intact: Intact, outcomes: Iterable[Outcome], path: str | Path) -> None:
     """As CSV. An outage goes by its words, since a spreadsheet would turn `4-5` into a date."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(COLUMNS)
-    for outcome in ranked(outcomes):
-        row = _row(intact, outcome) | {"outage": named([outcome.outage])}
-        writer.writerow(_inert(row[column]) for column in COLUMNS)
-    write_atomically(path, text.getvalue().encode("utf-8-sig"))  # by its mark Excel knows the encoding
+    rows = (_row(intact, each) | {"outage": named([each.outage])} for each in ranked(outcomes))
+    write_csv(path, [COLUMNS, *([row[column] for column in COLUMNS] for row in rows)], worded=True)
 
 
 def save_secure_inequalities(section: Section, secure: Secure, path: str | Path) -> None:
@@ -83,8 +76,3 @@ def _row(intact: Intact, outcome: Outcome) -> dict[str, Any]:
         "limit": outcome.limit or None,
         "note": outcome.note,
     }
-
-
-def _inert(cell: object) -> object:
-    """Text that a spreadsheet would run as a formula gets an apostrophe."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -18,7 +18,6 @@ class BusInfo:
     name: str
     kind: str  # "slack", "PV" or "PQ"
     injection_mw: float  # generation less load
-    load_mw: float
 
 
 @dataclass(frozen=True)
@@ -30,9 +29,9 @@ class Suggestion:
 def bus_list(network: Network) -> tuple[BusInfo, ...]:
     kinds = np.full(network.size, "PQ", object)
     kinds[network.pv], kinds[network.ref] = "PV", "slack"
-    injection, load = ((part.real * network.base_mva).tolist() for part in (network.injection, network.load))
+    injection = (network.injection.real * network.base_mva).tolist()
     return tuple(
-        BusInfo(number, network.bus_name(bus), kinds[bus], injection[bus], load[bus])
+        BusInfo(number, network.bus_name(bus), kinds[bus], injection[bus])
         for bus, number in enumerate(network.numbers.tolist())
     )
 

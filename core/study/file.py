@@ -75,12 +75,7 @@ def _settled(request: Request, base_point: BasePoint | None) -> Request:
 
 
 def _parsed(path: Path, progress: Progress) -> object:
-    try:
-        if not path.exists():
-            raise GridleewayError(f"There is no file {path}.")
-        text, _ = read_text(path, progress)
-    except OSError as error:
-        raise GridleewayError(f"Cannot read {path}: {error.strerror or error}.") from error
+    text, _ = read_text(path, progress)
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:

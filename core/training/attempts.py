@@ -1,7 +1,5 @@
 """Attempts on disk: one JSON file each, so that a class can share a folder or pool its files."""
 
-import csv
-import io
 import json
 import re
 import secrets
@@ -14,7 +12,7 @@ from typing import Any
 
 from ..case.decode import read_text
 from ..errors import GridleewayError
-from ..files import write_atomically
+from ..files import write_atomically, write_csv
 from ..progress import Progress, silent
 from .call import Answer
 from .file import parse, view_of
@@ -97,8 +95,6 @@ def save_attempt(attempt: Attempt, folder: Path) -> None:
 def load_attempt(path: Path) -> Attempt:
     try:
         data = json.loads(read_text(path, silent)[0])
-    except OSError as error:
-        raise GridleewayError(f"Cannot read {path}: {error.strerror or error}.") from error
     except json.JSONDecodeError as error:
         raise GridleewayError(f"{path.name} is cut short or garbled at line {error.lineno}.") from None
     except (ValueError, RecursionError):
@@ -138,16 +134,9 @@ def to_resume(attempts: Iterable[Attempt], item: Lesson | Drill) -> Attempt | No
     return newest if newest and newest.task and newest.result == "unfinished" else None
 
 
-def write_csv(attempts: Iterable[Attempt], path: str | Path) -> None:
-    content = io.StringIO()
-    rows = ([_cell(getattr(attempt, column)) for column in COLUMNS] for attempt in attempts)
-    csv.writer(content).writerows([COLUMNS, *rows])
-    write_atomically(path, "\ufeff" + content.getvalue())  # without the mark, Excel garbles names
-
-
-def _cell(value: object) -> object:
-    """A spreadsheet would run text that looks like a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
+def save_class_list(attempts: Iterable[Attempt], path: str | Path) -> None:
+    rows = ([getattr(attempt, column) for column in COLUMNS] for attempt in attempts)
+    write_csv(path, [COLUMNS, *rows], worded=True)
 
 
 def _time(value: Any) -> str:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Point
-from ..errors import GridleewayError
 from ..network.limits import TOLERANCE, Limit, Reading
 from ..progress import Progress, silent
 from .field import as_point
@@ -58,7 +57,7 @@ def question(stage: Stage, start: Point, point: Point, progress: Progress = sile
     return Question(point, bool((rooms >= -TOLERANCE).all()), leaves, stage.gauge.meters(rooms))
 
 
-def task(drill: Drill, stage: Stage, random: Random, progress: Progress) -> Task:
+def task(drill: Drill, stage: Stage, random: Random, progress: Progress) -> Task | None:
     """Half of the points are safe, and as many different limits go first as the grid allows."""
     field, base = stage.field, stage.section.base
     # From a base point on the very edge, half of all lines would end at once.
@@ -77,9 +76,7 @@ def task(drill: Drill, stage: Stage, random: Random, progress: Progress) -> Task
                 used[found.exit.limit] += 1
                 break
         else:
-            raise GridleewayError(
-                "'grid': The view shows too little of the feasible set's edge to call points."
-            )
+            return None
     return Task(field.view, start, points=tuple(points))
 
 

@@ -27,7 +27,13 @@ def deal(drill: Drill, seed: int, engine: Engine, progress: Progress = silent) -
     """The same seed gives the same scenario."""
     random, intact = Random(seed), _intact(drill, drill.grid.view, engine, progress)
     if drill.kind == "call":
-        return Scenario(drill, call.task(drill, intact, random, progress), intact, intact)
+        if (task := call.task(drill, intact, random, progress)) is None:
+            # A round set fills its frame, and leaves no room for a point that is clearly outside.
+            intact = _intact(drill, intact.field.view.padded(4 * CALL_PADDING), engine, progress)
+            task = call.task(drill, intact, random, progress)
+        if task is None:
+            raise GridleewayError(_why_not(drill))
+        return Scenario(drill, task, intact, intact)
     lost = False
     for scenario in _candidates(drill, intact, random, engine, progress):
         best = reference_run(scenario, progress)
@@ -99,6 +105,8 @@ def _candidates(
 
 
 def _why_not(drill: Drill) -> str:
+    if drill.kind == "call":
+        return "'grid': Too few lines in the view meet one limit clearly first: zoom out, or try other axes."
     if drill.kind == "restore":
         named = f"Neither {' nor '.join(drill.trips)}" if len(drill.trips) > 1 else "No branch that was tried"
         cause = f"Tripping {drill.trips[0]} never" if len(drill.trips) == 1 else named

@@ -58,12 +58,7 @@ def load_folder(folder: Path) -> tuple[list[Lesson | Drill], list[str]]:
 
 def load(path: str | Path) -> Lesson | Drill:
     path = Path(path)
-    try:
-        if not path.exists():
-            raise GridleewayError(f"There is no file {path}.")
-        source, assumed = read_text(path, silent)
-    except OSError as error:
-        raise GridleewayError(f"Cannot read {path}: {error.strerror or error}.") from error
+    source, assumed = read_text(path, silent)
     with prefixed(path.name):
         if assumed:  # in the wrong code page, the learner would be shown nonsense
             at = next((n for n, row in enumerate(source.split("\n"), 1) if not row.isascii()), 1)

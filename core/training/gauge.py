@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
+from random import Random
 
 import numpy as np
 
@@ -42,7 +43,8 @@ class Gauge:
     def __init__(self, plane: Plane, field: Field, progress: Progress = silent) -> None:
         self._solver, self._table, self._field = Solver(plane), plane.table, field
         self.limit = cache(self._limit)
-        rooms = self.rooms(field.rim(0.1), progress)
+        # A limit that bounds the field all round has its room only in the middle.
+        rooms = self.rooms(np.r_[field.rim(0.1), field.scatter(Random(0), 30)], progress)
         rooms = rooms[~np.isnan(rooms).any(axis=1)]
         most = rooms.max(axis=0, initial=0.0)
         finite = np.flatnonzero(np.isfinite(most))

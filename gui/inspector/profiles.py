@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath
 from ...core.arrays import Floats, Ints, Point
 from ...core.network.limits import Limit
 from ...core.section.probe import Probe, State
-from ..plot.chart import Screen, draw_dots, draw_tag, pen, segments_of, tinted
 from ..plot.layer import Key, Mark
 from ..plot.legend import dot_key
+from ..plot.paint import Screen, draw_dots, draw_tag, pen, segments_of, tinted
 from ..state.controller import Controller
 from ..text import number
 from .readout import Readout

@@ -7,8 +7,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ...core.geometry import View
-from ..plot.chart import Screen, path_of, pen, tinted
 from ..plot.layer import Key, line_key
+from ..plot.paint import Screen, path_of, pen, tinted
 from ..state.controller import Controller
 from .readout import Readout
 

@@ -3,9 +3,10 @@
 from PySide6.QtGui import QPainter, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from ..plot.chart import Chart, Screen, draw_message
+from ..plot.chart import Chart
 from ..plot.layer import Key
 from ..plot.legend import Legend
+from ..plot.paint import Screen, draw_message
 from ..state.controller import Controller
 from ..throttle import Throttle
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 from ..state.controller import Controller
 from ..state.probing import Glance
 from ..text import plain_label, tip
-from ..theme import mixed
+from ..theme import tint
 from .margins import distance_text
 
 HEADLINES = {
@@ -29,9 +29,9 @@ class Verdict(QFrame):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._controller, self._look = controller, ""
+        self._controller = controller
         self.headline, self.explanation = plain_label(), plain_label(wrap=True)
-        self.headline.setObjectName("headline")
+        self.headline.setObjectName("heading")
         font = self.font()
         font.setPointSizeF(1.3 * font.pointSizeF())
         font.setBold(True)
@@ -62,14 +62,7 @@ class Verdict(QFrame):
 
     def _show(self) -> None:
         glance, colours = self._controller.probing.glance, self._controller.palette
-        colour = colours.verdicts[glance.probe.verdict if glance else "unsolved"]
-        look = (
-            f"Verdict {{ background: {mixed(colours.background, colour, 0.09)};"
-            f" border-left: 3px solid {colour}; }} #headline {{ color: {colour}; }}"
-        )
-        if look != self._look:
-            self._look = look
-            self.setStyleSheet(look)
+        tint(self, colours.verdicts[glance.probe.verdict if glance else "unsolved"], colours)
         texts = self._texts(glance) if glance else ("No point yet", "", "–", "–", "–")
         labels = self.headline, self.explanation, self.certified, self.feasible, self.bearable
         for label, text in zip(labels, texts, strict=True):

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ..palette import SECURE_NAMES
 from ..plot.areas import outline_of
-from ..plot.chart import pen, tinted
 from ..plot.layer import Layer, Mark, Scene
+from ..plot.paint import pen, tinted
 from .state import Screening
 
 

@@ -10,8 +10,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
 from ...core.geometry import rings
 from ...core.restriction.region import Region
 from ..palette import METHOD_NAMES
-from .chart import Screen, path_of, pen, tinted
 from .layer import SWATCH, Key, Layer, Mark, Scene
+from .paint import Screen, path_of, pen, tinted
 
 HEAT_STEPS = 5  # in the legend
 

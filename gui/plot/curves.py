@@ -11,8 +11,8 @@ from ...core.arrays import Floats, Point
 from ...core.network.limits import Limit
 from ...core.trueset.model import Curve
 from ..palette import CURVE_NAMES, Palette, is_faint
-from .chart import Screen, nearest_segment, path_of, pen
 from .layer import SWATCH, Key, Layer, Mark, Scene, line_key, same_quantity
+from .paint import Screen, nearest_segment, path_of, pen
 
 REACH_PIXELS = 5
 MOST_SMOOTHED = 300  # more faint curves than this are too slow to antialias, and too pale to need it

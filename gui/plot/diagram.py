@@ -17,8 +17,9 @@ from ..state.controller import Controller
 from ..state.grid import Survey
 from ..text import tip
 from ..throttle import Throttle
-from .chart import (
-    Chart,
+from .chart import Chart
+from .legend import Legend, dot_key
+from .paint import (
     Screen,
     draw_dots,
     draw_message,
@@ -29,7 +30,6 @@ from .chart import (
     segments_of,
     tinted,
 )
-from .legend import Legend, dot_key
 
 # Where each colour of `Palette.stress` after the first begins. A limit that is just met is not broken.
 VOLTAGE_MARGINS = (0.25, 0.12, 0.04, -1e-5)

@@ -16,8 +16,9 @@ from ...core.screening.secure import Secure
 from ...core.trueset.plane import Plane
 from ..palette import is_faint
 from ..worker import Worker
-from .chart import Chart, Screen, pen, tinted
+from .chart import Chart
 from .layer import Layer, Scene
+from .paint import Screen, pen, tinted
 
 MOST = 24
 LONGEST_NAME = 40

@@ -15,7 +15,7 @@ from ...core.section.route import Route
 from ...core.study.model import Pin
 from ...core.trueset.model import Curve, TrueSet
 from ..palette import LIGHT, Palette, is_faint
-from .chart import Screen
+from .paint import Screen
 
 if TYPE_CHECKING:
     from ...core.section.readouts import MarginMap

@@ -6,8 +6,8 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from ..palette import LIGHT, Palette
-from .chart import draw_dots
 from .layer import Key
+from .paint import draw_dots
 
 MARGIN, GAP = 10, 12
 

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from ...core.arrays import Point
-from .chart import Screen, pen
 from .layer import Key, Layer, Scene
+from .paint import Screen, pen
 
 MARKER_BOX = QRectF(-18, -18, 36, 36)
 

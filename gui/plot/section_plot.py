@@ -8,11 +8,12 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from ...core.arrays import Point
 from ...core.geometry import View
 from .areas import Areas, Heat
-from .chart import Chart, Screen, draw_message, draw_tag
+from .chart import Chart
 from .curves import Curves, Highlight
 from .labels import Labels
 from .layer import Key, Layer, Scene
 from .legend import Legend
+from .paint import Screen, draw_message, draw_tag
 from .points import Points
 
 GRIP_PIXELS = 14

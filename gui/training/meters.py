@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from ...core.network.limits import Reading
 from ...core.training.gauge import alarm_of
 from ..palette import LIGHT, Palette
-from ..plot.chart import pen
+from ..plot.paint import pen
 from ..text import number, tip
 from ..theme import mixed
 

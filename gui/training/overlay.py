@@ -7,9 +7,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ...core.arrays import Floats, Point
-from ..plot.chart import Screen, path_of, pen, segments_of, tinted
 from ..plot.layer import Key, Layer, Scene, line_key
 from ..plot.legend import dot_key
+from ..plot.paint import Screen, path_of, pen, segments_of, tinted
 from .meters import alarm_colour
 
 Line = tuple[Point, ...]

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from ..palette import Palette
 from ..text import plain_label, tip
-from ..theme import mixed
+from ..theme import mixed, tint
 
 SIDE_LETTERS = 47  # the side panel's width
 
@@ -130,7 +130,7 @@ class Card(QFrame):
         super().__init__()
         self.heading, self.text = title_label(scale, wrap=not lines), plain_label(wrap=True)
         self.heading.setObjectName("heading")
-        self._look, self._fixed = "", bool(lines)
+        self._fixed = bool(lines)
         layout = column(self.heading, self.text, spacing=2)
         layout.setContentsMargins(11, 6, 8, 6)
         self.setLayout(layout)
@@ -142,13 +142,7 @@ class Card(QFrame):
             self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
     def say(self, heading: str, text: str, colour: str, colours: Palette) -> None:
-        look = (
-            f"Card {{ background: {mixed(colours.background, colour, 0.11)};"
-            f" border-left: 3px solid {colour}; }} #heading {{ color: {colour}; }}"
-        )
-        if look != self._look:
-            self._look = look
-            self.setStyleSheet(look)
+        tint(self, colour, colours)
         self.heading.setText(heading)
         self.text.setText(text)
         self.text.setVisible(self._fixed or bool(text))

@@ -11,7 +11,7 @@ from ...core.training.debrief import Debrief, margin_trace
 from ...core.training.scenario import TICKS_PER_SECOND
 from ..controls.widgets import row
 from ..palette import LIGHT, Palette
-from ..plot.chart import Screen, path_of, pen, tinted
+from ..plot.paint import Screen, path_of, pen, tinted
 from .parts import push
 
 _Align = Qt.AlignmentFlag

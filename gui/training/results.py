@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QSizePolicy, QWidget
 
-from ...core.training.attempts import Attempt, write_csv
+from ...core.training.attempts import Attempt, save_class_list
 from ...core.training.model import AIDS
 from .. import prompts
 from ..controls.widgets import row
@@ -86,7 +86,7 @@ class Results(QWidget):
         listed = self.listed
         if path := prompts.ask_save(self, "Export the Results", Path.home() / "results.csv", "CSV"):
             self.writer.submit(
-                lambda progress: write_csv(listed, path),
+                lambda progress: save_class_list(listed, path),
                 lambda _: self.announced.emit(f"Saved {path}"),
                 lambda error: self.announced.emit(str(error)),
                 interrupt=False,

@@ -12,8 +12,8 @@ from gridleeway.core.network.limits import Limit
 from gridleeway.core.section.examples import EXAMPLES
 from gridleeway.core.section.probe import probe
 from gridleeway.gui.plot.areas import outline_of
-from gridleeway.gui.plot.chart import pen
 from gridleeway.gui.plot.layer import Layer, Mark, Scene
+from gridleeway.gui.plot.paint import pen
 from gridleeway.gui.plot.section_plot import SectionPlot
 from gridleeway.gui.state import probing
 from gridleeway.gui.worker import stop_workers

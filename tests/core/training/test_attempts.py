@@ -11,8 +11,8 @@ from gridleeway.core.training.attempts import (
     load_attempt,
     load_attempts,
     save_attempt,
+    save_class_list,
     to_resume,
-    write_csv,
 )
 from gridleeway.core.training.call import Answer
 from gridleeway.core.training.file import load
@@ -99,7 +99,7 @@ def test_a_class_is_gathered_from_subfolders_and_exported(tmp_path):
     (tmp_path / "cut.attempt.json").write_bytes(FROZEN.read_bytes()[:99])
     attempts, problems = load_attempts(tmp_path)
     assert problems == ["cut.attempt.json is cut short or garbled at line 1."]
-    write_csv(attempts, tmp_path / "class.csv")
+    save_class_list(attempts, tmp_path / "class.csv")
     header, newer, older = csv.reader((tmp_path / "class.csv").read_text(encoding="utf-8-sig").splitlines())
     assert " ".join(header) == (
         "learner started drill title kind seed aids result score hints "
@@ -130,7 +130,7 @@ def test_times_are_respelt_and_stray_characters_do_not_stop_the_export(tmp_path)
     changes = {"started": "20260105T093000+0100", "first_broken": "Vmax\ud800"}
     path.write_text(json.dumps(json.loads(FROZEN.read_text()) | changes))
     assert load_attempt(path).started == load_attempt(FROZEN).started
-    write_csv([load_attempt(path)], tmp_path / "class.csv")
+    save_class_list([load_attempt(path)], tmp_path / "class.csv")
 
 
 def test_an_own_case_is_looked_for_elsewhere_unless_it_is_still_in_its_folder(tmp_path):
