@@ -46,11 +46,13 @@ def certify(system: System, points: Floats, progress: Progress = silent) -> tupl
 
 def estimate_boxes(system: System, points: Floats, steps: int, progress: Progress) -> Floats:
     """Quick boxes that are somewhat too small. They prove nothing."""
-    boxes = linear = system.linear(points)
+    linear, part = system.linear(points), np.zeros((1, 1))
     for _ in range(steps):
         progress(STAGE, 0)
-        boxes = np.minimum(linear + system.nonlinear(boxes), 1e3)
-    return boxes
+        before, part = part, np.minimum(system.nonlinear(linear + part), 1e3)
+        if ((part - before).max(axis=0) <= 0.02 * part.max(axis=0)).all():
+            break
+    return linear + part
 
 
 def reach(
