@@ -23,7 +23,7 @@ if sys.platform.startswith("linux") and not (os.environ.get("DISPLAY") or os.env
 
 import numpy as np
 import psutil
-from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
+from PySide6.QtCore import QAbstractEventDispatcher, QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -58,8 +58,8 @@ class Stalls:
     def __init__(self) -> None:
         self._last, self._longest = time.perf_counter(), 0.0
         self._timer = QTimer(interval=4, timerType=Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self._tick)
-        self._timer.start()
+        self._timer.start()  # it only keeps the loop turning: GLib serves input first and may skip timers
+        QAbstractEventDispatcher.instance().awake.connect(self._tick)
 
     def take(self) -> str:
         longest, self._longest, self._last = self._longest, 0.0, time.perf_counter()

@@ -57,11 +57,11 @@ class Bracketing:
         self._try(self.active, 0.6)
 
     def step(self) -> None:
-        """One iteration of every active ray."""
-        on = self.active
+        """One iteration of the first batch of active rays."""
+        on, waiting = np.split(self.active, [self._system.batch])
         points = self._origin + self._distance[on] * self._rays[:, on]
         linear = self._system.linear(points)
-        part, settled, diverging = self._iterate(linear)
+        part, settled, diverging = self._iterate(on, linear)
         excess = self._system.excess(linear + part, points)
         refused = diverging | ~(excess.max(axis=0) <= 0)
         if (accepted := settled & ~refused).any():
@@ -72,11 +72,10 @@ class Bracketing:
         doubted = ~going & (self._appeal[on] > 0) & (self.high[on] == self._refused[on])
         if doubted.any():
             self._try_again(on[doubted])
-        self.active = on[going | doubted]
+        self.active = np.concatenate([on[going | doubted], waiting])
 
-    def _iterate(self, linear: Floats) -> tuple[Floats, Bools, Bools]:
+    def _iterate(self, on: Ints, linear: Floats) -> tuple[Floats, Bools, Bools]:
         """The next parts, which of them are as good as converged, and which never will be."""
-        on = self.active
         before, earlier_growth, earlier_rate = self._part[:, on], self._growth[:, on], self._rate[on]
         part = self._system.nonlinear(linear + before)
         growth = part - before

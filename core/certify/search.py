@@ -46,13 +46,16 @@ def certify(system: System, points: Floats, progress: Progress = silent) -> tupl
 
 def estimate_boxes(system: System, points: Floats, steps: int, progress: Progress) -> Floats:
     """Quick boxes that are somewhat too small. They prove nothing."""
-    linear, part = system.linear(points), np.zeros((1, 1))
-    for _ in range(steps):
-        progress(STAGE, 0)
-        before, part = part, np.minimum(system.nonlinear(linear + part), 1e3)
-        if ((part - before).max(axis=0) <= 0.02 * part.max(axis=0)).all():
-            break
-    return linear + part
+    boxes = system.linear(points)
+    for some in system.batches(points.shape[1]):
+        part = np.zeros((1, 1))
+        for _ in range(steps):
+            progress(STAGE, 0)
+            before, part = part, np.minimum(system.nonlinear(boxes[:, some] + part), 1e3)
+            if ((part - before).max(axis=0) <= 0.02 * part.max(axis=0)).all():
+                break
+        boxes[:, some] += part
+    return boxes
 
 
 def reach(
@@ -69,15 +72,21 @@ def reach(
     `boxes`, if given, are valid at the rays' tips. No ray is followed past `outer` times its length.
     """
     search = Bracketing(system, (origin.points, origin.boxes), rays, tolerance, boxes, outer)
-    for iteration in range(MAX_ITERATIONS):
+    batches = system.batches(rays.shape[1])
+    for iteration in range(MAX_ITERATIONS * len(batches)):
         if not search.active.size:
             break
         progress(STAGE, 1 - 0.95**iteration)
         search.step()
     retreat = tolerance / 2 * search.low * rays
     start = origin.points + search.low * rays - retreat
-    points, found = _close(system, start, retreat, search.low_part, tolerance / 4, 60, progress)
-    proved = system.proves(found, points)
+    points, found, proved = start, search.low_part, np.zeros(rays.shape[1], bool)
+    for some in batches:
+        points[:, some], found[:, some] = _close(
+            system, start[:, some], retreat[:, some], search.low_part[:, some], tolerance / 4, 90, progress
+        )
+        progress(STAGE, 1.0)
+        proved[some] = system.proves(found[:, some], points[:, some])
     proofs = Proofs(np.where(proved, points, origin.points), np.where(proved, found, origin.boxes))
     return proofs, origin.points + np.minimum(search.high, search.low * (1 + tolerance)) * rays
 
@@ -95,6 +104,7 @@ def _close(
     points, retreat = points.copy(), retreat.copy()
     boxes, first = system.linear(points) + part, np.broadcast_to(part, (len(system.slopes), points.shape[1]))
     half, on = len(system.upper), np.arange(points.shape[1])
+    lacked = np.full(points.shape[1], np.inf)
     for iteration in range(iterations):
         progress(STAGE, 1.0)
         before, at = boxes[:, on], points[:, on]
@@ -104,17 +114,20 @@ def _close(
         image = system.linear(at) + part
         slack += 20 * ROUNDING * (1 + np.abs(image))
         broken = ~(system.excess(before, at).max(axis=0) <= 0)
-        done = (image + slack / 8 <= before).all(axis=0) & ~broken
+        lack = ((image + slack / 8 - before) / slack).max(axis=0)
+        done = (lack <= 0) & ~broken
+        stalled = np.zeros(len(on), bool)
+        if iteration % 4 == 3:
+            stalled = lack > 0.85 * lacked[on]
+            lacked[on] = np.where(stalled, np.inf, lack)
         movable = retreat[:, on].any(axis=0)
-        back = movable & ~done & ((broken & (iteration % 2 == 1)) | (iteration % 6 == 5))
+        back = movable & ~done & ((broken & (iteration % 2 == 1)) | stalled)
         if back.any():
             moved = np.where(back, retreat[:, on], 0)
             points[:, on] -= moved
             retreat[:, on] += moved
             image -= system.slopes @ moved
-            image -= (
-                back * np.maximum(part - first[:, on], 0) * (iteration >= 5)
-            )  # it may have run past a fold
+            image -= (back & stalled) * np.maximum(part - first[:, on], 0)  # it may have run past a fold
         going = ~done & (movable | ~broken)
         on = on[going]
         if not on.size:

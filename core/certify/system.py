@@ -23,6 +23,7 @@ from .equations import Equations
 from .magnitudes import Magnitudes
 
 ROUNDING = 1e-12  # the image must clear the box by this, and by this share of its own size
+BATCH_ENTRIES = 300_000
 
 Envelope = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """From the rows' lower and upper bounds to the residuals'. They must straddle 0 and grow with the box."""
@@ -72,6 +73,14 @@ class System:
             image = self.linear(points) + self.nonlinear(boxes, exact=True)
             inside = (image + ROUNDING * (1 + np.abs(image)) <= boxes).all(axis=0)
             return inside & (self.excess(boxes, points) <= 0).all(axis=0) & (points[-1] >= 0)
+
+    @property
+    def batch(self) -> int:
+        """How many points to work on between two chances to cancel."""
+        return max(12, BATCH_ENTRIES // len(self.upper))
+
+    def batches(self, count: int) -> list[slice]:
+        return [slice(first, first + self.batch) for first in range(0, max(count, 1), self.batch)]
 
     @cached_property
     def slopes(self) -> Floats:

@@ -79,6 +79,7 @@ def memory_needed(plane: Plane) -> int:
 
 def build_restriction(expansion: Expansion, method: str, targets: Floats, progress: Progress) -> Restriction:
     """`targets` are rows of points around the area of interest, to which the weights are fitted."""
+    progress("Preparing the proof", 0)
     statement = _Statement(expansion, method)
     equations, (lower, upper) = statement.equations(), statement.row_limits()
     domain = statement.domain(len(lower))
@@ -87,6 +88,7 @@ def build_restriction(expansion: Expansion, method: str, targets: Floats, progre
     low = high = linear = equations.sensitivity @ (0.7 * (targets - expansion.point)).T
     envelope: Envelope = PaperEnvelope(expansion, lower[:count], upper[:count])
     for _ in range(2):
+        progress("Preparing the proof", 0)
         if method == "tight":
             envelope = TightEnvelope.fitted(expansion, low, high)
         r_low, r_high = envelope(low, high)

@@ -14,11 +14,13 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..network.model import Network
+from ..progress import Progress
 from .expansion import Expansion, corridors_of
 from .model import LOWEST_VOLTAGE, Restriction
 
 MOST_ROWS = 12
 MOST_TOUCHES = 48
+TOUCH_ENTRIES = 150_000  # a large network tries fewer
 NEEDED = 1e3  # the weight of a box that must be admitted
 
 
@@ -62,7 +64,9 @@ class Tangents:
         )
 
 
-def with_tangents(restriction: Restriction, boxes: Floats, needed: Floats | None) -> Restriction:
+def with_tangents(
+    restriction: Restriction, boxes: Floats, needed: Floats | None, progress: Progress
+) -> Restriction:
     """With tangents that admit many of these boxes, and the `needed` one. Estimated boxes will do."""
     system, expansion = restriction.system, restriction.expansion
     limits, domain = np.r_[system.upper, -system.lower], np.r_[restriction.domain[1], -restriction.domain[0]]
@@ -82,10 +86,15 @@ def with_tangents(restriction: Restriction, boxes: Floats, needed: Floats | None
 
     low, high = system.corners(boxes)
     middles = ((low + high) / 2)[: terms.shape[0]].T
-    touches = np.r_[0 * middles[:1], middles[:: -(-len(middles) // MOST_TOUCHES)]]  # the first gains nothing
-    rows, at = np.indices((len(entries), len(touches))).reshape(2, -1)
-    candidates = Tangents(expansion, entries[rows], limits[entries[rows]], pull[rows], touches[at])
-    excess = candidates.excess(low, high).reshape(len(entries), len(touches), -1)
+    tried = np.clip(TOUCH_ENTRIES // half, 12, MOST_TOUCHES)
+    touches = np.r_[0 * middles[:1], middles[:: -(-len(middles) // tried)]]  # the first gains nothing
+    excess = np.empty((len(entries), len(touches), boxes.shape[1]))
+    for at, entry in enumerate(entries):
+        alike = np.full(len(touches), entry)
+        candidates = Tangents(expansion, alike, limits[alike], pull[[at]], touches)
+        for some in system.batches(boxes.shape[1]):
+            progress("Preparing the proof", 1.0)
+            excess[at, :, some] = candidates.excess(low[:, some], high[:, some])
     chosen = _best_together(excess, weights * ~np.delete(over, entries, axis=0).any(axis=0))
     if not (moved := chosen > 0).any():
         return restriction
