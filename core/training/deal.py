@@ -28,10 +28,6 @@ def deal(drill: Drill, seed: int, engine: Engine, progress: Progress = silent) -
     random, intact = Random(seed), _intact(drill, drill.grid.view, engine, progress)
     if drill.kind == "call":
         if (task := call.task(drill, intact, random, progress)) is None:
-            # A round set fills its frame, and leaves no room for a point that is clearly outside.
-            intact = _intact(drill, intact.field.view.padded(4 * CALL_PADDING), engine, progress)
-            task = call.task(drill, intact, random, progress)
-        if task is None:
             raise GridleewayError(_why_not(drill))
         return Scenario(drill, task, intact, intact)
     lost = False
