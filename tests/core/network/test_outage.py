@@ -5,7 +5,7 @@ import numpy as np
 from gridleeway.core import load_case
 from gridleeway.core.case import columns as col
 from gridleeway.core.network.model import build_network
-from gridleeway.core.network.outage import generator_outages, named, network_without, spelled
+from gridleeway.core.network.outage import buses_of, generator_outages, named, network_without, spelled
 
 
 def test_each_outage_has_one_spelling():
@@ -33,3 +33,8 @@ def test_the_slack_passes_to_a_bus_of_its_own_island():
     tables = {"bus": np.r_[case.bus, bus], "gen": np.r_[case.gen, gen], "branch": np.r_[case.branch, branch]}
     network = network_without(build_network(replace(case, **tables, bus_names=())), ["gen:11"])
     assert network.numbers[network.ref].tolist() == [1, 12]
+
+
+def test_an_outage_names_its_buses():
+    named = [buses_of(outage) for outage in ("4-5:2", " GEN:3:2", "nonsense")]
+    assert named == [{4, 5}, {3}, set()]
