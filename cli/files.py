@@ -10,6 +10,7 @@ from ..core.errors import GridleewayError
 from ..core.files import check_writable, format_of
 from ..gui.figure.options import FORMATS as IMAGE_FORMATS
 from ..gui.figure.options import PRESETS
+from .options import engine_of
 
 if TYPE_CHECKING:
     from ..core.arrays import Point
@@ -49,14 +50,13 @@ def write_image(
     import numpy as np
 
     from ..core.geometry import View
-    from ..core.section.engine import Engine
     from ..core.study.model import Study
     from ..gui.figure.picture import Picture
     from ..gui.figure.save import save_figure
 
     request, view, ghost = section.request, None, None
     if request.outages:
-        intact = Engine().section(replace(request, outages=(), atlas=False))
+        intact = engine_of(args).section(replace(request, outages=(), atlas=False))
         corners = [corner for each in (section, intact) for corner in (each.view.low, each.view.high)]
         view, ghost = View.around(np.array(corners)), intact.restriction
     picture = Picture(section, Study(request, view, marker), ghost=ghost, secure=secure, route=route)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:  # commands import the numerics only when they run, which keeps --help quick
     from ..core.basepoint.model import BasePoint
     from ..core.case.model import Case
+    from ..core.section.engine import Engine
     from ..core.section.request import Request
     from ..core.section.result import Section
 
@@ -96,10 +97,17 @@ def read_request(args: Namespace, atlas: bool = False) -> "Request":
     )
 
 
-def compute_section(args: Namespace, atlas: bool = False) -> "Section":
+def engine_of(args: Namespace) -> "Engine":
+    """One for the whole command, so that a second cross-section need not search for the base point again."""
     from ..core.section.engine import Engine
 
-    section = Engine().section(read_request(args, atlas))
+    if "engine" not in args:
+        args.engine = Engine()
+    return args.engine
+
+
+def compute_section(args: Namespace, atlas: bool = False) -> "Section":
+    section = engine_of(args).section(read_request(args, atlas))
     tell_base(section.base_point)
     tell(*section.notes)
     return section

@@ -1,6 +1,7 @@
 import pytest
 
 from gridleeway.cli import options
+from gridleeway.core.section import engine
 from gridleeway.core.section.engine import Engine
 from gridleeway.main import main
 
@@ -35,3 +36,10 @@ def test_an_image_has_the_ghost_of_an_outage_and_the_path(tmp_path):
     assert main(["path", "wscc9", "--outage", "6-7", "--to=0,-50", "--image", str(image)]) == 0
     drawn = image.read_text("utf-8")
     assert "Intact restriction" in drawn and "Certified path" in drawn
+
+
+def test_the_ghost_shares_the_outages_base_point(tmp_path, monkeypatch):
+    searches, find = [], engine.find_base_point
+    monkeypatch.setattr(engine, "find_base_point", lambda *given: searches.append(given) or find(*given))
+    assert main(["slice", "wscc9", "--outage", "6-7", "--image", str(tmp_path / "a.svg")]) == 0
+    assert len(searches) == 1
