@@ -24,7 +24,7 @@ def format_of(path: str | Path, formats: Sequence[str]) -> str:
 
 def check_writable(path: str | Path) -> None:
     """Refuses now what `write_atomically` would refuse after the work is done."""
-    with _refusals(path):
+    with write_errors(path):
         target = Path(path).resolve()
         if target.is_dir():
             raise OSError("it is a folder")
@@ -39,7 +39,7 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
     target = Path(path).resolve()  # write through a link, not over it
     draft = target.parent / f".{secrets.token_hex(6)}.part"
     try:
-        with _refusals(path):
+        with write_errors(path):
             with draft.open("xb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
@@ -65,7 +65,8 @@ def _inert(cell: object) -> object:
 
 
 @contextmanager
-def _refusals(path: str | Path) -> Iterator[None]:
+def write_errors(path: str | Path) -> Iterator[None]:
+    """Turns the system's refusal to write into a sentence."""
     try:
         yield
     except OSError as error:

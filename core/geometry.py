@@ -60,6 +60,13 @@ def without(shape: shapely.Geometry, part: shapely.Geometry) -> shapely.Geometry
         return shapely.difference(areas_of(shapely.make_valid(shape)), part, grid_size=grid)
 
 
+def half_planes(vertices: Floats) -> tuple[Floats, Floats]:
+    """A, with rows of length 1, and b such that a convex polygon, anticlockwise and open, is A·p ≤ b."""
+    along = np.roll(vertices, -1, axis=0) - vertices
+    normals = np.c_[along[:, 1], -along[:, 0]] / np.hypot(*along.T)[:, None]
+    return normals, (normals * vertices).sum(axis=1)
+
+
 def rings(shape: shapely.Geometry) -> list[list[Floats]]:
     """A shape nested like a GeoJSON MultiPolygon: polygons, each a list of closed rings, the outer first."""
     return [

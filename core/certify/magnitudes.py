@@ -14,6 +14,7 @@ from ..arrays import Floats, Ints
 from ..progress import Progress
 from .equations import Equations
 
+STAGE = "Preparing the proof"
 MOST_COLUMNS = 1500
 POOLS = 400  # of those columns, when there are more residuals
 BLOCK = 400_000  # entries worked on at once: they stay in cache, and cancelling stays prompt
@@ -53,7 +54,7 @@ def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress) 
     disturbance = np.empty(rows)
     step, identity = max(24, BLOCK // residuals), sparse.eye_array(rows, format="csr")
     for first in range(0, rows, step):
-        progress("Preparing the proof", first / rows)
+        progress(STAGE, first / rows)
         some = slice(first, first + step)
         gains, disturbances = (np.abs(part, out=part) for part in equations.gain_columns(identity[some]))
         if pools.size:

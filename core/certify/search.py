@@ -80,7 +80,8 @@ def reach(
         search.step()
     retreat = tolerance / 2 * search.low * rays
     start = origin.points + search.low * rays - retreat
-    points, found, proved = start, search.low_part, np.zeros(rays.shape[1], bool)
+    points, found = np.empty_like(start), np.empty_like(search.low_part)
+    proved = np.zeros(rays.shape[1], bool)
     for some in batches:
         points[:, some], found[:, some] = _close(
             system, start[:, some], retreat[:, some], search.low_part[:, some], tolerance / 4, 90, progress

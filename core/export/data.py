@@ -13,7 +13,7 @@ import shapely
 from ..arrays import Floats
 from ..errors import GridleewayError
 from ..files import format_of, write_atomically, write_csv
-from ..geometry import rings
+from ..geometry import half_planes, rings
 from ..network.limits import KINDS
 from ..restriction.region import Region
 from ..section.result import Section
@@ -62,17 +62,19 @@ def save_data(section: Section, path: str | Path) -> None:
 
 def save_inequalities(section: Section, path: str | Path) -> None:
     """The convex restriction as A·p ≤ b, as `.json` or `.csv`."""
-    write_inequalities(section.restriction, setting_json(section), path)
+    region = section.restriction
+    setting = setting_json(section) | {"method": region and region.method}
+    write_inequalities(region.shape if region else shapely.Polygon(), setting, path)
 
 
-def write_inequalities(region: Region | None, setting: dict[str, Any], path: str | Path) -> None:
-    """`setting` says what the region is proved for. Only JSON has room for it."""
+def write_inequalities(polygon: shapely.Polygon, setting: dict[str, Any], path: str | Path) -> None:
+    """Of a convex, anticlockwise polygon. Only JSON has room for `setting`, what it is proved for."""
     form = format_of(path, FORMATS)
-    if region is None or region.area == 0:  # no rows would read as "everything is allowed"
+    if polygon.area == 0:  # no rows would read as "everything is allowed"
         raise GridleewayError("There is no certified region with an area, so there are no inequalities.")
-    a, b = (part.tolist() for part in region.inequalities())
+    a, b = (part.tolist() for part in half_planes(shapely.get_coordinates(polygon)[:-1]))
     if form == "json":
-        _write_json(path, {**setting, "method": region.method, "A": a, "b": b})
+        _write_json(path, {**setting, "A": a, "b": b})
     else:
         write_csv(path, [("a_x", "a_y", "b"), *((*row, bound) for row, bound in zip(a, b, strict=True))])
 

@@ -50,7 +50,7 @@ def best_restriction(plane: Plane, method: str, ground: Ground, progress: Progre
         at_base = plain.controls(base, 0)
         needed = estimate_boxes(plain.system, at_base, 12, progress) if base_feasible else None
         boxes = estimate_boxes(plain.system, plain.controls(ground.samples, 0), 4, progress)
-        for best in (with_tangents(plain, boxes, needed, progress), plain):
+        for best in dict.fromkeys((with_tangents(plain, boxes, needed, progress), plain)):  # may be the same
             if not base_feasible or certify(best.system, at_base, progress)[1][0]:
                 return best
     if best is None:

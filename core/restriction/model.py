@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..certify.equations import Equations, Linear
-from ..certify.magnitudes import bound_magnitudes, stored_bytes
+from ..certify.magnitudes import STAGE, bound_magnitudes, stored_bytes
 from ..certify.system import Condition, Envelope, System
 from ..network.limits import TOLERANCE
 from ..network.powerflow import equation_rows
@@ -79,7 +79,7 @@ def memory_needed(plane: Plane) -> int:
 
 def build_restriction(expansion: Expansion, method: str, targets: Floats, progress: Progress) -> Restriction:
     """`targets` are rows of points around the area of interest, to which the weights are fitted."""
-    progress("Preparing the proof", 0)
+    progress(STAGE, 0)
     statement = _Statement(expansion, method)
     equations, (lower, upper) = statement.equations(), statement.row_limits()
     domain = statement.domain(len(lower))
@@ -88,7 +88,7 @@ def build_restriction(expansion: Expansion, method: str, targets: Floats, progre
     low = high = linear = equations.sensitivity @ (0.7 * (targets - expansion.point)).T
     envelope: Envelope = PaperEnvelope(expansion, lower[:count], upper[:count])
     for _ in range(2):
-        progress("Preparing the proof", 0)
+        progress(STAGE, 0)
         if method == "tight":
             envelope = TightEnvelope.fitted(expansion, low, high)
         r_low, r_high = envelope(low, high)

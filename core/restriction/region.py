@@ -8,7 +8,7 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from ..arrays import Floats, Point
-from ..geometry import areas_of
+from ..geometry import areas_of, half_planes
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +24,7 @@ class Region:
     points: Floats  # (m, 2): an inner proved point, then the vertices; empty if nothing is proved
     vm_low: Floats  # (m, buses)
     vm_high: Floats
-    # The voltage limits are proved too, by tangents where a box reaches past them.
-    band: tuple[Floats | float, Floats | float] = (0.0, np.inf)
+    band: tuple[Floats, Floats]  # the voltage limits: tangents prove them where a box reaches past
 
     @cached_property
     def shape(self) -> Polygon:
@@ -37,9 +36,7 @@ class Region:
 
     def inequalities(self) -> tuple[Floats, Floats]:
         """A and b such that the region is A·p ≤ b. Rows of A have length 1. It needs an area."""
-        along = np.roll(self.vertices, -1, axis=0) - self.vertices
-        normals = np.c_[along[:, 1], -along[:, 0]] / np.hypot(*along.T)[:, None]
-        return normals, (normals * self.vertices).sum(axis=1)
+        return half_planes(self.vertices)
 
     def contains(self, point: Point) -> bool:
         # Not `intersects_xy`: it prepares the shape, and threads that share a prepared shape crash.

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints
+from ..certify.magnitudes import STAGE
 from ..network.model import Network
 from ..progress import Progress
 from .expansion import Expansion, corridors_of
@@ -93,7 +94,7 @@ def with_tangents(
         alike = np.full(len(touches), entry)
         candidates = Tangents(expansion, alike, limits[alike], pull[[at]], touches)
         for some in system.batches(boxes.shape[1]):
-            progress("Preparing the proof", 1.0)
+            progress(STAGE, 1.0)
             excess[at, :, some] = candidates.excess(low[:, some], high[:, some])
     chosen = _best_together(excess, weights * ~np.delete(over, entries, axis=0).any(axis=0))
     if not (moved := chosen > 0).any():

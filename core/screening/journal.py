@@ -14,7 +14,7 @@ from shapely import MultiPolygon, Polygon
 
 from ..case import columns as col
 from ..errors import GridleewayError
-from ..files import write_atomically
+from ..files import write_atomically, write_errors
 from ..geometry import rings
 from .model import STATUSES, VERDICTS, Edge, Intact, Outcome
 
@@ -38,13 +38,10 @@ class Journal:
         write_atomically(path, b"".join(kept))  # or the next line would be joined to a torn one
 
     def add(self, outcome: Outcome) -> None:
-        try:
-            with self._path.open("ab") as file:
-                file.write(_line(_record(outcome)))
-                file.flush()
-                os.fsync(file.fileno())
-        except OSError as error:
-            raise GridleewayError(f"Cannot write {self._path}: {error.strerror or error}.") from error
+        with write_errors(self._path), self._path.open("ab") as file:
+            file.write(_line(_record(outcome)))
+            file.flush()
+            os.fsync(file.fileno())
 
     def _earlier_lines(self, header: dict[str, Any]) -> list[str]:
         name = self._path.name

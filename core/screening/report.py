@@ -4,14 +4,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
 
-from ..arrays import Floats
 from ..export.data import areas_json, setting_json, write_inequalities
 from ..files import write_csv
 from ..network.outage import named
-from ..restriction.region import Region
 from ..section.result import Section
 from .model import Intact, Outcome, ranked
 from .secure import Secure
@@ -30,7 +27,7 @@ def screening_json(section: Section, secure: Secure) -> dict[str, Any]:
         "secure": {
             "feasible": areas_json(secure.feasible),
             "restriction": {
-                "polygon": _vertices(secure).tolist(),
+                "polygon": shapely.get_coordinates(secure.certified)[:-1].tolist(),
                 "area": secure.certified.area,
             },
             "edges": [
@@ -50,18 +47,12 @@ def save_ranking(intact: Intact, outcomes: Iterable[Outcome], path: str | Path) 
 
 def save_secure_inequalities(section: Section, secure: Secure, path: str | Path) -> None:
     """What is secure and certified as A·p ≤ b, as `.json` or `.csv`."""
-    no_bounds = np.empty((0, 0))  # voltage bounds belong to one outage's proof
-    region = Region(section.request.method, _vertices(secure), np.empty((0, 2)), no_bounds, no_bounds)
-    outages = {
+    proved_for = {
         "survives": [outcome.outage for outcome in secure.included],
         "left_out": [outcome.outage for outcome in secure.left_out],
+        "method": section.request.method,
     }
-    write_inequalities(region, setting_json(section) | outages, path)
-
-
-def _vertices(secure: Secure) -> Floats:
-    """Anticlockwise and not closed."""
-    return shapely.get_coordinates(secure.certified)[:-1]
+    write_inequalities(secure.certified, setting_json(section) | proved_for, path)
 
 
 def _row(intact: Intact, outcome: Outcome) -> dict[str, Any]:

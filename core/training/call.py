@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Point
+from ..errors import GridleewayError
 from ..network.limits import TOLERANCE, Limit, Reading
 from ..progress import Progress, silent
 from .field import as_point
@@ -57,7 +58,7 @@ def question(stage: Stage, start: Point, point: Point, progress: Progress = sile
     return Question(point, bool((rooms >= -TOLERANCE).all()), leaves, stage.gauge.meters(rooms))
 
 
-def task(drill: Drill, stage: Stage, random: Random, progress: Progress) -> Task | None:
+def task(drill: Drill, stage: Stage, random: Random, progress: Progress) -> Task:
     """Half of the points are safe, and as many different limits go first as the grid allows."""
     field, base = stage.field, stage.section.base
     # From a base point on the very edge, half of all lines would end at once.
@@ -76,7 +77,9 @@ def task(drill: Drill, stage: Stage, random: Random, progress: Progress) -> Task
                 used[found.exit.limit] += 1
                 break
         else:
-            return None
+            raise GridleewayError(
+                "'grid': Too few lines in the view meet one limit clearly first: zoom out, or try other axes."
+            )
     return Task(field.view, start, points=tuple(points))
 
 

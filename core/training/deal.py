@@ -27,9 +27,7 @@ def deal(drill: Drill, seed: int, engine: Engine, progress: Progress = silent) -
     """The same seed gives the same scenario."""
     random, intact = Random(seed), _intact(drill, drill.grid.view, engine, progress)
     if drill.kind == "call":
-        if (task := call.task(drill, intact, random, progress)) is None:
-            raise GridleewayError(_why_not(drill))
-        return Scenario(drill, task, intact, intact)
+        return Scenario(drill, call.task(drill, intact, random, progress), intact, intact)
     lost = False
     for scenario in _candidates(drill, intact, random, engine, progress):
         best = reference_run(scenario, progress)
@@ -101,8 +99,6 @@ def _candidates(
 
 
 def _why_not(drill: Drill) -> str:
-    if drill.kind == "call":
-        return "'grid': Too few lines in the view meet one limit clearly first: zoom out, or try other axes."
     if drill.kind == "restore":
         named = f"Neither {' nor '.join(drill.trips)}" if len(drill.trips) > 1 else "No branch that was tried"
         cause = f"Tripping {drill.trips[0]} never" if len(drill.trips) == 1 else named

@@ -49,9 +49,8 @@ class Picture:
         true_set: TrueSet | None = None,
         ghost: Region | None = None,
         secure: Secure | None = None,
-        route: Route | None = None,
     ) -> "Picture":
-        return cls(section, study or Study(section.request), true_set, ghost, secure, route)
+        return cls(section, study or Study(section.request), true_set, ghost, secure)
 
     def shows(self, layer: str) -> bool:
         return layer not in self.study.hidden

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu
 
 from ...core.errors import GridleewayError
 from ...core.geometry import View
-from ...core.network.outage import generator_outages, named, spelled
+from ...core.network.outage import buses_of, generator_outages, named, spelled
 from ..state.controller import Controller
 from ..text import menu_text
 
@@ -82,8 +82,8 @@ class OutageActions:
         view = study.view
         if view is None and section and not study.request.outages:
             view = self._held_view = section.view
-        on_axes = {f"gen:{bus}" for axis in study.request.axes for bus in axis.buses}
-        moves = any(":".join(outage.split(":")[:2]) in on_axes for outage in outages)
+        on_axes = {bus for axis in study.request.axes for bus in axis.buses}
+        moves = any(outage.startswith("gen:") and buses_of(outage) & on_axes for outage in outages)
         if (moves or not outages) and view == self._held_view:
             view = None
         self._controller.change(action, request=replace(study.request, outages=outages), view=view)

@@ -58,7 +58,8 @@ def test_margins_end_where_pypower_meets_the_named_limit():
     section, point = band_section(), (-80, -110)
     found = margins(section, point)
     assert [margin.direction for margin in found] == [*HEADINGS, "worst"]
-    assert found[-1].feasible <= min(margin.feasible for margin in found[:4])
+    lengths = [np.hypot(*HEADINGS[margin.direction]) * margin.feasible for margin in found[:-1]]
+    assert found[-1].feasible <= min(lengths)
     for margin in found:
         way = np.subtract(margin.edge, point)
         far = -way[0] if margin.direction == "-xy" else np.hypot(*way)
