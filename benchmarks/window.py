@@ -31,10 +31,10 @@ from gridleeway.core.case.builtin import BUILTINS, load_case
 from gridleeway.core.section.axes import Axis
 from gridleeway.core.section.request import Request
 from gridleeway.core.study.model import Study
-from gridleeway.gui.runtime import responsive
-from gridleeway.gui.settings import Settings
+from gridleeway.gui.files.settings import Settings
+from gridleeway.gui.process.runtime import responsive
+from gridleeway.gui.process.worker import stop_workers
 from gridleeway.gui.window import MainWindow
-from gridleeway.gui.worker import stop_workers
 
 DRAG_SECONDS = 2.0
 MOUSE_MS = 8  # a mouse reports 125 times a second

@@ -22,8 +22,8 @@ def run(args: Namespace) -> None:
 
 
 def _list() -> None:
-    from ..core.training.file import builtins
-    from ..core.training.model import LEVELS, Drill
+    from ..core.training.content.file import builtins
+    from ..core.training.content.model import LEVELS, Drill
 
     items = builtins()
     width = max(len(item.name) for item in items)
@@ -36,10 +36,10 @@ def _check(file: str | None, seed: int) -> None:
     from pathlib import Path
 
     from ..core.section.engine import Engine
-    from ..core.training.check import check
-    from ..core.training.file import SUFFIX, builtins, load
-    from ..core.training.keys import prefixed, whole
-    from ..core.training.model import LARGEST_SEED
+    from ..core.training.authoring.check import check
+    from ..core.training.content.file import SUFFIX, builtins, load
+    from ..core.training.content.keys import prefixed, whole
+    from ..core.training.content.model import LARGEST_SEED
 
     with prefixed("--seed"):
         whole(0, LARGEST_SEED)(seed)

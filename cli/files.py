@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from ..core.errors import GridleewayError
 from ..core.files import check_writable, format_of
-from ..gui.figure.options import FORMATS as IMAGE_FORMATS
-from ..gui.figure.options import PRESETS
+from ..drawing.figure.options import FORMATS as IMAGE_FORMATS
+from ..drawing.figure.options import PRESETS
 from .options import engine_of
 
 if TYPE_CHECKING:
@@ -51,8 +51,8 @@ def write_image(
 
     from ..core.geometry import View
     from ..core.study.model import Study
-    from ..gui.figure.picture import Picture
-    from ..gui.figure.save import save_figure
+    from ..drawing.figure.picture import Picture
+    from ..drawing.figure.save import save_figure
 
     request, view, ghost = section.request, None, None
     if request.outages:

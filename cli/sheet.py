@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from ..gui.figure.options import FORMATS
+from ..drawing.figure.options import FORMATS
 from .files import check_files
 
 HELP = "draw the paper's nine pictures as one sheet"
@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from ..core.section.engine import Engine
     from ..core.section.examples import EXAMPLES
-    from ..gui.figure.sheet import PAGE, save_sheet
+    from ..drawing.figure.sheet import PAGE, save_sheet
 
     check_files(args, out=FORMATS)
     options = replace(PAGE, dpi=args.dpi)

@@ -1,1 +1,1 @@
-"""The window and the figures. Nothing here does numerics."""
+"""The window. Nothing here does numerics."""

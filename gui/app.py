@@ -5,7 +5,7 @@ import os
 import signal
 
 from ..core.errors import GridleewayError
-from .system import require_display
+from .process.system import require_display
 
 FIRST_CASE = "wscc9"
 
@@ -18,7 +18,7 @@ def run(source: str | None = None) -> int:
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
         raise GridleewayError(f"Qt cannot be loaded: {error}.") from error
-    from .splash import show_splash
+    from .shell.splash import show_splash
 
     application = QApplication(["gridleeway"])
     application.setStyle("Fusion")  # the one style that takes both themes on every system
@@ -26,9 +26,9 @@ def run(source: str | None = None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal; unsaved work is offered next time
     splash = show_splash()  # numpy, scipy and pyqtgraph take a second to load
     gc.disable()  # collecting amid so many imports is wasted time
-    from .faults import reporting_faults
-    from .runtime import responsive
-    from .settings import Settings, home_folder
+    from .files.settings import Settings, home_folder
+    from .process.faults import reporting_faults
+    from .process.runtime import responsive
     from .window import MainWindow
 
     with responsive():  # after the imports, so that it finds every BLAS

@@ -6,23 +6,23 @@ from PySide6.QtCore import QMargins, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
 
-from .banner import Banner
-from .base_dialog import BaseDialog
+from ..drawing.figure.picture import Picture
 from .controls.panel import ControlPanel
-from .documents import Documents
-from .figure.picture import Picture
+from .files.documents import Documents
+from .files.recovery import Recovery
+from .files.settings import Settings
 from .inspector.panel import Inspector
-from .menus import Menus
 from .outages.assembly import Outages
 from .plot.diagram import Diagram
 from .plot.study_plot import StudyPlot
-from .recovery import Recovery
-from .settings import Settings
+from .process.worker import stop_workers
+from .shell.banner import Banner
+from .shell.base_dialog import BaseDialog
+from .shell.menus import Menus
+from .shell.status import StatusBar
 from .state.controller import Controller
-from .status import StatusBar
-from .theme import THEMES, apply_theme, palette_of, program_icon
 from .training.menu import TrainingMenu
-from .worker import stop_workers
+from .widgets.theme import THEMES, apply_theme, palette_of, program_icon
 
 SIZE = QSize(1440, 880)
 FRAME = QMargins(4, 32, 4, 4)  # about what a window manager adds
@@ -94,7 +94,7 @@ class MainWindow(QMainWindow):
         self._size_docks()
 
     def export(self) -> None:
-        from .figure.dialog import ExportDialog
+        from .export.dialog import ExportDialog
 
         if picture := self._figure():
             study = picture.study
@@ -104,7 +104,7 @@ class MainWindow(QMainWindow):
             dialog.open()
 
     def copy_figure(self) -> None:
-        from .figure.dialog import copy_figure
+        from .export.dialog import copy_figure
 
         if picture := self._figure():
             copy_figure(

@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-SOURCES = [path for folder in ("core", "gui", "cli") for path in sorted((ROOT / folder).rglob("*.py"))]
+SOURCES = [
+    path for folder in ("core", "drawing", "gui", "cli") for path in sorted((ROOT / folder).rglob("*.py"))
+]
 # A stage may import those before it. Modules directly in core/ serve them all.
 STAGES = [
     "certify", "case", "network", "basepoint", "trueset", "restriction", "section",

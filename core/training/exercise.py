@@ -15,9 +15,9 @@ from ..restriction.region import Region
 from ..section.probe import Probe, probe
 from ..section.request import Request
 from ..section.result import Section
-from .field import Field, as_point
-from .gauge import Exit, Gauge
-from .model import Step
+from .content.model import Step
+from .simulation.field import Field, as_point
+from .simulation.gauge import Exit, Gauge
 
 NEAR = 0.025  # an edge or a target, as a share of the view
 ACROSS = 0.6  # of the certified region's length

@@ -3,8 +3,8 @@
 from ..arrays import Point
 from ..network.limits import Limit
 from ..section.axes import Axis
-from .attempts import Attempt
-from .model import AIDS, KINDS, LEVELS, Drill
+from .content.model import AIDS, KINDS, LEVELS, Drill
+from .learner.attempts import Attempt
 
 _WAYS = (("left", "right"), ("down", "up"))
 _PHYSICS = {

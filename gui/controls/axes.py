@@ -12,11 +12,11 @@ from ...core.network.powerflow import PowerFlow, solve_power_flow
 from ...core.progress import Progress
 from ...core.section.axes import Axis
 from ...core.section.suggest import Suggestion, suggest_axes
+from ..process.worker import Worker
 from ..state.controller import Controller
-from ..text import plain_label
-from ..worker import Worker
+from ..widgets.basic import Choice, button, row
+from ..widgets.text import plain_label
 from .buses import BusList, BusPicker, GroupDialog
-from .widgets import Choice, button, row
 
 KINDS = {"p": "Active power", "q": "Reactive power", "pf": "Load, fixed power factor"}
 PICKER_HELP = (

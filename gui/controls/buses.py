@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
 
 from ...core.section.axes import Axis
 from ...core.section.suggest import BusInfo
-from ..text import number, plain_label
-from .widgets import Choice, Number, belongs_to_window, button, row
+from ..widgets.basic import Choice, Number, belongs_to_window, button, row
+from ..widgets.text import number, plain_label
 
 
 class BusList(QStringListModel):

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ...core.network.limits import KINDS
 from ..state.controller import Controller
-from ..text import plain_label
-from .widgets import check_box
+from ..widgets.basic import check_box
+from ..widgets.text import plain_label
 
 LAYERS = {
     "feasible": ("Feasible set", "Every point where a power flow solves within the limits."),

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from ...core.errors import GridleewayError
 from ...core.network.limits import Limits
 from ..state.controller import Controller
-from ..text import plain_label
-from .widgets import Choice, Number, check_box, row
+from ..widgets.basic import Choice, Number, check_box, row
+from ..widgets.text import plain_label
 
 KINDS = {
     "v": ("Voltage", "Each bus's voltage stays within its band."),

@@ -4,13 +4,13 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from ...core.case.builtin import BUILTINS
-from ..documents import Documents
+from ..files.documents import Documents
 from ..state.controller import Controller
+from ..widgets.basic import Choice, button, row
 from .axes import AxisControls
 from .layers import LayerControls
 from .limits import LimitControls
 from .proof import ProofControls
-from .widgets import Choice, button, row
 
 
 class ControlPanel(QScrollArea):

@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QSlider, QVBoxLayout, QWidget
 
-from ..palette import METHOD_NAMES
+from ...drawing.palette import METHOD_NAMES
 from ..state.controller import Controller
-from ..text import plain_label, tip
-from .widgets import Choice, Number, check_box, row
+from ..widgets.basic import Choice, Number, check_box, row
+from ..widgets.text import plain_label, tip
 
 METHODS = {"tight": "Tight", "paper": METHOD_NAMES["paper"], "both": "Both, to compare"}
 METHOD_HELP = "How the convex region is proved. Tight proves the most; the other is the published method."

@@ -9,8 +9,8 @@ from PySide6.QtGui import QShowEvent
 from ...core.network.limits import Reading
 from ..plot.layer import same_quantity
 from ..state.controller import Controller
-from ..text import number
-from .table import Row, Table
+from ..widgets.table import Row, Table
+from ..widgets.text import number
 
 COLUMNS = (
     ("Limit", "The nearer limit of each quantity. Click a heading to sort.", ""),
@@ -26,7 +26,7 @@ ORDERS: tuple[Callable[[Reading], Any], ...] = (
 )
 
 
-class LimitTable(Table):
+class LimitList(Table):
     def __init__(self, controller: Controller) -> None:
         super().__init__("Limits at the marker", COLUMNS)
         self._controller = controller

@@ -5,8 +5,8 @@ from PySide6.QtGui import QShowEvent
 from ...core.section.margins import Margin
 from ...core.section.result import Section
 from ..state.controller import Controller
-from ..text import decimals_for, number
-from .table import Row, Table
+from ..widgets.table import Row, Table
+from ..widgets.text import decimals_for, number
 
 DIRECTIONS = {
     "-x": "← more load",

@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from ..controls.widgets import Mount, Number, row
 from ..state.controller import Controller
-from ..text import decimals_for, plain_label, tip
-from .limits import LimitTable
+from ..widgets.basic import Mount, Number, row
+from ..widgets.text import decimals_for, plain_label, tip
+from .limits import LimitList
 from .margins import MarginTable
 from .profiles import Profile
 from .pv_curve import PVPlot
@@ -24,7 +24,7 @@ class Inspector(QWidget):
             box.setToolTip(tip(MARKER_HELP))
             box.valueChanged.connect(lambda value, which=which: self._type(which, value))
         self.verdict, self.tabs = Verdict(controller), QTabWidget()
-        self.limits, self.margins = LimitTable(controller), MarginTable(controller)
+        self.limits, self.margins = LimitList(controller), MarginTable(controller)
         self.voltages, self.reactive = Profile(controller, "v"), Profile(controller, "q")
         self.pv_curve = PVPlot(controller)
         for page, title, help in (

@@ -12,7 +12,7 @@ from ..plot.layer import Key, Mark
 from ..plot.legend import dot_key
 from ..plot.paint import Screen, draw_dots, draw_tag, pen, segments_of, tinted
 from ..state.controller import Controller
-from ..text import number
+from ..widgets.text import number
 from .readout import Readout
 
 TICKS = 9

@@ -7,8 +7,8 @@ from ..plot.chart import Chart
 from ..plot.layer import Key
 from ..plot.legend import Legend
 from ..plot.paint import Screen, draw_message
+from ..process.throttle import Throttle
 from ..state.controller import Controller
-from ..throttle import Throttle
 
 
 class Readout(QWidget):

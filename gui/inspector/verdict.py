@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from ..state.controller import Controller
 from ..state.probing import Glance
-from ..text import plain_label, tip
-from ..theme import tint
+from ..widgets.text import plain_label, tip
+from ..widgets.theme import tint
 from .margins import distance_text
 
 HEADLINES = {

@@ -11,7 +11,7 @@ from ...core.errors import GridleewayError
 from ...core.geometry import View
 from ...core.network.outage import buses_of, generator_outages, named, spelled
 from ..state.controller import Controller
-from ..text import menu_text
+from ..widgets.text import menu_text
 
 
 class OutageActions:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDockWidget, QMenu, QTabWidget
 
 from ...core.network.outage import buses_of, named
 from ...core.screening.report import save_ranking
-from .. import prompts
+from ..files import prompts
 from ..plot.diagram import Element
 from ..state.controller import Notice
 from .actions import OutageActions

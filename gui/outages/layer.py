@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..palette import SECURE_NAMES
+from ...drawing.palette import SECURE_NAMES
 from ..plot.areas import outline_of
 from ..plot.layer import Layer, Mark, Scene
 from ..plot.paint import pen, tinted

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QSizePolicy, QVBoxLayout, QWidge
 
 from ...core.network.outage import named
 from ...core.screening.model import Outcome, ranked
-from ..controls.widgets import button, check_box, row
 from ..state.controller import Controller
-from ..text import plain_label
+from ..widgets.basic import button, check_box, row
+from ..widgets.text import plain_label
 from .actions import OutageActions
 from .ranking import Entry, RankingTable
 from .state import Screening

@@ -7,10 +7,10 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont, QFontMetrics
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from ..inspector.table import LEFT, RIGHT
-from ..palette import LIGHT
-from ..text import tip
-from ..theme import mixed
+from ...drawing.palette import LIGHT
+from ..widgets.table import LEFT, RIGHT
+from ..widgets.text import tip
+from ..widgets.theme import mixed
 
 COLUMNS = (
     ("Outage", "Tick it to screen it. Double-click to take it out and see its own picture."),

@@ -13,9 +13,9 @@ from ...core.screening.model import Intact, Outcome
 from ...core.screening.run import screen
 from ...core.screening.secure import Secure, Survival, secure_region, survival
 from ...core.section.request import Request
+from ..process.throttle import Throttle
+from ..process.worker import Worker
 from ..state.controller import Controller
-from ..throttle import Throttle
-from ..worker import Worker
 
 KEPT_RUNS = 6  # so that Undo brings a screening back at once
 REFRESH_MS = 300

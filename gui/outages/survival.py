@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QSizePolicy, QVBoxLayout
 from ...core.basepoint.model import counted
 from ...core.screening.secure import Survival
 from ..inspector.panel import Inspector
-from ..inspector.table import Row, Table
 from ..state.controller import Controller
-from ..text import plain_label, tip
+from ..widgets.table import Row, Table
+from ..widgets.text import plain_label, tip
 from .state import Screening
 
 MOST_NAMED = 4

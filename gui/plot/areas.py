@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
 
 from ...core.geometry import rings
 from ...core.restriction.region import Region
-from ..palette import METHOD_NAMES
+from ...drawing.palette import METHOD_NAMES
 from .layer import SWATCH, Key, Layer, Mark, Scene
 from .paint import Screen, path_of, pen, tinted
 

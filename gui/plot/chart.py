@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsWidget, QStyleOptionGraphi
 
 from ...core.arrays import Point
 from ...core.geometry import View
-from ..palette import LIGHT, Palette
+from ...drawing.palette import LIGHT, Palette
 from .paint import Screen
 
 CLICK_PIXELS = 4  # a press that moves less is a click

@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainter, QPen
 from ...core.arrays import Floats, Point
 from ...core.network.limits import Limit
 from ...core.trueset.model import Curve
-from ..palette import CURVE_NAMES, Palette, is_faint
+from ...drawing.palette import CURVE_NAMES, Palette, is_faint
 from .layer import SWATCH, Key, Layer, Mark, Scene, line_key, same_quantity
 from .paint import Screen, nearest_segment, path_of, pen
 

@@ -13,10 +13,10 @@ from ...core.network.limits import Limit
 from ...core.network.outage import buses_of
 from ...core.section.axes import Axis
 from ...core.section.probe import State
+from ..process.throttle import Throttle
 from ..state.controller import Controller
 from ..state.grid import Survey
-from ..text import tip
-from ..throttle import Throttle
+from ..widgets.text import tip
 from .chart import Chart
 from .legend import Legend, dot_key
 from .paint import (

@@ -14,8 +14,8 @@ from ...core.geometry import View
 from ...core.progress import Progress
 from ...core.screening.secure import Secure
 from ...core.trueset.plane import Plane
-from ..palette import is_faint
-from ..worker import Worker
+from ...drawing.palette import is_faint
+from ..process.worker import Worker
 from .chart import Chart
 from .layer import Layer, Scene
 from .paint import Screen, pen, tinted

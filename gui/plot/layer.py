@@ -14,7 +14,7 @@ from ...core.section.result import Section
 from ...core.section.route import Route
 from ...core.study.model import Pin
 from ...core.trueset.model import Curve, TrueSet
-from ..palette import LIGHT, Palette, is_faint
+from ...drawing.palette import LIGHT, Palette, is_faint
 from .paint import Screen
 
 if TYPE_CHECKING:

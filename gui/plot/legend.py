@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from ..palette import LIGHT, Palette
+from ...drawing.palette import LIGHT, Palette
 from .layer import Key
 from .paint import draw_dots
 

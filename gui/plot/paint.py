@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QRegi
 
 from ...core.arrays import Floats, Point
 from ...core.geometry import View
-from ..palette import Palette
+from ...drawing.palette import Palette
 
 DASHES = (4.0, 2.5)
 

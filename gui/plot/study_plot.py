@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QMenu
 
 from ...core.arrays import Point
 from ...core.study.model import Pin
-from .. import prompts
+from ..files import prompts
 from ..state.controller import Controller
-from ..text import menu_text
+from ..widgets.text import menu_text
 from .layer import Scene
 from .section_plot import GRIP_PIXELS, SectionPlot
 

@@ -16,11 +16,11 @@ from ...core.section.rebase import rebased
 from ...core.section.request import Request
 from ...core.section.result import Section
 from ...core.study.model import Pin, Study
-from ..palette import LIGHT, Palette
-from ..worker import Worker
-from .grid import Grid
-from .history import Document, History, Step
-from .picture import Picture
+from ...drawing.palette import LIGHT, Palette
+from ..process.worker import Worker
+from .grid import GridState
+from .history import Document, History, UndoStep
+from .picture import PictureState
 from .probing import Probing
 
 
@@ -46,7 +46,7 @@ class Controller(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.history = History()
-        self.picture, self.probing, self.grid = Picture(self), Probing(self), Grid(self)
+        self.picture, self.probing, self.grid = PictureState(self), Probing(self), GridState(self)
         self.selected: Limit | None = None
         self.palette = LIGHT
         self._watched: list[Worker] = []
@@ -76,13 +76,13 @@ class Controller(QObject):
     # Changes
 
     def open(self, study: Study, document: Document | None = None) -> None:
-        self._record(Step(f"open {study.request.case.name}", study, document or Document(study)))
+        self._record(UndoStep(f"open {study.request.case.name}", study, document or Document(study)))
 
     def change(self, action: str, *, gesture: bool = False, **fields: Any) -> None:
         """Set fields of the study. `action` completes "Undo …"."""
         present = self.history.present
         if present and (study := replace(present.study, **fields)) != present.study:
-            self._record(Step(action, study, present.document), gesture)
+            self._record(UndoStep(action, study, present.document), gesture)
 
     def change_request(self, action: str, *, gesture: bool = False, **fields: Any) -> None:
         self.change(action, gesture=gesture, request=replace(self.study.request, **fields))
@@ -170,7 +170,7 @@ class Controller(QObject):
         for worker in self._watched:
             worker.cancel()
 
-    def _record(self, step: Step, gesture: bool = False) -> None:
+    def _record(self, step: UndoStep, gesture: bool = False) -> None:
         self.history.record(step, gesture)
         self._follow()
 

@@ -15,7 +15,7 @@ from ...core.network.model import Network, build_network
 from ...core.progress import Progress
 from ...core.section.result import Section
 from ...core.section.suggest import BusInfo, bus_list
-from ..worker import Worker
+from ..process.worker import Worker
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Survey:
     positions: Floats | None = None
 
 
-class Grid(QObject):
+class GridState(QObject):
     changed = Signal()
 
     def __init__(self, parent: QObject) -> None:

@@ -21,7 +21,7 @@ class Document:
 
 
 @dataclass(frozen=True)
-class Step:
+class UndoStep:
     action: str  # what made it, in words for the Edit menu
     study: Study
     document: Document
@@ -42,12 +42,12 @@ class Step:
 
 class History:
     def __init__(self) -> None:
-        self._done: deque[Step] = deque(maxlen=DEPTH)
-        self._undone: list[Step] = []
+        self._done: deque[UndoStep] = deque(maxlen=DEPTH)
+        self._undone: list[UndoStep] = []
         self._gesture_until = 0.0
 
     @property
-    def present(self) -> Step | None:
+    def present(self) -> UndoStep | None:
         return self._done[-1] if self._done else None
 
     @property
@@ -58,7 +58,7 @@ class History:
     def redoable(self) -> str | None:
         return self._undone[-1].action if self._undone else None
 
-    def record(self, step: Step, gesture: bool = False) -> None:
+    def record(self, step: UndoStep, gesture: bool = False) -> None:
         """Steps of a gesture, such as a drag, that follow quickly on each other are undone as one."""
         now = time.monotonic()
         if gesture and now < self._gesture_until and step.action == self.undoable:

@@ -19,7 +19,7 @@ from ...core.section.request import Request
 from ...core.section.result import Section
 from ...core.study.model import Study
 from ...core.trueset.model import TrueSet
-from ..worker import Worker
+from ..process.worker import Worker
 
 if TYPE_CHECKING:
     from ...core.section.readouts import MarginMap
@@ -35,7 +35,7 @@ class _Drawing(NamedTuple):
     ghost: Section | None
 
 
-class Picture(QObject):
+class PictureState(QObject):
     """What there is to draw. Read it on `changed`."""
 
     changed = Signal()

@@ -15,7 +15,7 @@ from ...core.section.margins import Margin, bearable_error, margins
 from ...core.section.probe import Probe, probe
 from ...core.section.result import Section
 from ...core.section.route import Route, certified_path
-from ..worker import Worker
+from ..process.worker import Worker
 
 if TYPE_CHECKING:
     from ...core.section.readouts import PVCurve

@@ -10,20 +10,20 @@ from ...core.arrays import Point
 from ...core.errors import GridleewayError
 from ...core.section.request import Request
 from ...core.study.model import Study
-from ...core.training.attempts import Attempt, save_attempt
+from ...core.training.content.model import Lesson, Step
 from ...core.training.exercise import NEAR, Exercise, Standing, ghost_request
-from ...core.training.model import Lesson, Step
-from ..controls.widgets import row
+from ...core.training.learner.attempts import Attempt, save_attempt
+from ...drawing.palette import Palette
 from ..inspector.pv_curve import PVPlot
 from ..inspector.verdict import Verdict
-from ..palette import Palette
 from ..plot.study_plot import StudyPlot
+from ..process.worker import Worker
 from ..state.controller import Controller
-from ..text import plain_label
-from ..worker import Worker
-from .overlay import Overlay, Sketch, Tag
-from .parts import Card, Side, TopBar, column, enlarged, push
-from .shelf import Shelf
+from ..widgets.basic import row
+from ..widgets.text import plain_label
+from .library.store import Shelf
+from .widgets.overlay import Overlay, Sketch, Tag
+from .widgets.parts import Card, Side, TopBar, column, enlarged, push
 
 
 class LessonPage(QWidget):

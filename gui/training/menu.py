@@ -41,8 +41,8 @@ class TrainingMenu(QObject):
         window.tabs.setCurrentWidget(window.results)
 
     def _make(self) -> None:
-        from .make_dialog import MakeDialog
-        from .shelf import drills_folder
+        from .library.make_dialog import MakeDialog
+        from .library.store import drills_folder
 
         main, controller = self._main, self._main.controller
         if section := controller.picture.current:

@@ -6,20 +6,20 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QLabel, QLineEdit, QMainWindow, QStackedWidget, QTabWidget, QWidget
 
-from ...core.training.attempts import Attempt
-from ...core.training.file import SUFFIX
-from ...core.training.model import Drill, Lesson
-from .. import prompts
-from ..controls.widgets import button, row
-from ..palette import Palette
-from ..settings import Settings
-from ..text import plain_label
-from .catalogue import Catalogue
-from .drill_page import DrillPage
+from ...core.training.content.file import SUFFIX
+from ...core.training.content.model import Drill, Lesson
+from ...core.training.learner.attempts import Attempt
+from ...drawing.palette import Palette
+from ..files import prompts
+from ..files.settings import Settings
+from ..widgets.basic import button, row
+from ..widgets.text import plain_label
+from .drill.page import DrillPage
 from .lesson_page import LessonPage
-from .parts import Card, column, push, style_sheet, title_label
-from .results import Results
-from .shelf import Shelf
+from .library.catalogue import Catalogue
+from .library.results import Results
+from .library.store import Shelf
+from .widgets.parts import Card, column, push, style_sheet, title_label
 
 LONGEST_NAME = 60
 

@@ -1,4 +1,4 @@
-from gridleeway.core.training.file import builtins
+from gridleeway.core.training.content.file import builtins
 from gridleeway.main import main
 from support.drills import SAMPLE, edited
 

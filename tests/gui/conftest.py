@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from gridleeway.gui import documents, prompts, recovery
-from gridleeway.gui.runtime import responsive
+from gridleeway.gui.files import documents, prompts, recovery
+from gridleeway.gui.process.runtime import responsive
 from gridleeway.gui.state import picture, probing
 from support.window import User
 

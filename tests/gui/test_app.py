@@ -5,7 +5,7 @@ import sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMessageBox
 
-from gridleeway.gui.faults import reporting_faults
+from gridleeway.gui.process.faults import reporting_faults
 
 # Closes the window at its first, coarse picture, while the rest is still being computed.
 CLOSE_EARLY = """

@@ -15,8 +15,8 @@ from gridleeway.gui.plot.areas import outline_of
 from gridleeway.gui.plot.layer import Layer, Mark, Scene
 from gridleeway.gui.plot.paint import pen
 from gridleeway.gui.plot.section_plot import SectionPlot
+from gridleeway.gui.process.worker import stop_workers
 from gridleeway.gui.state import probing
-from gridleeway.gui.worker import stop_workers
 from support.window import LEFT, RIGHT
 
 

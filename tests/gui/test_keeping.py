@@ -12,10 +12,10 @@ from gridleeway.core.case.builtin import load_case
 from gridleeway.core.case.write import write_case
 from gridleeway.core.study.file import load_study
 from gridleeway.core.study.model import Pin
-from gridleeway.gui.figure.dialog import ExportDialog
-from gridleeway.gui.palette import DARK
-from gridleeway.gui.settings import Settings
-from gridleeway.gui.worker import stop_workers
+from gridleeway.drawing.palette import DARK
+from gridleeway.gui.export.dialog import ExportDialog
+from gridleeway.gui.files.settings import Settings
+from gridleeway.gui.process.worker import stop_workers
 
 PINS = (Pin("Peak", (10.0, -150.0)),)
 

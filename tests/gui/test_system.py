@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from gridleeway.core.errors import GridleewayError
-from gridleeway.gui.system import check_linux
+from gridleeway.gui.process.system import check_linux
 
 
 def check(environment, missing=(), answers=True):

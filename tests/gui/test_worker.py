@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QObject
 
 from gridleeway.core.errors import GridleewayError
-from gridleeway.gui.worker import FAULT, Worker, stop_workers
+from gridleeway.gui.process.worker import FAULT, Worker, stop_workers
 
 
 @pytest.fixture

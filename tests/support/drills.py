@@ -4,8 +4,8 @@ from functools import cache
 from pathlib import Path
 
 from gridleeway.core.section.engine import Engine
-from gridleeway.core.training.deal import deal
-from gridleeway.core.training.file import FOLDER, load
+from gridleeway.core.training.content.file import FOLDER, load
+from gridleeway.core.training.drills.deal import deal
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 SAMPLE = FIXTURES / "version1.drill.toml"

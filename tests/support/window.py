@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
 from gridleeway.core.section.engine import Engine
-from gridleeway.gui.settings import Settings
+from gridleeway.gui.files.settings import Settings
 from gridleeway.gui.window import MainWindow
 
 PATIENCE_MS = 60_000

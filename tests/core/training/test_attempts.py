@@ -6,7 +6,9 @@ from dataclasses import replace
 import pytest
 
 from gridleeway.core.errors import GridleewayError
-from gridleeway.core.training.attempts import (
+from gridleeway.core.training.content.file import load
+from gridleeway.core.training.drills.call import Answer
+from gridleeway.core.training.learner.attempts import (
     best_of,
     load_attempt,
     load_attempts,
@@ -14,9 +16,7 @@ from gridleeway.core.training.attempts import (
     save_class_list,
     to_resume,
 )
-from gridleeway.core.training.call import Answer
-from gridleeway.core.training.file import load
-from gridleeway.core.training.sitting import Sitting
+from gridleeway.core.training.learner.session import Sitting
 from support.drills import ENGINE, FIXTURES, SAMPLE, builtin
 
 FROZEN = FIXTURES / "version1.attempt.json"

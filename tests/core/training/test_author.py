@@ -10,11 +10,11 @@ from gridleeway.core.errors import GridleewayError
 from gridleeway.core.section.axes import Axis
 from gridleeway.core.section.request import Request
 from gridleeway.core.study.model import Study
-from gridleeway.core.training import restore
-from gridleeway.core.training.author import Choices, make_drill
-from gridleeway.core.training.check import check
-from gridleeway.core.training.deal import deal
-from gridleeway.core.training.file import load
+from gridleeway.core.training.authoring.author import Choices, make_drill
+from gridleeway.core.training.authoring.check import check
+from gridleeway.core.training.content.file import load
+from gridleeway.core.training.drills import restore
+from gridleeway.core.training.drills.deal import deal
 from support.drills import ENGINE, builtin, dealt
 
 

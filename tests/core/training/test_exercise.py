@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from gridleeway.core.training.content.file import builtins
 from gridleeway.core.training.exercise import Exercise, ghost_request
-from gridleeway.core.training.file import builtins
 from support.drills import ENGINE, builtin
 from support.oracle import worst_excess
 

@@ -1,9 +1,9 @@
 import pytest
 
 from gridleeway.core.errors import GridleewayError
-from gridleeway.core.training.check import check
-from gridleeway.core.training.file import builtins, load, load_folder
-from gridleeway.core.training.model import KINDS, LEVELS, Drill
+from gridleeway.core.training.authoring.check import check
+from gridleeway.core.training.content.file import builtins, load, load_folder
+from gridleeway.core.training.content.model import KINDS, LEVELS, Drill
 from support.drills import ENGINE, FIXTURES, SAMPLE, edited
 
 LESSON = FIXTURES / "version1.lesson.toml"

@@ -5,14 +5,14 @@ import pytest
 import shapely
 
 from gridleeway.core.section.engine import Engine
-from gridleeway.core.training import call, ride
-from gridleeway.core.training.deal import deal, naive_run, reference_run
-from gridleeway.core.training.debrief import debrief_run
-from gridleeway.core.training.file import builtins
-from gridleeway.core.training.hint import advice
-from gridleeway.core.training.run import Run
-from gridleeway.core.training.scenario import TICKS_PER_SECOND
-from gridleeway.core.training.score import FAILED_MOST, score_calls, score_run
+from gridleeway.core.training.content.file import builtins
+from gridleeway.core.training.drills import call, ride
+from gridleeway.core.training.drills.deal import deal, naive_run, reference_run
+from gridleeway.core.training.drills.debrief import debrief_run
+from gridleeway.core.training.drills.score import FAILED_MOST, score_calls, score_run
+from gridleeway.core.training.simulation.hint import advice
+from gridleeway.core.training.simulation.run import Run
+from gridleeway.core.training.simulation.scenario import TICKS_PER_SECOND
 from support.drills import builtin, dealt
 from support.oracle import worst_excess
 

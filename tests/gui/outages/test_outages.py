@@ -10,8 +10,8 @@ from PySide6.QtTest import QTest
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.screening import run
 from gridleeway.core.section.axes import Axis
-from gridleeway.gui.figure.caption import caption_of
-from gridleeway.gui.figure.dialog import UNSCREENED, ExportDialog
+from gridleeway.drawing.figure.caption import caption_of
+from gridleeway.gui.export.dialog import UNSCREENED, ExportDialog
 from support.window import LEFT, RIGHT
 
 

@@ -4,13 +4,14 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from gridleeway.core.training import call
-from gridleeway.core.training.attempts import load_attempts
-from gridleeway.core.training.deal import reference_run
-from gridleeway.core.training.file import FOLDER
-from gridleeway.core.training.scenario import TICKS_PER_SECOND
-from gridleeway.gui.training import make_dialog, pilot
-from gridleeway.gui.worker import Worker
+from gridleeway.core.training.content.file import FOLDER
+from gridleeway.core.training.drills import call
+from gridleeway.core.training.drills.deal import reference_run
+from gridleeway.core.training.learner.attempts import load_attempts
+from gridleeway.core.training.simulation.scenario import TICKS_PER_SECOND
+from gridleeway.gui.process.worker import Worker
+from gridleeway.gui.training.drill import clock as pilot
+from gridleeway.gui.training.library import make_dialog
 from support.drills import EASY, dealt, edited
 from support.window import LEFT
 

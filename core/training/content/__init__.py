@@ -1,0 +1,1 @@
+"""Lessons and drills as their files state them."""

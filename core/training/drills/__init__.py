@@ -1,0 +1,1 @@
+"""The kinds of drill: dealing, scoring and debriefing them."""

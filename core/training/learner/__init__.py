@@ -1,0 +1,1 @@
+"""One learner's work: the drill in hand, and the attempts on disk."""

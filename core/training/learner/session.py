@@ -1,0 +1,206 @@
+"""One learner at one drill: it takes their actions and keeps the attempt on disk as it goes.
+
+Use a sitting from one thread. Its snapshots are immutable and may go to any.
+"""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Point
+from ...errors import GridleewayError
+from ...network.limits import Limit, Reading
+from ...progress import Progress, silent
+from ...section.engine import Engine
+from ..content.model import Drill
+from ..drills import call
+from ..drills.deal import deal, restage
+from ..drills.debrief import Debrief, Event, call_event, debrief_calls, debrief_run
+from ..simulation.field import as_point
+from ..simulation.hint import advice
+from ..simulation.run import Moment, Run
+from ..simulation.scenario import TICKS_PER_SECOND, Scenario
+from .attempts import Attempt, save_attempt
+
+SAVE_TICKS = 2 * TICKS_PER_SECOND
+HINT_TICKS = 5 * TICKS_PER_SECOND  # for which its arrow stays
+FORECAST_SECONDS = 5
+SCOUT_STEP = 0.025  # of the way to the point
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    scenario: Scenario
+    attempt: Attempt
+    opening: tuple[Reading, ...]  # the meters at the start, before any trip
+    moments: tuple[Moment, ...] = ()
+    forecast: float | None = None  # of the drifting axis
+    called: tuple[tuple[call.Question, Event], ...] = ()
+    choices: tuple[Limit, ...] = ()
+    scout: Point | None = None
+    scout_limit: Point | None = None  # how far the scout may go
+    meters: tuple[Reading, ...] = ()  # at the scout
+    hint: str = ""
+    aim: Point | None = None  # where the hint points
+    debrief: Debrief | None = None
+    problem: str = ""
+
+    @property
+    def aids(self) -> str:
+        return self.attempt.aids or self.scenario.drill.aids
+
+
+class Sitting:
+    def __init__(
+        self, scenario: Scenario, attempt: Attempt, folder: Path, progress: Progress = silent
+    ) -> None:
+        """An attempt that was begun goes on from where it stopped."""
+        self._scenario, self._folder = scenario, folder
+        task, gauge = scenario.task, scenario.intact.gauge
+        self._questions = [call.question(scenario.stage, task.start, at, progress) for at in task.points]
+        self._reach = call.SCOUTED
+        self._run: Run | None = None
+        self._hinted = -1  # the tick of the last hint
+        self.snapshot = Snapshot(scenario, attempt, gauge.meters(gauge.rooms(np.array([task.start]))[0]))
+        if self._questions:
+            self._show(choices=call.choices(scenario.stage))
+            self._show_calls()
+        else:
+            ticks = (
+                round((attempt.seconds or 0) * TICKS_PER_SECOND) if attempt.result == "unfinished" else None
+            )
+            self._run = Run.played(scenario, attempt.orders, ticks, progress)
+            self._show_run(progress)
+        self._saved = self.snapshot.attempt  # so that looking at an attempt never rewrites it
+        debrief = self.snapshot.debrief
+        if debrief and attempt.score not in (None, debrief.score.total):
+            self._show(problem=f"It was recorded with {attempt.score} points: its case or file has changed.")
+
+    @classmethod
+    def begin(
+        cls,
+        drill: Drill,
+        learner: str,
+        seed: int,
+        aids: str,
+        folder: Path,
+        engine: Engine,
+        progress: Progress = silent,
+    ) -> "Sitting":
+        scenario = deal(drill, seed, engine, progress)
+        return cls(
+            scenario, Attempt.at(drill, learner, seed=seed, aids=aids, task=scenario.task), folder, progress
+        )
+
+    @classmethod
+    def reopen(
+        cls, attempt: Attempt, folder: Path, drills: Path, engine: Engine, progress: Progress = silent
+    ) -> "Sitting":
+        """Scored afresh from the learner's recorded actions."""
+        drill = attempt.read_drill(drills)
+        if attempt.task is None or drill.kind != attempt.kind:
+            raise GridleewayError("The attempt's record does not match its drill.")
+        return cls(restage(drill, attempt.task, engine, progress), attempt, folder, progress)
+
+    def advance(self, order: Point, ticks: int = 1, progress: Progress = silent) -> None:
+        if self._run and not self._run.ending:
+            before = self._run.now.tick
+            self._run.advance(order, ticks, progress)
+            if self._run.now.tick > self._hinted + HINT_TICKS:
+                self._show(aim=None)
+            self._show_run(progress)
+            if self._run.ending or before // SAVE_TICKS != self._run.now.tick // SAVE_TICKS:
+                self.save()
+
+    def scout(self, near: Point) -> None:
+        """Read the meters at the nearest point of the line that may be scouted."""
+        scenario, asked = self._scenario, self._asked
+        if asked is None:
+            return
+        field, gauge, start = scenario.stage.field, scenario.stage.gauge, scenario.task.start
+        along, offset = field.unit(asked.point) - field.unit(start), field.unit(near) - field.unit(start)
+        share = np.clip(offset @ along / (along @ along), 0, self._reach)
+        point, limit = (as_point(start + s * np.subtract(asked.point, start)) for s in (share, self._reach))
+        (rooms,) = gauge.rooms(np.array([point]))
+        meters = (
+            () if np.isnan(rooms[-1]) else tuple(gauge.reading(side, rooms[side]) for side in gauge.panel)
+        )
+        self._show(scout=point, scout_limit=limit, meters=meters)
+
+    def step_scout(self, heading: Point) -> None:
+        """A step along the line, whichever way is nearer to an arrow key's heading."""
+        if self._asked and self.snapshot.scout:
+            line = np.subtract(self._asked.point, self._scenario.task.start)
+            self.scout(as_point(self.snapshot.scout + SCOUT_STEP * np.sign(line @ heading) * line))
+
+    def answer(self, answer: call.Answer) -> None:
+        if self._asked:
+            self._note(answers=(*self.snapshot.attempt.answers, answer))
+            self._reach = call.SCOUTED
+            self._show(hint="")
+            self._show_calls()
+            self.save()
+
+    def hint(self) -> None:
+        """The instructor's next hint, if one is left, and the engine's own."""
+        if self.snapshot.debrief or self._reach == call.SCOUTED_WITH_HINT:
+            return
+        taken, aim = self.snapshot.attempt.hints, None
+        if self._run:
+            words, aim = advice(self._run)
+            self._hinted = self._run.now.tick
+        else:
+            self._reach, words = call.SCOUTED_WITH_HINT, "You may now scout three quarters of the way."
+            self.scout(self._questions[len(self.snapshot.called)].point)
+        self._show(hint=" ".join([*self._scenario.drill.hints[taken : taken + 1], words]), aim=aim)
+        self._note(hints=taken + 1)
+        self.save()
+
+    def save(self) -> None:
+        """A folder that cannot be written is reported, and does not stop the drill."""
+        if self._run:
+            self._note(orders=tuple(self._run.orders))
+        attempt = self.snapshot.attempt
+        if attempt != self._saved:
+            try:
+                save_attempt(attempt, self._folder)
+                self._saved = attempt
+            except GridleewayError as error:
+                self._show(problem=f"This attempt is not being kept. {error}")
+
+    @property
+    def _asked(self) -> call.Question | None:
+        return next(iter(self._questions[len(self.snapshot.attempt.answers) :]), None)
+
+    def _show_run(self, progress: Progress) -> None:
+        run, scenario = self._run, self._scenario
+        assert run is not None
+        now = run.now
+        forecast = float(scenario.drift_at(now.seconds + FORECAST_SECONDS)) if scenario.task.drift else None
+        self._show(moments=tuple(run.moments), forecast=forecast)
+        self._note(seconds=now.seconds, seconds_outside=now.seconds_outside, moved=round(now.moved, 3))
+        if run.ending:
+            debrief = debrief_run(run, self.snapshot.attempt.hints, progress)
+            self._note(first_broken=debrief.events[0].limit.label if debrief.events else "")
+            self._finish(debrief)
+
+    def _show_calls(self) -> None:
+        attempt = self.snapshot.attempt
+        pairs = enumerate(zip(self._questions, attempt.answers, strict=False))
+        self._show(called=tuple((asked, call_event(at, asked, given)) for at, (asked, given) in pairs))
+        if self._asked:
+            self.scout(self._asked.point)
+        else:
+            self._finish(debrief_calls(self._scenario, self._questions, attempt.answers, attempt.hints))
+
+    def _finish(self, debrief: Debrief) -> None:
+        self._show(debrief=debrief)
+        self._note(result="passed" if debrief.score.passed else "failed", score=debrief.score.total)
+
+    def _show(self, **fields: Any) -> None:
+        self.snapshot = replace(self.snapshot, **fields)
+
+    def _note(self, **fields: Any) -> None:
+        self._show(attempt=replace(self.snapshot.attempt, **fields))

@@ -1,0 +1,1 @@
+"""The grid that a learner plays on, in simulated time."""

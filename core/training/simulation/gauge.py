@@ -1,0 +1,128 @@
+"""The AC power flow as a learner's meters. Every score and every verdict of a drill comes from here."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from random import Random
+
+import numpy as np
+
+from ...arrays import Floats, Point
+from ...network.limits import TOLERANCE, Limit, Reading
+from ...progress import Progress, silent
+from ...trueset.continuation import solve_at
+from ...trueset.plane import Plane
+from ...trueset.solver import Solver
+from .field import Field, as_point
+
+METERS = 6
+FEWEST_METERS = 4
+SPACING = 0.002  # between the power flows along a move, as a share of the view
+ALARMS = ((0.0, "broken"), (0.06, "urgent"), (0.18, "warning"))  # below these shares of a meter's room
+NOSE = Limit("solvability")
+
+
+@dataclass(frozen=True)
+class Exit:
+    """Where a straight line first leaves the feasible set."""
+
+    share: float  # of the line
+    point: Point
+    limit: Limit
+
+
+class Gauge:
+    """A *room* is how far one side of one limit is from breaking, in per unit; upper sides come first.
+
+    A meter's margin is its room as a share of the most that it has anywhere on the field. A share of
+    the limit's own range would sound alarms all day on a grid that is run near its limits.
+    """
+
+    def __init__(self, plane: Plane, field: Field, progress: Progress = silent) -> None:
+        self._solver, self._table, self._field = Solver(plane), plane.table, field
+        self.limit = cache(self._limit)
+        # A limit that bounds the field all round has its room only in the middle.
+        rooms = self.rooms(np.r_[field.rim(0.1), field.scatter(Random(0), 30)], progress)
+        rooms = rooms[~np.isnan(rooms).any(axis=1)]
+        most = rooms.max(axis=0, initial=0.0)
+        finite = np.flatnonzero(np.isfinite(most))
+        self._moving = finite[most[finite] - rooms[:, finite].min(axis=0, initial=np.inf) > 100 * TOLERANCE]
+        self._scale = np.where(np.isfinite(most), np.maximum(most, 1e-3), 1.0)
+        shares = rooms[:, self._moving] / self._scale[self._moving]
+        met = Counter(int(self._moving[row.argmin()]) for row in shares if row.min(initial=1) < 0.05)
+        nearest = self._moving[np.argsort(shares.min(axis=0, initial=1), kind="stable")[:FEWEST_METERS]]
+        self._watched = list(met)
+        shown = list(dict.fromkeys([*(side for side, _ in met.most_common()), *nearest.tolist()]))
+        self.panel = sorted(shown[: min(METERS, max(FEWEST_METERS, len(met)))], key=self._order)
+
+    def rooms(self, points: Floats, progress: Progress = silent) -> Floats:
+        """(points, sides). All NaN at a point that has no solution."""
+        solutions, reached = solve_at(self._solver, np.array(points, float), progress)
+        values = self._solver.values(solutions)
+        rooms = np.c_[self._table.upper - values, values - self._table.lower, np.full(len(values), np.inf)]
+        rooms[~reached] = np.nan  # the last column is there to hold this when no limit is switched on
+        return rooms
+
+    def between(self, start: Floats | Point, end: Floats | Point) -> Floats:
+        """The points at which a move is judged. The last is its end."""
+        count = max(1, math.ceil(min(self._field.distance(start, end), 4) / SPACING))
+        return np.linspace(start, end, count + 1)[1:] if count > 1 else np.array([end])
+
+    def first_exit(self, start: Point, end: Point, progress: Progress = silent) -> Exit | None:
+        points = np.r_[[start], self.between(start, end)]
+        rooms = self.rooms(points, progress)
+        outside = np.flatnonzero(~(rooms >= -TOLERANCE).all(axis=1))
+        if not outside.size:
+            return None
+        at = int(outside[0])
+        sides = np.flatnonzero(rooms[at] < -TOLERANCE)
+        before = rooms[max(at - 1, 0), sides]
+        crossings = before / (before - rooms[at, sides]) if at else rooms[at, sides]
+        limit = self.limit(int(sides[crossings.argmin()])) if sides.size else NOSE
+        return Exit(at / (len(points) - 1), as_point(points[at]), limit)
+
+    def margin(self, rooms: Floats) -> float:
+        """The least of any limit that is broken or that bounds the field."""
+        sides = [*self._watched, *np.flatnonzero(rooms < -TOLERANCE)]
+        return float((rooms[sides] / self._scale[sides]).min(initial=1.0))
+
+    def meters(self, rooms: Floats, kept: Iterable[int] = ()) -> tuple[Reading, ...]:
+        """The panel in its fixed order. A limit in alarm that is not on it takes the calmest one's place.
+
+        The `kept` sides are treated as in alarm, so that a meter does not vanish when its limit is mended.
+        """
+        if np.isnan(rooms[-1]):
+            return ()
+        margins, shown = rooms / self._scale, list(self.panel)
+        broken = np.flatnonzero(rooms < -TOLERANCE)
+        alarmed = {side for side in self._watched if margins[side] < ALARMS[-1][0]}
+        alarmed.update(kept, broken[np.argsort(margins[broken])[:METERS]].tolist())
+        for side in sorted(alarmed - set(shown), key=margins.__getitem__):
+            if len(shown) < METERS:
+                shown.append(side)
+            elif margins[side] < margins[shown].max():
+                shown[int(margins[shown].argmax())] = side
+        return tuple(self.reading(side, rooms[side]) for side in shown)
+
+    def reading(self, side: int, room: float) -> Reading:
+        table, limit = self._table, self.limit(side)
+        row, upper = side % len(table), side < len(table)
+        bound = float((table.upper if upper else table.lower)[row])
+        unit = {"v": 1.0, "angle": 180 / math.pi}.get(limit.kind, table.network.base_mva)
+        margin = (room if room < -TOLERANCE else max(room, 0.0)) / self._scale[side]
+        return Reading(
+            limit, float(bound - room if upper else bound + room) * unit, bound * unit, float(margin)
+        )
+
+    def _limit(self, side: int) -> Limit:
+        return self._table.limit(side % len(self._table), side < len(self._table))
+
+    def _order(self, side: int) -> tuple[int, int]:
+        return side % len(self._table), side
+
+
+def alarm_of(margin: float) -> str:
+    """A name from `ALARMS`, or nothing."""
+    return next((name for below, name in ALARMS if margin < below), "")

@@ -1,0 +1,1 @@
+"""What a picture shows, apart from any window. Nothing here imports Qt."""

@@ -1,0 +1,1 @@
+"""The dialog that exports a figure or its data."""

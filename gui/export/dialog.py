@@ -1,0 +1,266 @@
+"""Exporting from the window. All drawing and writing happens on worker threads."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import QCoreApplication, QSettings, Qt
+from PySide6.QtGui import QGuiApplication, QImage, QShowEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QFileDialog,
+    QHBoxLayout,
+    QLabel,
+    QMenu,
+    QMessageBox,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+from shiboken6 import isValid
+
+from ...core.errors import GridleewayError
+from ...core.export.data import FORMATS as DATA_FORMATS
+from ...core.export.data import save_data, save_inequalities
+from ...core.screening.report import save_secure_inequalities
+from ...core.screening.secure import Secure
+from ...drawing.figure.caption import caption_of
+from ...drawing.figure.options import FigureOptions
+from ...drawing.figure.picture import Picture
+from ..process.worker import Worker
+from .form import OptionsForm, remembered_options
+from .preview import Preview
+
+UNFINISHED = "This picture was still being computed. Close and export again for the finished one."
+UNSCREENED = "Not every ticked outage is screened yet, so the figure has no secure region."
+
+_Result = TypeVar("_Result")
+
+
+class ExportDialog(QDialog):
+    """Exports the picture as it was when the dialog opened."""
+
+    def __init__(self, picture: Picture, parent: QWidget | None = None, screening: bool = False) -> None:
+        """`screening` says that outages are listed whose secure region is not ready."""
+        super().__init__(parent)
+        self.setWindowTitle("Export")
+        self.picture = picture
+        self.form, self.preview = OptionsForm(), Preview()
+        self.status = QLabel(UNSCREENED if screening else "" if picture.section.final else UNFINISHED)
+        self.status.setTextFormat(Qt.TextFormat.PlainText)
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)  # a long file name
+        self._busy, self._drawable = False, True
+        self._closing: int | None = None  # the result to close with, once the file is written
+
+        self.save_button = _button("&Save Figure…", "Write the figure to a file", self._ask_figure)
+        self.copy_button = _button("&Copy Image", "Put the figure on the clipboard", self._copy_image)
+        self.caption_button = _button("Copy Capti&on", "Put its words on the clipboard", self._copy_caption)
+        self.data_button = _button("Save &Data…", "Every polygon and curve, as CSV or JSON", self._ask_data)
+        self.inequalities_button = _button(
+            "Save &Inequalities…", "The convex restriction as A·p ≤ b, as CSV or JSON", self._ask_inequalities
+        )
+        self.close_button = _button("Close", "", self.reject)
+        self._lay_out()
+        self._enable()
+        self.form.changed.connect(self._redraw)
+        self.preview.resized.connect(self._redraw)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._redraw()
+
+    def done(self, result: int) -> None:
+        if self._busy:  # a failure to write must still be seen
+            self._closing = result
+            return
+        _worker("preview").cancel()
+        if self._drawable:  # copying from the menu uses these too
+            self.form.remember()
+        super().done(result)
+
+    def _lay_out(self) -> None:
+        side, top, buttons, whole = QVBoxLayout(), QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        side.addWidget(self.form)
+        side.addStretch()
+        top.addLayout(side)
+        top.addWidget(self.preview, 1)
+        buttons.addWidget(self.data_button)
+        buttons.addWidget(self.inequalities_button)
+        buttons.addStretch()
+        for button in (self.caption_button, self.copy_button, self.save_button, self.close_button):
+            buttons.addWidget(button)
+        whole.addLayout(top, 1)
+        whole.addWidget(self.status)
+        whole.addLayout(buttons)
+
+    def _enable(self) -> None:
+        region = self.picture.section.restriction
+        for button, possible in (
+            (self.save_button, self._drawable),
+            (self.copy_button, self._drawable),
+            (self.data_button, True),
+            (self.inequalities_button, region is not None and region.area > 0),
+        ):
+            button.setEnabled(possible and not self._busy)
+
+    def _redraw(self) -> None:
+        if not self.isVisible():
+            return
+        picture, options = self.picture, self.form.options
+        dpi = self.preview.fitting_dpi(options)
+        options = replace(options, dpi=min(dpi, options.dpi) if self.form.form == "png" else dpi)
+        _worker("preview").submit(lambda _: _image(picture, options), self._previewed, self._previewed)
+
+    def _previewed(self, result: QImage | GridleewayError) -> None:
+        if not isValid(self):  # it went with its window
+            return
+        self._drawable = isinstance(result, QImage)
+        if isinstance(result, QImage):
+            self.preview.show_image(result)
+        else:
+            self.preview.show_message(str(result))
+        self._enable()
+
+    def _ask_figure(self) -> None:
+        picture, options = self.picture, self.form.options
+        self._ask("Save Figure", "", (self.form.form,), lambda path: _save_figure(picture, path, options))
+
+    def _ask_data(self) -> None:
+        self._ask("Save Data", "", DATA_FORMATS, partial(save_data, self.picture.section))
+
+    def _ask_inequalities(self) -> None:
+        """Beside a secure region, the intact one's inequalities must not be taken for its own."""
+        secure, button = self.picture.secure, self.inequalities_button
+        if secure is None:
+            self._ask_restriction()
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        proved = menu.addAction("Secure and Certified…", partial(self._ask_secure, secure))
+        proved.setEnabled(secure.certified.area > 0)
+        menu.addAction("Intact Grid Only…", self._ask_restriction)
+        menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
+
+    def _ask_restriction(self) -> None:
+        save = partial(save_inequalities, self.picture.section)
+        self._ask("Save Inequalities", "-inequalities", DATA_FORMATS, save)
+
+    def _ask_secure(self, secure: Secure) -> None:
+        save = partial(save_secure_inequalities, self.picture.section, secure)
+        self._ask("Save the Secure Region's Inequalities", "-secure-inequalities", DATA_FORMATS, save)
+
+    def _ask(self, title: str, ending: str, forms: tuple[str, ...], save: Callable[[Path], None]) -> None:
+        request, filters = self.picture.section.request, {f"{f.upper()} (*.{f})": f for f in forms}
+        name = re.sub(r"\W+", "-", f"{request.case.name[:60]} {request.axes[0]} {request.axes[1]}")
+        chooser = QFileDialog(self, title, str(QSettings().value("export/folder", "")))
+        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        chooser.setNameFilters(list(filters))
+        chooser.setDefaultSuffix(forms[0])
+        chooser.selectFile(f"{name.strip('-')[:100]}{ending}.{forms[0]}")
+        chooser.filterSelected.connect(lambda chosen: chooser.setDefaultSuffix(filters[chosen]))
+        chooser.fileSelected.connect(lambda path: self._save(Path(path), save))
+        chooser.open()
+
+    def _save(self, path: Path, save: Callable[[Path], None]) -> None:
+        QSettings().setValue("export/folder", str(path.parent))
+        self._run(f"Saving {path.name}…", lambda: save(path), lambda _: None, f"Saved {path.name}.")
+
+    def _copy_image(self) -> None:
+        picture, options = self.picture, self.form.options
+        self._run("Copying…", lambda: _image(picture, options), _to_clipboard, "Copied the figure.")
+
+    def _copy_caption(self) -> None:
+        QGuiApplication.clipboard().setText(caption_of(self.picture))
+        self.status.setText("Copied the caption.")
+
+    def _run(
+        self, doing: str, work: Callable[[], _Result], use: Callable[[_Result], None], done: str
+    ) -> None:
+        def attempt(_: object) -> _Result | Exception:
+            try:
+                return work()
+            except Exception as error:  # even a fault must come back here, or the dialog would stay busy
+                return error
+
+        def end(result: _Result | Exception) -> None:
+            closing, self._closing, self._busy = self._closing, None, False
+            self._enable()
+            self.status.clear()
+            if isinstance(result, GridleewayError):
+                _warn(self, result)
+            elif isinstance(result, Exception):
+                raise result
+            else:
+                use(result)
+                self.status.setText(done)
+                if closing is not None:
+                    self.done(closing)
+
+        self._busy = True
+        self._enable()
+        self.status.setText(doing)
+        _worker("output").submit(attempt, end, interrupt=False)
+
+
+def copy_figure(picture: Picture, parent: QWidget, done: Callable[[], None]) -> None:
+    """Put the figure on the clipboard with the options last used. Returns at once, and calls `done` later."""
+    options = remembered_options()
+
+    def deliver(image: QImage) -> None:
+        _to_clipboard(image)
+        done()
+
+    _worker("copy").submit(lambda _: _image(picture, options), deliver, lambda error: _warn(parent, error))
+
+
+def _worker(job: str) -> Worker:
+    """These belong to the application, so that closing a dialog need not wait for a drawing."""
+    application = QCoreApplication.instance()
+    assert application is not None
+    worker = application.findChild(Worker, f"figure {job}")
+    if worker is None:
+        worker = Worker(application)
+        worker.setObjectName(f"figure {job}")
+        application.aboutToQuit.connect(worker.close)
+    return worker
+
+
+def _save_figure(picture: Picture, path: Path, options: FigureOptions) -> None:
+    from ...drawing.figure.save import (
+        save_figure,  # so that a worker bears the second that matplotlib takes to load
+    )
+
+    save_figure(picture, path, options)
+
+
+def _image(picture: Picture, options: FigureOptions) -> QImage:
+    from ...drawing.figure.save import render  # likewise
+
+    image = QImage.fromData(render(picture, options, "png"))
+    if image.isNull():  # Qt refuses to read an image of more than 256 MB
+        raise GridleewayError("The image is too large to show or copy: lower the resolution or the size.")
+    return image
+
+
+def _to_clipboard(image: QImage) -> None:
+    QGuiApplication.clipboard().setImage(image)
+
+
+def _warn(parent: QWidget, error: GridleewayError) -> None:
+    box = QMessageBox(QMessageBox.Icon.Warning, "Export", str(error), parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
+def _button(text: str, tip: str, action: Callable[[], None]) -> QPushButton:
+    button = QPushButton(text)
+    button.setToolTip(tip)
+    button.setAutoDefault(False)  # Enter in a number's box only confirms the number
+    button.clicked.connect(action)
+    return button

@@ -1,1 +1,0 @@
-"""Figures for journals and slides, drawn by matplotlib. Only the export dialog needs Qt."""

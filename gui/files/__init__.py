@@ -1,0 +1,1 @@
+"""What the window keeps on disk: studies, recovery files and settings."""

@@ -1,0 +1,166 @@
+"""Opening and saving. Files are read and written on workers, and a failure leaves the study as it was."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from ...core.case.builtin import ALIASES, BUILTINS, load_case
+from ...core.case.read import FILE_PATTERNS
+from ...core.case.write import write_case
+from ...core.progress import Progress
+from ...core.section.axes import Axis
+from ...core.section.examples import Example
+from ...core.section.request import Request
+from ...core.section.suggest import default_axes
+from ...core.study.file import SUFFIX, load_study, save_study
+from ...core.study.model import Study
+from ..process.worker import Worker
+from ..state.controller import Controller
+from ..state.history import Document
+from . import prompts
+from .settings import Settings
+
+ATLAS_BUSES = 300  # up to here the atlas is on at first
+_CASES = " ".join(FILE_PATTERNS)
+FILTERS = f"Cases and studies ({_CASES} *{SUFFIX});;Cases ({_CASES});;Studies (*{SUFFIX});;All files (*)"
+
+
+class Documents(QObject):
+    saved = Signal()
+
+    def __init__(self, controller: Controller, settings: Settings, window: QWidget) -> None:
+        super().__init__(window)
+        self._controller, self._settings, self._window = controller, settings, window
+        self.reader = controller.watch(Worker(self))
+        self.writer = Worker(self)  # not watched: Cancel is for computations
+
+    @property
+    def builtin(self) -> str | None:
+        """The name of the built-in case that is shown, if it is still that case."""
+        step = self._controller.history.present
+        if step is None or step.document.saved is None:
+            return None
+        return step.document.builtin if step.study.request.case == step.document.saved.request.case else None
+
+    def ask_open(self) -> None:
+        if path := prompts.ask_open(self._window, self._folder, FILTERS):
+            self.open(path)
+
+    def open(self, source: str) -> None:
+        """A built-in's name, a case file or a study."""
+
+        def remember() -> None:
+            if self.builtin is None:
+                self._settings.remember(Path(source))
+
+        self.read(partial(_read, source), remember)
+
+    def open_example(self, example: Example) -> None:
+        def read(progress: Progress) -> tuple[Study, Document]:
+            study = Study(example.request(progress))
+            return study, Document(study, builtin=example.case)
+
+        self.read(read)
+
+    def read(
+        self, work: Callable[[Progress], tuple[Study, Document]], then: Callable[[], None] | None = None
+    ) -> None:
+        """`work` runs on the reader's thread, and `then` once its study is shown."""
+
+        def show(opened: tuple[Study, Document]) -> None:
+            self._controller.open(*opened)
+            if then:
+                then()
+
+        def arrived(opened: tuple[Study, Document]) -> None:
+            # Opening can be undone, so a few changed controls are not worth a question.
+            step = self._controller.history.present
+            if step and step.invested:
+                self.protect(partial(show, opened))
+            else:
+                show(opened)
+
+        self.reader.submit(work, arrived, self._controller.report)
+
+    def protect(self, then: Callable[[], object]) -> None:
+        """Go on unless unsaved work would be lost against the user's will."""
+        step = self._controller.history.present
+        answer = (
+            prompts.ask_unsaved(self._window, step.study.request.case.name)
+            if step and step.modified
+            else "discard"
+        )
+        if answer == "save":
+            self.save(then)
+        elif answer:
+            then()
+
+    def save(self, then: Callable[[], object] | None = None, rename: bool = False) -> None:
+        step = self._controller.history.present
+        if step is None:
+            return
+        path = step.document.path
+        if path is None or rename:
+            path = prompts.ask_save(self._window, "Save Study", path or self.suggestion(SUFFIX), "Studies")
+        if path is None:
+            return
+
+        builtin = self.builtin
+
+        def done(_: None) -> None:
+            step.document.saved, step.document.path, step.document.builtin = step.study, path, builtin
+            self._wrote(path)
+            self.saved.emit()
+            if then:
+                then()
+
+        self.writer.submit(self.writing(path), done, self._controller.report, interrupt=False)
+
+    def writing(self, path: Path) -> Callable[[Progress], None]:
+        """The job that writes the study as it is now."""
+        study, picture = self._controller.study, self._controller.picture
+        base_point = picture.current.base_point if picture.current else None
+        ghost_base_point = picture.ghost_base_point
+        return lambda progress: save_study(study, path, base_point, ghost_base_point)
+
+    def save_case(self) -> None:
+        """At the base point that is shown."""
+        section = self._controller.picture.current
+        if section and (
+            path := prompts.ask_save(self._window, "Save Case", self.suggestion("_base.m"), "MATPOWER cases")
+        ):
+            self.writer.submit(
+                lambda progress: write_case(section.base_point.case, path),
+                lambda _: self._wrote(path),
+                self._controller.report,
+                interrupt=False,
+            )
+
+    @property
+    def _folder(self) -> Path:
+        return next((path.parent for path in self._settings.recent), Path.home())
+
+    def suggestion(self, ending: str) -> Path:
+        return self._folder / (re.sub(r"[^\w-]+", "_", self._controller.study.request.case.name) + ending)
+
+    def _wrote(self, path: Path) -> None:
+        self._settings.remember(path)
+        self._controller.noticed.emit("error", None)
+        self._controller.announced.emit(f"Saved {path.name}")
+
+
+def _read(source: str, progress: Progress) -> tuple[Study, Document]:
+    progress("Reading the file", 0.0)
+    if source.lower().endswith((SUFFIX, ".json")):
+        study = load_study(source, progress)
+        return study, Document(study, Path(source).absolute())
+    case, builtin = load_case(source, progress), BUILTINS.get(ALIASES.get(source.lower(), source.lower()))
+    if builtin and case.name != builtin.name:  # a file or folder of the user's has that name
+        builtin = None
+    x, y = map(Axis.parse, builtin.axes) if builtin else default_axes(case)
+    study = Study(Request(case, (x, y), atlas=len(case.bus) <= ATLAS_BUSES))
+    return study, Document(study, builtin=builtin.name if builtin else None)

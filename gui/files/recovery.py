@@ -1,0 +1,96 @@
+"""Keeping unsaved work in a study file of its own, and offering it back after a crash."""
+
+import logging
+import uuid
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer
+
+from ...core.progress import Progress
+from ...core.study.file import SUFFIX, load_study
+from ...core.study.model import Study
+from ..process.worker import Worker
+from ..state.controller import Controller, Notice
+from ..state.history import Document
+from .documents import Documents
+
+DELAY_MS = 1500
+
+
+class Recovery(QObject):
+    """Each window holds a lock beside its file. A file whose lock can be taken has lost its window."""
+
+    def __init__(self, controller: Controller, documents: Documents, folder: Path) -> None:
+        super().__init__(documents)
+        self._controller, self._documents = controller, documents
+        with suppress(OSError):  # the first write will say so in the log
+            folder.mkdir(parents=True, exist_ok=True)
+        self.path = folder / f"{uuid.uuid4().hex}{SUFFIX}"
+        self._locks = {self.path: _lock(self.path)}
+        self._restored: dict[Document, Path] = {}
+        self.worker = Worker(self)
+        self._delay = QTimer(self, singleShot=True, interval=DELAY_MS)
+        self._delay.timeout.connect(self.keep)
+        controller.study_changed.connect(self._delay.start)
+        documents.saved.connect(self.keep)
+
+    def offer(self) -> None:
+        """The first file left by a crash, if there is one."""
+        for path in sorted(self.path.parent.glob(f"*{SUFFIX}")):
+            if path not in self._locks and (lock := _lock(path)):
+                self._locks[path] = lock
+                actions = ("Restore", partial(self._restore, path)), ("Discard", partial(self._discard, path))
+                text = "Gridleeway did not close properly, and there is unsaved work from then."
+                self._controller.noticed.emit("recovery", Notice(text, "warning", actions))
+                return
+        self._controller.noticed.emit("recovery", None)
+
+    def keep(self) -> None:
+        step = self._controller.history.present
+        if step is None:
+            return
+
+        def kept(_: object) -> None:
+            if old := self._restored.pop(step.document, None):  # now it is safe in another file
+                _remove(old)
+
+        work = self._documents.writing(self.path) if step.modified else lambda progress: _remove(self.path)
+        self.worker.submit(work, kept, lambda error: logging.getLogger(__name__).warning("%s", error))
+
+    def close(self) -> None:
+        """After the workers have stopped. Files that were offered and left alone stay for next time."""
+        self._delay.stop()
+        for path in (self.path, *self._restored.values()):
+            _remove(path)
+        for lock in self._locks.values():
+            if lock:
+                lock.unlock()
+
+    def _restore(self, path: Path) -> None:
+        document = Document(None)
+
+        def read(progress: Progress) -> tuple[Study, Document]:
+            return load_study(path, progress), document
+
+        def opened() -> None:
+            self._restored[document] = path
+            self.offer()
+
+        self._documents.read(read, opened)
+
+    def _discard(self, path: Path) -> None:
+        _remove(path)
+        self.offer()
+
+
+def _lock(path: Path) -> QLockFile | None:
+    lock = QLockFile(str(path.with_suffix(".lock")))
+    lock.setStaleLockTime(0)  # only the death of its process frees it, however old it is
+    return lock if lock.tryLock(0) else None
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()

@@ -1,0 +1,1 @@
+"""The process around the window: the display, threads, timing and faults."""

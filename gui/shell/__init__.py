@@ -1,0 +1,1 @@
+"""What surrounds the picture: menus, notices, the status bar and their dialogs."""

@@ -1,0 +1,84 @@
+"""The Help menu's pages."""
+
+from importlib.metadata import version
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QTextBrowser, QVBoxLayout, QWidget
+
+from ...drawing.palette import Palette
+
+
+def show_guide(parent: QWidget, colours: Palette) -> None:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("How to Read This Picture")
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    page = QTextBrowser()
+    page.document().setDocumentMargin(14)
+    page.setHtml(_guide(colours))
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    layout = QVBoxLayout(dialog)
+    layout.addWidget(page)
+    layout.addWidget(buttons)
+    dialog.resize(660, 500)
+    dialog.show()
+
+
+def show_about(parent: QWidget) -> None:
+    QMessageBox.about(
+        parent,
+        "About Gridleeway",
+        f"<h3>Gridleeway {version('gridleeway')}</h3><p>See how far a power grid can be pushed.</p>"
+        "<p>It builds on <i>Convex Restriction of Power Flow Feasibility Sets</i> "
+        "by Lee, Nguyen, Dvijotham and Turitsyn (2019).</p>",
+    )
+
+
+def _guide(c: Palette) -> str:
+    def area(colour: str) -> str:
+        return f"<td width=34 bgcolor={colour}></td>"
+
+    def sign(colour: str, text: str) -> str:
+        return f"<td align=center style='color:{colour}'><b>{text}</b></td>"
+
+    key = (
+        (area(c.feasible), "<b>True feasible set.</b> The AC power flow solves here, within every limit."),
+        (
+            area(c.restriction),
+            "<b>Convex restriction.</b> Proved feasible, as is the line between any two of its points.",
+        ),
+        (area(c.atlas), "<b>Atlas.</b> Many restrictions together: proved, but not convex."),
+        (sign(c.base, "●"), "<b>Base point.</b> Where the grid stands now."),
+        (
+            sign(c.curves["v"], "━ ╍"),
+            "<b>A limit is just met.</b> Upper limits are solid, lower ones dashed. "
+            "Those that bound the feasible set are labelled; hover over a faint one for its name.",
+        ),
+        (
+            sign(c.curves["solvability"], "━━"),
+            "<b>Solvability boundary.</b> Beyond it the voltage collapses.",
+        ),
+    )
+    verdicts = {
+        "certified": "proved feasible",
+        "feasible": "a power flow solves within the limits, but the proof does not reach here",
+        "violated": "a power flow solves, and breaks a limit",
+        "unsolved": "no solution was found",
+    }
+    verdict_rows = "".join(
+        f"<tr><td style='color:{c.verdicts[name]}'><b>{name.title()}</b></td><td>{words}</td></tr>"
+        for name, words in verdicts.items()
+    )
+    return f"""
+        <p>Two injections move along the axes, generation positive and load negative. All else stays at the
+        base point, and the slack bus takes up the difference.</p>
+        <table cellspacing=5>{"".join(f"<tr>{sample}<td>{words}</td></tr>" for sample, words in key)}</table>
+        <h4>The verdict at the marker</h4>
+        <table cellspacing=3>{verdict_rows}</table>
+        <p>A proof holds for the limits that are switched on, in the steady state of the case as modelled.
+        With a load error, the green regions shrink to what bears it; the blue set is for exact loads.</p>
+        <h4>Moving around</h4>
+        <p><b>Click</b> to place the marker, then <b>drag</b> it or use the <b>arrow keys</b>
+        (Shift for long steps). Drag elsewhere to pan, and <b>scroll</b> to zoom. <b>Right-click</b> for a
+        certified path, a new base point or a pin. Click a bus in the network to make it an axis.</p>
+    """

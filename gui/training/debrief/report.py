@@ -1,0 +1,156 @@
+"""A debrief as a PDF. It needs no display, and any thread may call it. Lengths are in points."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from matplotlib.legend_handler import HandlerTuple
+from matplotlib.patches import Ellipse
+
+from ....core.files import write_atomically
+from ....core.study.model import Study
+from ....core.training import words
+from ....core.training.drills.debrief import Debrief, Table, margin_trace
+from ....core.training.drills.score import GOALS, RULES, penalties
+from ....core.training.learner.attempts import Attempt
+from ....core.training.simulation.run import REACH
+from ....drawing.figure.layers import legend_keys
+from ....drawing.figure.options import FigureOptions
+from ....drawing.figure.panel import draw_panel, finish_panels
+from ....drawing.figure.picture import Picture
+from ....drawing.figure.style import figure_style
+from ....drawing.figure.text import Lettering
+from ....drawing.palette import LIGHT
+from ..drill.plot import HIDDEN
+
+WIDTH, HEIGHT, MARGIN = 595.0, 842.0, 48.0  # A4
+SIZE = 8.5
+ABOVE = 20  # the layers of the picture
+GOOD, BAD, REFERENCE = LIGHT.verdicts["certified"], LIGHT.verdicts["violated"], LIGHT.curves["p"]
+
+
+class _Pages:
+    """Things are placed from the top down, on a new page when they do not fit."""
+
+    def __init__(self) -> None:
+        self.figures: list[Figure] = []
+        self._top = 0.0
+
+    def take(self, height: float, with_next: float = 0.0) -> float:
+        """Returns the top of the room taken."""
+        if self._top - height - with_next < MARGIN:
+            self.figures.append(Figure((WIDTH / 72, HEIGHT / 72), dpi=288))
+            FigureCanvasAgg(self.figures[-1])
+            self._top = HEIGHT - MARGIN
+        self._top -= height
+        return self._top + height
+
+    def write(
+        self, text: str, size: float = SIZE, colour: str = LIGHT.text, gap: float = 4, keep: float = 0
+    ) -> None:
+        lettering = Lettering.of(text, size).wrapped(WIDTH - 2 * MARGIN)
+        self._put(lettering, MARGIN, self.take(lettering.size[1] + gap, keep), colour, "left")
+
+    def tables(self, tables: tuple[Table, ...]) -> None:
+        top, half = self.take(1.45 * SIZE * max(map(len, tables)) + 8), WIDTH / 2 - MARGIN + 15
+        for at, table in enumerate(tables):
+            for number, cells in enumerate(table):
+                for cell, x, side in zip(
+                    cells, (0, half - 90, half - 30), ("left", "right", "right"), strict=True
+                ):
+                    place = MARGIN + at * half + x, top - 1.45 * SIZE * number
+                    self._put(Lettering.of(cell, SIZE), *place, LIGHT.text if number else LIGHT.muted, side)
+
+    def axes(self, height: float, below: float) -> Axes:
+        top, left = self.take(height + below), MARGIN + 42
+        box = left / WIDTH, (top - height) / HEIGHT, (WIDTH - MARGIN - left) / WIDTH, height / HEIGHT
+        return self.figures[-1].add_axes(box)
+
+    def _put(self, lettering: Lettering, x: float, top: float, colour: str, side: str) -> None:
+        # By the last line's baseline, so that the cells of a row stand level whatever their letters.
+        place = x / WIDTH, (top - lettering.size[1] + 0.3 * lettering.font.get_size_in_points()) / HEIGHT
+        self.figures[-1].text(
+            *place, lettering.text, va="baseline", ha=side, color=colour, **lettering.keywords
+        )
+
+
+def save_report(attempt: Attempt, debrief: Debrief, path: str | Path) -> None:
+    content = io.BytesIO()
+    with figure_style(FigureOptions(font_size=SIZE, serif=False)), PdfPages(content) as pdf:
+        for figure in _pages(attempt, debrief).figures:
+            pdf.savefig(figure)
+    write_atomically(path, content.getvalue())
+
+
+def _pages(attempt: Attempt, debrief: Debrief) -> _Pages:
+    drill, trip, pages = debrief.scenario.drill, debrief.scenario.task.trip, _Pages()
+    pages.write(drill.title, 17)
+    pages.write(f"{attempt.learner} · {attempt.when}", 10.5, gap=2)
+    pages.write(f"{words.setting(drill, attempt)} · {drill.grid.case}", colour=LIGHT.muted, gap=10)
+    pages.write(drill.brief, gap=8)
+    pages.write(debrief.headline, 13, GOOD if debrief.score.passed else BAD, gap=2)
+    pages.write(f"{words.outage(trip)} tripped. {debrief.summary}" if trip else debrief.summary, gap=8)
+    pages.tables(debrief.tables)
+    _picture(pages.axes(250, 78), debrief)
+    if debrief.moments:
+        _margins(pages.axes(62, 36), debrief)
+    for event in debrief.events:
+        pages.write(event.heading, colour=GOOD if event.good else BAD, gap=1, keep=4 * SIZE)
+        pages.write(event.text)
+    clauses = (f"{clause.name}, {clause.points} points. {clause.how}" for clause in RULES[drill.kind])
+    pages.take(4, 9 * SIZE)
+    for text in (f"To pass: {GOALS[drill.kind]}", *clauses, penalties(drill.kind)):
+        pages.write(text, 0.9 * SIZE, LIGHT.muted, gap=1.5)
+    return pages
+
+
+def _picture(axes: Axes, debrief: Debrief) -> None:
+    stage, task = debrief.scenario.stage, debrief.scenario.task
+    study = Study(stage.section.request, task.view, hidden=HIDDEN["full"])
+    picture = Picture.of(stage.section, study, stage.true_set)
+    panel = draw_panel(axes, picture)
+    axes.set_autoscale_on(False)
+    if debrief.moments:
+        trail, best = (
+            np.array([m.point for m in moments]) for moments in (debrief.moments, debrief.reference)
+        )
+        outside = trail[[moment.outside for moment in debrief.moments]]
+        axes.plot(*best.T, "--", color=REFERENCE, lw=1.6, zorder=ABOVE, label="Reference")
+        if len(outside):
+            axes.plot(*outside.T, "o", color=BAD, ms=3.5, mew=0, zorder=ABOVE + 1, label="Outside the limits")
+        axes.plot(*trail.T, color=LIGHT.text, lw=1.1, zorder=ABOVE, label="Your path")
+    if task.target:
+        size = (2 * REACH * task.view.extent).tolist()
+        axes.add_patch(
+            Ellipse(task.target, *size, fc=LIGHT.highlight, ec=LIGHT.text, zorder=ABOVE - 1, label="Target")
+        )
+    for safe, name, look in ((True, "Safe point", "o"), (False, "Unsafe point", "X")):
+        if points := [asked.point for asked in debrief.questions if asked.safe == safe]:
+            axes.plot(*np.transpose(points), look, color=GOOD if safe else BAD, zorder=ABOVE, label=name)
+    for number, asked in enumerate(debrief.questions, 1):
+        axes.annotate(str(number), asked.point, (5, 3), textcoords="offset points", zorder=ABOVE)
+    axes.plot(*task.start, "o", mfc=LIGHT.background, mec=LIGHT.text, zorder=ABOVE + 2, label="Start")
+    samples, names = axes.get_legend_handles_labels()
+    keys: dict[str, Any] = {**dict(zip(names, samples, strict=True)), **legend_keys([picture])}
+    axes.legend(
+        keys.values(), keys, loc="upper center", bbox_to_anchor=(0.47, -0.12), ncols=4, frameon=False,
+        fontsize=0.85 * SIZE, columnspacing=1.2, labelspacing=0.3, handler_map={tuple: HandlerTuple(None)},
+    )  # fmt: skip
+    figure = axes.figure
+    assert isinstance(figure, Figure)
+    finish_panels(figure, [panel])
+
+
+def _margins(axes: Axes, debrief: Debrief) -> None:
+    for moments, look, colour in ((debrief.reference, "--", REFERENCE), (debrief.moments, "-", LIGHT.text)):
+        seconds, margin = margin_trace(moments).T
+        axes.plot(seconds, 100 * margin, look, color=colour, lw=1.2)
+    low, high = axes.get_ylim()
+    low = min(low, -0.15 * high)
+    axes.axhspan(low, 0, color=BAD, alpha=0.13, lw=0)
+    axes.set(xlabel="Time (s)", ylabel="Least room (%)", xlim=(0, None), ylim=(low, high))

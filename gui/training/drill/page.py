@@ -1,0 +1,192 @@
+"""A drill from its briefing to its debrief. It hands each snapshot to the parts of the page."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from ....core.arrays import Point
+from ....core.errors import GridleewayError
+from ....core.training.content.model import LARGEST_SEED, Drill
+from ....core.training.drills.call import Answer
+from ....core.training.learner.attempts import Attempt
+from ....core.training.learner.session import Sitting, Snapshot
+from ....drawing.palette import LIGHT, Palette
+from ...plot.layer import Scene
+from ...widgets.basic import row
+from ..debrief.replay import Replay
+from ..debrief.side import DebriefSide
+from ..library.store import Shelf
+from ..widgets.parts import Card, column
+from . import sketches, status
+from .bar import DrillBar
+from .call_side import CallSide
+from .clock import Pilot
+from .input import Helm
+from .play_side import PlaySide
+from .plot import DrillPlot
+from .runner import Desk, Opener
+from .status import Status
+
+
+class DrillPage(QWidget):
+    left = Signal()
+    announced = Signal(str)
+
+    def __init__(self, shelf: Shelf) -> None:
+        super().__init__()
+        self.snapshot: Snapshot | None = None
+        self._shelf, self._colours = shelf, LIGHT
+        self._cursor = 0  # in a debrief: the tick or the call that is shown
+        self._failure = ""
+        self.desk, self.plot, self.replay, self.status = Desk(self), DrillPlot(), Replay(), Card(1.15, 1)
+        helm = Helm(self.plot.chart)
+        self.pilot = Pilot(self.desk, helm)
+        self.bar = DrillBar(self.pilot, self.left.emit, self._hint, self._again)
+        self.playing, self.calling = PlaySide(self.pilot.toggle), CallSide(self._answer)
+        self.debriefing, self._sides = DebriefSide(), QStackedWidget()
+        for side in (QWidget(), self.playing, self.calling, self.debriefing):
+            self._sides.addWidget(side)
+        self._sides.setFixedWidth(self.playing.maximumWidth())
+        body = row()
+        body.setSpacing(0)
+        body.addLayout(column(self.status, self.plot, self.replay, spacing=0), 1)
+        body.addWidget(self._sides)
+        self.setLayout(column(self.bar, body, spacing=0))
+        self.setFocusProxy(self.plot)
+
+        self.desk.changed.connect(self._arrive)
+        self.desk.failed.connect(self._empty)
+        self.desk.worker.progressed.connect(self._show_wait)
+        self.pilot.changed.connect(self._follow_pilot)
+        helm.pointed.connect(self._scout)
+        helm.stepped.connect(self._step)
+        helm.spaced.connect(self._toggle_replay)
+        self.replay.moved.connect(self._show_at)
+        self.debriefing.chosen.connect(self._seek)
+        self.debriefing.again.connect(self._again)
+        self.debriefing.varied.connect(partial(self._again, 1))
+        self.debriefing.announced.connect(self.announced)
+
+    def begin(self, drill: Drill, seed: int, aids: str) -> None:
+        self._open(
+            drill.title, partial(Sitting.begin, drill, self._shelf.learner, seed, aids, self._shelf.attempts)
+        )
+
+    def reopen(self, attempt: Attempt) -> None:
+        self._open(attempt.title, partial(Sitting.reopen, attempt, self._shelf.attempts, self._shelf.drills))
+
+    def leave(self) -> None:
+        self._open("", None)
+
+    def set_colours(self, colours: Palette) -> None:
+        self._colours = colours
+        self.replay.set_colours(colours)
+        if self.snapshot and self.snapshot.debrief:
+            self.debriefing.show_debrief(self.snapshot.attempt, self.snapshot.debrief, colours)
+        self._show()
+
+    def _open(self, title: str, opener: Opener | None) -> None:
+        self.bar.show_title(title, "")
+        self.calling.reset()
+        for meters in (self.playing.meters, self.calling.meters):
+            meters.clear()
+        self.desk.open(opener)
+        self._empty()
+
+    def _empty(self, error: GridleewayError | None = None) -> None:
+        self.snapshot, self._failure = None, str(error or "")
+        self.pilot.follow(None)
+        self.replay.stop()
+        self._show()
+
+    def _again(self, further: int = 0) -> None:
+        if self.snapshot:
+            seed = ((self.snapshot.attempt.seed or 0) + further) % (LARGEST_SEED + 1)
+            self.begin(self.snapshot.scenario.drill, seed, self.snapshot.aids)
+
+    def _follow_pilot(self) -> None:
+        self.plot.setFocus()  # the arrow keys must work after Start was pressed by keyboard
+        self._show()
+
+    def _scout(self, point: Point) -> None:
+        if self.snapshot and self.snapshot.choices:
+            self.desk.do(lambda sitting, progress: sitting.scout(point))
+
+    def _step(self, heading: Point) -> None:
+        snapshot, forward = self.snapshot, 1 if sum(heading) > 0 else -1
+        if snapshot and snapshot.debrief:
+            self._seek(self._cursor + forward * (2 if snapshot.moments else 1))
+        elif snapshot and snapshot.choices:
+            self.desk.do(lambda sitting, progress: sitting.step_scout(heading))
+
+    def _toggle_replay(self) -> None:
+        if self.replay.isVisible():
+            self.replay.toggle()
+
+    def _hint(self) -> None:
+        self.pilot.hold()
+        self.desk.do(lambda sitting, progress: sitting.hint())
+
+    def _answer(self, answer: Answer) -> None:
+        self.desk.do(lambda sitting, progress: sitting.answer(answer))
+        self.plot.setFocus()
+
+    def _arrive(self, snapshot: Snapshot) -> None:
+        before, self.snapshot = self.snapshot, snapshot
+        self.pilot.follow(snapshot)
+        if before is None:
+            self.plot.setFocus()
+        if snapshot.problem and snapshot.problem != (before and before.problem):
+            self.announced.emit(snapshot.problem)
+        if snapshot.debrief and not (before and before.debrief):
+            self._cursor = len(snapshot.moments or snapshot.called) - 1
+            self.debriefing.show_debrief(snapshot.attempt, snapshot.debrief, self._colours)
+            if snapshot.moments:
+                self.replay.show_debrief(snapshot.debrief)
+        self._show()
+
+    def _seek(self, at: int) -> None:
+        assert self.snapshot is not None
+        if self.snapshot.moments:
+            self.replay.seek(at)
+        else:
+            self._show_at(at % len(self.snapshot.called))
+
+    def _show_at(self, cursor: int) -> None:
+        self._cursor = cursor
+        self._show()
+
+    def _show_wait(self) -> None:
+        if self.snapshot is None and self.isVisible():
+            self._show()
+
+    def _show(self) -> None:
+        snapshot = self.snapshot
+        self.bar.show_snapshot(snapshot)
+        self.replay.setVisible(bool(snapshot and snapshot.moments and snapshot.debrief))
+        self.status.say(*(self._show_snapshot(snapshot) if snapshot else self._show_nothing()), self._colours)
+
+    def _show_nothing(self) -> Status:
+        colours, stage = self._colours, self.desk.worker.report[0] or "Preparing the drill"
+        self._sides.setCurrentIndex(0)
+        self.plot.show_scene(Scene(message=self._failure or f"{stage}…", colours=colours))
+        heading = "This drill cannot be played" if self._failure else "Preparing…"
+        return Status(heading, "", colours.verdicts["violated" if self._failure else "unsolved"])
+
+    def _show_snapshot(self, snapshot: Snapshot) -> Status:
+        scenario, pilot, colours = snapshot.scenario, self.pilot, self._colours
+        if debrief := snapshot.debrief:
+            self.plot.show_drill(scenario, "full", sketches.replaying(debrief, self._cursor), colours)
+            self._sides.setCurrentWidget(self.debriefing)
+            return status.replaying(debrief, self._cursor, colours)
+        if snapshot.moments:
+            sketch = sketches.playing(snapshot, pilot.order, pilot.begun)
+            self.plot.show_drill(scenario, snapshot.aids, sketch, colours, intact=not pilot.begun)
+            self.playing.show_snapshot(snapshot, pilot.begun, colours)
+            self._sides.setCurrentWidget(self.playing)
+            return status.playing(snapshot, pilot.begun, pilot.running, colours)
+        self.plot.show_drill(scenario, snapshot.aids, sketches.calling(snapshot), colours)
+        self.calling.show_snapshot(snapshot, colours)
+        self._sides.setCurrentWidget(self.calling)
+        return status.calling(snapshot, colours)

@@ -1,0 +1,1 @@
+"""Choosing, making and looking back on lessons and drills."""

@@ -1,0 +1,80 @@
+"""What the training window keeps: the learner's name, the lessons and drills, and the attempts."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from ....core.errors import GridleewayError
+from ....core.progress import Progress
+from ....core.training.content.file import builtins, load, load_folder
+from ....core.training.content.keys import tidy
+from ....core.training.content.model import Drill, Lesson
+from ....core.training.learner.attempts import Attempt, load_attempts
+from ...files.settings import Settings
+from ...process.worker import Worker
+
+
+class Stock(NamedTuple):
+    builtin: tuple[Lesson | Drill, ...] = ()
+    own: tuple[Lesson | Drill, ...] = ()
+    attempts: tuple[Attempt, ...] = ()
+    problems: tuple[str, ...] = ()
+
+
+def drills_folder(settings: Settings) -> Path:
+    """Files in it are listed beside the built-in ones."""
+    return settings.folder / "drills"
+
+
+class Shelf(QObject):
+    changed = Signal()
+
+    def __init__(self, settings: Settings, parent: QObject) -> None:
+        super().__init__(parent)
+        self.stock, self.drills, self.worker = Stock(), drills_folder(settings), Worker(self)
+        self._settings = settings
+        self._opened: list[Path] = []
+
+    @property
+    def learner(self) -> str:
+        return self._settings.text("training/learner")
+
+    def set_learner(self, name: str) -> None:
+        self._settings.put("training/learner", tidy(name))
+        self.changed.emit()
+
+    @property
+    def attempts(self) -> Path:
+        return Path(self._settings.text("training/attempts") or self._settings.folder / "attempts")
+
+    def keep_attempts_in(self, folder: Path) -> None:
+        self._settings.put("training/attempts", str(folder))
+        self.refresh()
+
+    def add(self, path: Path) -> None:
+        self._opened = [*(other for other in self._opened if other != path), path]
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Files are read anew each time, so that an instructor's edit shows at once."""
+        opened, attempts = tuple(self._opened), self.attempts
+        self.worker.submit(lambda progress: _stock(self.drills, opened, attempts, progress), self._arrive)
+
+    def _arrive(self, stock: Stock) -> None:
+        if stock != self.stock:
+            self.stock = stock
+            self.changed.emit()
+
+
+def _stock(drills: Path, opened: tuple[Path, ...], folder: Path, progress: Progress) -> Stock:
+    own, problems = load_folder(drills)
+    for path in opened:
+        try:
+            own.append(load(path))
+        except GridleewayError as error:
+            problems.insert(0, str(error))
+    attempts, unread = load_attempts(folder, progress)
+    return Stock(
+        tuple(builtins()), tuple(dict.fromkeys(own)), tuple(attempts), tuple(dict.fromkeys(problems + unread))
+    )

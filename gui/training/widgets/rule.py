@@ -1,0 +1,29 @@
+"""The scoring rule of one kind of drill, as a small table."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from ....core.training.drills.score import RULES, penalties
+from ...widgets.text import plain_label
+from .parts import clear
+
+
+class Rule(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._kind, self._grid = "", QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(2)
+        self._grid.setColumnStretch(2, 1)
+
+    def show_kind(self, kind: str) -> None:
+        if kind == self._kind:
+            return
+        self._kind, grid, top = kind, self._grid, Qt.AlignmentFlag.AlignTop
+        clear(grid)
+        grid.addWidget(plain_label("How it is scored", role="heading"), 0, 0, 1, 3)
+        for at, clause in enumerate(RULES[kind], 1):
+            grid.addWidget(plain_label(clause.name), at, 0, top)
+            grid.addWidget(plain_label(str(clause.points)), at, 1, top)
+            grid.addWidget(plain_label(clause.how, wrap=True, role="muted"), at, 2)
+        grid.addWidget(plain_label(penalties(kind), wrap=True, role="muted"), len(RULES[kind]) + 1, 0, 1, 3)

@@ -1,0 +1,1 @@
+"""Widgets, text and themes that the panels share."""
