@@ -226,7 +226,7 @@ def test_an_impossible_figure_is_refused_and_the_old_file_kept(tmp_path, name, c
 def test_saving_loads_neither_qt_nor_pyplot(tmp_path):
     script = (
         "import pickle, sys\n"
-        "from gridleeway.gui.figure.save import save_figure\n"
+        "from gridleeway.drawing.figure.save import save_figure\n"
         "save_figure(pickle.load(sys.stdin.buffer), 'figure.pdf')\n"
         "print([name for name in sys.modules if 'PySide' in name or 'pyplot' in name])"
     )
