@@ -25,9 +25,10 @@ from gridleeway.core.arrays import Complexes
 from gridleeway.core.case import columns as col
 from gridleeway.core.case.model import Case
 from gridleeway.core.case.read import read_case
+from gridleeway.core.case.topology import IslandError
 from gridleeway.core.case.write import write_case
 from gridleeway.core.errors import GridleewayError
-from gridleeway.core.network.model import IslandError, build_network
+from gridleeway.core.network.model import build_network
 from gridleeway.core.network.powerflow import MAX_ITERATIONS, solve_power_flow
 
 AGREEMENT = 1e-8  # p.u., in any bus's complex voltage

@@ -54,9 +54,7 @@ def test_the_window_imports_no_solver():
 @pytest.mark.parametrize("stage", STAGES)
 def test_a_stage_imports_only_earlier_ones(stage):
     later = tuple(f"gridleeway.core.{name}" for name in STAGES[STAGES.index(stage) + 1 :])
-    # The reader builds the network once, to refuse a case with an island.
-    allowed = ("gridleeway.core.network.model",) if stage == "case" else ()
-    assert offenders(f"core/{stage}", lambda _, name: name.startswith(later) and name not in allowed) == []
+    assert offenders(f"core/{stage}", lambda _, name: name.startswith(later)) == []
 
 
 def test_every_package_is_listed_for_the_wheel():

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import GridleewayError
-from ..network.model import IslandError, build_network
 from . import columns as col
 from .contents import Origin, quoted, refusal
 from .fields import FIELD_NAME
 from .model import Case
+from .topology import IslandError, in_service, topology_of
 from .unmodelled import LINK_TABLES
 
 _LARGEST_BUS_NUMBER = 10**15 - 1  # every whole number up to here is exact as a float
@@ -35,10 +35,7 @@ def validate(case: Case, origin: Origin) -> None:
     _check_structure(bus, gen, branch)
 
     # Values matter only in service: files often pad what is switched off with zeros.
-    bus.live = bus[col.BUS_TYPE] != col.ISOLATED
-    numbers = bus[col.BUS_I][bus.live]
-    gen.live = (gen[col.GEN_STATUS] > 0) & np.isin(gen[col.GEN_BUS], numbers)
-    branch.live = (branch[col.BR_STATUS] != 0) & np.isin(case.branch[:, :2], numbers).all(axis=1)
+    bus.live, gen.live, branch.live = in_service(case)
     for table in (bus, gen, branch):
         _check_values(table)
     holding = np.isin(gen[col.GEN_BUS], bus[col.BUS_I][bus[col.BUS_TYPE] != col.PQ])
@@ -46,7 +43,8 @@ def validate(case: Case, origin: Origin) -> None:
     branch.require(col.RATE_A, branch[col.RATE_A] >= 0, "a rating, or 0 for none")
     branch.refuse(branch[col.F_BUS] == branch[col.T_BUS], lambda _: "joins a bus to itself")
     branch.refuse((branch[col.BR_R] == 0) & (branch[col.BR_X] == 0), lambda _: "has zero impedance")
-    _check_network(case, origin.source)
+    _check_topology(case, origin.source)
+    _check_per_unit(case, origin.source)
 
 
 def check_field_names(case: Case) -> None:
@@ -141,15 +139,25 @@ def _check_values(table: _Table) -> None:
         table.require_order(low, high)
 
 
-def _check_network(case: Case, source: str) -> None:
+def _check_topology(case: Case, source: str) -> None:
     try:
-        with np.errstate(all="ignore"):
-            network = build_network(case)
+        topology_of(case)
     except IslandError as error:
         if any(name in LINK_TABLES and len(held) for name, held in case.extras):
             raise IslandError(error.buses, "the case's DC links or switches are not modelled") from None
         raise
     except GridleewayError as error:
         raise GridleewayError(f"{source}: {str(error)[0].lower()}{str(error)[1:]}") from None
-    if not (np.isfinite(network.ybus.data).all() and np.isfinite(network.injection).all()):
+
+
+@np.errstate(all="ignore")
+def _check_per_unit(case: Case, source: str) -> None:
+    """No admittance or injection in per unit exceeds the sum of all their sizes, so that must be finite."""
+    bus, gen, branch = (
+        getattr(case, name)[live] for name, live in zip(col.NAMES, in_service(case), strict=True)
+    )
+    powers = np.r_[bus[:, [col.PD, col.QD, col.GS, col.BS]].ravel(), gen[:, col.PG], gen[:, col.QG]]
+    admittance = 1 / np.hypot(branch[:, col.BR_R], branch[:, col.BR_X]) + np.abs(branch[:, col.BR_B])
+    ratio = np.where(branch[:, col.TAP] == 0, 1.0, branch[:, col.TAP])
+    if not np.isfinite(np.abs(powers / case.base_mva).sum() + (admittance / np.minimum(ratio**2, 1)).sum()):
         raise refusal(source, "an impedance, tap ratio or power is too extreme to compute with in per unit")

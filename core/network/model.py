@@ -1,7 +1,6 @@
 """The in-service network of a case, in per unit and radians, with buses counted from 0.
 
-This is the one place where the file's bus numbers become indices. It follows MATPOWER's
-`ext2int`, `bustypes`, `makeYbus` and `makeSbus`.
+It follows MATPOWER's `makeYbus` and `makeSbus`.
 """
 
 from collections import Counter
@@ -10,45 +9,19 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Complexes, Floats, Ints
 from ..case import columns as col
 from ..case.model import Case
+from ..case.topology import Topology, topology_of
 from ..errors import GridleewayError
 
 
-class IslandError(GridleewayError):
-    """Some buses have no path to a slack bus."""
-
-    def __init__(self, buses: tuple[int, ...], remark: str = "") -> None:
-        super().__init__(buses, remark)
-        self.buses = buses
-        self._end = f", and {remark}." if remark else "."
-
-    def __str__(self) -> str:
-        shown = ", ".join(map(str, self.buses[:8]))
-        if len(self.buses) == 1:
-            return f"Bus {shown} has no path to a slack bus{self._end}"
-        more = f" and {len(self.buses) - 8} more" if len(self.buses) > 8 else ""
-        return f"Buses {shown}{more} form an island with no path to a slack bus{self._end}"
-
-
 @dataclass(frozen=True, eq=False)
-class Network:
-    """Arrays over buses, generators and branches hold the in-service ones, in file order."""
+class Network(Topology):
+    """A topology with its admittances and scheduled powers."""
 
     case: Case
-    bus_rows: Ints  # where each element stands in the case's tables
-    gen_rows: Ints
-    branch_rows: Ints
-    numbers: Ints  # the file's number for each bus
-    ref: Ints
-    pv: Ints
-    pq: Ints
-    gen_bus: Ints
-    f: Ints  # the buses at each branch's from and to ends
-    t: Ints
     yff: Complexes  # the current into the from end is yff·V_f + yft·V_t
     yft: Complexes
     ytf: Complexes
@@ -123,25 +96,11 @@ def branch_labels(case: Case) -> list[str]:
 
 def build_network(case: Case) -> Network:
     """The model of a validated case. Raises `IslandError` if some bus cannot reach a slack."""
-    bus_rows = np.flatnonzero(case.bus[:, col.BUS_TYPE] != col.ISOLATED)
-    bus = case.bus[bus_rows]
-    numbers = bus[:, col.BUS_I].astype(np.int64)
-    size = len(numbers)
-    order = np.argsort(numbers)
+    topology = topology_of(case)
+    bus, gen = case.bus[topology.bus_rows], case.gen[topology.gen_rows]
+    size, gen_bus, f, t = len(bus), topology.gen_bus, topology.f, topology.t
 
-    def indices(column: Floats) -> Ints:
-        return order[np.searchsorted(numbers, column, sorter=order)]
-
-    gen_rows = np.flatnonzero((case.gen[:, col.GEN_STATUS] > 0) & np.isin(case.gen[:, col.GEN_BUS], numbers))
-    ends_live = np.isin(case.branch[:, [col.F_BUS, col.T_BUS]], numbers).all(axis=1)
-    branch_rows = np.flatnonzero((case.branch[:, col.BR_STATUS] != 0) & ends_live)
-    gen, branch = case.gen[gen_rows], case.branch[branch_rows]
-    gen_bus, f, t = indices(gen[:, col.GEN_BUS]), indices(branch[:, col.F_BUS]), indices(branch[:, col.T_BUS])
-
-    ref, pv, pq = _bus_types(bus[:, col.BUS_TYPE], gen_bus)
-    _require_slack_paths(numbers, f, t, ref)
-
-    yff, yft, ytf, ytt = _branch_admittances(branch)
+    yff, yft, ytf, ytt = _branch_admittances(case.branch[topology.branch_rows])
     shunt = (bus[:, col.GS] + 1j * bus[:, col.BS]) / case.base_mva
     every = np.arange(size)
     entries = np.r_[yff, yft, ytf, ytt, shunt], (np.r_[f, f, t, t, every], np.r_[f, t, f, t, every])
@@ -152,33 +111,23 @@ def build_network(case: Case) -> Network:
     np.add.at(injection, gen_bus, (gen[:, col.PG] + 1j * gen[:, col.QG]) / case.base_mva)
 
     vm = np.where(bus[:, col.VM] > 0, bus[:, col.VM], 1.0)
-    holding = ~np.isin(gen_bus, pq)
+    holding = ~np.isin(gen_bus, topology.pq)
     for at, set_point in zip(gen_bus[holding], gen[holding, col.VG], strict=True):
         vm[at] = set_point  # in file order: the last generator at a bus wins
 
     return Network(
-        case, bus_rows, gen_rows, branch_rows, numbers, ref, pv, pq, gen_bus, f, t,
-        yff, yft, ytf, ytt, ybus, load, injection, vm, np.radians(bus[:, col.VA]),
-    )  # fmt: skip
-
-
-def _bus_types(declared: Floats, gen_bus: Ints) -> tuple[Ints, Ints, Ints]:
-    has_gen = np.isin(np.arange(len(declared)), gen_bus)
-    ref = np.flatnonzero((declared == col.REF) & has_gen)
-    pv = np.flatnonzero((declared == col.PV) & has_gen)
-    if not ref.size:
-        if not pv.size:
-            raise GridleewayError("The case has no slack or PV bus with a generator in service.")
-        ref, pv = pv[:1], pv[1:]
-    return ref, pv, np.flatnonzero((declared == col.PQ) | ~has_gen)
-
-
-def _require_slack_paths(numbers: Ints, f: Ints, t: Ints, ref: Ints) -> None:
-    links = sparse.coo_array((np.ones(len(f)), (f, t)), shape=(len(numbers), len(numbers)))
-    _, island = connected_components(links, directed=False)
-    cut_off = ~np.isin(island, island[ref])
-    if cut_off.any():
-        raise IslandError(tuple(numbers[cut_off].tolist()))
+        **vars(topology),
+        case=case,
+        yff=yff,
+        yft=yft,
+        ytf=ytf,
+        ytt=ytt,
+        ybus=ybus,
+        load=load,
+        injection=injection,
+        vm_start=vm,
+        va_start=np.radians(bus[:, col.VA]),
+    )
 
 
 def _branch_admittances(branch: Floats) -> tuple[Complexes, Complexes, Complexes, Complexes]:

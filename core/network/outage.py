@@ -12,8 +12,9 @@ from scipy.sparse.csgraph import connected_components
 from ..arrays import Bools, Ints
 from ..case import columns as col
 from ..case.model import Case
+from ..case.topology import IslandError
 from ..errors import GridleewayError
-from .model import IslandError, Network, branch_labels, build_network
+from .model import Network, branch_labels, build_network
 
 _OUTAGE = re.compile(r"(?:gen:(?P<bus>\d{1,15})|(?P<f>\d{1,15})-(?P<t>\d{1,15}))(?::(?P<nth>\d{1,6}))?")
 

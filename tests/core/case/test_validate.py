@@ -6,8 +6,8 @@ import pytest
 
 from gridleeway.core.case import columns as col
 from gridleeway.core.case.read import read_case
+from gridleeway.core.case.topology import IslandError
 from gridleeway.core.errors import GridleewayError
-from gridleeway.core.network.model import IslandError
 from support.case_files import BRANCH, BUS, case_dict, edited
 
 
@@ -36,6 +36,8 @@ from support.case_files import BRANCH, BUS, case_dict, edited
         (edited("branch", 3, col.RATE_A, nan), "RATE_A = NaN"),
         (edited("branch", 3, [col.BR_R, col.BR_X], 0), "branch 30-8 has zero impedance"),
         (edited("branch", 3, col.TAP, 1e-200), "too extreme"),
+        (edited("branch", 3, [col.BR_R, col.BR_X], 1e-320), "too extreme"),
+        (case_dict(baseMVA=1e-310), "too extreme"),
     ],
 )
 def test_refusals(fields, message):

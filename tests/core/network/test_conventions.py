@@ -9,8 +9,9 @@ from pypower.api import ppoption, runpf
 
 from gridleeway.core.case import columns as col
 from gridleeway.core.case.read import read_case
+from gridleeway.core.case.topology import IslandError
 from gridleeway.core.network.limits import Limits, limit_table
-from gridleeway.core.network.model import IslandError, build_network
+from gridleeway.core.network.model import build_network
 from gridleeway.core.network.powerflow import solve_power_flow
 from support.case_files import BRANCH, BUS, GEN, case_dict, edited
 
