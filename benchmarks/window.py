@@ -106,7 +106,7 @@ def drag(window: MainWindow) -> float:
         )
         return time.perf_counter() - start > DRAG_SECONDS
 
-    connection = probing.glanced.connect(lambda: shown.append(1))
+    connection = probing.readout_changed.connect(lambda: shown.append(1))
     QTest.mousePress(chart.viewport(), Qt.MouseButton.LeftButton, pos=centre)
     seconds = wait(move, MOUSE_MS)
     QTest.mouseRelease(chart.viewport(), Qt.MouseButton.LeftButton, pos=centre)

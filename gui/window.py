@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
 
 from ..drawing.figure.picture import Picture
+from .controls.base_dialog import BaseDialog
 from .controls.panel import ControlPanel
 from .files.documents import Documents
 from .files.recovery import Recovery
@@ -17,7 +18,6 @@ from .plot.diagram import Diagram
 from .plot.study_plot import StudyPlot
 from .process.worker import stop_workers
 from .shell.banner import Banner
-from .shell.base_dialog import BaseDialog
 from .shell.menus import Menus
 from .shell.status import StatusBar
 from .state.controller import Controller

@@ -3,8 +3,6 @@
 from ..arrays import Point
 from ..network.limits import Limit
 from ..section.axes import Axis
-from .content.model import AIDS, KINDS, LEVELS, Drill
-from .learner.attempts import Attempt
 
 _WAYS = (("left", "right"), ("down", "up"))
 _PHYSICS = {
@@ -40,12 +38,6 @@ def amount(value: float) -> str:
 def place(axes: tuple[Axis, Axis], point: Point) -> str:
     pairs = zip(point, axes, strict=True)
     return ", ".join(f"{amount(value)} {axis.unit} at {_buses(axis)}" for value, axis in pairs)
-
-
-def setting(drill: Drill, attempt: Attempt) -> str:
-    """What was played, on one line."""
-    aids = AIDS[attempt.aids or drill.aids]
-    return " · ".join((KINDS[drill.kind], LEVELS[drill.level], aids, f"Seed {attempt.seed}"))
 
 
 def outage(name: str) -> str:

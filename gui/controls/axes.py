@@ -58,8 +58,8 @@ class AxisControls(QWidget):
         controller.study_changed.connect(self._show)
 
     def _show_buses(self) -> None:
-        survey = self._controller.grid.survey
-        if (buses := survey.buses if survey else ()) is not self._buses.buses:
+        overview = self._controller.grid.overview
+        if (buses := overview.buses if overview else ()) is not self._buses.buses:
             self._buses.show_buses(buses)
             self._shown = None
             self._show()
@@ -95,10 +95,10 @@ class AxisControls(QWidget):
         dialog.open()
 
     def _suggest(self) -> None:
-        section, survey = self._controller.picture.current, self._controller.grid.survey
-        if survey:
-            work = partial(_suggestions, survey.network, section.base_point.flow if section else None)
-            self._worker.submit(work, partial(self._offer, survey.network), self._controller.report)
+        section, overview = self._controller.picture.current, self._controller.grid.overview
+        if overview:
+            work = partial(_suggestions, overview.network, section.base_point.flow if section else None)
+            self._worker.submit(work, partial(self._offer, overview.network), self._controller.report)
 
     def _offer(self, network: Network, suggestions: tuple[Suggestion, ...]) -> None:
         if self._controller.study.request.case != network.case:

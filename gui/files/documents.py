@@ -21,7 +21,7 @@ from ...core.study.model import Study
 from ..process.worker import Worker
 from ..state.controller import Controller
 from ..state.history import Document
-from . import prompts
+from ..widgets import prompts
 from .settings import Settings
 
 ATLAS_BUSES = 300  # up to here the atlas is on at first

@@ -38,8 +38,8 @@ class LimitList(Table):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self._sort()
         self.itemSelectionChanged.connect(self._choose)
-        controller.probing.glanced.connect(self._show)
-        controller.probing.closeup_changed.connect(self._show)
+        controller.probing.readout_changed.connect(self._show)
+        controller.probing.details_changed.connect(self._show)
         controller.palette_changed.connect(self._show)
         controller.selection_changed.connect(self._reveal)
 
@@ -63,8 +63,8 @@ class LimitList(Table):
         readings = sorted(
             controller.probing.readings, key=ORDERS[header.sortIndicatorSection()], reverse=descending
         )
-        glance, selected = controller.probing.glance, controller.selected
-        red = controller.palette.verdicts["violated"] if glance and glance.probe.violations else None
+        readout, selected = controller.probing.readout, controller.selected
+        red = controller.palette.verdicts["violated"] if readout and readout.probe.violations else None
         self.readings, self._filling = readings, True
         self.show_rows(
             len(readings), lambda at: Row(_cells(readings[at]), red if readings[at].margin < 0 else None)

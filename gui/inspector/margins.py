@@ -46,23 +46,23 @@ class MarginTable(Table):
         self._controller = controller
         self._margins: tuple[Margin, ...] = ()
         self.itemSelectionChanged.connect(self._choose)
-        controller.probing.glanced.connect(self._show)
+        controller.probing.readout_changed.connect(self._show)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._show()
 
     def _show(self) -> None:
-        glance = self._controller.probing.glance
+        readout = self._controller.probing.readout
         if not self.isVisible():
             return
-        if glance is None:
+        if readout is None:
             self.setCurrentCell(-1, -1)
             self.setRowCount(0)
         else:
-            by_direction = {margin.direction: margin for margin in glance.margins}
+            by_direction = {margin.direction: margin for margin in readout.margins}
             self._margins = listed = tuple(by_direction[direction] for direction in DIRECTIONS)
-            self.show_rows(len(listed), lambda at: _row(glance.section, listed[at]))
+            self.show_rows(len(listed), lambda at: _row(readout.section, listed[at]))
 
     def _choose(self) -> None:
         if rows := self.selectionModel().selectedRows():

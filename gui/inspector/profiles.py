@@ -44,18 +44,18 @@ class Profile(Readout):
         self.chart.hovered.connect(self._hover)
         self.chart.clicked.connect(self._click)
         self.chart.box.sigXRangeChanged.connect(self._number_buses)
-        controller.probing.glanced.connect(self.redraw)
+        controller.probing.readout_changed.connect(self.redraw)
         controller.selection_changed.connect(self.redraw)
 
     def gather(self) -> str:
-        glance = self.controller.probing.glance
-        if glance is None or glance.probe.state is None:
+        readout = self.controller.probing.readout
+        if readout is None or readout.probe.state is None:
             self.series = None
-            return "The power flow has no solution at the marker." if glance else " "
-        self.series = series = self._series(glance.probe, glance.probe.state)
+            return "The power flow has no solution at the marker." if readout else " "
+        self.series = series = self._series(readout.probe, readout.probe.state)
         values, count = series.values, len(series.buses)
-        if self._framed is not glance.section.plane:
-            self._framed, self._span = glance.section.plane, (np.inf, -np.inf)
+        if self._framed is not readout.section.plane:
+            self._framed, self._span = readout.section.plane, (np.inf, -np.inf)
             self.chart.box.setLimits(xMin=-0.7, xMax=count - 0.3, minXRange=min(count, 4))
             self.chart.box.setXRange(-0.7, count - 0.3, padding=0)
             self._number_buses()

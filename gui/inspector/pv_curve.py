@@ -22,19 +22,19 @@ class PVPlot(Readout):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller, "P–V curve")
         self.curve: PVCurve | None = None
-        controller.probing.closeup_changed.connect(self.redraw)
-        controller.probing.glanced.connect(self.redraw)
+        controller.probing.details_changed.connect(self.redraw)
+        controller.probing.readout_changed.connect(self.redraw)
 
     def gather(self) -> str:
         probing = self.controller.probing
-        self.curve = curve = probing.closeup.pv_curve
-        if probing.glance is None:
+        self.curve = curve = probing.details.pv_curve
+        if probing.readout is None:
             return " "
-        section = probing.glance.section
+        section = probing.readout.section
         if curve is None:
-            if probing.glance.probe.point == section.plane.anchor:
+            if probing.readout.probe.point == section.plane.anchor:
                 return "Click the picture: the curve runs from the base point through the marker to the nose."
-            return probing.closeup.problem or "The curve is drawn when the marker rests."
+            return probing.details.problem or "The curve is drawn when the marker rests."
         units = {axis.unit for axis in section.request.axes}
         self.chart.set_titles(f"{units.pop() if len(units) == 1 else 'MVA'} from the base point", "p.u.")
         low, high = curve.vm.min(), curve.vm.max()

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from ..state.controller import Controller
-from ..state.probing import Glance
+from ..state.probing import LiveReadout
 from ..widgets.text import plain_label, tip
 from ..widgets.theme import tint
 from .margins import distance_text
@@ -54,27 +54,27 @@ class Verdict(QFrame):
         for label in (self.headline, self.explanation, *values):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        controller.probing.glanced.connect(self._show)
-        controller.probing.closeup_changed.connect(self._show)
+        controller.probing.readout_changed.connect(self._show)
+        controller.probing.details_changed.connect(self._show)
         controller.picture.changed.connect(self._show)
         controller.palette_changed.connect(self._show)
         self._show()
 
     def _show(self) -> None:
-        glance, colours = self._controller.probing.glance, self._controller.palette
-        tint(self, colours.verdicts[glance.probe.verdict if glance else "unsolved"], colours)
-        texts = self._texts(glance) if glance else ("No point yet", "", "–", "–", "–")
+        readout, colours = self._controller.probing.readout, self._controller.palette
+        tint(self, colours.verdicts[readout.probe.verdict if readout else "unsolved"], colours)
+        texts = self._texts(readout) if readout else ("No point yet", "", "–", "–", "–")
         labels = self.headline, self.explanation, self.certified, self.feasible, self.bearable
         for label, text in zip(labels, texts, strict=True):
             label.setText(text)
 
-    def _texts(self, glance: Glance) -> tuple[str, ...]:
-        probe, worst = glance.probe, glance.margins[-1]
+    def _texts(self, readout: LiveReadout) -> tuple[str, ...]:
+        probe, worst = readout.probe, readout.margins[-1]
 
         def edge(distance: float | None) -> str:
             if distance is None:
                 return "–"
-            return distance_text(glance.section, "worst", abs(distance)) + (
+            return distance_text(readout.section, "worst", abs(distance)) + (
                 " outside" if distance < 0 else " inside"
             )
 
@@ -84,17 +84,17 @@ class Verdict(QFrame):
             probe.explanation,
             edge(worst.certified),
             edge(worst.feasible) + limit,
-            self._bearable(glance),
+            self._bearable(readout),
         )
 
-    def _bearable(self, glance: Glance) -> str:
-        closeup = self._controller.probing.closeup
-        if glance.probe.verdict in ("violated", "unsolved") or closeup.problem:
+    def _bearable(self, readout: LiveReadout) -> str:
+        details = self._controller.probing.details
+        if readout.probe.verdict in ("violated", "unsolved") or details.problem:
             return "–"
-        if not closeup.complete:
+        if not details.complete:
             return "–" if self._controller.picture.stopped else "…"
-        if closeup.on_request:
+        if details.on_request:
             return "on request, in the Point menu"
-        percent = math.floor(100 * (closeup.bearable or 0)) / 100  # never rounded up
-        how = " proved" if glance.probe.verdict == "certified" else ", by a new proof here"
+        percent = math.floor(100 * (details.bearable or 0)) / 100  # never rounded up
+        how = " proved" if readout.probe.verdict == "certified" else ", by a new proof here"
         return f"up to ±{percent:g}%{how}" if percent else "none proved"

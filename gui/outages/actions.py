@@ -89,6 +89,6 @@ class OutageActions:
         self._controller.change(action, request=replace(study.request, outages=outages), view=view)
 
     def _list_elements(self) -> None:
-        survey = self._controller.grid.survey
-        self.branches = survey.network.branch_labels if survey else ()
-        self.generators = generator_outages(survey.network) if survey else ()
+        overview = self._controller.grid.overview
+        self.branches = overview.network.branch_labels if overview else ()
+        self.generators = generator_outages(overview.network) if overview else ()

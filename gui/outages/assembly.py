@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QDockWidget, QMenu, QTabWidget
 
 from ...core.network.outage import buses_of, named
 from ...core.screening.report import save_ranking
-from ..files import prompts
 from ..plot.diagram import Element
 from ..state.controller import Notice
+from ..widgets import prompts
 from .actions import OutageActions
 from .layer import SecureLayer
 from .panel import OutagePanel

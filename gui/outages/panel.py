@@ -104,7 +104,7 @@ class OutagePanel(QWidget):
                 screening.outcomes,
                 screening.so_far,
                 screening.resumable,
-                controller.grid.survey,
+                controller.grid.overview,
                 controller.palette,
             ),
         )

@@ -15,7 +15,7 @@ from ...core.section.axes import Axis
 from ...core.section.probe import State
 from ..process.throttle import Throttle
 from ..state.controller import Controller
-from ..state.grid import Survey
+from ..state.grid import CaseOverview
 from ..widgets.text import tip
 from .chart import Chart
 from .legend import Legend, dot_key
@@ -55,7 +55,7 @@ class Diagram(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
-        self._survey: Survey | None = None
+        self._overview: CaseOverview | None = None
         self._at: Floats = np.zeros((0, 2))
         self._state: State | None = None
         self.bus_stress: Ints = np.zeros(0, int)
@@ -83,7 +83,7 @@ class Diagram(QWidget):
 
         self._recolour = Throttle(self, self._show_state, 100)
         controller.grid.changed.connect(self._show_grid)
-        controller.probing.glanced.connect(self._recolour.request)
+        controller.probing.readout_changed.connect(self._recolour.request)
         controller.selection_changed.connect(self._top.update)
         controller.picture.changed.connect(self._top.update)
         controller.palette_changed.connect(self._show_colours)
@@ -91,8 +91,8 @@ class Diagram(QWidget):
 
     def position_of(self, bus: int) -> QPoint:
         """Of a bus, by its number, in the chart."""
-        assert self._survey is not None
-        return self.chart.position_of(tuple(self._at[self._survey.network.index(bus)]))
+        assert self._overview is not None
+        return self.chart.position_of(tuple(self._at[self._overview.network.index(bus)]))
 
     def _show_colours(self) -> None:
         colours = self._controller.palette
@@ -102,10 +102,10 @@ class Diagram(QWidget):
         )
 
     def _show_grid(self) -> None:
-        survey, self._hovered = self._controller.grid.survey, None
-        self._survey = survey if survey and survey.positions is not None else None
-        if survey and survey.positions is not None and survey.positions is not self._at:
-            self._at = survey.positions
+        overview, self._hovered = self._controller.grid.overview, None
+        self._overview = overview if overview and overview.positions is not None else None
+        if overview and overview.positions is not None and overview.positions is not self._at:
+            self._at = overview.positions
             self._fit()
         self._show_state()
         self._network.update()
@@ -117,10 +117,10 @@ class Diagram(QWidget):
             self.chart.set_view(View(*(tight.low - room), *(tight.high + room)))
 
     def _show_state(self) -> None:
-        if self._survey is None:
+        if self._overview is None:
             return
-        network, glance = self._survey.network, self._controller.probing.glance
-        state = glance.probe.state if glance and glance.section.request.case == network.case else None
+        network, readout = self._overview.network, self._controller.probing.readout
+        state = readout.probe.state if readout and readout.section.request.case == network.case else None
         buses, branches = np.full(network.size, NO_READING), np.full(len(network.f), NO_READING)
         if state:
             buses = np.digitize(state.voltage_margins, VOLTAGE_MARGINS)
@@ -134,10 +134,10 @@ class Diagram(QWidget):
 
     def _paint_network(self, painter: QPainter, screen: Screen) -> None:
         colours = self._controller.palette
-        if self._survey is None:
+        if self._overview is None:
             draw_message(painter, screen, "Laying out the network…" * self._controller.has_study, colours)
             return
-        network, pixels, spacing = self._survey.network, screen.pixels(self._at), screen.scale[0]
+        network, pixels, spacing = self._overview.network, screen.pixels(self._at), screen.scale[0]
         x, y = pixels.T
         seen = (x > -20) & (x < screen.width + 20) & (y > -20) & (y < screen.height + 20)
         crowded = seen.sum() > 400  # wide lines and round dots would then take too long
@@ -167,9 +167,9 @@ class Diagram(QWidget):
 
     def _paint_top(self, painter: QPainter, screen: Screen) -> None:
         controller, colours = self._controller, self._controller.palette
-        if self._survey is None:
+        if self._overview is None:
             return
-        network, limit = self._survey.network, controller.selected
+        network, limit = self._overview.network, controller.selected
         glow = tinted(colours.highlight, 0.7)
         if limit and limit.kind in ON_BRANCHES and limit.element in network.branch_labels:
             branch = network.branch_labels.index(str(limit.element))
@@ -190,10 +190,10 @@ class Diagram(QWidget):
 
     def _paint_outages(self, painter: QPainter, screen: Screen) -> None:
         """A cross on each element that is out, also when the grid splits and there is no picture."""
-        assert self._survey is not None
+        assert self._overview is not None
         painter.setPen(pen(self._controller.palette.verdicts["violated"], 2.2))
         for outage in self._controller.study.request.outages:
-            if (ends := np.isin(self._survey.network.numbers, list(buses_of(outage)))).any():
+            if (ends := np.isin(self._overview.network.numbers, list(buses_of(outage)))).any():
                 at = screen.at(self._at[ends].mean(axis=0))
                 for arm in (QPointF(6, 6), QPointF(6, -6)):
                     painter.drawLine(at - arm, at + arm)
@@ -220,9 +220,9 @@ class Diagram(QWidget):
         painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, letter)
 
     def _element_at(self, point: Point | None) -> Element | None:
-        if self._survey is None or point is None:
+        if self._overview is None or point is None:
             return None
-        network, screen = self._survey.network, self.chart.screen_map
+        network, screen = self._overview.network, self.chart.screen_map
         reach = float(np.clip(0.35 * screen.scale[0], 4, 9))
         if (bus := nearest_segment(screen, point, self._at, self._at, reach)) is not None:
             return Element("bus", int(network.numbers[bus]))
@@ -230,11 +230,11 @@ class Diagram(QWidget):
         return None if branch is None else Element("branch", network.branch_labels[branch])
 
     def _describe(self, element: Element) -> str:
-        assert self._survey is not None
+        assert self._overview is not None
         state = self._state
         if element.kind == "bus":
-            bus = self._survey.network.index(int(element.name))
-            info = self._survey.buses[bus]
+            bus = self._overview.network.index(int(element.name))
+            info = self._overview.buses[bus]
             title = f"Bus {info.number} {info.name}".strip() + f" ({info.kind})"
             if state is None:
                 return title

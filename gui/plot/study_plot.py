@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QMenu
 
 from ...core.arrays import Point
 from ...core.study.model import Pin
-from ..files import prompts
 from ..state.controller import Controller
+from ..widgets import prompts
 from ..widgets.text import menu_text
 from .layer import Scene
 from .section_plot import GRIP_PIXELS, SectionPlot

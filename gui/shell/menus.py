@@ -49,7 +49,7 @@ class Menus:
         computed = (
             controller.picture.changed,
             controller.probing.route_changed,
-            controller.probing.closeup_changed,
+            controller.probing.details_changed,
         )
         for changed in (controller.study_changed, *computed):
             changed.connect(self._show)
@@ -154,7 +154,7 @@ class Menus:
             menu,
             "Find the &Load Error It Bears",
             probing.find_bearable,
-            when=lambda: probing.closeup.on_request,
+            when=lambda: probing.details.on_request,
         )
         self.add(menu, "P&in This Point…", at_marker(window.plot.pin), "Ctrl+D", when=self._drawn)
         menu.addSeparator()

@@ -19,7 +19,7 @@ from ..process.worker import Worker
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class CaseOverview:
     network: Network  # intact, at the file's own set-points
     buses: tuple[BusInfo, ...]
     positions: Floats | None = None
@@ -30,7 +30,7 @@ class GridState(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.survey: Survey | None = None
+        self.overview: CaseOverview | None = None
         self.worker = Worker(self)
         self._case: Case | None = None
         self._dispatched: Network | None = None
@@ -49,17 +49,19 @@ class GridState(QObject):
             if other_case:
                 self._show(None)
             # The picture reports a case that has no network, and once is enough.
-            self.worker.stream(partial(self._surveys, case, dispatched), self._show, lambda error: None)
+            self.worker.stream(partial(self._overviews, case, dispatched), self._show, lambda error: None)
 
-    def _surveys(self, case: Case, dispatched: Network | None, progress: Progress) -> Iterator[Survey]:
+    def _overviews(
+        self, case: Case, dispatched: Network | None, progress: Progress
+    ) -> Iterator[CaseOverview]:
         network = build_network(case)
-        survey = Survey(network, bus_list(dispatched or network))
+        overview = CaseOverview(network, bus_list(dispatched or network))
         wiring = np.r_[network.size, network.f, network.t].tobytes()
         if wiring not in self._layouts:
-            yield survey
+            yield overview
             self._layouts[wiring] = bus_positions(network, progress)
-        yield replace(survey, positions=self._layouts[wiring])
+        yield replace(overview, positions=self._layouts[wiring])
 
-    def _show(self, survey: Survey | None) -> None:
-        self.survey = survey
+    def _show(self, overview: CaseOverview | None) -> None:
+        self.overview = overview
         self.changed.emit()

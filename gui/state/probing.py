@@ -26,7 +26,7 @@ UNASKED_BUSES = 2000  # above this, the bearable error takes a second large proo
 
 
 @dataclass(frozen=True, eq=False)
-class Glance:
+class LiveReadout:
     """What is quick enough to follow a drag."""
 
     section: Section
@@ -36,7 +36,7 @@ class Glance:
 
 
 @dataclass(frozen=True, eq=False)
-class Closeup:
+class DetailedReadout:
     """What is worked out once the marker rests. It fills in piece by piece."""
 
     readings: tuple[Reading, ...] = ()  # all
@@ -48,32 +48,32 @@ class Closeup:
 
 
 class Probing(QObject):
-    glanced = Signal()
-    closeup_changed = Signal()
+    readout_changed = Signal()
+    details_changed = Signal()
     route_changed = Signal()
     failed = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.glance: Glance | None = None
-        self.closeup = Closeup()
+        self.readout: LiveReadout | None = None
+        self.details = DetailedReadout()
         self.route: Route | None = None
-        self.worker, self.closeup_worker, self.route_worker = Worker(self), Worker(self), Worker(self)
+        self.worker, self.details_worker, self.route_worker = Worker(self), Worker(self), Worker(self)
         self.bearable_worker = Worker(self)
         self._section: Section | None = None
         self._point: Point | None = None
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
-        self._settle.timeout.connect(self._look_closer)
+        self._settle.timeout.connect(self._find_details)
 
     @property
     def pending(self) -> bool:
-        workers = self.worker, self.closeup_worker, self.route_worker, self.bearable_worker
+        workers = self.worker, self.details_worker, self.route_worker, self.bearable_worker
         return self._settle.isActive() or any(worker.busy for worker in workers)
 
     @property
     def readings(self) -> tuple[Reading, ...]:
         """The limits at the probed point, the tightest first: all of them once the marker rests."""
-        return self.closeup.readings or (self.glance.readings if self.glance else ())
+        return self.details.readings or (self.readout.readings if self.readout else ())
 
     def follow(self, section: Section | None, marker: Point | None) -> None:
         """Without a marker, the base point is probed."""
@@ -85,22 +85,22 @@ class Probing(QObject):
             self.worker.cancel()
             self.clear_route()
         if section is None or point is None:
-            self.glance = None
-            self.glanced.emit()
+            self.readout = None
+            self.readout_changed.emit()
         elif moved or section is not before:
             self.worker.submit(
-                partial(_glance, section, point), self._show, self.failed.emit, interrupt=False
+                partial(_read_out, section, point), self._show, self.failed.emit, interrupt=False
             )
         if moved or other_request or _proof_stage(before) != _proof_stage(section):
             self._settle.start()
-            self.closeup_worker.cancel()
+            self.details_worker.cancel()
             self.bearable_worker.cancel()
-            if self.closeup.readings or self.closeup.complete:
-                self._show_closeup(Closeup())
+            if self.details.readings or self.details.complete:
+                self._show_details(DetailedReadout())
 
     def find_bearable(self) -> None:
         def found(bearable: float | None) -> None:
-            self._show_closeup(replace(self.closeup, bearable=bearable, on_request=False))
+            self._show_details(replace(self.details, bearable=bearable, on_request=False))
 
         if self._section and self._point:
             self.bearable_worker.submit(
@@ -118,21 +118,21 @@ class Probing(QObject):
         if self.route:
             self._show_route(None)
 
-    def _look_closer(self) -> None:
+    def _find_details(self) -> None:
         if self._section and self._point:
-            work = partial(_closeups, self._section, self._point)
-            self.closeup_worker.stream(work, self._show_closeup, self._closeup_failed)
+            work = partial(_details, self._section, self._point)
+            self.details_worker.stream(work, self._show_details, self._details_failed)
 
-    def _closeup_failed(self, error: GridleewayError) -> None:
-        self._show_closeup(replace(self.closeup, complete=True, problem=str(error)))
+    def _details_failed(self, error: GridleewayError) -> None:
+        self._show_details(replace(self.details, complete=True, problem=str(error)))
 
-    def _show(self, glance: Glance) -> None:
-        self.glance = glance
-        self.glanced.emit()
+    def _show(self, readout: LiveReadout) -> None:
+        self.readout = readout
+        self.readout_changed.emit()
 
-    def _show_closeup(self, closeup: Closeup) -> None:
-        self.closeup = closeup
-        self.closeup_changed.emit()
+    def _show_details(self, details: DetailedReadout) -> None:
+        self.details = details
+        self.details_changed.emit()
 
     def _show_route(self, route: Route | None) -> None:
         self.route = route
@@ -144,23 +144,23 @@ def _proof_stage(section: Section | None) -> bool:
     return section is not None and (section.final or section.atlas is not None)
 
 
-def _glance(section: Section, point: Point, progress: Progress) -> Glance:
+def _read_out(section: Section, point: Point, progress: Progress) -> LiveReadout:
     found = probe(section, point)
     readings = found.state.readings(LIVE_READINGS) if found.state else ()
     _ = found.violations  # may be thousands, and is kept
-    return Glance(section, found, margins(section, point), readings)
+    return LiveReadout(section, found, margins(section, point), readings)
 
 
-def _closeups(section: Section, point: Point, progress: Progress) -> Iterator[Closeup]:
+def _details(section: Section, point: Point, progress: Progress) -> Iterator[DetailedReadout]:
     found = probe(section, point)
-    yield (closeup := Closeup(found.state.readings() if found.state else ()))
+    yield (details := DetailedReadout(found.state.readings() if found.state else ()))
     if point != section.plane.anchor:
         from ...core.section.readouts import pv_curve  # scipy.interpolate would slow the launch
 
-        yield (closeup := replace(closeup, pv_curve=pv_curve(section, point, progress)))
+        yield (details := replace(details, pv_curve=pv_curve(section, point, progress)))
     if found.verdict in ("violated", "unsolved"):
-        yield replace(closeup, complete=True)
+        yield replace(details, complete=True)
     elif section.plane.network.size > UNASKED_BUSES:
-        yield replace(closeup, complete=True, on_request=True)
+        yield replace(details, complete=True, on_request=True)
     elif _proof_stage(section):
-        yield replace(closeup, bearable=bearable_error(section, point, progress), complete=True)
+        yield replace(details, bearable=bearable_error(section, point, progress), complete=True)

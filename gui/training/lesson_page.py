@@ -10,9 +10,9 @@ from ...core.arrays import Point
 from ...core.errors import GridleewayError
 from ...core.section.request import Request
 from ...core.study.model import Study
-from ...core.training.content.model import Lesson, Step
-from ...core.training.exercise import NEAR, Exercise, Standing, ghost_request
+from ...core.training.content.model import Lesson, LessonStep
 from ...core.training.learner.attempts import Attempt, save_attempt
+from ...core.training.learner.exercise import NEAR, Exercise, StepStatus, ghost_request
 from ...drawing.palette import Palette
 from ..inspector.pv_curve import PVPlot
 from ..inspector.verdict import Verdict
@@ -21,7 +21,7 @@ from ..process.worker import Worker
 from ..state.controller import Controller
 from ..widgets.basic import row
 from ..widgets.text import plain_label
-from .library.store import Shelf
+from .library.store import TrainingStore
 from .widgets.overlay import Overlay, Sketch, Tag
 from .widgets.parts import Card, Side, TopBar, column, enlarged, push
 
@@ -31,14 +31,14 @@ class LessonPage(QWidget):
     finished = Signal()
     announced = Signal(str)
 
-    def __init__(self, shelf: Shelf) -> None:
+    def __init__(self, store: TrainingStore) -> None:
         super().__init__()
         self.exercise: Exercise | None = None
         self.at, self.done = 0, False
-        self._shelf = shelf
+        self._store = store
         self._lesson: Lesson | None = None
         self._attempt: Attempt | None = None
-        self._standing, self._judged, self._failure = Standing(), (0.0, 0.0), ""
+        self._status, self._judged, self._failure = StepStatus(), (0.0, 0.0), ""
         self._awaited: Request | None = None  # the picture that the step's exercise needs
         self.controller, self.worker, self.writer = Controller(self), Worker(self), Worker(self)
 
@@ -68,7 +68,7 @@ class LessonPage(QWidget):
         self.plot.marker_moved.connect(lambda point, _: self._judge(point))
 
     @property
-    def step(self) -> Step:
+    def step(self) -> LessonStep:
         assert self._lesson is not None
         return self._lesson.steps[self.at]
 
@@ -78,7 +78,7 @@ class LessonPage(QWidget):
         return self.at + 1 == len(self._lesson.steps)
 
     def begin(self, lesson: Lesson) -> None:
-        self._lesson, self._attempt = lesson, Attempt.at(lesson, self._shelf.learner)
+        self._lesson, self._attempt = lesson, Attempt.at(lesson, self._store.learner)
         self._go(0)
 
     def leave(self) -> None:
@@ -90,7 +90,7 @@ class LessonPage(QWidget):
         self._show()
 
     def _go(self, at: int) -> None:
-        self.at, self.done, self._failure, self._standing = at, False, "", Standing()
+        self.at, self.done, self._failure, self._status = at, False, "", StepStatus()
         self.exercise = self._awaited = None
         self.worker.submit(self.step.grid.request, self._open, self._fail)
         self.plot.setFocus()
@@ -116,7 +116,7 @@ class LessonPage(QWidget):
             self.worker.submit(partial(Exercise, self.step, section, picture.ghost), self._ready, self._fail)
 
     def _ready(self, exercise: Exercise) -> None:
-        self.exercise, self._standing = exercise, exercise.opening
+        self.exercise, self._status = exercise, exercise.opening
         if exercise.start:
             self.controller.move_marker(exercise.start, False)
         elif marker := self.controller.study.marker:  # the learner was quicker than the engine
@@ -132,7 +132,7 @@ class LessonPage(QWidget):
             under = self.plot.curves.limit_at(self.plot.chart.screen_map, point)
             self.worker.submit(
                 lambda progress: exercise.move(point, under),
-                partial(self._stand, point),
+                partial(self._show_status, point),
                 self._fail,
                 interrupt=False,
             )
@@ -144,11 +144,11 @@ class LessonPage(QWidget):
         self.controller.change("fit the view", view=self.step.grid.view)
         self.controller.move_marker(last, False)
         self.controller.select(exercise.solution.selected)
-        self.worker.submit(lambda progress: exercise.solve(), partial(self._stand, last), self._fail)
+        self.worker.submit(lambda progress: exercise.solve(), partial(self._show_status, last), self._fail)
 
-    def _stand(self, point: Point, standing: Standing) -> None:
-        first = standing.done and not self.done
-        self._standing, self._judged, self.done = standing, point, self.done or standing.done
+    def _show_status(self, point: Point, status: StepStatus) -> None:
+        first = status.done and not self.done
+        self._status, self._judged, self.done = status, point, self.done or status.done
         if first:
             self._keep()
         self._show()
@@ -158,10 +158,10 @@ class LessonPage(QWidget):
         assert self._attempt is not None
         if self._is_last:
             self._attempt = replace(self._attempt, result="passed")
-        attempt, folder = self._attempt, self._shelf.attempts
+        attempt, folder = self._attempt, self._store.attempts
         self.writer.submit(
             lambda progress: save_attempt(attempt, folder),
-            lambda _: self._shelf.refresh(),
+            lambda _: self._store.refresh(),
             lambda error: self.announced.emit(str(error)),
             interrupt=False,
         )
@@ -181,7 +181,7 @@ class LessonPage(QWidget):
         if self.done:
             self.task.say(f"✓ {step.task}", step.after, colours.verdicts["certified"], colours)
         else:
-            self.task.say(step.task, self._standing.remark, colours.accent, colours)
+            self.task.say(step.task, self._status.remark, colours.accent, colours)
         trouble = "This step cannot be done" if self._failure else ""
         self.outcome.say(trouble, self._failure, colours.verdicts["violated"], colours)
         self.pv_plot.setVisible(step.pv_curve)
@@ -192,13 +192,13 @@ class LessonPage(QWidget):
         self.overlay.draw(self._sketch())
 
     def _sketch(self) -> Sketch:
-        exercise, standing = self.exercise, self._standing
+        exercise, status = self.exercise, self._status
         if exercise is None or exercise.start is None:
             return Sketch()
-        trail, tags = standing.trail, [Tag(exercise.start, "A")]
-        if standing.exit:
-            tags.append(Tag(standing.exit.point, f"{standing.exit.limit.label} breaks", "bad"))
-        guide = () if standing is exercise.opening else (trail[-1], self._judged)
+        trail, tags = status.trail, [Tag(exercise.start, "A")]
+        if status.exit:
+            tags.append(Tag(status.exit.point, f"{status.exit.limit.label} breaks", "bad"))
+        guide = () if status is exercise.opening else (trail[-1], self._judged)
         width, height = exercise.view.extent.tolist()
         return Sketch(
             trail, guide=guide, target=exercise.target, reach=(NEAR * width, NEAR * height), tags=tuple(tags)

@@ -10,15 +10,15 @@ from ...core.training.content.file import SUFFIX
 from ...core.training.content.model import Drill, Lesson
 from ...core.training.learner.attempts import Attempt
 from ...drawing.palette import Palette
-from ..files import prompts
 from ..files.settings import Settings
+from ..widgets import prompts
 from ..widgets.basic import button, row
 from ..widgets.text import plain_label
 from .drill.page import DrillPage
 from .lesson_page import LessonPage
 from .library.catalogue import Catalogue
 from .library.results import Results
-from .library.store import Shelf
+from .library.store import TrainingStore
 from .widgets.parts import Card, column, push, style_sheet, title_label
 
 LONGEST_NAME = 60
@@ -28,11 +28,11 @@ class TrainingWindow(QMainWindow):
     def __init__(self, settings: Settings, colours: Palette, parent: QWidget) -> None:
         super().__init__(parent)
         self._colours = colours
-        self.shelf = shelf = Shelf(settings, self)
-        self.catalogue, self.results = Catalogue(shelf), Results(shelf)
-        self.lesson, self.drill = LessonPage(shelf), DrillPage(shelf)
+        self.store = store = TrainingStore(settings, self)
+        self.catalogue, self.results = Catalogue(store), Results(store)
+        self.lesson, self.drill = LessonPage(store), DrillPage(store)
         self.name = QLineEdit(
-            shelf.learner, maxLength=LONGEST_NAME, placeholderText="Results are kept under it"
+            store.learner, maxLength=LONGEST_NAME, placeholderText="Results are kept under it"
         )
         self.name.setFixedWidth(30 * self.fontMetrics().horizontalAdvance("0"))
         self.problems, self.message = Card(), plain_label(wrap=True)
@@ -58,7 +58,7 @@ class TrainingWindow(QMainWindow):
         self.statusBar().hide()
 
         dismiss.clicked.connect(self.statusBar().hide)
-        self.name.textChanged.connect(shelf.set_learner)
+        self.name.textChanged.connect(store.set_learner)
         self.name.returnPressed.connect(self.catalogue.setFocus)
         self.catalogue.chosen.connect(self.begin)
         self.catalogue.resumed.connect(self._reopen)
@@ -68,15 +68,15 @@ class TrainingWindow(QMainWindow):
             left.connect(self.go_home)
         for announced in (self.lesson.announced, self.drill.announced, self.results.announced):
             announced.connect(self._announce)
-        self.drill.desk.emptied.connect(shelf.refresh)
-        shelf.changed.connect(self._show_problems)
+        self.drill.runner.emptied.connect(store.refresh)
+        store.changed.connect(self._show_problems)
         QShortcut(QKeySequence.StandardKey.Close, self, self.close)
         self.setWindowTitle("Training – Gridleeway")
         self.resize(parent.size())
         self.setWindowState(parent.windowState() & Qt.WindowState.WindowMaximized)
         self.set_colours(colours)
-        (self.catalogue if shelf.learner else self.name).setFocus()
-        shelf.refresh()
+        (self.catalogue if store.learner else self.name).setFocus()
+        store.refresh()
 
     def set_colours(self, colours: Palette) -> None:
         self._colours = colours
@@ -86,7 +86,7 @@ class TrainingWindow(QMainWindow):
         self._show_problems()
 
     def begin(self, item: Lesson | Drill, seed: int, aids: str) -> None:
-        if not self.shelf.learner:
+        if not self.store.learner:
             self._announce("Enter your name first, at the top: your results are kept under it.")
             self.name.setFocus()
         elif isinstance(item, Lesson):
@@ -102,12 +102,12 @@ class TrainingWindow(QMainWindow):
         self._turn_to(self.home)
 
     def ask_open(self) -> None:
-        if path := prompts.ask_open(self, self.shelf.drills, f"Lessons and drills (*{SUFFIX})"):
+        if path := prompts.ask_open(self, self.store.drills, f"Lessons and drills (*{SUFFIX})"):
             self.offer(Path(path))
 
     def offer(self, path: Path) -> None:
         """List a file, and select it."""
-        self.shelf.add(path.absolute())
+        self.store.add(path.absolute())
         self.catalogue.select(path.absolute().parent, path.stem)
         self.tabs.setCurrentWidget(self.catalogue)
         self.go_home()
@@ -115,9 +115,9 @@ class TrainingWindow(QMainWindow):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange:
             if not self.isActiveWindow():
-                self.drill.pilot.hold()
+                self.drill.clock.hold()
             elif self.pages.currentWidget() is self.home:
-                self.shelf.refresh()
+                self.store.refresh()
         super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -137,7 +137,7 @@ class TrainingWindow(QMainWindow):
         self.statusBar().show()
 
     def _show_problems(self) -> None:
-        problems, colours = self.shelf.stock.problems, self._colours
+        problems, colours = self.store.contents.problems, self._colours
         count = "A file" if len(problems) == 1 else f"{len(problems)} files"
         heading = f"{count} cannot be read" if problems else ""
         self.problems.say(heading, "\n".join(problems[:3]), colours.verdicts["violated"], colours)

@@ -4,9 +4,10 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from gridleeway.gui.files import documents, prompts, recovery
+from gridleeway.gui.files import documents, recovery
 from gridleeway.gui.process.runtime import responsive
 from gridleeway.gui.state import picture, probing
+from gridleeway.gui.widgets import prompts
 from support.window import User
 
 

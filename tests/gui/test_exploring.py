@@ -54,7 +54,7 @@ def test_the_marker_is_dragged_nudged_and_typed(user):
     assert user.study.marker is None
 
     user.type(user.inspector.coordinates[0], "-12.5")
-    assert user.controller.probing.glance.probe.point == (-12.5, -100)
+    assert user.controller.probing.readout.probe.point == (-12.5, -100)
     QTest.keyClick(user.plot.chart, Qt.Key.Key_Up)
     step = user.study.marker[1] + 100
     QTest.keyClick(user.plot.chart, Qt.Key.Key_Left, Qt.KeyboardModifier.ShiftModifier)
@@ -126,7 +126,9 @@ def test_the_diagram_reddens_where_limits_break(user):
     diagram, over = user.window.diagram, 4
     assert over not in diagram.bus_stress
     user.click(deep_in(user.section.true_set.solvable - user.section.feasible))
-    broken = {r.limit.element for r in user.controller.probing.glance.probe.violations if r.limit.kind == "v"}
+    broken = {
+        r.limit.element for r in user.controller.probing.readout.probe.violations if r.limit.kind == "v"
+    }
     user.until(lambda: set(np.flatnonzero(diagram.bus_stress == over) + 1) == broken)
     assert over in diagram.branch_stress
 

@@ -7,11 +7,11 @@ from ...progress import Progress, silent
 from ...section.engine import Engine
 from .. import words
 from ..content.keys import prefixed
-from ..content.model import Drill, Lesson, Step
+from ..content.model import Drill, Lesson, LessonStep
 from ..drills import call
 from ..drills.deal import deal, naive_run, reference_run
 from ..drills.score import score_calls, score_run, ticks_taken
-from ..exercise import Exercise, ghost_request
+from ..learner.exercise import Exercise, ghost_request
 from ..simulation.scenario import TICKS_PER_SECOND
 
 
@@ -28,7 +28,7 @@ def check(item: Lesson | Drill, seed: int, engine: Engine, progress: Progress = 
     scenario = deal(item, seed, engine, progress)
     if item.kind == "call":
         task = scenario.task
-        questions = [call.question(scenario.stage, task.start, point, progress) for point in task.points]
+        questions = [call.question(scenario.grid, task.start, point, progress) for point in task.points]
         answers = [asked.answer for asked in questions]
         best = score_calls(questions, answers)
         lazy = score_calls(questions, [answers[0]] * len(answers))
@@ -43,7 +43,7 @@ def check(item: Lesson | Drill, seed: int, engine: Engine, progress: Progress = 
     )
 
 
-def _check_step(step: Step, engine: Engine, progress: Progress) -> None:
+def _check_step(step: LessonStep, engine: Engine, progress: Progress) -> None:
     request = step.grid.request(progress)
     earlier = ghost_request(request)
     ghost = engine.section(earlier, progress).restriction if earlier else None

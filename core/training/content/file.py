@@ -14,7 +14,7 @@ from ...progress import silent
 from ...section.axes import Axis
 from ...study.model import LAYERS
 from .keys import Keys, each, flag, line, number, one_of, point, prefixed, prose, table, whole
-from .model import AIDS, KINDS, LEVELS, SECONDS, WAITS, Drill, Grid, Lesson, Step
+from .model import AIDS, KINDS, LEVELS, SECONDS, WAITS, Drill, GridSettings, Lesson, LessonStep
 
 VERSION = 1
 SUFFIX = ".toml"
@@ -123,12 +123,12 @@ def _toml(source: str) -> dict[str, Any]:
         ) from None
 
 
-def _grid(fields: dict[str, Any], folder: Path) -> Grid:
+def _grid(fields: dict[str, Any], folder: Path) -> GridSettings:
     keys = Keys(fields, "grid.")
     keys.allow(_GRID, "the grid")
     x, y = keys.get("axes", each(Axis.parse, 2))
     kinds = Limits(frozenset(keys.get("limits", each(one_of(LIMIT_KINDS)), tuple(Limits().kinds))))
-    return Grid(
+    return GridSettings(
         keys.get("case", _case),
         folder,
         (x, y),
@@ -147,11 +147,11 @@ def _case(value: Any) -> str:
     return path.as_posix()
 
 
-def _step(keys: Keys, shared: dict[str, Any], folder: Path) -> Step:
+def _step(keys: Keys, shared: dict[str, Any], folder: Path) -> LessonStep:
     keys.allow(_STEP, "a step")
     hide: tuple[str, ...] = keys.get("hide", each(one_of(LAYERS)), ())
     changes: dict[str, Any] = keys.get("grid", table, {})
-    step = Step(
+    step = LessonStep(
         text=keys.get("text", prose),
         task=keys.get("task", line),
         after=keys.get("after", prose, ""),

@@ -24,7 +24,7 @@ LARGEST_SEED = 999_999
 
 
 @dataclass(frozen=True)
-class Grid:
+class GridSettings:
     """The cross-section on which a drill or a lesson's step is played."""
 
     case: str  # a built-in's name, or a path from `folder`
@@ -58,7 +58,7 @@ class Drill:
     source: str  # the file's text, which each attempt keeps
     title: str
     brief: str
-    grid: Grid
+    grid: GridSettings
     kind: str
     level: int
     aids: str
@@ -73,7 +73,7 @@ class Drill:
 
 
 @dataclass(frozen=True)
-class Step:
+class LessonStep:
     text: str
     task: str
     after: str  # shown once the task is done
@@ -82,7 +82,7 @@ class Step:
     ghost: bool  # the marker must also lie in the restriction of the intact grid with exact loads
     pv_curve: bool
     hide: frozenset[str]
-    grid: Grid
+    grid: GridSettings
 
     @property
     def has_line(self) -> bool:
@@ -96,6 +96,6 @@ class Lesson:
     source: str
     title: str
     brief: str
-    grid: Grid
-    steps: tuple[Step, ...]
+    grid: GridSettings
+    steps: tuple[LessonStep, ...]
     kind = "lesson"

@@ -1,1 +1,1 @@
-"""The kinds of drill: dealing, scoring and debriefing them."""
+"""The kinds of drill: dealing, hinting, scoring and debriefing them."""

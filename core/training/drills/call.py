@@ -17,9 +17,9 @@ from ...errors import GridleewayError
 from ...network.limits import TOLERANCE, Limit, Reading
 from ...progress import Progress, silent
 from ..content.model import Drill
-from ..simulation.field import as_point
-from ..simulation.gauge import NOSE, Exit
-from ..simulation.scenario import Stage, Task
+from ..simulation.area import as_point
+from ..simulation.monitor import NOSE, Exit
+from ..simulation.scenario import SimulatedGrid, Task
 
 SCOUTED = 0.5  # of the way to the point
 SCOUTED_WITH_HINT = 0.75
@@ -47,32 +47,32 @@ class Question:
         return Answer(self.safe, self.exit.limit.label)
 
 
-def choices(stage: Stage) -> tuple[Limit, ...]:
-    return tuple(map(stage.gauge.limit, stage.gauge.panel))
+def choices(grid: SimulatedGrid) -> tuple[Limit, ...]:
+    return tuple(map(grid.monitor.limit, grid.monitor.panel))
 
 
-def question(stage: Stage, start: Point, point: Point, progress: Progress = silent) -> Question:
-    (rooms,) = stage.gauge.rooms(np.array([point]), progress)
+def question(grid: SimulatedGrid, start: Point, point: Point, progress: Progress = silent) -> Question:
+    (headroom,) = grid.monitor.headroom(np.array([point]), progress)
     beyond = as_point(start + 2 * np.subtract(point, start))
-    leaves = stage.gauge.first_exit(start, beyond, progress) or Exit(1.0, beyond, NOSE)
-    return Question(point, bool((rooms >= -TOLERANCE).all()), leaves, stage.gauge.meters(rooms))
+    leaves = grid.monitor.first_exit(start, beyond, progress) or Exit(1.0, beyond, NOSE)
+    return Question(point, bool((headroom >= -TOLERANCE).all()), leaves, grid.monitor.meters(headroom))
 
 
-def task(drill: Drill, stage: Stage, random: Random, progress: Progress) -> Task:
+def task(drill: Drill, grid: SimulatedGrid, random: Random, progress: Progress) -> Task:
     """Half of the points are safe, and as many different limits go first as the grid allows."""
-    field, base = stage.field, stage.section.base
+    area, base = grid.area, grid.section.base
     # From a base point on the very edge, half of all lines would end at once.
-    start = base if field.holds(np.array(base)) else as_point(field.scatter(random, 50)[0])
+    start = base if area.contains(np.array(base)) else as_point(area.scatter(random, 50)[0])
     wanted = sorted((at % 2 == 0 for at in range(drill.questions)), key=lambda _: random.random())
     points: list[Point] = []
     used: Counter[Limit] = Counter()
     for safe in wanted:
         for attempt in range(TRIES_PER_QUESTION * 3):
-            found = _propose(stage, start, safe, GAPS[drill.level], random, progress)
+            found = _propose(grid, start, safe, GAPS[drill.level], random, progress)
             fussy = attempt < TRIES_PER_QUESTION
-            if found and attempt < 2 * TRIES_PER_QUESTION and _rank(stage, start, found) >= drill.level:
+            if found and attempt < 2 * TRIES_PER_QUESTION and _rank(grid, start, found) >= drill.level:
                 continue
-            if found and not (fussy and _repeats(stage, found, [start, *points], used, attempt)):
+            if found and not (fussy and _repeats(grid, found, [start, *points], used, attempt)):
                 points.append(found.point)
                 used[found.exit.limit] += 1
                 break
@@ -80,36 +80,43 @@ def task(drill: Drill, stage: Stage, random: Random, progress: Progress) -> Task
             raise GridleewayError(
                 "'grid': Too few lines in the view meet one limit clearly first: zoom out, or try other axes."
             )
-    return Task(field.view, start, points=tuple(points))
+    return Task(area.view, start, points=tuple(points))
 
 
-def _rank(stage: Stage, start: Point, found: Question) -> int:
+def _rank(grid: SimulatedGrid, start: Point, found: Question) -> int:
     """How many meters look worse to the scout than the one that goes first. An easy call has none."""
     ends = np.array([start, start + SCOUTED * np.subtract(found.point, start)])
-    before, after = stage.gauge.rooms(ends)[:, stage.gauge.panel]
+    before, after = grid.monitor.headroom(ends)[:, grid.monitor.panel]
     left = after / np.maximum(before, TOLERANCE)
-    return int((left < left[choices(stage).index(found.exit.limit)]).sum())
+    return int((left < left[choices(grid).index(found.exit.limit)]).sum())
 
 
-def _repeats(stage: Stage, found: Question, points: list[Point], used: Counter[Limit], attempt: int) -> bool:
-    crowded = any(stage.field.distance(found.point, other) < ROOMY for other in points)
+def _repeats(
+    grid: SimulatedGrid, found: Question, points: list[Point], used: Counter[Limit], attempt: int
+) -> bool:
+    crowded = any(grid.area.distance(found.point, other) < ROOMY for other in points)
     return crowded or used[found.exit.limit] > attempt // 8
 
 
 def _propose(
-    stage: Stage, start: Point, safe: bool, gaps: tuple[float, float], random: Random, progress: Progress
+    grid: SimulatedGrid,
+    start: Point,
+    safe: bool,
+    gaps: tuple[float, float],
+    random: Random,
+    progress: Progress,
 ) -> Question | None:
-    field, angle = stage.field, 2 * math.pi * random.random()
+    area, angle = grid.area, 2 * math.pi * random.random()
     gap = gaps[0] + (gaps[1] - gaps[0]) * random.random()
-    line = field.real(
-        field.unit(start) + np.linspace(0, 1.5, 200)[:, None] * [math.cos(angle), math.sin(angle)]
+    line = area.real(
+        area.unit(start) + np.linspace(0, 1.5, 200)[:, None] * [math.cos(angle), math.sin(angle)]
     )
-    way = line[int((field.outside_by(line) > 0).argmax())] - start
-    point = as_point(field.rounded(start + way * (1 - gap if safe else 1 + gap)))
-    if np.abs(field.unit(point) - 0.5).max() > 0.47 or field.distance(start, point) < SHORTEST:
+    way = line[int((area.outside_by(line) > 0).argmax())] - start
+    point = as_point(area.rounded(start + way * (1 - gap if safe else 1 + gap)))
+    if np.abs(area.unit(point) - 0.5).max() > 0.47 or area.distance(start, point) < SHORTEST:
         return None
-    found = question(stage, start, point, progress)
-    if found.safe != safe or found.exit.limit not in choices(stage) or not found.meters:
+    found = question(grid, start, point, progress)
+    if found.safe != safe or found.exit.limit not in choices(grid) or not found.meters:
         return None
-    (past,) = stage.gauge.rooms(np.array([start + 1.06 * np.subtract(found.exit.point, start)]), progress)
-    return found if (past[stage.gauge.panel] < -TOLERANCE).sum() == 1 else None  # a near tie is unfair
+    (past,) = grid.monitor.headroom(np.array([start + 1.06 * np.subtract(found.exit.point, start)]), progress)
+    return found if (past[grid.monitor.panel] < -TOLERANCE).sum() == 1 else None  # a near tie is unfair

@@ -14,7 +14,7 @@ from ...section.engine import Engine
 from ..content.keys import blaming
 from ..content.model import Drill
 from ..simulation.run import Run
-from ..simulation.scenario import Scenario, Stage, Task, tripped
+from ..simulation.scenario import Scenario, SimulatedGrid, Task, tripped
 from . import call, restore, ride, steer
 from .score import RIDE_ALLOWANCE, new_limits, score_run
 
@@ -40,7 +40,7 @@ def deal(drill: Drill, seed: int, engine: Engine, progress: Progress = silent) -
     raise GridleewayError(_why_not(drill))
 
 
-def restage(drill: Drill, task: Task, engine: Engine, progress: Progress = silent) -> Scenario:
+def rebuild(drill: Drill, task: Task, engine: Engine, progress: Progress = silent) -> Scenario:
     """The scenario of an earlier attempt."""
     intact = _intact(drill, task.view, engine, progress)
     return Scenario(drill, task, _after(intact, task.trip, engine, progress) if task.trip else intact, intact)
@@ -63,7 +63,7 @@ def _is_trivial(scenario: Scenario, progress: Progress) -> bool:
     return outside <= (2 * RIDE_ALLOWANCE if scenario.drill.kind == "ride" else 0)
 
 
-def _intact(drill: Drill, view: View | None, engine: Engine, progress: Progress) -> Stage:
+def _intact(drill: Drill, view: View | None, engine: Engine, progress: Progress) -> SimulatedGrid:
     request = drill.grid.request(progress)
     with blaming("trips"):
         for trip in drill.trips:
@@ -72,30 +72,30 @@ def _intact(drill: Drill, view: View | None, engine: Engine, progress: Progress)
         section = engine.section(request, progress)
     if view is None:
         view = section.view.padded(CALL_PADDING) if drill.kind == "call" else section.view
-    return Stage.of(engine, section, view, progress)
+    return SimulatedGrid.of(engine, section, view, progress)
 
 
-def _after(intact: Stage, trip: str, engine: Engine, progress: Progress) -> Stage:
+def _after(intact: SimulatedGrid, trip: str, engine: Engine, progress: Progress) -> SimulatedGrid:
     section = engine.section(tripped(intact.section.request, trip), progress)
-    return Stage.of(engine, section, intact.field.view, progress)
+    return SimulatedGrid.of(engine, section, intact.area.view, progress)
 
 
 def _candidates(
-    drill: Drill, intact: Stage, random: Random, engine: Engine, progress: Progress
+    drill: Drill, intact: SimulatedGrid, random: Random, engine: Engine, progress: Progress
 ) -> Iterator[Scenario]:
     if drill.kind != "restore":
         tasks = (steer if drill.kind == "steer" else ride).tasks(drill, intact, random)
         yield from (Scenario(drill, task, intact, intact) for task in islice(tasks, TRIES))
         return
-    if drill.start and intact.field.outside_by(np.array(drill.start)) > 0:
+    if drill.start and intact.area.outside_by(np.array(drill.start)) > 0:
         raise GridleewayError("'start': The point is not feasible before the trip, or not in the view.")
     for trip in restore.trips(drill, intact, random):
         try:
-            stage = _after(intact, trip, engine, progress)
+            grid = _after(intact, trip, engine, progress)
         except GridleewayError:  # it splits the grid or leaves nothing feasible, and another trip may do
             continue
-        tasks = restore.tasks(drill, intact, stage, trip, random)
-        yield from (Scenario(drill, task, stage, intact) for task in islice(tasks, TRIES))
+        tasks = restore.tasks(drill, intact, grid, trip, random)
+        yield from (Scenario(drill, task, grid, intact) for task in islice(tasks, TRIES))
 
 
 def _why_not(drill: Drill) -> str:

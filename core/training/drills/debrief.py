@@ -10,7 +10,7 @@ from ...arrays import Floats, Point
 from ...network.limits import Limit
 from ...progress import Progress, silent
 from .. import words
-from ..simulation.gauge import NOSE
+from ..simulation.monitor import NOSE
 from ..simulation.run import Moment, Run
 from ..simulation.scenario import TICKS_PER_SECOND, Scenario
 from .call import Answer, Question
@@ -139,16 +139,16 @@ def _summary(run: Run, passed: bool) -> str:
 
 
 def _breaches(run: Run) -> Iterator[Event]:
-    gauge, spells = run.scenario.stage.gauge, []
+    monitor, spells = run.scenario.grid.monitor, []
     for side in {side for moment in run.moments for side in moment.broken}:
         for broken, group in groupby(run.moments, lambda moment: side in moment.broken):  # noqa: B023
             if broken:
                 spells.append((side, list(group)))
-    spells.sort(key=lambda s: (s[1][0].tick, gauge.reading(s[0], s[1][0].broken[s[0]]).margin))
+    spells.sort(key=lambda s: (s[1][0].tick, monitor.reading(s[0], s[1][0].broken[s[0]]).margin))
     for side, spell in islice(spells, MOST_EVENTS):
-        first, limit = spell[0], gauge.limit(side)
+        first, limit = spell[0], monitor.limit(side)
         lasted = max(sum(moment.tick > 0 for moment in spell) / TICKS_PER_SECOND, 0.1)
-        worst = gauge.reading(side, min(moment.broken[side] for moment in spell))
+        worst = monitor.reading(side, min(moment.broken[side] for moment in spell))
         heading = f"{first.seconds:.1f} s: {limit.label}, for {lasted:.1f} s"
         text = f"{_why(run, first, side)} At worst: {str(worst).partition(': ')[2].rstrip('.')}."
         yield Event(first.tick, first.point, limit, heading, text)
@@ -160,10 +160,10 @@ def _breaches(run: Run) -> Iterator[Event]:
 def _why(run: Run, moment: Moment, side: int) -> str:
     """From the sensitivity of the limit's room to each axis, at the point where it broke."""
     scenario = run.scenario
-    gauge, axes = scenario.stage.gauge, scenario.drill.grid.axes
+    monitor, axes = scenario.grid.monitor, scenario.drill.grid.axes
     steps = 1e-4 * scenario.task.view.extent
-    rooms = gauge.rooms(moment.point + np.r_[np.zeros((1, 2)), np.diag(steps)])[:, side]
-    slopes = np.nan_to_num((rooms[1:] - rooms[0]) / steps)
+    headroom = monitor.headroom(moment.point + np.r_[np.zeros((1, 2)), np.diag(steps)])[:, side]
+    slopes = np.nan_to_num((headroom[1:] - headroom[0]) / steps)
     if moment.tick == 0:
         cause = f"{words.outage(scenario.task.trip)} tripped."
     else:
@@ -173,4 +173,4 @@ def _why(run: Run, moment: Moment, side: int) -> str:
         cause = f"{who} {'raised' if change[k] > 0 else 'lowered'} {words.injection(axes[k])}."
     best = max(scenario.controls, key=lambda k: abs(slopes[k]))
     remedy = f"To relieve it, {words.move(axes, best, bool(slopes[best] > 0))}."
-    return f"{cause} {words.physics(gauge.limit(side))} {remedy}"
+    return f"{cause} {words.physics(monitor.limit(side))} {remedy}"

@@ -11,8 +11,8 @@ import numpy as np
 from ...arrays import Floats, Point
 from ...errors import GridleewayError
 from ..content.model import Drill
-from ..simulation.field import as_point
-from ..simulation.scenario import TICKS_PER_SECOND, Orders, Scenario, Stage, Task, round_up
+from ..simulation.area import as_point
+from ..simulation.scenario import TICKS_PER_SECOND, Orders, Scenario, SimulatedGrid, Task, round_up
 
 SECONDS_PER_SWING = 18
 DRIFTS = 12  # that are tried
@@ -24,11 +24,11 @@ AHEAD_SECONDS = 5  # the furthest that a hint looks
 OUTSIDE_PRICE = 1e6  # of a second outside, against cells moved: a hint leads back inside first
 
 
-def tasks(drill: Drill, stage: Stage, random: Random) -> Iterator[Task]:
+def tasks(drill: Drill, grid: SimulatedGrid, random: Random) -> Iterator[Task]:
     """Those come first that need moves both ways: one that a single early move wins is dull."""
     dull = []
-    for task in islice(_drifts(drill, stage, random), DRIFTS):
-        levels = _levels(Scenario(drill, task, stage, stage))
+    for task in islice(_drifts(drill, grid, random), DRIFTS):
+        levels = _levels(Scenario(drill, task, grid, grid))
         steps = np.diff([] if levels is None else levels) / task.view.extent[1 - drill.drift]
         if min(steps[steps > 0].sum(), -steps[steps < 0].sum()) > TURN_BACK:
             yield task
@@ -37,22 +37,22 @@ def tasks(drill: Drill, stage: Stage, random: Random) -> Iterator[Task]:
     yield from dull
 
 
-def _drifts(drill: Drill, stage: Stage, random: Random) -> Iterator[Task]:
-    field, k = stage.field, drill.drift
-    if drill.start and not field.holds(np.array(drill.start)):
+def _drifts(drill: Drill, grid: SimulatedGrid, random: Random) -> Iterator[Task]:
+    area, k = grid.area, drill.drift
+    if drill.start and not area.contains(np.array(drill.start)):
         raise GridleewayError("'start': The point is not well inside the feasible set and the view.")
-    points = field.scatter(random, 300)
+    points = area.scatter(random, 300)
     low, high = np.quantile(points[:, k], [0.01, 0.99])
     for start in [drill.start] * len(points) if drill.start else map(as_point, points):
         turns, rising = [start[k]], start[k] < (low + high) / 2
         for _ in range(max(1, round(drill.seconds / SECONDS_PER_SWING))):
             short = 0.25 * random.random() * (high - low)
-            turns.append(float(field.rounded(high - short if rising else low + short)))
+            turns.append(float(area.rounded(high - short if rising else low + short)))
             rising = not rising
-        task = Task(field.view, start, drill.ramp or 0.0, drift=tuple(turns))
+        task = Task(area.view, start, drill.ramp or 0.0, drift=tuple(turns))
         if not drill.ramp:
-            ramps = (RAMPS * field.view.extent[1 - k]).tolist()
-            trials = (Scenario(drill, replace(task, ramp=ramp), stage, stage) for ramp in ramps)
+            ramps = (RAMPS * area.view.extent[1 - k]).tolist()
+            trials = (Scenario(drill, replace(task, ramp=ramp), grid, grid) for ramp in ramps)
             least = next((trial.task.ramp for trial in trials if _levels(trial) is not None), ramps[-1])
             task = replace(task, ramp=round_up(SPARE_RAMP * least))
         yield task
@@ -77,7 +77,7 @@ def aim_from(scenario: Scenario, point: Point, seconds: float) -> Point:
         elapsed = np.arange(1.0, ahead + 1)
         reach = scenario.task.ramp * elapsed
         way = point[k] + np.clip(levels[ahead] - point[k], -reach, reach)
-        if scenario.stage.field.holds(_points(scenario, seconds + elapsed, way)).all():
+        if scenario.grid.area.contains(_points(scenario, seconds + elapsed, way)).all():
             return with_level(scenario, point, float(levels[ahead]))
     return with_level(scenario, point, float(levels[1]))
 
@@ -109,7 +109,7 @@ def _levels(
     count = math.ceil(min(extent, ramp * scenario.drill.seconds) / cell)
     levels = (task.start[k] if level is None else level) + cell * np.arange(-count, count + 1)
     seconds = since + np.arange(math.ceil(scenario.drill.seconds - since) + 1.0)
-    free = scenario.stage.field.holds(_points(scenario, seconds[:, None], levels))
+    free = scenario.grid.area.contains(_points(scenario, seconds[:, None], levels))
 
     moves = np.arange(-reach, reach + 1)
     price = np.abs(moves) + 1e-3 * moves**2  # of equal ways, the smoothest

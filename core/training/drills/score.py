@@ -109,7 +109,7 @@ def is_lost(kind: str, now: Moment) -> bool:
 
 
 def new_limits(run: Run) -> set[int]:
-    """The gauge's sides that broke during the run and were whole at its start."""
+    """The monitor's sides that broke during the run and were whole at its start."""
     return {side for moment in run.moments for side in moment.broken} - set(run.moments[0].broken)
 
 

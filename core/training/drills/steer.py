@@ -8,18 +8,18 @@ import numpy as np
 from ...arrays import Point
 from ...errors import GridleewayError
 from ..content.model import Drill
-from ..simulation.field import as_point
-from ..simulation.scenario import Orders, Scenario, Stage, Task, orders_along, ramp_for
+from ..simulation.area import as_point
+from ..simulation.scenario import Orders, Scenario, SimulatedGrid, Task, orders_along, ramp_for
 
 CLOCK_SHARE = 0.3  # that the reference takes, unless the drill sets a ramp
 
 
-def tasks(drill: Drill, stage: Stage, random: Random) -> Iterator[Task]:
-    field = stage.field
+def tasks(drill: Drill, grid: SimulatedGrid, random: Random) -> Iterator[Task]:
+    area = grid.area
     for key, given in (("start", drill.start), ("target", drill.target)):
-        if given and field.outside_by(np.array(given)) > 0:
+        if given and area.outside_by(np.array(given)) > 0:
             raise GridleewayError(f"'{key}': The point is not feasible, or not in the view.")
-    pairs = field.blocked_pairs(random, drill.start, drill.target)
+    pairs = area.blocked_pairs(random, drill.start, drill.target)
     if not len(pairs):
         key = "target" if drill.target else "start" if drill.start else "grid"
         raise GridleewayError(
@@ -27,13 +27,13 @@ def tasks(drill: Drill, stage: Stage, random: Random) -> Iterator[Task]:
             "feasible set: try a narrower voltage band or other axes."
         )
     for start, target in pairs:
-        if way := field.route(as_point(start), as_point(target)):
-            yield Task(field.view, way[0], ramp_for(drill, way, CLOCK_SHARE), target=way[-1])
+        if way := area.route(as_point(start), as_point(target)):
+            yield Task(area.view, way[0], ramp_for(drill, way, CLOCK_SHARE), target=way[-1])
 
 
 def way_from(scenario: Scenario, point: Point) -> list[Point]:
     assert scenario.task.target is not None
-    return scenario.stage.field.route(point, scenario.task.target)
+    return scenario.grid.area.route(point, scenario.task.target)
 
 
 def reference(scenario: Scenario) -> Orders:

@@ -1,1 +1,1 @@
-"""One learner's work: the drill in hand, and the attempts on disk."""
+"""One learner's work: the lesson or drill in hand, and the attempts on disk."""

@@ -30,7 +30,7 @@ from ..content.keys import (
     tidy,
     whole,
 )
-from ..content.model import AIDS, KINDS, LARGEST_SEED, Drill, Lesson
+from ..content.model import AIDS, KINDS, LARGEST_SEED, LEVELS, Drill, Lesson
 from ..drills.call import Answer
 from ..simulation.scenario import Orders, Task
 
@@ -84,6 +84,11 @@ class Attempt:
     def when(self) -> str:
         """To the minute, by the learner's clock."""
         return self.started[:16].replace("T", " ")
+
+    def setting(self, drill: Drill) -> str:
+        """What was played, on one line."""
+        aids = AIDS[self.aids or drill.aids]
+        return " · ".join((KINDS[drill.kind], LEVELS[drill.level], aids, f"Seed {self.seed}"))
 
     def read_drill(self, elsewhere: Path) -> Drill:
         """On another machine, the drill's own case is looked for `elsewhere`."""

@@ -1,6 +1,6 @@
 """One learner at one drill: it takes their actions and keeps the attempt on disk as it goes.
 
-Use a sitting from one thread. Its snapshots are immutable and may go to any.
+Use a session from one thread. Its snapshots are immutable and may go to any.
 """
 
 from dataclasses import dataclass, replace
@@ -16,10 +16,10 @@ from ...progress import Progress, silent
 from ...section.engine import Engine
 from ..content.model import Drill
 from ..drills import call
-from ..drills.deal import deal, restage
+from ..drills.deal import deal, rebuild
 from ..drills.debrief import Debrief, Event, call_event, debrief_calls, debrief_run
-from ..simulation.field import as_point
-from ..simulation.hint import advice
+from ..drills.hint import advice
+from ..simulation.area import as_point
 from ..simulation.run import Moment, Run
 from ..simulation.scenario import TICKS_PER_SECOND, Scenario
 from .attempts import Attempt, save_attempt
@@ -52,20 +52,22 @@ class Snapshot:
         return self.attempt.aids or self.scenario.drill.aids
 
 
-class Sitting:
+class DrillSession:
     def __init__(
         self, scenario: Scenario, attempt: Attempt, folder: Path, progress: Progress = silent
     ) -> None:
         """An attempt that was begun goes on from where it stopped."""
         self._scenario, self._folder = scenario, folder
-        task, gauge = scenario.task, scenario.intact.gauge
-        self._questions = [call.question(scenario.stage, task.start, at, progress) for at in task.points]
+        task, monitor = scenario.task, scenario.intact.monitor
+        self._questions = [call.question(scenario.grid, task.start, at, progress) for at in task.points]
         self._reach = call.SCOUTED
         self._run: Run | None = None
         self._hinted = -1  # the tick of the last hint
-        self.snapshot = Snapshot(scenario, attempt, gauge.meters(gauge.rooms(np.array([task.start]))[0]))
+        self.snapshot = Snapshot(
+            scenario, attempt, monitor.meters(monitor.headroom(np.array([task.start]))[0])
+        )
         if self._questions:
-            self._show(choices=call.choices(scenario.stage))
+            self._show(choices=call.choices(scenario.grid))
             self._show_calls()
         else:
             ticks = (
@@ -88,7 +90,7 @@ class Sitting:
         folder: Path,
         engine: Engine,
         progress: Progress = silent,
-    ) -> "Sitting":
+    ) -> "DrillSession":
         scenario = deal(drill, seed, engine, progress)
         return cls(
             scenario, Attempt.at(drill, learner, seed=seed, aids=aids, task=scenario.task), folder, progress
@@ -97,12 +99,12 @@ class Sitting:
     @classmethod
     def reopen(
         cls, attempt: Attempt, folder: Path, drills: Path, engine: Engine, progress: Progress = silent
-    ) -> "Sitting":
+    ) -> "DrillSession":
         """Scored afresh from the learner's recorded actions."""
         drill = attempt.read_drill(drills)
         if attempt.task is None or drill.kind != attempt.kind:
             raise GridleewayError("The attempt's record does not match its drill.")
-        return cls(restage(drill, attempt.task, engine, progress), attempt, folder, progress)
+        return cls(rebuild(drill, attempt.task, engine, progress), attempt, folder, progress)
 
     def advance(self, order: Point, ticks: int = 1, progress: Progress = silent) -> None:
         if self._run and not self._run.ending:
@@ -119,13 +121,15 @@ class Sitting:
         scenario, asked = self._scenario, self._asked
         if asked is None:
             return
-        field, gauge, start = scenario.stage.field, scenario.stage.gauge, scenario.task.start
-        along, offset = field.unit(asked.point) - field.unit(start), field.unit(near) - field.unit(start)
+        area, monitor, start = scenario.grid.area, scenario.grid.monitor, scenario.task.start
+        along, offset = area.unit(asked.point) - area.unit(start), area.unit(near) - area.unit(start)
         share = np.clip(offset @ along / (along @ along), 0, self._reach)
         point, limit = (as_point(start + s * np.subtract(asked.point, start)) for s in (share, self._reach))
-        (rooms,) = gauge.rooms(np.array([point]))
+        (headroom,) = monitor.headroom(np.array([point]))
         meters = (
-            () if np.isnan(rooms[-1]) else tuple(gauge.reading(side, rooms[side]) for side in gauge.panel)
+            ()
+            if np.isnan(headroom[-1])
+            else tuple(monitor.reading(side, headroom[side]) for side in monitor.panel)
         )
         self._show(scout=point, scout_limit=limit, meters=meters)
 

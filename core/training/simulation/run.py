@@ -11,8 +11,8 @@ import numpy as np
 from ...arrays import Floats, Point
 from ...network.limits import TOLERANCE, Reading
 from ...progress import Progress, silent
-from .field import as_point
-from .gauge import METERS
+from .area import as_point
+from .monitor import METERS
 from .scenario import TICKS_PER_SECOND, Orders, Scenario
 
 REACH = 0.02  # the target's radius, as a share of the view
@@ -30,7 +30,7 @@ class Moment:
     verdict: str
     meters: tuple[Reading, ...]
     margin: float  # the least on the way here; NaN without a solution
-    broken: dict[int, float]  # the least room of each of the gauge's sides that was broken on the way here
+    broken: dict[int, float]  # the least headroom of each side of a limit that was broken on the way here
     moved: float  # by the learner so far, summed over the axes
     ticks_outside: int  # so far
     ticks_held: int  # inside, without a break
@@ -55,7 +55,7 @@ class Run:
         self.ending = ""  # "arrived", "restored", "collapsed" or "time"
         self._order = start = scenario.task.start
         self.moments: list[Moment] = []
-        self._record(start, scenario.stage.gauge.rooms(np.array([start])))
+        self._record(start, scenario.grid.monitor.headroom(np.array([start])))
 
     @classmethod
     def played(
@@ -74,21 +74,21 @@ class Run:
         self._play({self.now.tick: order}, self.now.tick + ticks, progress)
 
     def _play(self, orders: dict[int, Point], until: int, progress: Progress) -> None:
-        gauge, view = self.scenario.stage.gauge, self.scenario.task.view
+        monitor, view = self.scenario.grid.monitor, self.scenario.task.view
         while not self.ending and self.now.tick < until:
             point, order, moves = np.array(self.now.point), self._order, []
             for tick in range(self.now.tick, min(until, self.now.tick + BATCH)):
                 if tick in orders:
                     order = as_point(np.clip(orders[tick], view.low, view.high))
                 before, point = point, self._step(point, order, tick + 1)
-                moves.append((order, gauge.between(before, point)))
-            rooms = gauge.rooms(np.concatenate([points for _, points in moves]), progress)
+                moves.append((order, monitor.between(before, point)))
+            headroom = monitor.headroom(np.concatenate([points for _, points in moves]), progress)
             for order, points in moves:
                 if order != self._order:
                     self._order = order
                     self.orders.append((self.now.tick, order))
-                self._record(as_point(points[-1]), rooms[: len(points)])
-                rooms = rooms[len(points) :]
+                self._record(as_point(points[-1]), headroom[: len(points)])
+                headroom = headroom[len(points) :]
                 if self.ending:
                     break
 
@@ -102,23 +102,23 @@ class Run:
         far, most = np.abs(goal - point).max(), scenario.task.ramp / TICKS_PER_SECOND
         return goal if far <= most else point + (goal - point) * (most / far)
 
-    def _record(self, point: Point, rooms: Floats) -> None:
-        scenario, stage = self.scenario, self.scenario.stage
-        least = rooms.min(axis=0)
+    def _record(self, point: Point, headroom: Floats) -> None:
+        scenario, grid = self.scenario, self.scenario.grid
+        least = headroom.min(axis=0)
         broken = {int(side): float(least[side]) for side in np.flatnonzero(least < -TOLERANCE)}
         if np.isnan(least[-1]):
             verdict = "unsolved"
         elif broken:
             verdict = "violated"
         else:
-            verdict = "certified" if any(r.contains(point) for r in stage.section.regions) else "feasible"
+            verdict = "certified" if any(r.contains(point) for r in grid.section.regions) else "feasible"
         moved, ticks_outside, ticks_held = 0.0, 0, 0
         if self.moments:
             last, outside = self.now, verdict in ("violated", "unsolved")
             moved = last.moved + sum(abs(point[k] - last.point[k]) for k in scenario.controls)
             ticks_outside, ticks_held = last.ticks_outside + outside, 0 if outside else last.ticks_held + 1
         kept = list(self.moments[0].broken)[:METERS] if self.moments else []
-        meters, margin = stage.gauge.meters(rooms[-1], kept), stage.gauge.margin(least)
+        meters, margin = grid.monitor.meters(headroom[-1], kept), grid.monitor.margin(least)
         self.moments.append(
             Moment(
                 len(self.moments),
@@ -140,7 +140,7 @@ class Run:
         target, late = scenario.task.target, now.tick >= scenario.ticks
         if now.verdict == "unsolved":
             return "collapsed"
-        if target and scenario.stage.field.distance(now.point, target) <= REACH:
+        if target and scenario.grid.area.distance(now.point, target) <= REACH:
             return "arrived"
         if scenario.task.trip and now.ticks_held >= (1 if late else HOLD_SECONDS * TICKS_PER_SECOND):
             return "restored"

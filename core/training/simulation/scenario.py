@@ -14,8 +14,8 @@ from ...section.request import Request
 from ...section.result import Section
 from ...trueset.model import TrueSet
 from ..content.model import Drill
-from .field import Field
-from .gauge import Gauge
+from .area import FeasibleArea
+from .monitor import LimitMonitor
 
 TICKS_PER_SECOND = 20
 
@@ -37,30 +37,30 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
-    """A cross-section made ready to play on. Its field and gauge belong to one thread."""
+class SimulatedGrid:
+    """A cross-section made ready to play on. Its area and monitor belong to one thread."""
 
     section: Section
-    true_set: TrueSet  # traced for the field's view
-    field: Field
-    gauge: Gauge
+    true_set: TrueSet  # traced for the area's view
+    area: FeasibleArea
+    monitor: LimitMonitor
 
     @classmethod
-    def of(cls, engine: Engine, section: Section, view: View, progress: Progress) -> "Stage":
+    def of(cls, engine: Engine, section: Section, view: View, progress: Progress) -> "SimulatedGrid":
         true_set = section.true_set if view == section.view else engine.refine(section, view, progress)
-        field = Field(true_set.feasible, view)
-        gauge = Gauge(section.plane, field, progress)
-        if not gauge.panel:
+        area = FeasibleArea(true_set.feasible, view)
+        monitor = LimitMonitor(section.plane, area, progress)
+        if not monitor.panel:
             raise GridleewayError("'grid.limits': A drill needs a limit that changes along its axes.")
-        return cls(section, true_set, field, gauge)
+        return cls(section, true_set, area, monitor)
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
     drill: Drill
     task: Task
-    stage: Stage  # after any trip
-    intact: Stage  # before it
+    grid: SimulatedGrid  # after any trip
+    intact: SimulatedGrid  # before it
 
     @property
     def ticks(self) -> int:

@@ -91,7 +91,7 @@ def _pages(attempt: Attempt, debrief: Debrief) -> _Pages:
     drill, trip, pages = debrief.scenario.drill, debrief.scenario.task.trip, _Pages()
     pages.write(drill.title, 17)
     pages.write(f"{attempt.learner} · {attempt.when}", 10.5, gap=2)
-    pages.write(f"{words.setting(drill, attempt)} · {drill.grid.case}", colour=LIGHT.muted, gap=10)
+    pages.write(f"{attempt.setting(drill)} · {drill.grid.case}", colour=LIGHT.muted, gap=10)
     pages.write(drill.brief, gap=8)
     pages.write(debrief.headline, 13, GOOD if debrief.score.passed else BAD, gap=2)
     pages.write(f"{words.outage(trip)} tripped. {debrief.summary}" if trip else debrief.summary, gap=8)
@@ -110,9 +110,9 @@ def _pages(attempt: Attempt, debrief: Debrief) -> _Pages:
 
 
 def _picture(axes: Axes, debrief: Debrief) -> None:
-    stage, task = debrief.scenario.stage, debrief.scenario.task
-    study = Study(stage.section.request, task.view, hidden=HIDDEN["full"])
-    picture = Picture.of(stage.section, study, stage.true_set)
+    grid, task = debrief.scenario.grid, debrief.scenario.task
+    study = Study(grid.section.request, task.view, hidden=HIDDEN["full"])
+    picture = Picture.of(grid.section, study, grid.true_set)
     panel = draw_panel(axes, picture)
     axes.set_autoscale_on(False)
     if debrief.moments:

@@ -10,13 +10,13 @@ from ....core.training.drills.debrief import Debrief
 from ....core.training.drills.score import GOALS
 from ....core.training.learner.attempts import Attempt
 from ....drawing.palette import Palette
-from ...files import prompts
 from ...process.worker import Worker
+from ...widgets import prompts
 from ...widgets.basic import row
 from ...widgets.text import plain_label
-from ..drill.status import of_event
 from ..widgets.parts import Card, Side, clear, column, push
 from ..widgets.rule import Rule
+from ..widgets.status import of_event
 
 
 class EventCard(Card):

@@ -8,7 +8,7 @@ from ....core.training import words
 from ....core.training.drills.call import Answer
 from ....core.training.drills.score import GOALS
 from ....core.training.learner.session import Snapshot
-from ....core.training.simulation.gauge import METERS
+from ....core.training.simulation.monitor import METERS
 from ....drawing.palette import Palette
 from ...widgets.basic import row
 from ...widgets.text import plain_label

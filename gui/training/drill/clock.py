@@ -6,35 +6,35 @@ from ....core.arrays import Point
 from ....core.training.learner.session import Snapshot
 from ....core.training.simulation.run import nudged
 from ....core.training.simulation.scenario import TICKS_PER_SECOND
-from .input import Helm
-from .runner import Desk
+from .input import DrillInput
+from .runner import SessionRunner
 
 TICK_MS = 1000 // TICKS_PER_SECOND
 MOST_BACKLOG = 4  # ticks: beyond this the clock waits for a slow machine, so that the drill stays fair
 
 
-class Pilot(QObject):
+class DrillClock(QObject):
     changed = Signal()  # the clock has started or stopped, or the set-point has moved
 
-    def __init__(self, desk: Desk, helm: Helm) -> None:
-        super().__init__(desk)
+    def __init__(self, runner: SessionRunner, drill_input: DrillInput) -> None:
+        super().__init__(runner)
         self.order: Point = (0.0, 0.0)
         self.begun = False
-        self._desk, self._helm = desk, helm
+        self._runner, self._input = runner, drill_input
         self._snapshot: Snapshot | None = None  # of a run that has not ended
         self._keyed = False  # the set-point was last given by the keys
         self._timer = QTimer(self, interval=TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._beat)
-        helm.pointed.connect(self._point_at)
-        helm.stepped.connect(self._first_move)
-        helm.spaced.connect(self.toggle)
+        drill_input.pointed.connect(self._point_at)
+        drill_input.stepped.connect(self._first_move)
+        drill_input.spaced.connect(self.toggle)
 
     @property
     def running(self) -> bool:
         return self._timer.isActive()
 
     def follow(self, snapshot: Snapshot | None) -> None:
-        """Give None between one sitting and the next."""
+        """Give None between one session and the next."""
         if snapshot is None or snapshot.debrief or not snapshot.moments:
             self._timer.stop()
             self._snapshot, self.begun = None, False
@@ -49,20 +49,20 @@ class Pilot(QObject):
             self.hold()
         elif self._snapshot:
             self.begun = True
-            self._helm.forget_taps()
+            self._input.forget_taps()
             self._timer.start()
             self.changed.emit()
 
     def hold(self) -> None:
         if self.running:
             self._timer.stop()
-            self._desk.do(lambda sitting, progress: sitting.save())
+            self._runner.do(lambda session, progress: session.save())
             self.changed.emit()
 
     def tick(self, ticks: int = 1) -> None:
         """Let simulated time pass."""
         assert self._snapshot is not None
-        if heading := self._helm.heading():
+        if heading := self._input.heading():
             # The keys take over from where the grid is, and not from a set-point that it has yet to reach.
             start = self.order if self._keyed else self._snapshot.moments[-1].point
             self.order, self._keyed = nudged(self._snapshot.scenario, start, heading, ticks), True
@@ -76,10 +76,10 @@ class Pilot(QObject):
 
     def _advance(self, ticks: int) -> None:
         order = self.order
-        self._desk.do(lambda sitting, progress: sitting.advance(order, ticks, progress))
+        self._runner.do(lambda session, progress: session.advance(order, ticks, progress))
 
     def _beat(self) -> None:
-        if self._desk.backlog < MOST_BACKLOG:
+        if self._runner.backlog < MOST_BACKLOG:
             self.tick()
 
     def _first_move(self) -> None:

@@ -10,7 +10,7 @@ from ...plot.section_plot import ARROWS
 _Type = QEvent.Type
 
 
-class Helm(QObject):
+class DrillInput(QObject):
     pointed = Signal(object)  # a click or a drag, at this point
     stepped = Signal(object)  # an arrow key's direction, with its repeats
     spaced = Signal()

@@ -10,40 +10,46 @@ from ....core.errors import GridleewayError
 from ....core.training.content.model import LARGEST_SEED, Drill
 from ....core.training.drills.call import Answer
 from ....core.training.learner.attempts import Attempt
-from ....core.training.learner.session import Sitting, Snapshot
+from ....core.training.learner.session import DrillSession, Snapshot
 from ....drawing.palette import LIGHT, Palette
 from ...plot.layer import Scene
 from ...widgets.basic import row
 from ..debrief.replay import Replay
 from ..debrief.side import DebriefSide
-from ..library.store import Shelf
+from ..library.store import TrainingStore
+from ..widgets import status
 from ..widgets.parts import Card, column
-from . import sketches, status
+from ..widgets.status import Status
+from . import sketches
 from .bar import DrillBar
 from .call_side import CallSide
-from .clock import Pilot
-from .input import Helm
+from .clock import DrillClock
+from .input import DrillInput
 from .play_side import PlaySide
 from .plot import DrillPlot
-from .runner import Desk, Opener
-from .status import Status
+from .runner import Opener, SessionRunner
 
 
 class DrillPage(QWidget):
     left = Signal()
     announced = Signal(str)
 
-    def __init__(self, shelf: Shelf) -> None:
+    def __init__(self, store: TrainingStore) -> None:
         super().__init__()
         self.snapshot: Snapshot | None = None
-        self._shelf, self._colours = shelf, LIGHT
+        self._store, self._colours = store, LIGHT
         self._cursor = 0  # in a debrief: the tick or the call that is shown
         self._failure = ""
-        self.desk, self.plot, self.replay, self.status = Desk(self), DrillPlot(), Replay(), Card(1.15, 1)
-        helm = Helm(self.plot.chart)
-        self.pilot = Pilot(self.desk, helm)
-        self.bar = DrillBar(self.pilot, self.left.emit, self._hint, self._again)
-        self.playing, self.calling = PlaySide(self.pilot.toggle), CallSide(self._answer)
+        self.runner, self.plot, self.replay, self.status = (
+            SessionRunner(self),
+            DrillPlot(),
+            Replay(),
+            Card(1.15, 1),
+        )
+        drill_input = DrillInput(self.plot.chart)
+        self.clock = DrillClock(self.runner, drill_input)
+        self.bar = DrillBar(self.clock, self.left.emit, self._hint, self._again)
+        self.playing, self.calling = PlaySide(self.clock.toggle), CallSide(self._answer)
         self.debriefing, self._sides = DebriefSide(), QStackedWidget()
         for side in (QWidget(), self.playing, self.calling, self.debriefing):
             self._sides.addWidget(side)
@@ -55,13 +61,13 @@ class DrillPage(QWidget):
         self.setLayout(column(self.bar, body, spacing=0))
         self.setFocusProxy(self.plot)
 
-        self.desk.changed.connect(self._arrive)
-        self.desk.failed.connect(self._empty)
-        self.desk.worker.progressed.connect(self._show_wait)
-        self.pilot.changed.connect(self._follow_pilot)
-        helm.pointed.connect(self._scout)
-        helm.stepped.connect(self._step)
-        helm.spaced.connect(self._toggle_replay)
+        self.runner.changed.connect(self._arrive)
+        self.runner.failed.connect(self._empty)
+        self.runner.worker.progressed.connect(self._show_wait)
+        self.clock.changed.connect(self._follow_clock)
+        drill_input.pointed.connect(self._scout)
+        drill_input.stepped.connect(self._step)
+        drill_input.spaced.connect(self._toggle_replay)
         self.replay.moved.connect(self._show_at)
         self.debriefing.chosen.connect(self._seek)
         self.debriefing.again.connect(self._again)
@@ -70,11 +76,14 @@ class DrillPage(QWidget):
 
     def begin(self, drill: Drill, seed: int, aids: str) -> None:
         self._open(
-            drill.title, partial(Sitting.begin, drill, self._shelf.learner, seed, aids, self._shelf.attempts)
+            drill.title,
+            partial(DrillSession.begin, drill, self._store.learner, seed, aids, self._store.attempts),
         )
 
     def reopen(self, attempt: Attempt) -> None:
-        self._open(attempt.title, partial(Sitting.reopen, attempt, self._shelf.attempts, self._shelf.drills))
+        self._open(
+            attempt.title, partial(DrillSession.reopen, attempt, self._store.attempts, self._store.drills)
+        )
 
     def leave(self) -> None:
         self._open("", None)
@@ -91,12 +100,12 @@ class DrillPage(QWidget):
         self.calling.reset()
         for meters in (self.playing.meters, self.calling.meters):
             meters.clear()
-        self.desk.open(opener)
+        self.runner.open(opener)
         self._empty()
 
     def _empty(self, error: GridleewayError | None = None) -> None:
         self.snapshot, self._failure = None, str(error or "")
-        self.pilot.follow(None)
+        self.clock.follow(None)
         self.replay.stop()
         self._show()
 
@@ -105,36 +114,36 @@ class DrillPage(QWidget):
             seed = ((self.snapshot.attempt.seed or 0) + further) % (LARGEST_SEED + 1)
             self.begin(self.snapshot.scenario.drill, seed, self.snapshot.aids)
 
-    def _follow_pilot(self) -> None:
+    def _follow_clock(self) -> None:
         self.plot.setFocus()  # the arrow keys must work after Start was pressed by keyboard
         self._show()
 
     def _scout(self, point: Point) -> None:
         if self.snapshot and self.snapshot.choices:
-            self.desk.do(lambda sitting, progress: sitting.scout(point))
+            self.runner.do(lambda session, progress: session.scout(point))
 
     def _step(self, heading: Point) -> None:
         snapshot, forward = self.snapshot, 1 if sum(heading) > 0 else -1
         if snapshot and snapshot.debrief:
             self._seek(self._cursor + forward * (2 if snapshot.moments else 1))
         elif snapshot and snapshot.choices:
-            self.desk.do(lambda sitting, progress: sitting.step_scout(heading))
+            self.runner.do(lambda session, progress: session.step_scout(heading))
 
     def _toggle_replay(self) -> None:
         if self.replay.isVisible():
             self.replay.toggle()
 
     def _hint(self) -> None:
-        self.pilot.hold()
-        self.desk.do(lambda sitting, progress: sitting.hint())
+        self.clock.hold()
+        self.runner.do(lambda session, progress: session.hint())
 
     def _answer(self, answer: Answer) -> None:
-        self.desk.do(lambda sitting, progress: sitting.answer(answer))
+        self.runner.do(lambda session, progress: session.answer(answer))
         self.plot.setFocus()
 
     def _arrive(self, snapshot: Snapshot) -> None:
         before, self.snapshot = self.snapshot, snapshot
-        self.pilot.follow(snapshot)
+        self.clock.follow(snapshot)
         if before is None:
             self.plot.setFocus()
         if snapshot.problem and snapshot.problem != (before and before.problem):
@@ -168,24 +177,24 @@ class DrillPage(QWidget):
         self.status.say(*(self._show_snapshot(snapshot) if snapshot else self._show_nothing()), self._colours)
 
     def _show_nothing(self) -> Status:
-        colours, stage = self._colours, self.desk.worker.report[0] or "Preparing the drill"
+        colours, stage = self._colours, self.runner.worker.report[0] or "Preparing the drill"
         self._sides.setCurrentIndex(0)
         self.plot.show_scene(Scene(message=self._failure or f"{stage}…", colours=colours))
         heading = "This drill cannot be played" if self._failure else "Preparing…"
         return Status(heading, "", colours.verdicts["violated" if self._failure else "unsolved"])
 
     def _show_snapshot(self, snapshot: Snapshot) -> Status:
-        scenario, pilot, colours = snapshot.scenario, self.pilot, self._colours
+        scenario, clock, colours = snapshot.scenario, self.clock, self._colours
         if debrief := snapshot.debrief:
             self.plot.show_drill(scenario, "full", sketches.replaying(debrief, self._cursor), colours)
             self._sides.setCurrentWidget(self.debriefing)
             return status.replaying(debrief, self._cursor, colours)
         if snapshot.moments:
-            sketch = sketches.playing(snapshot, pilot.order, pilot.begun)
-            self.plot.show_drill(scenario, snapshot.aids, sketch, colours, intact=not pilot.begun)
-            self.playing.show_snapshot(snapshot, pilot.begun, colours)
+            sketch = sketches.playing(snapshot, clock.order, clock.begun)
+            self.plot.show_drill(scenario, snapshot.aids, sketch, colours, intact=not clock.begun)
+            self.playing.show_snapshot(snapshot, clock.begun, colours)
             self._sides.setCurrentWidget(self.playing)
-            return status.playing(snapshot, pilot.begun, pilot.running, colours)
+            return status.playing(snapshot, clock.begun, clock.running, colours)
         self.plot.show_drill(scenario, snapshot.aids, sketches.calling(snapshot), colours)
         self.calling.show_snapshot(snapshot, colours)
         self._sides.setCurrentWidget(self.calling)

@@ -24,8 +24,8 @@ class DrillPlot(SectionPlot):
         self, scenario: Scenario, aids: str, sketch: Sketch, colours: Palette, intact: bool = False
     ) -> None:
         """`intact` shows the grid as it was before its trip."""
-        stage, shown = scenario.intact if intact else scenario.stage, self.scene
-        scene = Scene(stage.section, stage.true_set, hidden=HIDDEN[aids], colours=colours)
+        grid, shown = scenario.intact if intact else scenario.grid, self.scene
+        scene = Scene(grid.section, grid.true_set, hidden=HIDDEN[aids], colours=colours)
         if (scene.true_set, scene.hidden, scene.colours) != (shown.true_set, shown.hidden, shown.colours):
             self.show_scene(scene, scenario.task.view)
         self.overlay.draw(sketch)

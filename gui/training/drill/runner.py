@@ -1,4 +1,4 @@
-"""A sitting, kept on a worker's thread. Actions wait their turn, and none is dropped."""
+"""A drill's session, kept on a worker's thread. Actions wait their turn, and none is dropped."""
 
 from collections import deque
 from collections.abc import Callable
@@ -9,26 +9,26 @@ from PySide6.QtCore import QObject, Signal
 
 from ....core.progress import Progress
 from ....core.section.engine import Engine
-from ....core.training.learner.session import Sitting, Snapshot
+from ....core.training.learner.session import DrillSession, Snapshot
 from ...process.worker import Worker
 
 CACHE_BYTES = 100 * 2**20
 
-Opener = Callable[[Engine, Progress], Sitting]
-Action = Callable[[Sitting, Progress], object]
+Opener = Callable[[Engine, Progress], DrillSession]
+Action = Callable[[DrillSession, Progress], object]
 
 
 @dataclass(eq=False)
 class _Seat:
     opener: Opener
-    sitting: Sitting | None = None
+    session: DrillSession | None = None
     actions: deque[Action] = field(default_factory=deque)
 
 
-class Desk(QObject):
+class SessionRunner(QObject):
     changed = Signal(object)  # a `Snapshot`
     failed = Signal(object)
-    emptied = Signal()  # the last sitting has been saved
+    emptied = Signal()  # the last session has been saved
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -42,7 +42,7 @@ class Desk(QObject):
         return len(self._seat.actions) if self._seat else 0
 
     def open(self, opener: Opener | None) -> None:
-        """In place of the sitting so far, which is saved as it stands."""
+        """In place of the session so far, which is saved as it stands."""
         if self._seat:
             self._left.append(self._seat)
         self._seat = _Seat(opener) if opener else None
@@ -67,11 +67,11 @@ class Desk(QObject):
     def _work(self, seat: _Seat | None, progress: Progress) -> Snapshot | None:
         """On the worker's thread."""
         while self._left:
-            if sitting := self._left.popleft().sitting:
-                sitting.save()
+            if session := self._left.popleft().session:
+                session.save()
         if seat is None:
             return None
-        seat.sitting = seat.sitting or seat.opener(self._engine, progress)
+        seat.session = seat.session or seat.opener(self._engine, progress)
         for _ in range(len(seat.actions)):
-            seat.actions.popleft()(seat.sitting, progress)
-        return seat.sitting.snapshot
+            seat.actions.popleft()(seat.session, progress)
+        return seat.session.snapshot

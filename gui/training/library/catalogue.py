@@ -21,7 +21,7 @@ from ...widgets.basic import Choice, row
 from ...widgets.text import plain_label, tip
 from ..widgets.parts import Card, Side, column, enlarged, push, title_label
 from ..widgets.rule import Rule
-from .store import Shelf
+from .store import TrainingStore
 
 Item = Lesson | Drill
 
@@ -30,9 +30,9 @@ class Catalogue(QWidget):
     chosen = Signal(object, int, str)  # with the seed and the aids
     resumed = Signal(object)  # an attempt
 
-    def __init__(self, shelf: Shelf) -> None:
+    def __init__(self, store: TrainingStore) -> None:
         super().__init__()
-        self._shelf, self._colours = shelf, LIGHT
+        self._store, self._colours = store, LIGHT
         self._rows: list[tuple[QTreeWidgetItem, Item]] = []
         self._wanted: tuple[Path, str] | None = None  # the folder and name of what should be selected
         self._shown: Item | None = None
@@ -68,7 +68,7 @@ class Catalogue(QWidget):
         self.setFocusProxy(tree)
         tree.currentItemChanged.connect(self._picked)
         tree.itemActivated.connect(self._start)
-        shelf.changed.connect(self._fill)
+        store.changed.connect(self._fill)
         self._describe()
 
     @property
@@ -77,7 +77,9 @@ class Catalogue(QWidget):
 
     @property
     def _mine(self) -> list[Attempt]:
-        return [attempt for attempt in self._shelf.stock.attempts if attempt.learner == self._shelf.learner]
+        return [
+            attempt for attempt in self._store.contents.attempts if attempt.learner == self._store.learner
+        ]
 
     def select(self, folder: Path, name: str) -> None:
         """Now, or as soon as it has been read."""
@@ -94,11 +96,11 @@ class Catalogue(QWidget):
         self._describe()
 
     def _fill(self) -> None:
-        stock, tree = self._shelf.stock, self.tree
+        contents, tree = self._store.contents, self.tree
         groups: dict[str, list[Item]] = {
-            "Lessons": [item for item in stock.builtin if isinstance(item, Lesson)],
-            "Drills": [item for item in stock.builtin if isinstance(item, Drill)],
-            "From your instructor": list(stock.own),
+            "Lessons": [item for item in contents.builtin if isinstance(item, Lesson)],
+            "Drills": [item for item in contents.builtin if isinstance(item, Drill)],
+            "From your instructor": list(contents.own),
         }
         mine = self._mine
         tree.blockSignals(True)

@@ -24,8 +24,8 @@ from ....core.training.authoring.author import BRIEFS, MARKER_KEYS, Choices, mak
 from ....core.training.content.file import SUFFIX
 from ....core.training.content.model import AIDS, KINDS, LEVELS, SECONDS
 from ....drawing.palette import Palette
-from ...files import prompts
 from ...process.worker import Worker
+from ...widgets import prompts
 from ...widgets.basic import Choice, check_box
 from ..widgets.parts import Card, column
 

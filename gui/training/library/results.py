@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QFileDialog, QLineEdit, QSizePolicy, QWidget
 
 from ....core.training.content.model import AIDS
 from ....core.training.learner.attempts import Attempt, save_class_list
-from ...files import prompts
 from ...process.worker import Worker
+from ...widgets import prompts
 from ...widgets.basic import row
 from ...widgets.table import Row, Table
 from ...widgets.text import plain_label
 from ..widgets.parts import column, push
-from .store import Shelf
+from .store import TrainingStore
 
 COLUMNS = (
     ("Learner", "The name that was entered.", ""),
@@ -31,9 +31,9 @@ class Results(QWidget):
     opened = Signal(object)
     announced = Signal(str)
 
-    def __init__(self, shelf: Shelf) -> None:
+    def __init__(self, store: TrainingStore) -> None:
         super().__init__()
-        self._shelf, self.writer = shelf, Worker(self)
+        self._store, self.writer = store, Worker(self)
         self.listed: list[Attempt] = []
         self.table, self.folder = Table("Attempts", COLUMNS), plain_label(role="muted")
         self.folder.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -49,7 +49,7 @@ class Results(QWidget):
         self.search.textChanged.connect(self._fill)
         self.table.currentCellChanged.connect(self._allow)
         self.table.cellActivated.connect(self._open)
-        shelf.changed.connect(self._fill)
+        store.changed.connect(self._fill)
         self._fill()
 
     @property
@@ -59,17 +59,17 @@ class Results(QWidget):
         attempt = self.listed[at] if 0 <= at < len(self.listed) else None
         if attempt is None or attempt.task is None:
             return None
-        return attempt if attempt.result != "unfinished" or attempt.learner == self._shelf.learner else None
+        return attempt if attempt.result != "unfinished" or attempt.learner == self._store.learner else None
 
     def _fill(self) -> None:
         wanted = self.search.text().strip().casefold()
-        listed = [a for a in self._shelf.stock.attempts if wanted in f"{a.learner}\n{a.title}".casefold()]
+        listed = [a for a in self._store.contents.attempts if wanted in f"{a.learner}\n{a.title}".casefold()]
         changed, self.listed = listed != self.listed, listed
         self.table.show_rows(len(listed), lambda at: _row(listed[at]))
         if changed:
             self.table.setCurrentCell(0, 0)
         passed = sum(attempt.result == "passed" for attempt in listed)
-        self.folder.setText(f"{len(listed)} listed, {passed} passed, from {self._shelf.attempts}")
+        self.folder.setText(f"{len(listed)} listed, {passed} passed, from {self._store.attempts}")
         self.export.setEnabled(bool(listed))
         self._allow()
 
@@ -93,8 +93,8 @@ class Results(QWidget):
             )
 
     def _choose(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "Folder of Attempts", str(self._shelf.attempts)):
-            self._shelf.keep_attempts_in(Path(folder))
+        if folder := QFileDialog.getExistingDirectory(self, "Folder of Attempts", str(self._store.attempts)):
+            self._store.keep_attempts_in(Path(folder))
             self._fill()
 
 

@@ -15,7 +15,7 @@ from ...files.settings import Settings
 from ...process.worker import Worker
 
 
-class Stock(NamedTuple):
+class StoreContents(NamedTuple):
     builtin: tuple[Lesson | Drill, ...] = ()
     own: tuple[Lesson | Drill, ...] = ()
     attempts: tuple[Attempt, ...] = ()
@@ -27,12 +27,12 @@ def drills_folder(settings: Settings) -> Path:
     return settings.folder / "drills"
 
 
-class Shelf(QObject):
+class TrainingStore(QObject):
     changed = Signal()
 
     def __init__(self, settings: Settings, parent: QObject) -> None:
         super().__init__(parent)
-        self.stock, self.drills, self.worker = Stock(), drills_folder(settings), Worker(self)
+        self.contents, self.drills, self.worker = StoreContents(), drills_folder(settings), Worker(self)
         self._settings = settings
         self._opened: list[Path] = []
 
@@ -59,15 +59,15 @@ class Shelf(QObject):
     def refresh(self) -> None:
         """Files are read anew each time, so that an instructor's edit shows at once."""
         opened, attempts = tuple(self._opened), self.attempts
-        self.worker.submit(lambda progress: _stock(self.drills, opened, attempts, progress), self._arrive)
+        self.worker.submit(lambda progress: _read(self.drills, opened, attempts, progress), self._arrive)
 
-    def _arrive(self, stock: Stock) -> None:
-        if stock != self.stock:
-            self.stock = stock
+    def _arrive(self, contents: StoreContents) -> None:
+        if contents != self.contents:
+            self.contents = contents
             self.changed.emit()
 
 
-def _stock(drills: Path, opened: tuple[Path, ...], folder: Path, progress: Progress) -> Stock:
+def _read(drills: Path, opened: tuple[Path, ...], folder: Path, progress: Progress) -> StoreContents:
     own, problems = load_folder(drills)
     for path in opened:
         try:
@@ -75,6 +75,6 @@ def _stock(drills: Path, opened: tuple[Path, ...], folder: Path, progress: Progr
         except GridleewayError as error:
             problems.insert(0, str(error))
     attempts, unread = load_attempts(folder, progress)
-    return Stock(
+    return StoreContents(
         tuple(builtins()), tuple(dict.fromkeys(own)), tuple(attempts), tuple(dict.fromkeys(problems + unread))
     )

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from ....core.network.limits import Reading
-from ....core.training.simulation.gauge import alarm_of
+from ....core.training.simulation.monitor import alarm_of
 from ....drawing.palette import LIGHT, Palette
 from ...plot.paint import pen
 from ...widgets.text import number, tip

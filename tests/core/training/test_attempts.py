@@ -16,7 +16,7 @@ from gridleeway.core.training.learner.attempts import (
     save_class_list,
     to_resume,
 )
-from gridleeway.core.training.learner.session import Sitting
+from gridleeway.core.training.learner.session import DrillSession
 from support.drills import ENGINE, FIXTURES, SAMPLE, builtin
 
 FROZEN = FIXTURES / "version1.attempt.json"
@@ -31,29 +31,29 @@ def only(folder):
 def test_a_version_1_attempt_replays_to_its_recorded_result(tmp_path):
     attempt = load_attempt(FROZEN)
     assert (attempt.learner, attempt.seed, attempt.hints, attempt.result) == ("Learner 1", 7, 1, "failed")
-    sitting = Sitting.reopen(attempt, tmp_path, tmp_path, ENGINE)
-    assert (sitting.snapshot.attempt, sitting.snapshot.problem) == (attempt, "")
-    sitting.save()
+    session = DrillSession.reopen(attempt, tmp_path, tmp_path, ENGINE)
+    assert (session.snapshot.attempt, session.snapshot.problem) == (attempt, "")
+    session.save()
     assert not list(tmp_path.iterdir())
 
 
 def test_an_edited_score_is_not_believed(tmp_path):
     forged = replace(load_attempt(FROZEN), score=100, result="passed")
-    snapshot = Sitting.reopen(forged, tmp_path, tmp_path, ENGINE).snapshot
+    snapshot = DrillSession.reopen(forged, tmp_path, tmp_path, ENGINE).snapshot
     assert not snapshot.debrief.score.passed
     assert "100 points" in snapshot.problem
 
 
 def test_a_run_survives_a_crash_and_goes_on(tmp_path):
-    sitting = Sitting.begin(load(SAMPLE), "Learner 1", 1, "full", tmp_path, ENGINE)
+    session = DrillSession.begin(load(SAMPLE), "Learner 1", 1, "full", tmp_path, ENGINE)
     for _ in range(45):
-        sitting.advance((-50, 20))
+        session.advance((-50, 20))
     kept = only(tmp_path)
     assert (kept.result, kept.seconds, kept.score) == ("unfinished", 2.0, None)
     assert to_resume([kept, load_attempt(FROZEN)], load(SAMPLE)) == kept
     assert to_resume([load_attempt(FROZEN), kept], load(SAMPLE)) is None
-    resumed = Sitting.reopen(kept, tmp_path, tmp_path, ENGINE)
-    assert resumed.snapshot.moments[-1].point == sitting.snapshot.moments[40].point
+    resumed = DrillSession.reopen(kept, tmp_path, tmp_path, ENGINE)
+    assert resumed.snapshot.moments[-1].point == session.snapshot.moments[40].point
     for point in ((-50, 20), (150, 10), (300.5, 70)):
         resumed.advance(point, 110)
     assert (only(tmp_path).result, only(tmp_path).id) == ("passed", kept.id)
@@ -61,23 +61,23 @@ def test_a_run_survives_a_crash_and_goes_on(tmp_path):
 
 
 def test_calls_are_kept_one_by_one_and_the_scout_is_held_back(tmp_path):
-    sitting = Sitting.begin(builtin("call"), "Learner 1", 1, "meters", tmp_path, ENGINE)
-    task = sitting.snapshot.scenario.task
+    session = DrillSession.begin(builtin("call"), "Learner 1", 1, "meters", tmp_path, ENGINE)
+    task = session.snapshot.scenario.task
     for share in (0.5, 0.75, 0.75):
-        sitting.scout(task.points[0])
-        assert sitting.snapshot.scout[0] == pytest.approx(
+        session.scout(task.points[0])
+        assert session.snapshot.scout[0] == pytest.approx(
             task.start[0] + share * (task.points[0][0] - task.start[0])
         )
-        sitting.hint()
-    sitting.answer(Answer(True, "Vmin bus 5"))
+        session.hint()
+    session.answer(Answer(True, "Vmin bus 5"))
     assert (only(tmp_path).answers, only(tmp_path).hints) == (((True, "Vmin bus 5"),), 1)
 
 
 def test_a_folder_that_cannot_be_written_does_not_stop_the_drill(tmp_path):
     (tmp_path / "file").touch()
-    sitting = Sitting.begin(load(SAMPLE), "Learner 1", 1, "full", tmp_path / "file" / "attempts", ENGINE)
-    sitting.advance((300.5, 70), 600)
-    assert sitting.snapshot.debrief and "not being kept" in sitting.snapshot.problem
+    session = DrillSession.begin(load(SAMPLE), "Learner 1", 1, "full", tmp_path / "file" / "attempts", ENGINE)
+    session.advance((300.5, 70), 600)
+    assert session.snapshot.debrief and "not being kept" in session.snapshot.problem
 
 
 @pytest.mark.parametrize(

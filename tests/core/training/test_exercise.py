@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gridleeway.core.training.content.file import builtins
-from gridleeway.core.training.exercise import Exercise, ghost_request
+from gridleeway.core.training.learner.exercise import Exercise, ghost_request
 from support.drills import ENGINE, builtin
 from support.oracle import worst_excess
 

@@ -9,8 +9,8 @@ from gridleeway.core.training.content.file import builtins
 from gridleeway.core.training.drills import call, ride
 from gridleeway.core.training.drills.deal import deal, naive_run, reference_run
 from gridleeway.core.training.drills.debrief import debrief_run
+from gridleeway.core.training.drills.hint import advice
 from gridleeway.core.training.drills.score import FAILED_MOST, score_calls, score_run
-from gridleeway.core.training.simulation.hint import advice
 from gridleeway.core.training.simulation.run import Run
 from gridleeway.core.training.simulation.scenario import TICKS_PER_SECOND
 from support.drills import builtin, dealt
@@ -20,7 +20,7 @@ MOVING = [item.name for item in builtins() if item.kind in ("steer", "restore", 
 
 
 def questions_of(scenario):
-    return [call.question(scenario.stage, scenario.task.start, point) for point in scenario.task.points]
+    return [call.question(scenario.grid, scenario.task.start, point) for point in scenario.task.points]
 
 
 @pytest.mark.parametrize("name", MOVING)
@@ -39,7 +39,7 @@ def test_pypower_agrees_with_the_verdicts_along_a_run(kind):
     seen = set()
     for run in (reference_run(scenario), naive_run(scenario)):
         for moment in run.moments[:: len(run.moments) // 7]:
-            excess = worst_excess(scenario.stage.section, moment.point)
+            excess = worst_excess(scenario.grid.section, moment.point)
             if abs(excess) > 1e-3:
                 assert moment.outside == (excess > 0)
                 seen.add(moment.outside)
@@ -50,7 +50,7 @@ def test_no_ramp_is_fast_enough_to_jump_a_violation():
     scenario = dealt("sample")
     run = naive_run(replace(scenario, task=replace(scenario.task, ramp=1e6)))
     assert (run.ending, run.now.tick) == ("arrived", 1)
-    assert worst_excess(scenario.stage.section, run.now.point) < 0
+    assert worst_excess(scenario.grid.section, run.now.point) < 0
     assert not score_run(run, reference_run(scenario)).passed
 
 
@@ -109,9 +109,7 @@ def test_the_debrief_says_which_limit_broke_when_and_why():
     assert event.limit.label == "Vmax bus 2"
     before = np.subtract(event.point, (40 / TICKS_PER_SECOND, 0))
     assert (
-        worst_excess(scenario.stage.section, before)
-        < 1e-6
-        < worst_excess(scenario.stage.section, event.point)
+        worst_excess(scenario.grid.section, before) < 1e-6 < worst_excess(scenario.grid.section, event.point)
     )
     assert "You raised the injection at bus 2." in event.text
     assert "lower the reactive injection at bus 2 (move down)" in event.text
@@ -151,20 +149,20 @@ def test_the_ride_reference_glides():
 
 @pytest.mark.parametrize("kind", ["call", "steer", "restore", "ride"])
 def test_no_shape_that_other_threads_can_reach_is_prepared(kind):
-    stage = dealt(kind).stage
-    shapes = stage.field.shape, stage.field.inner, stage.true_set.feasible, stage.section.feasible
+    grid = dealt(kind).grid
+    shapes = grid.area.shape, grid.area.inner, grid.true_set.feasible, grid.section.feasible
     assert not shapely.is_prepared(shapes).any()
 
 
 def test_calls_are_marked_as_pypower_would():
     scenario = dealt("call")
-    section, start, questions = scenario.stage.section, np.array(scenario.task.start), questions_of(scenario)
+    section, start, questions = scenario.grid.section, np.array(scenario.task.start), questions_of(scenario)
     assert sum(asked.safe for asked in questions) == len(questions) / 2
     for asked in questions:
         assert asked.safe == (worst_excess(section, asked.point) < 0)
         assert worst_excess(section, start + 0.96 * (asked.exit.point - start)) < 0
         assert worst_excess(section, asked.exit.point) > 0
-        assert asked.exit.limit in call.choices(scenario.stage)
+        assert asked.exit.limit in call.choices(scenario.grid)
 
 
 def test_right_calls_pass_and_always_saying_safe_does_not():

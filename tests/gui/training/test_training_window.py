@@ -10,7 +10,7 @@ from gridleeway.core.training.drills.deal import reference_run
 from gridleeway.core.training.learner.attempts import load_attempts
 from gridleeway.core.training.simulation.scenario import TICKS_PER_SECOND
 from gridleeway.gui.process.worker import Worker
-from gridleeway.gui.training.drill import clock as pilot
+from gridleeway.gui.training.drill import clock
 from gridleeway.gui.training.library import make_dialog
 from support.drills import EASY, dealt, edited
 from support.window import LEFT
@@ -49,8 +49,8 @@ class Learner:
         self.settle()
 
     def wait(self, seconds):
-        assert self.drill.pilot.running
-        self.drill.pilot.tick(round(seconds * TICKS_PER_SECOND))
+        assert self.drill.clock.running
+        self.drill.clock.tick(round(seconds * TICKS_PER_SECOND))
         self.settle()
 
     def follow_the_reference(self, kind):
@@ -73,12 +73,12 @@ class Learner:
 
     @property
     def attempts(self):
-        return load_attempts(self.window.shelf.attempts)[0]
+        return load_attempts(self.window.store.attempts)[0]
 
 
 @pytest.fixture
 def learner(launch, monkeypatch):
-    monkeypatch.setattr(pilot, "TICK_MS", 10**9)
+    monkeypatch.setattr(clock, "TICK_MS", 10**9)
     learner = Learner(launch())
     QTest.keyClicks(learner.window.name, "Learner 1")
     return learner
@@ -91,7 +91,7 @@ def test_steering_straight_fails_and_the_way_round_passes(learner, answers, tmp_
     learner.wait(1)
     assert "Near a limit" in learner.legend
     learner.wait(44)
-    assert learner.drill.bar.clock.text() == "Debrief"
+    assert learner.drill.bar.time_left.text() == "Debrief"
     assert learner.result.startswith("✕ Not passed")
     assert {"True feasible set", "Reference", "Outside the limits"} <= set(learner.legend)
     (breach,) = learner.drill.debriefing.events
@@ -114,19 +114,19 @@ def test_restoring_with_a_pause_a_hint_and_a_restart(learner):
     learner.begin("restore")
     page, start = learner.drill, dealt("restore").task.start
     learner.click((-10, -10))
-    assert page.status.heading.text() == "Ready" and not page.pilot.running
+    assert page.status.heading.text() == "Ready" and not page.clock.running
     learner.press(page.playing.start)
     learner.wait(1)
     assert page.snapshot.moments[-1].point == start
     assert "Violated" in page.status.heading.text() and "has tripped" in page.status.text.text()
     QTest.keyClick(page.plot.chart, Qt.Key.Key_Space)
-    assert page.status.heading.text() == "Paused" and not page.pilot.running
+    assert page.status.heading.text() == "Paused" and not page.clock.running
 
     learner.press(page.bar.restart)
-    assert (page.snapshot.scenario.task.start, page.bar.clock.text()) == (start, "30.0 s left")
+    assert (page.snapshot.scenario.task.start, page.bar.time_left.text()) == (start, "30.0 s left")
     learner.press(page.playing.start)
     learner.press(page.bar.hint)
-    assert page.playing.hint.isVisible() and not page.pilot.running
+    assert page.playing.hint.isVisible() and not page.clock.running
     learner.press(page.bar.pause)
     learner.click(page.plot.overlay.sketch.aim)
     learner.press(page.bar.skip)
@@ -164,7 +164,7 @@ def test_calling_every_point_and_exporting_the_results(learner, answers, tmp_pat
     learner.click(scenario.task.start)
     assert side.meters.readings != halfway
     for point in scenario.task.points:
-        answer = call.question(scenario.stage, scenario.task.start, point).answer
+        answer = call.question(scenario.grid, scenario.task.start, point).answer
         (side.safe if answer.safe else side.unsafe).click()
         next(button for button in side.limits if button.text() == answer.limit).click()
         learner.press(side.call)
@@ -200,7 +200,7 @@ def test_an_unfinished_run_is_resumed_by_its_own_learner_only(learner, launch):
     later.window.name.setText("Learner 1")
     assert later.window.results.open.isEnabled()
     later.press(later.window.catalogue.resume)
-    assert (later.drill.bar.clock.text(), later.drill.status.heading.text()) == ("37.0 s left", "Paused")
+    assert (later.drill.bar.time_left.text(), later.drill.status.heading.text()) == ("37.0 s left", "Paused")
 
 
 def test_a_lesson_waits_for_each_step(learner):

@@ -6,10 +6,10 @@ from ....core.training import words
 from ....core.training.drills.debrief import Debrief, Event
 from ....core.training.drills.score import is_lost
 from ....core.training.learner.session import Snapshot
-from ....core.training.simulation.gauge import alarm_of
+from ....core.training.simulation.monitor import alarm_of
 from ....core.training.simulation.run import Moment
 from ....drawing.palette import Palette
-from ..widgets.meters import SIGNS, alarm_colour, reading_text
+from .meters import SIGNS, alarm_colour, reading_text
 
 
 class Status(NamedTuple):

@@ -7,17 +7,17 @@ import numpy as np
 import shapely
 from scipy.ndimage import distance_transform_edt
 
-from ..arrays import Floats, Point
-from ..errors import GridleewayError
-from ..network.limits import Limit
-from ..progress import Progress, silent
-from ..restriction.region import Region
-from ..section.probe import Probe, probe
-from ..section.request import Request
-from ..section.result import Section
-from .content.model import Step
-from .simulation.field import Field, as_point
-from .simulation.gauge import Exit, Gauge
+from ...arrays import Floats, Point
+from ...errors import GridleewayError
+from ...network.limits import Limit
+from ...progress import Progress, silent
+from ...restriction.region import Region
+from ...section.probe import Probe, probe
+from ...section.request import Request
+from ...section.result import Section
+from ..content.model import LessonStep
+from ..simulation.area import FeasibleArea, as_point
+from ..simulation.monitor import Exit, LimitMonitor
 
 NEAR = 0.025  # an edge or a target, as a share of the view
 ACROSS = 0.6  # of the certified region's length
@@ -26,7 +26,7 @@ STRIDE = 0.15  # of the view: a solution that is shown lies about this far from 
 
 
 @dataclass(frozen=True)
-class Standing:
+class StepStatus:
     """How the learner is doing."""
 
     done: bool = False
@@ -62,38 +62,38 @@ class Exercise:
     """Use it from one thread. Raises `GridleewayError` if the step cannot be done."""
 
     def __init__(
-        self, step: Step, section: Section, ghost: Region | None, progress: Progress = silent
+        self, step: LessonStep, section: Section, ghost: Region | None, progress: Progress = silent
     ) -> None:
         self.step, self._section, self._ghost = step, section, ghost
         self.view = step.grid.view or section.view
-        self._field = Field(section.feasible, self.view)
-        self._gauge = Gauge(section.plane, self._field, progress)
+        self._area = FeasibleArea(section.feasible, self.view)
+        self._monitor = LimitMonitor(section.plane, self._area, progress)
         self.start: Point | None = None  # of a line
         self.target: Point | None = None
         self._across = 0.0
         self.solution = self._lay_line() if step.has_line else self._search(progress)
-        self.opening = self._standing = Standing(trail=(self.start,) if self.start else ())
+        self.opening = self._status = StepStatus(trail=(self.start,) if self.start else ())
 
-    def move(self, point: Point, selected: Limit | None = None) -> Standing:
+    def move(self, point: Point, selected: Limit | None = None) -> StepStatus:
         """The learner has put the marker here, on the curve of `selected` if any."""
-        self._standing = self._judge(self._standing, point, selected)
-        return self._standing
+        self._status = self._judge(self._status, point, selected)
+        return self._status
 
-    def solve(self) -> Standing:
+    def solve(self) -> StepStatus:
         """Start again, and play the engine's own solution."""
-        self._standing = self.opening
+        self._status = self.opening
         for point in self.solution.points:
             self.move(point, self.solution.selected)
-        return self._standing
+        return self._status
 
-    def _judge(self, before: Standing, point: Point, selected: Limit | None = None) -> Standing:
+    def _judge(self, before: StepStatus, point: Point, selected: Limit | None = None) -> StepStatus:
         step = self.step
         if before.trail:
             return self._judge_line(before, point)
         if step.wait == "curve":
             right = self._is_meant(selected)
             remark = f"That is {selected.label}." if selected else "Click on the line itself."
-            return Standing(right, "" if right else remark)
+            return StepStatus(right, "" if right else remark)
         found = probe(self._section, point)
         remark = _describe(found)
         if step.wait != "edge":
@@ -106,52 +106,52 @@ class Exercise:
         else:
             done, remark = False, f"Too far. {remark}"
         if done and step.ghost and not (self._ghost and self._ghost.contains(point)):
-            return Standing(False, "That point is outside the dashed outline.")
-        return Standing(done, "" if done else remark)
+            return StepStatus(False, "That point is outside the dashed outline.")
+        return StepStatus(done, "" if done else remark)
 
-    def _judge_line(self, before: Standing, point: Point) -> Standing:
+    def _judge_line(self, before: StepStatus, point: Point) -> StepStatus:
         wait, origin = self.step.wait, before.trail[-1]
-        leaves = self._gauge.first_exit(origin, point)
+        leaves = self._monitor.first_exit(origin, point)
         if wait == "detour":
             assert self.target is not None
             if leaves:
                 remark = f"That leg breaks {leaves.limit.label}. Go on from the end of your trail."
-                return Standing(False, remark, before.trail, leaves)
-            return Standing(self._field.distance(point, self.target) <= NEAR, "", (*before.trail, point))
+                return StepStatus(False, remark, before.trail, leaves)
+            return StepStatus(self._area.distance(point, self.target) <= NEAR, "", (*before.trail, point))
         verdict = probe(self._section, point).verdict
         if wait == "clear":
-            done = verdict == "certified" and self._field.distance(origin, point) >= self._across
+            done = verdict == "certified" and self._area.distance(origin, point) >= self._across
             remark = "Go further from A." if verdict == "certified" else "The marker is not in the green."
         else:
             safe = verdict in ("certified", "feasible")
             done = safe and leaves is not None
             remark = "That line is safe all along." if safe else "The marker itself must be safe."
-        return Standing(done, "" if done else remark, before.trail, leaves)
+        return StepStatus(done, "" if done else remark, before.trail, leaves)
 
     def _is_meant(self, limit: Limit | None) -> bool:
         words = self.step.limit.lower().split()
         return limit is not None and limit.label.lower().split()[: len(words)] == words
 
     def _edge_near(self, point: Point) -> Limit | None:
-        field = self._field
+        area = self._area
         curves = [curve for curve in self._section.true_set.curves if curve.edge is not None]
-        lines = [shapely.LineString(field.unit(curve.points)) for curve in curves]
-        far = shapely.distance(lines, shapely.Point(field.unit(point)))
+        lines = [shapely.LineString(area.unit(curve.points)) for curve in curves]
+        far = shapely.distance(lines, shapely.Point(area.unit(point)))
         return curves[int(far.argmin())].limit if curves and far.min() <= NEAR else None
 
     def _lay_line(self) -> Solution:
-        field, region = self._field, self._section.restriction
+        area, region = self._area, self._section.restriction
         if self.step.wait == "clear":
             if region is None or not region.area:
                 raise GridleewayError("'wait': Nothing is certified on this grid.")
             middle = region.vertices.mean(axis=0)
             corners = middle + 0.85 * (region.vertices - middle)
-            spans = np.linalg.norm(field.unit(corners)[:, None] - field.unit(corners), axis=2)
+            spans = np.linalg.norm(area.unit(corners)[:, None] - area.unit(corners), axis=2)
             first, second = np.unravel_index(spans.argmax(), spans.shape)
             self.start, self._across = as_point(corners[first]), ACROSS * float(spans.max())
             return Solution((as_point(corners[second]),))
-        for start, end in field.blocked_pairs(Random(0)):
-            if way := field.route(as_point(start), as_point(end)):
+        for start, end in area.blocked_pairs(Random(0)):
+            if way := area.route(as_point(start), as_point(end)):
                 self.start = way[0]
                 if self.step.wait == "blocked":
                     return Solution((way[-1],))
@@ -160,17 +160,17 @@ class Exercise:
         raise GridleewayError("'wait': Every straight line is safe on this grid.")
 
     def _search(self, progress: Progress) -> Solution:
-        step, field = self.step, self._field
+        step, area = self.step, self._area
         if step.wait == "curve":
             for curve in sorted(self._section.true_set.curves, key=lambda curve: curve.edge is None):
                 points = curve.points if curve.edge is None else curve.edge
-                seen = points[(np.abs(field.unit(points) - 0.5) < 0.48).all(axis=1)]
+                seen = points[(np.abs(area.unit(points) - 0.5) < 0.48).all(axis=1)]
                 if len(seen) and self._is_meant(curve.limit) and curve.limit.kind not in step.hide:
                     return Solution((as_point(seen[len(seen) // 2]),), curve.limit)
         else:
             for point in map(as_point, self._candidates(progress)):
                 progress("Preparing the step", 0.5)
-                if self._judge(Standing(), point).done:
+                if self._judge(StepStatus(), point).done:
                     return Solution((point,))
         raise GridleewayError(
             f"'{'limit' if step.limit else 'wait'}': No point in the view does what the step asks."
@@ -178,30 +178,30 @@ class Exercise:
 
     def _candidates(self, progress: Progress) -> Floats:
         """Points that may do, those first that lie in the thick of the others."""
-        step, field, gauge = self.step, self._field, self._gauge
+        step, area, monitor = self.step, self._area, self._monitor
         if step.wait == "edge":
-            rim = field.rim(0.5, 0.02)
-            points = rim[[self._is_meant(self._edge_near(point)) for point in map(as_point, rim)]]
+            edge = area.edge_points(0.5, 0.02)
+            points = edge[[self._is_meant(self._edge_near(point)) for point in map(as_point, edge)]]
             return np.roll(points, len(points) // 2, axis=0)
         ticks = np.linspace(0.04, 0.96, RASTER)
-        points = field.real(np.stack(np.meshgrid(ticks, ticks), axis=-1).reshape(-1, 2))
-        rooms = gauge.rooms(points, progress)
+        points = area.real(np.stack(np.meshgrid(ticks, ticks), axis=-1).reshape(-1, 2))
+        headroom = monitor.headroom(points, progress)
         marks = shapely.points(points)
         proved = np.zeros(len(points), bool)
         for region in self._section.regions:
             proved |= shapely.intersects(region.shape, marks)
-        broken = rooms < 0
+        broken = headroom < 0
         meant = [
-            side for side in np.flatnonzero(broken.any(axis=0)) if self._is_meant(gauge.limit(int(side)))
+            side for side in np.flatnonzero(broken.any(axis=0)) if self._is_meant(monitor.limit(int(side)))
         ]
         fits = {
             "certified": proved,
-            "feasible": (rooms >= 0).all(axis=1) & ~proved,
+            "feasible": (headroom >= 0).all(axis=1) & ~proved,
             "violated": broken[:, meant].any(axis=1),
-            "unsolved": np.isnan(rooms[:, -1]),
+            "unsolved": np.isnan(headroom[:, -1]),
         }[step.wait]
         if step.ghost and self._ghost:
             fits = fits & shapely.intersects(self._ghost.shape, marks)
         depth = distance_transform_edt(np.pad(fits.reshape(RASTER, RASTER), 1))[1:-1, 1:-1].ravel()
-        far = np.hypot(*(field.unit(points) - field.unit(self._section.base)).T)
+        far = np.hypot(*(area.unit(points) - area.unit(self._section.base)).T)
         return points[fits][np.lexsort((np.abs(far[fits] - STRIDE), -np.minimum(depth[fits], 2)))]

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...arrays import Point
 from .. import words
-from ..drills import restore, ride, steer
-from .run import Run
+from ..simulation.run import Run
+from . import restore, ride, steer
 
 STRIDE = 0.12  # of the view: a nearer waypoint is passed over if the way past it is clear
 
@@ -33,9 +33,7 @@ def _aim(run: Run) -> Point | None:
     if scenario.drill.kind == "ride":
         return ride.aim_from(scenario, here, run.now.seconds)
     way = (steer if scenario.drill.kind == "steer" else restore).way_from(scenario, here)[1:]
-    stage = scenario.stage
-    while (
-        way[1:] and stage.field.distance(here, way[0]) < STRIDE and not stage.gauge.first_exit(here, way[1])
-    ):
+    grid = scenario.grid
+    while way[1:] and grid.area.distance(here, way[0]) < STRIDE and not grid.monitor.first_exit(here, way[1]):
         del way[0]
     return way[0] if way else None

@@ -15,12 +15,12 @@ from ...progress import Progress, silent
 from ...trueset.continuation import solve_at
 from ...trueset.plane import Plane
 from ...trueset.solver import Solver
-from .field import Field, as_point
+from .area import FeasibleArea, as_point
 
 METERS = 6
 FEWEST_METERS = 4
 SPACING = 0.002  # between the power flows along a move, as a share of the view
-ALARMS = ((0.0, "broken"), (0.06, "urgent"), (0.18, "warning"))  # below these shares of a meter's room
+ALARMS = ((0.0, "broken"), (0.06, "urgent"), (0.18, "warning"))  # below these shares of a meter's headroom
 NOSE = Limit("solvability")
 
 
@@ -33,70 +33,72 @@ class Exit:
     limit: Limit
 
 
-class Gauge:
-    """A *room* is how far one side of one limit is from breaking, in per unit; upper sides come first.
+class LimitMonitor:
+    """*Headroom* is how far one side of one limit is from breaking, in per unit; upper sides come first.
 
-    A meter's margin is its room as a share of the most that it has anywhere on the field. A share of
-    the limit's own range would sound alarms all day on a grid that is run near its limits.
+    A meter's margin is its headroom as a share of the most that it has anywhere in the area. A share
+    of the limit's own range would sound alarms all day on a grid that is run near its limits.
     """
 
-    def __init__(self, plane: Plane, field: Field, progress: Progress = silent) -> None:
-        self._solver, self._table, self._field = Solver(plane), plane.table, field
+    def __init__(self, plane: Plane, area: FeasibleArea, progress: Progress = silent) -> None:
+        self._solver, self._table, self._area = Solver(plane), plane.table, area
         self.limit = cache(self._limit)
-        # A limit that bounds the field all round has its room only in the middle.
-        rooms = self.rooms(np.r_[field.rim(0.1), field.scatter(Random(0), 30)], progress)
-        rooms = rooms[~np.isnan(rooms).any(axis=1)]
-        most = rooms.max(axis=0, initial=0.0)
+        # A limit that bounds the area all round has its headroom only in the middle.
+        headroom = self.headroom(np.r_[area.edge_points(0.1), area.scatter(Random(0), 30)], progress)
+        headroom = headroom[~np.isnan(headroom).any(axis=1)]
+        most = headroom.max(axis=0, initial=0.0)
         finite = np.flatnonzero(np.isfinite(most))
-        self._moving = finite[most[finite] - rooms[:, finite].min(axis=0, initial=np.inf) > 100 * TOLERANCE]
+        self._moving = finite[
+            most[finite] - headroom[:, finite].min(axis=0, initial=np.inf) > 100 * TOLERANCE
+        ]
         self._scale = np.where(np.isfinite(most), np.maximum(most, 1e-3), 1.0)
-        shares = rooms[:, self._moving] / self._scale[self._moving]
+        shares = headroom[:, self._moving] / self._scale[self._moving]
         met = Counter(int(self._moving[row.argmin()]) for row in shares if row.min(initial=1) < 0.05)
         nearest = self._moving[np.argsort(shares.min(axis=0, initial=1), kind="stable")[:FEWEST_METERS]]
         self._watched = list(met)
         shown = list(dict.fromkeys([*(side for side, _ in met.most_common()), *nearest.tolist()]))
         self.panel = sorted(shown[: min(METERS, max(FEWEST_METERS, len(met)))], key=self._order)
 
-    def rooms(self, points: Floats, progress: Progress = silent) -> Floats:
+    def headroom(self, points: Floats, progress: Progress = silent) -> Floats:
         """(points, sides). All NaN at a point that has no solution."""
         solutions, reached = solve_at(self._solver, np.array(points, float), progress)
         values = self._solver.values(solutions)
-        rooms = np.c_[self._table.upper - values, values - self._table.lower, np.full(len(values), np.inf)]
-        rooms[~reached] = np.nan  # the last column is there to hold this when no limit is switched on
-        return rooms
+        headroom = np.c_[self._table.upper - values, values - self._table.lower, np.full(len(values), np.inf)]
+        headroom[~reached] = np.nan  # the last column is there to hold this when no limit is switched on
+        return headroom
 
     def between(self, start: Floats | Point, end: Floats | Point) -> Floats:
         """The points at which a move is judged. The last is its end."""
-        count = max(1, math.ceil(min(self._field.distance(start, end), 4) / SPACING))
+        count = max(1, math.ceil(min(self._area.distance(start, end), 4) / SPACING))
         return np.linspace(start, end, count + 1)[1:] if count > 1 else np.array([end])
 
     def first_exit(self, start: Point, end: Point, progress: Progress = silent) -> Exit | None:
         points = np.r_[[start], self.between(start, end)]
-        rooms = self.rooms(points, progress)
-        outside = np.flatnonzero(~(rooms >= -TOLERANCE).all(axis=1))
+        headroom = self.headroom(points, progress)
+        outside = np.flatnonzero(~(headroom >= -TOLERANCE).all(axis=1))
         if not outside.size:
             return None
         at = int(outside[0])
-        sides = np.flatnonzero(rooms[at] < -TOLERANCE)
-        before = rooms[max(at - 1, 0), sides]
-        crossings = before / (before - rooms[at, sides]) if at else rooms[at, sides]
+        sides = np.flatnonzero(headroom[at] < -TOLERANCE)
+        before = headroom[max(at - 1, 0), sides]
+        crossings = before / (before - headroom[at, sides]) if at else headroom[at, sides]
         limit = self.limit(int(sides[crossings.argmin()])) if sides.size else NOSE
         return Exit(at / (len(points) - 1), as_point(points[at]), limit)
 
-    def margin(self, rooms: Floats) -> float:
-        """The least of any limit that is broken or that bounds the field."""
-        sides = [*self._watched, *np.flatnonzero(rooms < -TOLERANCE)]
-        return float((rooms[sides] / self._scale[sides]).min(initial=1.0))
+    def margin(self, headroom: Floats) -> float:
+        """The least of any limit that is broken or that bounds the area."""
+        sides = [*self._watched, *np.flatnonzero(headroom < -TOLERANCE)]
+        return float((headroom[sides] / self._scale[sides]).min(initial=1.0))
 
-    def meters(self, rooms: Floats, kept: Iterable[int] = ()) -> tuple[Reading, ...]:
+    def meters(self, headroom: Floats, kept: Iterable[int] = ()) -> tuple[Reading, ...]:
         """The panel in its fixed order. A limit in alarm that is not on it takes the calmest one's place.
 
         The `kept` sides are treated as in alarm, so that a meter does not vanish when its limit is mended.
         """
-        if np.isnan(rooms[-1]):
+        if np.isnan(headroom[-1]):
             return ()
-        margins, shown = rooms / self._scale, list(self.panel)
-        broken = np.flatnonzero(rooms < -TOLERANCE)
+        margins, shown = headroom / self._scale, list(self.panel)
+        broken = np.flatnonzero(headroom < -TOLERANCE)
         alarmed = {side for side in self._watched if margins[side] < ALARMS[-1][0]}
         alarmed.update(kept, broken[np.argsort(margins[broken])[:METERS]].tolist())
         for side in sorted(alarmed - set(shown), key=margins.__getitem__):
@@ -104,7 +106,7 @@ class Gauge:
                 shown.append(side)
             elif margins[side] < margins[shown].max():
                 shown[int(margins[shown].argmax())] = side
-        return tuple(self.reading(side, rooms[side]) for side in shown)
+        return tuple(self.reading(side, headroom[side]) for side in shown)
 
     def reading(self, side: int, room: float) -> Reading:
         table, limit = self._table, self.limit(side)

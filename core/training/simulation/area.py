@@ -1,7 +1,7 @@
 """The part of the feasible set that a drill is played on.
 
 It only proposes points and routes: every verdict comes from the power flow. Its shapes lie in the
-view's unit square, so that distances are those that the learner sees. A field travels to other threads
+view's unit square, so that distances are those that the learner sees. An area travels to other threads
 inside its scenario, and GEOS races on a prepared shape, so only copies are ever prepared.
 """
 
@@ -20,7 +20,7 @@ CLEARANCE = 0.02  # kept from every edge, unless the set is too thin for it
 ENDS = 60  # that are paired, in the search for a blocked line
 
 
-class Field:
+class FeasibleArea:
     def __init__(self, feasible: shapely.Geometry, view: View) -> None:
         self.view = view
         self.shape = areas_of(
@@ -40,7 +40,7 @@ class Field:
     def distance(self, first: Floats | Point, second: Floats | Point) -> float:
         return float(np.hypot(*(self.unit(first) - self.unit(second))))
 
-    def holds(self, points: Floats) -> Bools:
+    def contains(self, points: Floats) -> Bools:
         """Whether points are inside, with the clearance to spare."""
         unit = self.unit(points)
         return shapely.contains_xy(copy(self.inner), unit[..., 0], unit[..., 1])
@@ -48,7 +48,7 @@ class Field:
     def outside_by(self, points: Floats) -> Floats:
         return shapely.distance(self.shape, shapely.points(self.unit(points)))
 
-    def rim(self, inset: float = 0.0, spacing: float = 0.01) -> Floats:
+    def edge_points(self, inset: float = 0.0, spacing: float = 0.01) -> Floats:
         """Evenly spaced points along the edge, or that many clearances inside it."""
         edge = self.shape.buffer(-inset * self.clearance).boundary
         along = np.arange(0, edge.length, spacing)
@@ -68,9 +68,9 @@ class Field:
 
     def blocked_pairs(self, random: Random, start: Point | None = None, end: Point | None = None) -> Floats:
         """(n, 2, 2): ends whose straight line goes deep outside, in the seed's order."""
-        rim = self.rim(2.0, 0.002)  # the lines that cut deepest join points near the edge
-        spots = (np.arange(ENDS) + np.array([random.random() for _ in range(ENDS)])) * len(rim) / ENDS
-        pairs = self.rounded(rim[spots.astype(int)])[np.argwhere(~np.eye(ENDS, dtype=bool))]
+        edge = self.edge_points(2.0, 0.002)  # the lines that cut deepest join points near the edge
+        spots = (np.arange(ENDS) + np.array([random.random() for _ in range(ENDS)])) * len(edge) / ENDS
+        pairs = self.rounded(edge[spots.astype(int)])[np.argwhere(~np.eye(ENDS, dtype=bool))]
         pairs = pairs[np.argsort([random.random() for _ in pairs])]
         for at, given in enumerate((start, end)):
             if given is not None:
