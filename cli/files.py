@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..core.errors import GridleewayError
-from ..core.files import check_writable, format_of
+from ..core.files import check_writable, format_of, is_stream
 from ..drawing.figure.options import FORMATS as IMAGE_FORMATS
 from ..drawing.figure.options import PRESETS
 from .options import engine_of
@@ -33,7 +33,7 @@ def check_files(args: Namespace, **formats: Sequence[str]) -> None:
             format_of(path, allowed)
         check_writable(path)
         owner = owners.setdefault(os.path.normcase(os.path.realpath(path)), option)
-        if owner != option:
+        if owner != option and not is_stream(path):
             raise GridleewayError(f"Give --{owner} and --{option} each a file of its own.")
 
 

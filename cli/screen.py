@@ -2,7 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,7 @@ from .files import check_files, write_image
 from .output import heading, listed, report
 
 if TYPE_CHECKING:
+    from ..core.screening.journal import Journal
     from ..core.screening.model import Intact, Outcome
     from ..core.screening.secure import Secure
     from ..core.section.request import Request
@@ -38,6 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from ..core.export.data import FORMATS
+    from ..core.screening.journal import Journal
     from ..core.screening.model import Intact
     from ..core.screening.report import save_ranking, save_secure_inequalities, screening_json
     from ..core.screening.secure import secure_region
@@ -52,7 +54,8 @@ def run(args: Namespace) -> None:
     options.tell_base(section.base_point)
     options.tell(*section.notes)
     intact = Intact.of(section)
-    outcomes = _screened(intact, outages, args)
+    with nullcontext() if args.out is None else closing(Journal(args.out, intact)) as journal:
+        outcomes = _screened(intact, outages, journal, args)
     secure = secure_region(intact, outcomes, args.skip_empty)
     if args.csv is not None:
         save_ranking(intact, outcomes, args.csv)
@@ -77,12 +80,12 @@ def _chosen(request: "Request", generators: bool) -> tuple[str, ...]:
     return tuple(dict.fromkeys(outages + (generator_outages(network) if generators else ())))
 
 
-def _screened(intact: "Intact", outages: tuple[str, ...], args: Namespace) -> "list[Outcome]":
+def _screened(
+    intact: "Intact", outages: tuple[str, ...], journal: "Journal | None", args: Namespace
+) -> "list[Outcome]":
     from ..core.basepoint.model import counted
-    from ..core.screening.journal import Journal
     from ..core.screening.run import screen
 
-    journal = None if args.out is None else Journal(args.out, intact)
     earlier = journal.outcomes if journal else {}
     outcomes = [earlier[outage] for outage in outages if outage in earlier]
     if journal and journal.damaged:

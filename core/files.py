@@ -5,48 +5,99 @@ import io
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from .errors import GridleewayError
 
+STDOUT, STDERR = 1, 2
+WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+
+
+def either(choices: Sequence[str]) -> str:
+    *others, last = choices
+    return f"{', '.join(others)} or {last}" if others else last
+
 
 def format_of(path: str | Path, formats: Sequence[str]) -> str:
-    """The one of `formats` that the name ends in."""
+    """The one of `formats` that the name ends in. A stream with no suffix gets the first."""
     form = Path(path).suffix.lower().removeprefix(".")
+    if not form and is_stream(path):
+        return formats[0]
     if form not in formats:
-        *others, last = (f".{each}" for each in formats)
-        choice = f"{', '.join(others)} or {last}" if others else last
+        choice = either([f".{each}" for each in formats])
         raise GridleewayError(f"Cannot tell the format of {Path(path).name}: end its name in {choice}.")
     return form
+
+
+def is_stream(path: str | Path) -> bool:
+    """A pipe, a device or this program's own output: to be written through, and never replaced or read."""
+    try:
+        mode = Path(path).stat().st_mode
+    except OSError:
+        return False
+    return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)) or _own_output(path) is not None
+
+
+def open_stream(path: str | Path) -> BinaryIO:
+    """/dev/stdout may lead to a file, where opening it anew would write over what is printed."""
+    descriptor = _own_output(path)
+    return Path(path).open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb")
+
+
+def _own_output(path: str | Path) -> int | None:
+    for descriptor in (STDOUT, STDERR):
+        with suppress(OSError):
+            found = os.fstat(descriptor)
+            if found.st_ino and os.path.samestat(found, Path(path).stat()):  # Windows numbers no device
+                return descriptor
+    return None
 
 
 def check_writable(path: str | Path) -> None:
     """Refuses now what `write_atomically` would refuse after the work is done."""
     with write_errors(path):
-        target = Path(path).resolve()
-        if target.is_dir():
-            raise OSError("it is a folder")
-        if not target.parent.is_dir():
+        with suppress(FileNotFoundError):
+            mode = Path(path).stat().st_mode
+            if stat.S_ISDIR(mode):
+                raise OSError("it is a folder")
+            # Replacing a file asks only its folder's leave, and the superuser has access to everything.
+            if _own_output(path) is None and not (mode & WRITE_BITS and os.access(path, os.W_OK)):
+                raise OSError("it is read-only")
+        if is_stream(path):
+            return
+        folder = Path(path).resolve().parent
+        if not folder.is_dir():
             raise OSError("its folder does not exist")
-        if not os.access(target.parent, os.W_OK):
+        if not os.access(folder, os.W_OK):
             raise OSError("its folder is read-only")
 
 
 def write_atomically(path: str | Path, content: str | bytes) -> None:
-    """Replace the file at `path`. Text is written as UTF-8 with its line ends as given."""
-    target = Path(path).resolve()  # write through a link, not over it
+    """Replace the file at `path`, or write through a stream. Text is UTF-8 with its line ends as given."""
+    data = content.encode() if isinstance(content, str) else content
+    check_writable(path)
+    with write_errors(path):
+        if is_stream(path):
+            with open_stream(path) as stream:
+                stream.write(data)
+        else:
+            _replace(Path(path).resolve(), data)  # through a link, not over it
+
+
+def _replace(target: Path, data: bytes) -> None:
     draft = target.parent / f".{secrets.token_hex(6)}.part"
     try:
-        with write_errors(path):
-            with draft.open("xb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)
+        draft.replace(target)
     finally:
         with suppress(OSError):
             draft.unlink()

@@ -17,8 +17,9 @@ _DELIMITERS = ",;\t|"
 _TELLING_LINE = re.compile(r"^.*\b(bus.?i|gen.?bus|f.?bus|model|basemva|\w+_name)\b.*", re.I | re.M)
 
 
-def read_csv_folder(folder: Path, progress: Progress, chosen: Path | None = None) -> Contents:
-    """`chosen` is the file by which the user picked the folder, if any."""
+def read_csv_folder(given: Path, progress: Progress) -> Contents:
+    """`given` is the folder, or the file by which the user picked it."""
+    folder, chosen = (given, None) if given.is_dir() else (given.parent.resolve(), given)
     notes: list[str] = []
     sheets = {
         path: Sheet(path.stem, path.name, "line", partial(_rows, path, notes, progress))

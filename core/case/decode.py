@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,8 @@ from ..errors import GridleewayError
 from ..progress import Cancelled, Progress
 from .caps import MAX_BYTES
 from .contents import STAGE, refusal
+
+_log = logging.getLogger(__name__)
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -40,6 +43,7 @@ def read_text(path: Path, progress: Progress) -> tuple[str, tuple[str, ...]]:
     """The file's text with `\\n` for every line end, and a note if the encoding had to be assumed."""
     data = read_bytes(path)
     encoding, notes = _encoding(data), []
+    _log.debug("Decoding %s, %d bytes, as %s", path, len(data), encoding)
     try:
         text = _decode(data, encoding, "strict", progress)
     except UnicodeError:

@@ -1,5 +1,6 @@
 """Reading a case from any of its forms. Each reader gathers fields, and all end in one validation."""
 
+import logging
 import os
 from pathlib import Path
 
@@ -7,25 +8,18 @@ from ..errors import GridleewayError
 from ..progress import Progress, silent
 from .assemble import assemble
 from .contents import STAGE, Contents, Origin, quoted, refusal
-from .csv_folder import read_csv_folder
-from .m_file import read_m_file
-from .mat_file import read_mat_file
+from .formats import format_for, formats_in_words
 from .model import Case
 from .python_data import read_python_data
 from .validate import validate
-from .workbook import read_workbook
 
-FILE_PATTERNS = ("*.m", "*.M", "*.mat", "*.xlsx", "*.csv")
-"""For an Open dialog."""
-
-_READERS = {".m": read_m_file, ".mat": read_mat_file, ".xlsx": read_workbook}
+_log = logging.getLogger(__name__)
 
 
 def read_case(source: object, progress: Progress = silent) -> Case:
     """A validated case, or `GridleewayError` with the cause.
 
-    `source` is the path of a `.m`, `.mat` or `.xlsx` file, of a folder of CSV files or of one of them;
-    or it is a PYPOWER-style dict, a `CaseFrames` or a `Case`.
+    `source` is a path in one of the `FORMATS`, a PYPOWER-style dict, a `CaseFrames` or a `Case`.
     """
     progress(STAGE, 0.0)
     if isinstance(source, Case):
@@ -37,6 +31,9 @@ def read_case(source: object, progress: Progress = silent) -> Case:
         name, contents = read_python_data(source)
     case = assemble(name, contents)
     progress(STAGE, 1.0)
+    _log.debug(
+        "Checking %s: %d bus, %d gen and %d branch rows", name, *map(len, (case.bus, case.gen, case.branch))
+    )
     validate(case, contents.origin)
     return case
 
@@ -47,14 +44,11 @@ def _read_path(given: str, progress: Progress) -> tuple[str, Contents]:
     try:
         path = Path(given).resolve() if Path(given).name in ("", "..") else Path(given)
         path.stat()
-        suffix = path.suffix.lower()
-        if path.is_dir():
-            return path.name, read_csv_folder(path, progress)
-        if suffix == ".csv":
-            folder = path.parent.resolve()
-            return folder.name, read_csv_folder(folder, progress, chosen=path)
-        if suffix not in _READERS:
-            raise refusal(path.name, "a case is a .m, .mat or .xlsx file, or a folder of .csv files")
-        return path.stem, _READERS[suffix](path, progress)
+        form = format_for(path)
+        if form is None:
+            raise refusal(path.name, f"a case is {formats_in_words()}")
+        _log.debug("Reading %s by %s", path, form.reader)
+        contents = form.read(path, progress)
+        return contents.origin.source if form.in_folder else path.stem, contents
     except OSError as error:
         raise GridleewayError(f"Cannot read {error.filename or given}: {error.strerror or error}.") from error

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import GridleewayError
-from ..files import write_atomically
+from ..files import is_stream, write_atomically
 from . import columns as col
 from .matlab.script import KEYWORDS
 from .model import Case, Field
@@ -26,7 +26,7 @@ _LIST_END_LOOKALIKE = re.compile(r"(?<=[}\]])(?=;)")
 def write_case(case: Case, path: str | Path) -> None:
     """Replace the file at `path` in one step."""
     target = Path(path)
-    if target.suffix.lower() != ".m":
+    if target.suffix.lower() != ".m" and not is_stream(path):
         raise GridleewayError(f"Cannot write {path}: a case file's name must end in .m.")
     write_atomically(path, case_text(case, target.stem))
 

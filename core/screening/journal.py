@@ -5,16 +5,17 @@ import io
 import json
 import math
 import os
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from shapely import MultiPolygon, Polygon
 
 from ..case import columns as col
 from ..errors import GridleewayError
-from ..files import write_atomically, write_errors
+from ..files import check_writable, is_stream, open_stream, write_atomically, write_errors
 from ..geometry import rings
 from .model import STATUSES, VERDICTS, Edge, Intact, Outcome
 
@@ -29,19 +30,39 @@ class Journal:
     def __init__(self, path: str | Path, intact: Intact) -> None:
         self._path, header = Path(path), _header(intact)
         self.outcomes: dict[str, Outcome] = {}
-        read = [_read(line) for line in self._earlier_lines(header)]
+        self._stream: BinaryIO | None = None  # kept open, since a pipe's reader stops when it is closed
+        check_writable(path)
+        read = [] if is_stream(path) else [_read(line) for line in self._earlier_lines(header)]
         self.damaged = read.count(None)  # how many lines were dropped
         for outcome in read:
             if outcome and outcome.status != "failed":
                 self.outcomes.setdefault(outcome.outage, outcome)
-        kept = map(_line, [header, *map(_record, self.outcomes.values())])
-        write_atomically(path, b"".join(kept))  # or the next line would be joined to a torn one
+        if is_stream(path):
+            with write_errors(path):
+                self._stream = open_stream(path)
+            self._append(header)
+        else:
+            kept = map(_line, [header, *map(_record, self.outcomes.values())])
+            write_atomically(path, b"".join(kept))  # or the next line would be joined to a torn one
 
     def add(self, outcome: Outcome) -> None:
-        with write_errors(self._path), self._path.open("ab") as file:
-            file.write(_line(_record(outcome)))
-            file.flush()
-            os.fsync(file.fileno())
+        self._append(_record(outcome))
+
+    def close(self) -> None:
+        if self._stream:
+            with suppress(OSError):  # `add` has already said so
+                self._stream.close()
+
+    def _append(self, data: dict[str, Any]) -> None:
+        with write_errors(self._path):
+            if self._stream:
+                self._stream.write(_line(data))
+                self._stream.flush()
+                return
+            with self._path.open("ab") as file:
+                file.write(_line(data))
+                file.flush()
+                os.fsync(file.fileno())
 
     def _earlier_lines(self, header: dict[str, Any]) -> list[str]:
         name = self._path.name

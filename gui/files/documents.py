@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from ...core.case.builtin import ALIASES, BUILTINS, load_case
-from ...core.case.read import FILE_PATTERNS
+from ...core.case.formats import FORMATS
 from ...core.case.write import write_case
 from ...core.progress import Progress
 from ...core.section.axes import Axis
@@ -18,6 +18,7 @@ from ...core.section.request import Request
 from ...core.section.suggest import default_axes
 from ...core.study.file import SUFFIX, load_study, save_study
 from ...core.study.model import Study
+from ...core.study.source import is_study
 from ..process.worker import Worker
 from ..state.controller import Controller
 from ..state.history import Document
@@ -25,8 +26,6 @@ from ..widgets import prompts
 from .settings import Settings
 
 ATLAS_BUSES = 300  # up to here the atlas is on at first
-_CASES = " ".join(FILE_PATTERNS)
-FILTERS = f"Cases and studies ({_CASES} *{SUFFIX});;Cases ({_CASES});;Studies (*{SUFFIX});;All files (*)"
 
 
 class Documents(QObject):
@@ -47,7 +46,7 @@ class Documents(QObject):
         return step.document.builtin if step.study.request.case == step.document.saved.request.case else None
 
     def ask_open(self) -> None:
-        if path := prompts.ask_open(self._window, self._folder, FILTERS):
+        if path := prompts.ask_open(self._window, self._folder, _filters()):
             self.open(path)
 
     def open(self, source: str) -> None:
@@ -153,9 +152,15 @@ class Documents(QObject):
         self._controller.announced.emit(f"Saved {path.name}")
 
 
+def _filters() -> str:
+    kinds = {"Studies": (SUFFIX,), **{form.title: form.suffixes for form in FORMATS}}
+    kinds = {"Cases and studies": sum(kinds.values(), ()), **kinds, "All files": ("",)}
+    return ";;".join(f"{title} (*{' *'.join(suffixes)})" for title, suffixes in kinds.items())
+
+
 def _read(source: str, progress: Progress) -> tuple[Study, Document]:
     progress("Reading the file", 0.0)
-    if source.lower().endswith((SUFFIX, ".json")):
+    if is_study(source):
         study = load_study(source, progress)
         return study, Document(study, Path(source).absolute())
     case, builtin = load_case(source, progress), BUILTINS.get(ALIASES.get(source.lower(), source.lower()))

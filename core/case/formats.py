@@ -1,0 +1,46 @@
+"""The file formats of a case. The reader, its refusals, `--help` and the Open dialog all follow this list.
+
+It imports no reader, so that help is quick and a library is loaded only for the file that needs it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from pkgutil import resolve_name
+
+from ..files import either
+from ..progress import Progress
+from .contents import Contents
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str  # for the Open dialog
+    suffixes: tuple[
+        str, ...
+    ]  # messages name the first. Some dialogs tell capitals apart; the reader does not
+    reader: str  # `module:function` in this package
+    in_folder: bool = False  # the case is a folder of such files, and any one of them stands for it
+
+    def read(self, path: Path, progress: Progress) -> Contents:
+        reader: Callable[[Path, Progress], Contents] = resolve_name(f"{__package__}.{self.reader}")
+        return reader(path, progress)
+
+
+FORMATS = [
+    Format("MATPOWER cases", (".m", ".M"), "m_file:read_m_file"),
+    Format("MATLAB data", (".mat",), "mat_file:read_mat_file"),
+    Format("Excel workbooks", (".xlsx",), "workbook:read_workbook"),
+    Format("CSV tables", (".csv",), "csv_folder:read_csv_folder", in_folder=True),
+]
+
+
+def format_for(path: Path) -> Format | None:
+    if path.is_dir():
+        return next(form for form in FORMATS if form.in_folder)
+    return next((form for form in FORMATS if path.suffix.lower() in form.suffixes), None)
+
+
+def formats_in_words() -> str:
+    files, folders = ([f.suffixes[0] for f in FORMATS if f.in_folder == kind] for kind in (False, True))
+    return f"a {either(files)} file, or a folder of {either(folders)} files"
