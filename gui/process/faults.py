@@ -43,11 +43,13 @@ class _Reporter(QObject):
 @contextmanager
 def reporting_faults(window: QWidget, log: Path) -> Iterator[None]:
     logger, hook = logging.getLogger("gridleeway"), sys.excepthook
-    handlers: list[logging.Handler] = [logging.StreamHandler()]
+    verbose = logger.level == logging.DEBUG  # then stderr gets everything already
+    handlers: list[logging.Handler] = [] if verbose else [logging.StreamHandler()]
     with suppress(OSError):
         log.parent.mkdir(parents=True, exist_ok=True)
         handlers.append(RotatingFileHandler(log, maxBytes=LOG_BYTES, backupCount=1, encoding="utf-8"))
     for handler in handlers:
+        handler.setLevel(logging.WARNING)  # a trace would push the faults out of the file
         handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
         logger.addHandler(handler)
     sys.excepthook = _Reporter(window, log).catch

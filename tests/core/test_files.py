@@ -65,7 +65,7 @@ def test_standard_output_that_leads_to_a_file_keeps_all_that_is_printed(tmp_path
     log = tmp_path / "log"
     log.write_text("before\n")
     with log.open("a") as output:
-        command = [sys.executable, "-m", "gridleeway.main", "base", "two_bus", "--out", "/dev/stdout"]
+        command = [sys.executable, "-m", "gridleeway", "base", "two_bus", "--out", "/dev/stdout"]
         subprocess.run(command, stdout=output, cwd=tmp_path, check=True)
     text = log.read_text()
     assert text.startswith("before\nfunction mpc") and text.endswith("Wrote /dev/stdout.\n")
