@@ -22,7 +22,8 @@ SWEEPS = 80
 def bus_positions(network: Network, progress: Progress = silent) -> Floats:
     """(buses, 2), centred and wider than tall, with a branch about 1 long. The same on every run."""
     size = network.size
-    links = sparse.coo_array((np.ones(len(network.f)), (network.f, network.t)), (size, size))
+    ends = np.array([network.f, network.t], np.int32)  # before SciPy 1.15, `dijkstra` takes no wider index
+    links = sparse.coo_array((np.ones(len(network.f)), tuple(ends)), (size, size))
     links = ((links + links.T) > 0).astype(float).tocsr()
     pivots, hops = _pivots(links, min(size, max(FEWEST_PIVOTS, PAIRS // size)), progress)
     bus, other, length, weight = _springs(links, pivots, hops)

@@ -18,7 +18,7 @@ def test_distances_on_the_page_follow_distances_in_branches(name):
     network = build_network(load_case(name))
     positions = bus_positions(network)
     links = sparse.coo_array((np.ones(len(network.f)), (network.f, network.t)), (network.size,) * 2)
-    hops = squareform(shortest_path(links, directed=False, unweighted=True))
+    hops = squareform(shortest_path(links.toarray(), directed=False, unweighted=True))
     assert np.corrcoef(hops, pdist(positions))[0, 1] > 0.75
     assert pdist(positions).min() > 1e-3
     assert 0.5 < np.median(np.hypot(*(positions[network.f] - positions[network.t]).T)) < 1.5
