@@ -21,8 +21,9 @@ def run(args: Namespace) -> None:
     from ..core.network.limits import Limits
 
     check_files(args, out=["m"])
+    case = options.read_case(args)
     limits = Limits.parse(args.limits, args.band)
-    base_point = find_base_point(options.read_case(args), limits, args.base)
+    base_point = find_base_point(case, limits, args.base)
     if args.out is not None:
         write_case(base_point.case, args.out)
     if args.json:

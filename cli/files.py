@@ -10,7 +10,7 @@ from ..core.errors import GridleewayError
 from ..core.files import check_writable, format_of, is_stream
 from ..drawing.figure.options import FORMATS as IMAGE_FORMATS
 from ..drawing.figure.options import PRESETS
-from .options import engine_of
+from .options import engine_of, study_of, tell
 
 if TYPE_CHECKING:
     from ..core.arrays import Point
@@ -44,20 +44,27 @@ def write_image(
     secure: "Secure | None" = None,
     route: "Route | None" = None,
 ) -> None:
-    """If `--image` asks for one. An outage's picture has the intact restriction as its ghost."""
+    """If `--image` asks for one. The ghost is the intact restriction of an outage, or the study's."""
     if args.image is None:
         return
     import numpy as np
 
     from ..core.geometry import View
-    from ..core.study.model import Study
     from ..drawing.figure.picture import Picture
     from ..drawing.figure.save import save_figure
 
-    request, view, ghost = section.request, None, None
-    if request.outages:
-        intact = engine_of(args).section(replace(request, outages=(), atlas=False))
-        corners = [corner for each in (section, intact) for corner in (each.view.low, each.view.high)]
-        view, ghost = View.around(np.array(corners)), intact.restriction
-    picture = Picture(section, Study(request, view, marker), ghost=ghost, secure=secure, route=route)
+    study, request = study_of(args), section.request
+    study = replace(study, marker=marker or study.marker)
+    earlier, ghost = replace(request, outages=()) if request.outages else study.ghost, None
+    if earlier and earlier.axes == request.axes:
+        try:
+            ghost = engine_of(args).section(replace(earlier, atlas=False, compare=False))
+        except GridleewayError as error:
+            tell(f"The ghost cannot be drawn. {error}")
+    if ghost and not args.saved:  # a study is framed as the window frames it
+        corners = [corner for each in (section, ghost) for corner in (each.view.low, each.view.high)]
+        study = replace(study, view=View.around(np.array(corners)))
+    if study.contingencies and secure is None:
+        tell("The figure lacks the study's secure region, which 'gridleeway screen' draws.")
+    picture = Picture(section, study, ghost=ghost.restriction if ghost else None, secure=secure, route=route)
     save_figure(picture, args.image, replace(PRESETS[args.preset], caption=args.caption))

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from . import options
-from .output import listed, readings_json, report
+from .output import conditions, listed, readings_json, report
 
 HELP = "solve the power flow at the file's own set-points, and list the limits that it breaks"
 
@@ -19,8 +19,9 @@ def run(args: Namespace) -> None:
     from ..core.network.outage import network_without
     from ..core.network.powerflow import solve_power_flow
 
+    case = options.read_case(args)
     limits = Limits.parse(args.limits, args.band)
-    network = network_without(build_network(options.read_case(args)), args.outage)
+    network = network_without(build_network(case), args.outage)
     flow = solve_power_flow(network)
     result = {
         "case": network.case.name,
@@ -37,6 +38,8 @@ def run(args: Namespace) -> None:
     lines = [
         "{case}: {buses} buses, {branches} branches and {generators} generators in service".format(**result)
     ]
+    if args.saved:
+        lines.append(f"With {conditions(limits, args.outage)}")
     if not flow.converged:
         lines.append(
             "The power flow does not converge at the file's set-points; 'base' looks for some that do."

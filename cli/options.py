@@ -1,25 +1,32 @@
-"""The options that several commands share, and the request that they make."""
+"""The options that several commands share, and the study that they make."""
 
 import math
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from typing import TYPE_CHECKING
+
+from ..core.case.formats import formats_in_words
+from ..core.errors import GridleewayError
 
 if TYPE_CHECKING:  # commands import the numerics only when they run, which keeps --help quick
     from ..core.basepoint.model import BasePoint
     from ..core.case.model import Case
     from ..core.section.engine import Engine
-    from ..core.section.request import Request
     from ..core.section.result import Section
+    from ..core.study.model import Study
 
 
 def add_case(parser: ArgumentParser) -> None:
-    parser.add_argument("case", metavar="CASE", help="a case file, or a built-in name such as ieee118")
     parser.add_argument(
-        "--limits", default="v,angle,q", help="any of v,angle,q,flow,slack, or none (default: %(default)s)"
+        "case",
+        metavar="CASE",
+        help=f"{formats_in_words()}; a built-in name such as ieee118; "
+        "or a .gridleeway study, whose choices replace the defaults below",
     )
+    parser.add_argument("--limits", help="any of v,angle,q,flow,slack, or none (default: v,angle,q)")
     parser.add_argument(
-        "--band", help="replace the voltage limits: 0.95,1.05 in p.u., or 5%% either side of the base point"
+        "--band",
+        help="replace the voltage limits: 0.95,1.05 in p.u., 5%% either side of the base point, or none",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object in place of the summary")
 
@@ -27,17 +34,18 @@ def add_case(parser: ArgumentParser) -> None:
 def add_base(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--base",
-        default="auto",
         help="auto: redispatch if limits are broken (default); widen: widen them; given: change nothing",
     )
 
 
-def add_outage(parser: ArgumentParser, help: str | None = None) -> None:
-    help = help or "take out F-T, F-T:2 or gen:BUS; may be repeated"
-    parser.add_argument("--outage", action="append", default=[], help=help)
+def add_outage(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--outage", action="append", help="take out F-T, F-T:2, gen:BUS or none; may be repeated"
+    )
 
 
-def add_request(parser: ArgumentParser, outage_help: str | None = None) -> None:
+def add_request(parser: ArgumentParser) -> None:
+    """All of it but the outages, which `screen` takes singly."""
     add_case(parser)
     parser.add_argument(
         "--axes",
@@ -45,12 +53,11 @@ def add_request(parser: ArgumentParser, outage_help: str | None = None) -> None:
         help="each a bus (7), its reactive power (q:7), its load at constant power factor (pf:7) "
         "or a group (4+5, 4:70+5:30); default: the built-in case's pair, or the two largest loads",
     )
-    parser.add_argument("--method", default="tight", help="tight (default) or paper")
+    parser.add_argument("--method", help="tight (default) or paper")
     add_base(parser)
-    add_outage(parser, outage_help)
-    parser.add_argument(
-        "--uncertainty", type=percent, default=0.0, help="percent by which every other load may be off"
-    )
+    parser.add_argument("--uncertainty", type=percent, help="percent by which every other load may be off")
+    parser.add_argument("--atlas", action=BooleanOptionalAction, help="also certify by an atlas of patches")
+    parser.add_argument("--compare", action=BooleanOptionalAction, help="also find the other method's region")
 
 
 def add_figure(parser: ArgumentParser) -> None:
@@ -77,24 +84,33 @@ def percent(text: str) -> float:
 
 
 def read_case(args: Namespace) -> "Case":
+    """Also resolves the options, and sets `args.saved` to the study that was named, or to None."""
     from ..core.case.builtin import load_case
+    from ..core.study.file import load_study
+    from ..core.study.source import is_study
+    from .choices import resolve
 
-    case = load_case(args.case)
+    args.saved = load_study(args.case) if is_study(args.case) else None
+    case = args.saved.request.case if args.saved else load_case(args.case)
     tell(*case.notes)
+    resolve(args, case, args.saved)
     return case
 
 
-def read_request(args: Namespace, atlas: bool = False) -> "Request":
-    from ..core.case.builtin import BUILTINS
-    from ..core.section.request import parse_request
+def study_of(args: Namespace) -> "Study":
+    from .choices import chosen_study
 
-    case = read_case(args)
-    axes = args.axes
-    if axes is None and case.name in BUILTINS and args.case == case.name:
-        axes = BUILTINS[case.name].axes
-    return parse_request(
-        case, axes, args.limits, args.band, args.method, args.base, args.uncertainty, args.outage, atlas
-    )
+    if "study" not in args:
+        case = read_case(args)
+        args.study = chosen_study(args, case, args.saved)
+    return args.study
+
+
+def marker_of(args: Namespace, option: str) -> tuple[float, float]:
+    """The point that the option gives, or else the study's marker."""
+    if marker := getattr(args, option) or study_of(args).marker:
+        return marker
+    raise GridleewayError(f"Give --{option} X,Y, or a study that has a marker on these axes.")
 
 
 def engine_of(args: Namespace) -> "Engine":
@@ -106,8 +122,8 @@ def engine_of(args: Namespace) -> "Engine":
     return args.engine
 
 
-def compute_section(args: Namespace, atlas: bool = False) -> "Section":
-    section = engine_of(args).section(read_request(args, atlas))
+def compute_section(args: Namespace) -> "Section":
+    section = engine_of(args).section(study_of(args).request)
     tell_base(section.base_point)
     tell(*section.notes)
     return section

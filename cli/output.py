@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..core.network.limits import Limit, Reading
+    from ..core.network.limits import Limit, Limits, Reading
     from ..core.section.result import Section
 
 MOST_LINES = 20
@@ -30,12 +30,18 @@ def listed(heading: str, items: Sequence[object]) -> list[str]:
     return [f"{heading}:", *(f"  {item}" for item in items[:MOST_LINES]), *more] if items else []
 
 
+def conditions(limits: "Limits", outages: Sequence[str]) -> str:
+    """Beside every result, since a study chooses them unseen."""
+    band = f", voltage band {limits.band_text}" if limits.band_text else ""
+    out = f", {', '.join(outages)} out" if outages else ""
+    return f"limits {limits.kinds_text}{band}{out}"
+
+
 def heading(section: "Section") -> list[str]:
     request, (x, y) = section.request, section.request.axes
-    out = f", {', '.join(request.outages)} out" if request.outages else ""
     off = f", other loads ±{request.uncertainty:g}%" if request.uncertainty else ""
     return [
-        f"{request.case.name}, limits {request.limits.kinds_text}{out}{off}",
+        f"{request.case.name}, {conditions(request.limits, request.outages)}{off}",
         f"x: {section.titles[0]} ({x.unit})",
         f"y: {section.titles[1]} ({y.unit})",
     ]

@@ -11,7 +11,10 @@ HELP = "find waypoints to a target such that every segment is certified"
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_request(parser)
-    parser.add_argument("--to", metavar="X,Y", type=options.point, required=True, help="the target, in MW")
+    options.add_outage(parser)
+    parser.add_argument(
+        "--to", metavar="X,Y", type=options.point, help="the target, in MW (default: a study's marker)"
+    )
     parser.add_argument(
         "--from", dest="start", metavar="X,Y", type=options.point, help="the start (default: the base point)"
     )
@@ -22,9 +25,10 @@ def run(args: Namespace) -> None:
     from ..core.section.route import certified_path
 
     check_files(args)
+    target = options.marker_of(args, "to")
     section = options.compute_section(args)
-    route = certified_path(section, args.to, args.start)
-    write_image(args, section, args.to, route=route)
+    route = certified_path(section, target, args.start)
+    write_image(args, section, target, route=route)
     result = {"found": bool(route.waypoints), "waypoints": route.waypoints, "summary": route.summary}
     report(
         args, result, [*heading(section), route.summary, *(f"  {place(stop)}" for stop in route.waypoints)]

@@ -11,8 +11,10 @@ HELP = "give the verdict on one point, its limits and its margins"
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_request(parser)
-    parser.add_argument("--at", metavar="X,Y", type=options.point, required=True, help="net injections in MW")
-    parser.add_argument("--atlas", action="store_true", help="let the atlas certify the point too")
+    options.add_outage(parser)
+    parser.add_argument(
+        "--at", metavar="X,Y", type=options.point, help="net injections in MW (default: a study's marker)"
+    )
     options.add_figure(parser)
 
 
@@ -21,10 +23,11 @@ def run(args: Namespace) -> None:
     from ..core.section.probe import probe
 
     check_files(args)
-    section = options.compute_section(args, args.atlas)
-    found, room = probe(section, args.at), margins(section, args.at)
-    bearable = bearable_error(section, args.at) if found.verdict in ("certified", "feasible") else None
-    write_image(args, section, args.at)
+    at = options.marker_of(args, "at")
+    section = options.compute_section(args)
+    found, room = probe(section, at), margins(section, at)
+    bearable = bearable_error(section, at) if found.verdict in ("certified", "feasible") else None
+    write_image(args, section, at)
 
     result = {
         "point": found.point,

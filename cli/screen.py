@@ -1,9 +1,8 @@
 """`gridleeway screen`."""
 
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from contextlib import closing, nullcontext
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..core.errors import GridleewayError
@@ -12,19 +11,29 @@ from .files import check_files, write_image
 from .output import heading, listed, report
 
 if TYPE_CHECKING:
+    from ..core.case.model import Case
     from ..core.screening.journal import Journal
     from ..core.screening.model import Intact, Outcome
     from ..core.screening.secure import Secure
-    from ..core.section.request import Request
 
 HELP = "rank single outages by the area that they cost, and find the region that survives them all"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    options.add_request(parser, "screen F-T, F-T:2 or gen:BUS; may be repeated (default: every branch)")
+    options.add_request(parser)
+    parser.set_defaults(outage=())  # the intact grid, whatever a study has taken out
+    parser.add_argument(
+        "--outage",
+        dest="contingencies",
+        metavar="OUTAGE",
+        action="append",
+        help="screen F-T, F-T:2 or gen:BUS; may be repeated (default, or with none: every branch)",
+    )
     parser.add_argument("--generators", action="store_true", help="also screen every generator")
     parser.add_argument(
-        "--skip-empty", action="store_true", help="leave outages that have no region out of the secure region"
+        "--skip-empty",
+        action=BooleanOptionalAction,
+        help="leave outages that have no region out of the secure region",
     )
     parser.add_argument("--csv", metavar="FILE", help="write the ranking as CSV")
     parser.add_argument(
@@ -43,16 +52,12 @@ def run(args: Namespace) -> None:
     from ..core.screening.model import Intact
     from ..core.screening.report import save_ranking, save_secure_inequalities, screening_json
     from ..core.screening.secure import secure_region
-    from ..core.section.engine import Engine
 
     check_files(args, out=[], csv=[], inequalities=FORMATS)
     if args.out is not None and args.out.lower().endswith(".csv"):
         raise GridleewayError("--out holds JSON lines to resume from: use --csv for a table.")
-    request = options.read_request(args)
-    outages = _chosen(request, args.generators)
-    section = Engine().section(replace(request, outages=()))
-    options.tell_base(section.base_point)
-    options.tell(*section.notes)
+    outages = _chosen(options.study_of(args).request.case, args.contingencies, args.generators)
+    section = options.compute_section(args)
     intact = Intact.of(section)
     with nullcontext() if args.out is None else closing(Journal(args.out, intact)) as journal:
         outcomes = _screened(intact, outages, journal, args)
@@ -71,12 +76,12 @@ def _count(text: str) -> int:
     return int(text[:9])
 
 
-def _chosen(request: "Request", generators: bool) -> tuple[str, ...]:
+def _chosen(case: "Case", named: tuple[str, ...], generators: bool) -> tuple[str, ...]:
     from ..core.network.model import build_network
     from ..core.network.outage import generator_outages, spelled
 
-    network = build_network(request.case)
-    outages = spelled(request.case, request.outages) or network.branch_labels
+    network = build_network(case)
+    outages = spelled(case, named) or network.branch_labels
     return tuple(dict.fromkeys(outages + (generator_outages(network) if generators else ())))
 
 

@@ -11,7 +11,7 @@ HELP = "compute a cross-section: the true feasible set and the certified region"
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_request(parser)
-    parser.add_argument("--atlas", action="store_true", help="also cover the true set with certified patches")
+    options.add_outage(parser)
     options.add_figure(parser)
     parser.add_argument("--data", metavar="FILE", help="write the polygons and curves as .csv or .json")
     parser.add_argument("--inequalities", metavar="FILE", help="write the certified region as A p <= b")
@@ -21,7 +21,7 @@ def run(args: Namespace) -> None:
     from ..core.export.data import FORMATS, save_data, save_inequalities, section_json
 
     check_files(args, data=FORMATS, inequalities=FORMATS)
-    section = options.compute_section(args, args.atlas)
+    section = options.compute_section(args)
     write_image(args, section)
     if args.data is not None:
         save_data(section, args.data)
@@ -40,6 +40,7 @@ def run(args: Namespace) -> None:
     patches = len(section.atlas.patches) if section.atlas else 0
     for name, proved in (
         (f"Certified region ({section.request.method})", section.restriction),
+        ("The other method's region", section.other),
         (f"Atlas ({patches} patch{'' if patches == 1 else 'es'})", section.atlas),
     ):
         if proved is not None:

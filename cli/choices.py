@@ -1,0 +1,86 @@
+"""What a command works on. An option is None until `resolve` gives it the study's choice, or its default."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+from ..core.case.builtin import BUILTINS
+from ..core.case.model import Case
+from ..core.section.request import parse_request
+from ..core.study.model import Pin, Study
+
+NONE = "none"  # takes back a study's band or outages
+
+
+def resolve(args: Namespace, case: Case, saved: Study | None) -> None:
+    """The one place where options that were not given get their values, also those that a command lacks."""
+    for option, value in (_choices(saved) if saved else _defaults(args, case)).items():
+        if getattr(args, option, None) is None:
+            setattr(args, option, value)
+    if args.band and args.band.lower() == NONE:
+        args.band = None
+    args.outage, args.contingencies = (
+        tuple(name for name in names if name.lower() != NONE) for names in (args.outage, args.contingencies)
+    )
+
+
+def _defaults(args: Namespace, case: Case) -> dict[str, object]:
+    return {
+        "axes": BUILTINS[case.name].axes if case.name in BUILTINS and args.case == case.name else None,
+        "limits": "v,angle,q",
+        "band": None,
+        "method": "tight",
+        "base": "auto",
+        "uncertainty": 0.0,
+        "outage": (),
+        "atlas": False,
+        "compare": False,
+        "contingencies": (),
+        "skip_empty": False,
+    }
+
+
+def _choices(study: Study) -> dict[str, object]:
+    request = study.request
+    return {
+        "axes": request.axes,
+        "limits": request.limits.kinds_text,
+        "band": request.limits.band_text,
+        "method": request.method,
+        "base": request.base,
+        "uncertainty": request.uncertainty,
+        "outage": request.outages,
+        "atlas": request.atlas,
+        "compare": request.compare,
+        "contingencies": study.contingencies,
+        "skip_empty": study.skip_empty,
+    }
+
+
+def chosen_study(args: Namespace, case: Case, saved: Study | None) -> Study:
+    """From resolved options. Saved points mean nothing on other axes, unless those are only swapped."""
+    request = parse_request(
+        case,
+        args.axes,
+        args.limits,
+        args.band,
+        args.method,
+        args.base,
+        args.uncertainty,
+        args.outage,
+        args.atlas,
+    )
+    request = replace(request, compare=args.compare)
+    if saved is None:
+        return Study(request)
+    study = replace(saved, request=request)
+    if request.axes == saved.request.axes:
+        return study
+    if request.axes != saved.request.axes[::-1]:
+        return replace(study, view=None, marker=None, pins=(), ghost=None)
+    return replace(
+        study,
+        view=None,
+        marker=study.marker and study.marker[::-1],
+        pins=tuple(Pin(pin.name, pin.point[::-1]) for pin in study.pins),
+        ghost=study.ghost and replace(study.ghost, axes=study.ghost.axes[::-1]),
+    )
