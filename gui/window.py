@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QMargins, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
 from ..drawing.figure.picture import Picture
 from .controls.base_dialog import BaseDialog
@@ -17,6 +17,7 @@ from .outages.assembly import Outages
 from .plot.diagram import Diagram
 from .plot.study_plot import StudyPlot
 from .process.worker import stop_workers
+from .process.writes import DelayedClose
 from .shell.banner import Banner
 from .shell.menus import Menus
 from .shell.status import StatusBar
@@ -38,7 +39,7 @@ class MainWindow(QMainWindow):
         self.controller = controller = Controller(self)
         self.documents = Documents(controller, settings, self)
         self.recovery = Recovery(controller, self.documents, settings.folder / "recovery")
-        self._may_close = False
+        self._may_close, self._delayed_close = False, DelayedClose(self)
         self.set_theme(self.theme)
 
         self.base_dialog = BaseDialog(controller, self.documents, self)
@@ -46,8 +47,13 @@ class MainWindow(QMainWindow):
         self.banner, self.plot = Banner(controller, self.base_dialog.show), StudyPlot(controller)
         self.inspector, self.diagram = Inspector(controller), Diagram(controller)
         self.status = StatusBar(controller)
-        self.menus = Menus(self)
-        self.training = TrainingMenu(self)
+        self.menus = menus = Menus(self.menuBar(), controller)
+        menus.fill_file(self.documents, settings, self.export, self.close)
+        menus.fill_edit(self.copy_figure, self.base_dialog.show, self.controls.axes.suggest.click)
+        menus.fill_view(self.plot, self.theme, self.set_theme, self.reset_layout)
+        menus.fill_point(self.plot)
+        self.outages = Outages(controller, self.documents, menus, self.plot, self.inspector)
+        self.training = TrainingMenu(controller, settings, menus, self)
 
         centre = QWidget()
         layout = QVBoxLayout(centre)
@@ -62,7 +68,10 @@ class MainWindow(QMainWindow):
             self.add_panel("Marker", self.inspector, Area.RightDockWidgetArea),
             self.add_panel("Network", self.diagram, Area.RightDockWidgetArea),
         )
-        self.outages = Outages(self, beside=self._docks[0])
+        outages = self.add_panel("Outages", self.outages.panel, Area.LeftDockWidgetArea)
+        self.tabifyDockWidget(self._docks[0], outages)
+        self.setTabPosition(Area.LeftDockWidgetArea, QTabWidget.TabPosition.North)
+        self._docks[0].raise_()
         self._recall_layout()
 
         self.setWindowIcon(program_icon())
@@ -70,6 +79,9 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.plot.setFocus()
         self.plot.cursor_moved.connect(self.status.show_cursor)
+        self.diagram.menu_opening.connect(self.outages.offer)
+        self.outages.panel_wanted.connect(outages.show)
+        self.outages.panel_wanted.connect(outages.raise_)
         controller.study_changed.connect(self._show_title)
         self.documents.saved.connect(self._show_title)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
@@ -120,7 +132,11 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._may_close:
+        self.training.pause()
+        if self._delayed_close.begin_if_writing():
+            self._may_close = False
+            self.controller.announced.emit("Closing after the files that are still being written…")
+        elif not self._may_close:
             self.documents.protect(self._close_now)
         event.setAccepted(self._may_close)
         if self._may_close:

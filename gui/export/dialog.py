@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QCoreApplication, QSettings, Qt
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QGuiApplication, QImage, QShowEvent
 from PySide6.QtWidgets import (
     QDialog,
@@ -31,7 +31,8 @@ from ...core.screening.secure import Secure
 from ...drawing.figure.caption import caption_of
 from ...drawing.figure.options import FigureOptions
 from ...drawing.figure.picture import Picture
-from ..process.worker import Worker
+from ..process.worker import shared_worker
+from ..process.writes import file_writer
 from .form import OptionsForm, remembered_options
 from .preview import Preview
 
@@ -77,7 +78,7 @@ class ExportDialog(QDialog):
         if self._busy:  # a failure to write must still be seen
             self._closing = result
             return
-        _worker("preview").cancel()
+        shared_worker("preview").cancel()
         if self._drawable:  # copying from the menu uses these too
             self.form.remember()
         super().done(result)
@@ -113,7 +114,7 @@ class ExportDialog(QDialog):
         picture, options = self.picture, self.form.options
         dpi = self.preview.fitting_dpi(options)
         options = replace(options, dpi=min(dpi, options.dpi) if self.form.form == "png" else dpi)
-        _worker("preview").submit(lambda _: _image(picture, options), self._previewed, self._previewed)
+        shared_worker("preview").submit(lambda _: _image(picture, options), self._previewed, self._previewed)
 
     def _previewed(self, result: QImage | GridleewayError) -> None:
         if not isValid(self):  # it went with its window
@@ -204,7 +205,7 @@ class ExportDialog(QDialog):
         self._busy = True
         self._enable()
         self.status.setText(doing)
-        _worker("output").submit(attempt, end, interrupt=False)
+        file_writer().enqueue(attempt, end)
 
 
 def copy_figure(picture: Picture, parent: QWidget, done: Callable[[], None]) -> None:
@@ -215,19 +216,9 @@ def copy_figure(picture: Picture, parent: QWidget, done: Callable[[], None]) -> 
         _to_clipboard(image)
         done()
 
-    _worker("copy").submit(lambda _: _image(picture, options), deliver, lambda error: _warn(parent, error))
-
-
-def _worker(job: str) -> Worker:
-    """These belong to the application, so that closing a dialog need not wait for a drawing."""
-    application = QCoreApplication.instance()
-    assert application is not None
-    worker = application.findChild(Worker, f"figure {job}")
-    if worker is None:
-        worker = Worker(application)
-        worker.setObjectName(f"figure {job}")
-        application.aboutToQuit.connect(worker.close)
-    return worker
+    shared_worker("copy").submit(
+        lambda _: _image(picture, options), deliver, lambda error: _warn(parent, error)
+    )
 
 
 def _save_figure(picture: Picture, path: Path, options: FigureOptions) -> None:

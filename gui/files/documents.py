@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from ...core.case.builtin import ALIASES, BUILTINS, load_case
 from ...core.case.formats import FORMATS
 from ...core.case.write import write_case
+from ...core.errors import GridleewayError
 from ...core.progress import Progress
 from ...core.section.axes import Axis
 from ...core.section.examples import Example
@@ -20,7 +21,8 @@ from ...core.study.file import SUFFIX, load_study, save_study
 from ...core.study.model import Study
 from ...core.study.source import is_study
 from ..process.worker import Worker
-from ..state.controller import Controller
+from ..process.writes import file_writer
+from ..state.controller import Controller, Notice
 from ..state.history import Document
 from ..widgets import prompts
 from .settings import Settings
@@ -35,7 +37,7 @@ class Documents(QObject):
         super().__init__(window)
         self._controller, self._settings, self._window = controller, settings, window
         self.reader = controller.watch(Worker(self))
-        self.writer = Worker(self)  # not watched: Cancel is for computations
+        self._asked: dict[Document, Path] = {}  # where each was last sent, while that is being written
 
     @property
     def builtin(self) -> str | None:
@@ -94,7 +96,7 @@ class Documents(QObject):
             else "discard"
         )
         if answer == "save":
-            self.save(then)
+            self.save(partial(self.protect, then))  # it may have changed again while it was written
         elif answer:
             then()
 
@@ -102,22 +104,49 @@ class Documents(QObject):
         step = self._controller.history.present
         if step is None:
             return
-        path = step.document.path
+        path = self._asked.get(step.document, step.document.path)
         if path is None or rename:
             path = prompts.ask_save(self._window, "Save Study", path or self.suggestion(SUFFIX), "Studies")
         if path is None:
             return
 
-        builtin = self.builtin
+        builtin, self._asked[step.document] = self.builtin, path
 
-        def done(_: None) -> None:
+        def forget() -> None:
+            if self._asked.get(step.document) == path:
+                del self._asked[step.document]
+
+        def done() -> None:
+            forget()
             step.document.saved, step.document.path, step.document.builtin = step.study, path, builtin
-            self._wrote(path)
+            self._settings.remember(path)
             self.saved.emit()
             if then:
                 then()
 
-        self.writer.submit(self.writing(path), done, self._controller.report, interrupt=False)
+        self.write(path, self.writing(path), done, forget)
+
+    def write(
+        self,
+        path: Path,
+        work: Callable[[Progress], None],
+        done: Callable[[], None],
+        failed: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Each file's failure has a notice of its own, which another file's success does not withdraw."""
+
+        def wrote(_: None) -> None:
+            self._controller.noticed.emit(str(path), None)
+            self._controller.announced.emit(f"Saved {path.name}")
+            done()
+
+        def report(error: GridleewayError) -> None:
+            self._controller.noticed.emit(str(path), Notice(str(error), "error"))
+            self._controller.announced.emit(f"{path.name} was not saved")
+            failed()
+
+        self._controller.announced.emit(f"Saving {path.name}…")
+        file_writer().enqueue(work, wrote, report)
 
     def writing(self, path: Path) -> Callable[[Progress], None]:
         """The job that writes the study as it is now."""
@@ -132,12 +161,8 @@ class Documents(QObject):
         if section and (
             path := prompts.ask_save(self._window, "Save Case", self.suggestion("_base.m"), "MATPOWER cases")
         ):
-            self.writer.submit(
-                lambda progress: write_case(section.base_point.case, path),
-                lambda _: self._wrote(path),
-                self._controller.report,
-                interrupt=False,
-            )
+            remember = partial(self._settings.remember, path)
+            self.write(path, lambda _: write_case(section.base_point.case, path), remember)
 
     @property
     def _folder(self) -> Path:
@@ -145,11 +170,6 @@ class Documents(QObject):
 
     def suggestion(self, ending: str) -> Path:
         return self._folder / (re.sub(r"[^\w-]+", "_", self._controller.study.request.case.name) + ending)
-
-    def _wrote(self, path: Path) -> None:
-        self._settings.remember(path)
-        self._controller.noticed.emit("error", None)
-        self._controller.announced.emit(f"Saved {path.name}")
 
 
 def _filters() -> str:

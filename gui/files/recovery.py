@@ -1,6 +1,5 @@
 """Keeping unsaved work in a study file of its own, and offering it back after a crash."""
 
-import logging
 import uuid
 from contextlib import suppress
 from functools import partial
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
+from ...core.errors import GridleewayError
 from ...core.progress import Progress
 from ...core.study.file import SUFFIX, load_study
 from ...core.study.model import Study
@@ -25,12 +25,13 @@ class Recovery(QObject):
     def __init__(self, controller: Controller, documents: Documents, folder: Path) -> None:
         super().__init__(documents)
         self._controller, self._documents = controller, documents
-        with suppress(OSError):  # the first write will say so in the log
+        with suppress(OSError):  # the first write will say so
             folder.mkdir(parents=True, exist_ok=True)
         self.path = folder / f"{uuid.uuid4().hex}{SUFFIX}"
         self._locks = {self.path: _lock(self.path)}
         self._restored: dict[Document, Path] = {}
-        self.worker = Worker(self)
+        self.worker = Worker(self)  # not the queue of files: only the newest state is worth writing
+        self._failing = False
         self._delay = QTimer(self, singleShot=True, interval=DELAY_MS)
         self._delay.timeout.connect(self.keep)
         controller.study_changed.connect(self._delay.start)
@@ -53,11 +54,12 @@ class Recovery(QObject):
             return
 
         def kept(_: object) -> None:
+            self._warn(None)
             if old := self._restored.pop(step.document, None):  # now it is safe in another file
                 _remove(old)
 
         work = self._documents.writing(self.path) if step.modified else lambda progress: _remove(self.path)
-        self.worker.submit(work, kept, lambda error: logging.getLogger(__name__).warning("%s", error))
+        self.worker.submit(work, kept, self._warn)
 
     def close(self) -> None:
         """After the workers have stopped. Files that were offered and left alone stay for next time."""
@@ -67,6 +69,13 @@ class Recovery(QObject):
         for lock in self._locks.values():
             if lock:
                 lock.unlock()
+
+    def _warn(self, error: GridleewayError | None) -> None:
+        """Once, and not again at every change."""
+        if self._failing != (error is not None):
+            self._failing = error is not None
+            notice = Notice(f"Unsaved work would not survive a crash. {error}", "warning")
+            self._controller.noticed.emit("unprotected", notice if error else None)
 
     def _restore(self, path: Path) -> None:
         document = Document(None)

@@ -2,15 +2,18 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QDockWidget, QMenu, QTabWidget
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QMenu
 
 from ...core.network.outage import buses_of, named
 from ...core.screening.report import save_ranking
+from ..files.documents import Documents
+from ..inspector.panel import Inspector
 from ..plot.diagram import Element
-from ..state.controller import Notice
+from ..plot.study_plot import StudyPlot
+from ..shell.menus import Menus
+from ..state.controller import Controller, Notice
 from ..widgets import prompts
 from .actions import OutageActions
 from .layer import SecureLayer
@@ -18,60 +21,53 @@ from .panel import OutagePanel
 from .state import Screening
 from .survival import SurvivalView
 
-if TYPE_CHECKING:
-    from ..window import MainWindow
-
 MOST_IN_MENU = 6  # parallel branches, or generators at one bus: the panel lists them all
 
 
 class Outages(QObject):
-    def __init__(self, window: "MainWindow", beside: QDockWidget) -> None:
-        """The panel becomes a tab behind the dock `beside`."""
-        super().__init__(window)
-        self._window, self._controller = window, (controller := window.controller)
+    panel_wanted = Signal()
+
+    def __init__(
+        self,
+        controller: Controller,
+        documents: Documents,
+        menus: Menus,
+        plot: StudyPlot,
+        inspector: Inspector,
+    ) -> None:
+        super().__init__(controller)
+        self._controller, self._documents, self._plot = controller, documents, plot
         self.do, self.screening = OutageActions(controller), Screening(controller)
         self.panel = OutagePanel(controller, self.screening, self.do, self.export)
-        self.survival = SurvivalView(controller, self.screening, window.inspector)
+        self.survival = SurvivalView(controller, self.screening, inspector)
         self._layer = SecureLayer(self.screening)
         self._said: object = None
-        window.plot.add_layer(self._layer)
-        self.dock = window.add_panel("Outages", self.panel, Qt.DockWidgetArea.LeftDockWidgetArea)
-        window.tabifyDockWidget(beside, self.dock)
-        window.setTabPosition(Qt.DockWidgetArea.LeftDockWidgetArea, QTabWidget.TabPosition.North)
-        beside.raise_()
-        self._fill_menu()
-        window.diagram.menu_opening.connect(self._offer)
+        plot.add_layer(self._layer)
+        self._fill_menu(menus)
         controller.study_changed.connect(self._show)
         self.screening.changed.connect(self._show)
 
     def reveal(self) -> None:
-        self.dock.show()
-        self.dock.raise_()
+        self.panel_wanted.emit()
         self.panel.search.setFocus()
 
     def export(self) -> None:
-        secure, documents, controller = self.screening.so_far, self._window.documents, self._controller
+        secure, documents = self.screening.so_far, self._documents
         if secure is None:
             return
-        outcomes, listed = secure.included + secure.left_out, len(set(controller.study.contingencies))
-        if path := prompts.ask_save(
-            self._window, "Export the Ranking", documents.suggestion("_outages.csv"), "CSV"
-        ):
-            documents.writer.submit(
-                lambda _: save_ranking(secure.intact, outcomes, path),
-                lambda _: self._wrote(path, len(outcomes), listed),
-                controller.report,
-                interrupt=False,
-            )
+        outcomes, listed = secure.included + secure.left_out, len(set(self._controller.study.contingencies))
+        suggestion = documents.suggestion("_outages.csv")
+        if path := prompts.ask_save(self.panel.window(), "Export the Ranking", suggestion, "CSV"):
+            wrote = partial(self._wrote, path, len(outcomes), listed)
+            documents.write(path, lambda _: save_ranking(secure.intact, outcomes, path), wrote)
 
     def _wrote(self, path: Path, written: int, listed: int) -> None:
-        part = f", with the {written:,} of {listed:,} outages that were done" if written < listed else ""
-        self._controller.announced.emit(f"Saved {path.name}{part}")
+        if written < listed:
+            part = f"with the {written:,} of {listed:,} outages that were done"
+            self._controller.announced.emit(f"Saved {path.name}, {part}")
 
-    def _fill_menu(self) -> None:
-        menus, controller, do = self._window.menus, self._controller, self.do
-        menu = QMenu("&Outages", self._window)
-        self._window.menuBar().insertMenu(menus.examples.menuAction(), menu)
+    def _fill_menu(self, menus: Menus) -> None:
+        menu, controller, do = menus.outages, self._controller, self.do
 
         def screen(outages: tuple[str, ...]) -> None:
             self.reveal()
@@ -98,7 +94,7 @@ class Outages(QObject):
         if (secure := self.screening.secure) and secure.view:
             self._controller.change("fit the view", view=secure.view)
 
-    def _offer(self, menu: QMenu, element: Element) -> None:
+    def offer(self, menu: QMenu, element: Element) -> None:
         """Parallel branches lie on one line of the diagram, so all of them are offered."""
         if element.kind == "bus":
             outages = [each for each in self.do.generators if element.name in buses_of(each)]
@@ -108,7 +104,7 @@ class Outages(QObject):
             self.do.fill_menu(menu, outage)
 
     def _show(self) -> None:
-        plot, secure = self._window.plot, self.screening.secure
+        plot, secure = self._plot, self.screening.secure
         self._layer.show(plot.scene)
         plot.labels.show_secure(secure)
         self._fit.setEnabled(bool(secure and secure.view))

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QObject, Qt, QTimer, Signal
 
 from ...core.errors import GridleewayError
 from ...core.progress import Cancelled, Progress
@@ -43,13 +43,17 @@ class _Job:
 
 
 class Worker(QObject):
-    """Runs one job at a time on its own thread. A new job cancels the old, whose results are dropped.
+    """Runs one job at a time on its own thread.
+
+    A job given to `submit` or `stream` cancels the one before, whose results are dropped. A job given to
+    `enqueue` is never cancelled.
 
     A `GridleewayError` goes to the job's `failed`. Any other exception is a fault: `failed` hears
     of it, and it is raised again on the GUI thread.
     """
 
     progressed = Signal()  # `busy` or `report` changed
+    dequeued = Signal(bool)  # an enqueued job has ended, and whether it succeeded
     _yielded = Signal(object)
     _ended = Signal(object, object)
 
@@ -58,6 +62,7 @@ class Worker(QObject):
         self._pool = ThreadPoolExecutor(1, "gridleeway")
         self._running: _Job | None = None
         self._waiting: _Job | None = None
+        self._enqueued: list[_Job] = []  # all are with the pool, which takes them in order
         self._closed = False
         self.since = 0.0  # when the newest job was asked for, by `time.monotonic`
         self._poll = QTimer(self, interval=PROGRESS_MS)
@@ -70,7 +75,12 @@ class Worker(QObject):
     @property
     def busy(self) -> bool:
         """Whether a result is still to come."""
-        return self._wanted is not None
+        return self._wanted is not None or bool(self._enqueued)
+
+    @property
+    def backlog(self) -> int:
+        """How many enqueued jobs have yet to end."""
+        return len(self._enqueued)
 
     @property
     def report(self) -> tuple[str, float]:
@@ -86,7 +96,7 @@ class Worker(QObject):
         interrupt: bool = True,
     ) -> None:
         """Without `interrupt` a running job still delivers, so that quick requests cannot starve all."""
-        self._queue(_Job(lambda progress: [work(progress)], deliver, failed), interrupt)
+        self._replace(_Job(lambda progress: [work(progress)], deliver, failed), interrupt)
 
     def stream(
         self,
@@ -95,7 +105,18 @@ class Worker(QObject):
         failed: Failed | None = None,
     ) -> None:
         """Each result must replace the one before: if the GUI thread is behind, it gets only the newest."""
-        self._queue(_Job(work, deliver, failed), interrupt=True)
+        self._replace(_Job(work, deliver, failed), interrupt=True)
+
+    def enqueue(
+        self,
+        work: Callable[[Progress], _Result],
+        deliver: Callable[[_Result], None],
+        failed: Failed | None = None,
+    ) -> None:
+        """For work that must not be lost. It runs after all that was enqueued before it."""
+        if not self._closed:
+            self._enqueued.append(job := _Job(lambda progress: [work(progress)], deliver, failed))
+            self._start(job)
 
     def cancel(self) -> None:
         self._waiting = None
@@ -104,7 +125,7 @@ class Worker(QObject):
         self.progressed.emit()
 
     def close(self) -> None:
-        """Cancel, and wait for the thread to end."""
+        """Cancel, and wait for the enqueued jobs and the thread to end."""
         self._closed = True
         self.cancel()
         self._pool.shutdown()
@@ -114,7 +135,7 @@ class Worker(QObject):
         running = self._running
         return self._waiting or (running if running and not running.cancelled.is_set() else None)
 
-    def _queue(self, job: _Job, interrupt: bool) -> None:
+    def _replace(self, job: _Job, interrupt: bool) -> None:
         if self._closed:
             return
         if interrupt and self._running:
@@ -125,18 +146,21 @@ class Worker(QObject):
     def _advance(self) -> None:
         if self._running is None and self._waiting is not None:
             self._running, self._waiting = self._waiting, None
-            self._beat()
-            self._heart.start()
-            self._poll.start()
-            self._pool.submit(self._run, self._running)
-        elif self._running is None:
+            self._start(self._running)
+        elif self._running is None and not self._enqueued:
             self._heart.stop()
             self._poll.stop()
         self.progressed.emit()
 
+    def _start(self, job: _Job) -> None:
+        self._beat()
+        self._heart.start()
+        self._poll.start()
+        self._pool.submit(self._run, job)
+
     def _beat(self) -> None:
-        if self._running:
-            self._running.heartbeat = time.monotonic()
+        for job in filter(None, (self._running, *self._enqueued)):
+            job.heartbeat = time.monotonic()
 
     def _run(self, job: _Job) -> None:
         """On the worker's thread."""
@@ -163,7 +187,11 @@ class Worker(QObject):
             job.deliver(job.results.pop())
 
     def _finish(self, job: _Job, error: Exception | None) -> None:
-        self._running = None
+        if job is self._running:
+            self._running = None
+        else:
+            self._enqueued.remove(job)
+            self.dequeued.emit(error is None)
         self._advance()
         if error is None or job.cancelled.is_set():
             return
@@ -172,6 +200,18 @@ class Worker(QObject):
             job.failed(error if isinstance(error, GridleewayError) else GridleewayError(FAULT))
         if not (expected and job.failed):
             raise error
+
+
+def shared_worker(name: str) -> Worker:
+    """It belongs to the application, so that its jobs outlive the dialog that asked for them."""
+    application = QCoreApplication.instance()
+    assert application is not None
+    worker = application.findChild(Worker, name)
+    if worker is None:
+        worker = Worker(application)
+        worker.setObjectName(name)
+        application.aboutToQuit.connect(worker.close)
+    return worker
 
 
 def stop_workers(owner: QObject) -> None:

@@ -11,7 +11,7 @@ from ...core.errors import GridleewayError
 from ...core.section.request import Request
 from ...core.study.model import Study
 from ...core.training.content.model import Lesson, LessonStep
-from ...core.training.learner.attempts import Attempt, save_attempt
+from ...core.training.learner.attempts import Attempt
 from ...core.training.learner.exercise import NEAR, Exercise, StepStatus, ghost_request
 from ...drawing.palette import Palette
 from ..inspector.pv_curve import PVPlot
@@ -29,7 +29,6 @@ from .widgets.parts import Card, Side, TopBar, column, enlarged, push
 class LessonPage(QWidget):
     left = Signal()
     finished = Signal()
-    announced = Signal(str)
 
     def __init__(self, store: TrainingStore) -> None:
         super().__init__()
@@ -40,7 +39,7 @@ class LessonPage(QWidget):
         self._attempt: Attempt | None = None
         self._status, self._judged, self._failure = StepStatus(), (0.0, 0.0), ""
         self._awaited: Request | None = None  # the picture that the step's exercise needs
-        self.controller, self.worker, self.writer = Controller(self), Worker(self), Worker(self)
+        self.controller, self.worker = Controller(self), Worker(self)
 
         self.plot, self.overlay = StudyPlot(self.controller), Overlay()
         self.plot.add_layer(self.overlay)
@@ -158,13 +157,7 @@ class LessonPage(QWidget):
         assert self._attempt is not None
         if self._is_last:
             self._attempt = replace(self._attempt, result="passed")
-        attempt, folder = self._attempt, self._store.attempts
-        self.writer.submit(
-            lambda progress: save_attempt(attempt, folder),
-            lambda _: self._store.refresh(),
-            lambda error: self.announced.emit(str(error)),
-            interrupt=False,
-        )
+        self._store.keep(self._attempt)
 
     def _next(self) -> None:
         if self._is_last:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QLabel, QLineEdit, QMainWindow, QStackedWidget, QTabWidget, QWidget
 
+from ...core.errors import GridleewayError
 from ...core.training.content.file import SUFFIX
 from ...core.training.content.model import Drill, Lesson
 from ...core.training.learner.attempts import Attempt
@@ -28,6 +29,7 @@ class TrainingWindow(QMainWindow):
     def __init__(self, settings: Settings, colours: Palette, parent: QWidget) -> None:
         super().__init__(parent)
         self._colours = colours
+        self._failures: list[str] = []  # of writes: they stay until they are dismissed
         self.store = store = TrainingStore(settings, self)
         self.catalogue, self.results = Catalogue(store), Results(store)
         self.lesson, self.drill = LessonPage(store), DrillPage(store)
@@ -57,7 +59,7 @@ class TrainingWindow(QMainWindow):
         self.statusBar().addPermanentWidget(dismiss)
         self.statusBar().hide()
 
-        dismiss.clicked.connect(self.statusBar().hide)
+        dismiss.clicked.connect(self._dismiss)
         self.name.textChanged.connect(store.set_learner)
         self.name.returnPressed.connect(self.catalogue.setFocus)
         self.catalogue.chosen.connect(self.begin)
@@ -66,9 +68,9 @@ class TrainingWindow(QMainWindow):
         self.lesson.finished.connect(self.catalogue.select_next)
         for left in (self.lesson.left, self.lesson.finished, self.drill.left):
             left.connect(self.go_home)
-        for announced in (self.lesson.announced, self.drill.announced, self.results.announced):
-            announced.connect(self._announce)
-        self.drill.runner.emptied.connect(store.refresh)
+        self.drill.announced.connect(self._announce)
+        store.announced.connect(self._announce)
+        store.not_saved.connect(self._report)
         store.changed.connect(self._show_problems)
         QShortcut(QKeySequence.StandardKey.Close, self, self.close)
         self.setWindowTitle("Training – Gridleeway")
@@ -128,13 +130,24 @@ class TrainingWindow(QMainWindow):
         self.drill.reopen(attempt)
 
     def _turn_to(self, page: QWidget) -> None:
-        self.statusBar().hide()
+        self._announce("")
         self.pages.setCurrentWidget(page)
         page.setFocus()
 
     def _announce(self, text: str) -> None:
-        self.message.setText(text)
-        self.statusBar().show()
+        lines = dict.fromkeys(filter(None, (*self._failures, text)))
+        self.message.setText("\n".join(lines))
+        self.statusBar().setVisible(bool(lines))
+
+    def _report(self, error: GridleewayError) -> None:
+        self._failures.append(str(error))
+        self._announce("")
+        self.show()  # it may have been closed while the file was written
+        self.raise_()
+
+    def _dismiss(self) -> None:
+        self._failures.clear()
+        self._announce("")
 
     def _show_problems(self) -> None:
         problems, colours = self.store.contents.problems, self._colours

@@ -37,6 +37,7 @@ def launch(qtbot, tmp_path, answers, monkeypatch):
         for user in users:
             answers["ask_unsaved"] = "discard"
             user.window.close()
+            user.until(user.window.isHidden)
             user.window.deleteLater()
         users.clear()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

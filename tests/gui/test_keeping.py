@@ -125,11 +125,11 @@ def test_unsaved_work_is_never_lost_without_a_question(user, answers, tmp_path):
     answers["ask_unsaved"] = ""
     assert not user.window.close()
 
-    answers.update(ask_unsaved="save", ask_save=tmp_path / "no such folder" / "work.gridleeway")
+    answers.update(ask_unsaved="save", ask_save=(lost := tmp_path / "no such folder" / "work.gridleeway"))
     user.window.close()
     user.settle()
     assert user.window.isVisible()
-    assert "Cannot write" in user.notice("error")
+    assert "Cannot write" in user.notice(str(lost))
 
     answers.update(ask_unsaved="save", ask_save=tmp_path / "work.gridleeway")
     user.window.close()

@@ -70,6 +70,20 @@ def test_without_interrupting_the_first_and_the_latest_are_delivered(qtbot, work
     assert seen == [0, 4]
 
 
+def test_enqueued_jobs_all_run_in_order_whatever_is_cancelled_or_fails(qtbot, worker):
+    released, seen = threading.Event(), []
+    worker.enqueue(lambda _: released.wait(), seen.append)
+    worker.enqueue(fail(GridleewayError("Disk full.")), print, lambda error: seen.append(str(error)))
+    worker.submit(endless(threading.Event()), seen.append)
+    worker.enqueue(lambda progress: progress("Writing", 0.5) or "last", seen.append)
+    worker.cancel()
+    assert worker.backlog == 3
+    released.set()
+    worker.close()
+    qtbot.waitUntil(lambda: not worker.busy)
+    assert seen == [True, "Disk full.", "last"]
+
+
 def test_a_stream_that_outruns_the_window_gives_only_its_newest(qtbot, worker):
     ended, seen = threading.Event(), []
 

@@ -1,6 +1,8 @@
 """Driving the real window as a user would."""
 
 import threading
+from contextlib import AbstractContextManager
+from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -8,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 from gridleeway.core.section.engine import Engine
 from gridleeway.gui.files.settings import Settings
+from gridleeway.gui.process.writes import file_writer
 from gridleeway.gui.window import MainWindow
 
 PATIENCE_MS = 60_000
@@ -37,7 +40,7 @@ class User:
 
     def settle(self):
         """Wait for all work, and paint, so that a fault in painting fails the test."""
-        others = self.window.documents.writer, self.plot.labels.worker
+        others = file_writer(), self.plot.labels.worker
         self.until(lambda: self.controller.settled and not any(worker.busy for worker in others))
         self.window.grab()
 
@@ -120,3 +123,20 @@ class Gate:
             yield from sections(engine, request, progress)
 
         monkeypatch.setattr(Engine, "sections", held)
+
+
+class SlowDisk(AbstractContextManager):
+    """Holds every call of the given (module, function) pairs until it is released."""
+
+    def __init__(self, monkeypatch, *writers):
+        self._released = threading.Event()
+        self.release = self._released.set
+        for module, name in writers:
+            monkeypatch.setattr(module, name, partial(self._write, getattr(module, name)))
+
+    def __exit__(self, *_):
+        self.release()
+
+    def _write(self, write, *arguments):
+        self._released.wait()
+        return write(*arguments)

@@ -162,8 +162,8 @@ class DrillSession:
         self._note(hints=taken + 1)
         self.save()
 
-    def save(self) -> None:
-        """A folder that cannot be written is reported, and does not stop the drill."""
+    def save(self) -> bool:
+        """Whether it is on disk. A folder that cannot be written is reported, and does not stop the drill."""
         if self._run:
             self._note(orders=tuple(self._run.orders))
         attempt = self.snapshot.attempt
@@ -173,6 +173,7 @@ class DrillSession:
                 self._saved = attempt
             except GridleewayError as error:
                 self._show(problem=f"This attempt is not being kept. {error}")
+        return attempt == self._saved
 
     @property
     def _asked(self) -> call.Question | None:

@@ -1,5 +1,7 @@
 """The side panel of a debrief: the score, the comparison, and what broke."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -10,7 +12,6 @@ from ....core.training.drills.debrief import Debrief
 from ....core.training.drills.score import GOALS
 from ....core.training.learner.attempts import Attempt
 from ....drawing.palette import Palette
-from ...process.worker import Worker
 from ...widgets import prompts
 from ...widgets.basic import row
 from ...widgets.text import plain_label
@@ -30,13 +31,12 @@ class DebriefSide(Side):
     chosen = Signal(int)  # an event's `at`
     again = Signal()
     varied = Signal()
-    announced = Signal(str)
 
-    def __init__(self) -> None:
+    def __init__(self, export: Callable[[Callable[[Path], None], Path], None]) -> None:
         super().__init__()
         self.result, self.rule = Card(1.4), Rule()
         self._shown: tuple[Attempt, Debrief] | None = None
-        self._writer = Worker(self)
+        self._export = export
         self.events: list[EventCard] = []
         self._figures, self._events = QGridLayout(), column(spacing=5)
         self._figures.setVerticalSpacing(1)
@@ -81,13 +81,7 @@ class DebriefSide(Side):
         assert self._shown is not None
         attempt, debrief = self._shown
         if path := prompts.ask_save(self, "Save the Report", Path.home() / f"{attempt.stem}.pdf", "PDF"):
-            self.announced.emit("Writing the report…")
-            self._writer.submit(
-                lambda progress: _save_report(attempt, debrief, path),
-                lambda _: self.announced.emit(f"Saved {path}"),
-                lambda error: self.announced.emit(str(error)),
-                interrupt=False,
-            )
+            self._export(partial(_save_report, attempt, debrief), path)
 
 
 def _save_report(attempt: Attempt, debrief: Debrief, path: Path) -> None:

@@ -56,7 +56,7 @@ class DrillClock(QObject):
     def hold(self) -> None:
         if self.running:
             self._timer.stop()
-            self._runner.do(lambda session, progress: session.save())
+            self._runner.save()
             self.changed.emit()
 
     def tick(self, ticks: int = 1) -> None:
@@ -79,7 +79,7 @@ class DrillClock(QObject):
         self._runner.do(lambda session, progress: session.advance(order, ticks, progress))
 
     def _beat(self) -> None:
-        if self._runner.backlog < MOST_BACKLOG:
+        if self._runner.worker.backlog < MOST_BACKLOG:
             self.tick()
 
     def _first_move(self) -> None:

@@ -40,17 +40,13 @@ class DrillPage(QWidget):
         self._store, self._colours = store, LIGHT
         self._cursor = 0  # in a debrief: the tick or the call that is shown
         self._failure = ""
-        self.runner, self.plot, self.replay, self.status = (
-            SessionRunner(self),
-            DrillPlot(),
-            Replay(),
-            Card(1.15, 1),
-        )
+        self.runner, self.plot, self.replay = SessionRunner(self), DrillPlot(), Replay()
+        self.status = Card(1.15, 1)
         drill_input = DrillInput(self.plot.chart)
         self.clock = DrillClock(self.runner, drill_input)
         self.bar = DrillBar(self.clock, self.left.emit, self._hint, self._again)
         self.playing, self.calling = PlaySide(self.clock.toggle), CallSide(self._answer)
-        self.debriefing, self._sides = DebriefSide(), QStackedWidget()
+        self.debriefing, self._sides = DebriefSide(store.export), QStackedWidget()
         for side in (QWidget(), self.playing, self.calling, self.debriefing):
             self._sides.addWidget(side)
         self._sides.setFixedWidth(self.playing.maximumWidth())
@@ -63,6 +59,8 @@ class DrillPage(QWidget):
 
         self.runner.changed.connect(self._arrive)
         self.runner.failed.connect(self._empty)
+        self.runner.left.connect(store.refresh)
+        self.runner.not_saved.connect(store.not_saved)
         self.runner.worker.progressed.connect(self._show_wait)
         self.clock.changed.connect(self._follow_clock)
         drill_input.pointed.connect(self._scout)
@@ -72,7 +70,6 @@ class DrillPage(QWidget):
         self.debriefing.chosen.connect(self._seek)
         self.debriefing.again.connect(self._again)
         self.debriefing.varied.connect(partial(self._again, 1))
-        self.debriefing.announced.connect(self.announced)
 
     def begin(self, drill: Drill, seed: int, aids: str) -> None:
         self._open(
@@ -84,6 +81,11 @@ class DrillPage(QWidget):
         self._open(
             attempt.title, partial(DrillSession.reopen, attempt, self._store.attempts, self._store.drills)
         )
+
+    def pause(self) -> None:
+        self.clock.hold()
+        if self.runner.worker.backlog:  # an action saves too, but goes on if that fails
+            self.runner.save()
 
     def leave(self) -> None:
         self._open("", None)

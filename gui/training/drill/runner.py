@@ -1,12 +1,11 @@
 """A drill's session, kept on a worker's thread. Actions wait their turn, and none is dropped."""
 
-from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from ....core.errors import GridleewayError
 from ....core.progress import Progress
 from ....core.section.engine import Engine
 from ....core.training.learner.session import DrillSession, Snapshot
@@ -18,60 +17,49 @@ Opener = Callable[[Engine, Progress], DrillSession]
 Action = Callable[[DrillSession, Progress], object]
 
 
-@dataclass(eq=False)
-class _Seat:
-    opener: Opener
-    session: DrillSession | None = None
-    actions: deque[Action] = field(default_factory=deque)
-
-
 class SessionRunner(QObject):
     changed = Signal(object)  # a `Snapshot`
     failed = Signal(object)
-    emptied = Signal()  # the last session has been saved
+    left = Signal()  # a session has been left, and is on disk
+    not_saved = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.worker = Worker(self)
         self._engine = Engine(CACHE_BYTES)
-        self._seat: _Seat | None = None
-        self._left: deque[_Seat] = deque()  # still to be saved
-
-    @property
-    def backlog(self) -> int:
-        return len(self._seat.actions) if self._seat else 0
+        self._session: DrillSession | None = None  # only the worker's jobs may look inside
 
     def open(self, opener: Opener | None) -> None:
         """In place of the session so far, which is saved as it stands."""
-        if self._seat:
-            self._left.append(self._seat)
-        self._seat = _Seat(opener) if opener else None
-        self._submit(interrupt=True)
+        self.save(self.left.emit)
+        self._session = None
+        self.worker.cancel()
+        if opener:
+            self.worker.submit(partial(opener, self._engine), self._opened, self.failed.emit)
 
     def do(self, action: Action) -> None:
-        if self._seat:
-            self._seat.actions.append(action)
-            self._submit(interrupt=False)
+        """What comes of it is not told once the session has been left."""
+        if session := self._session:
+            self.worker.enqueue(
+                partial(_act, action, session),
+                lambda snapshot: self.changed.emit(snapshot) if session is self._session else None,
+                lambda error: self.failed.emit(error) if session is self._session else None,
+            )
 
-    def _submit(self, interrupt: bool) -> None:
-        self.worker.submit(
-            partial(self._work, self._seat), self._deliver, self.failed.emit, interrupt=interrupt
-        )
+    def save(self, then: Callable[[], None] = lambda: None) -> None:
+        if self._session:
+            self.worker.enqueue(partial(_save, self._session), lambda _: then(), self.not_saved.emit)
 
-    def _deliver(self, snapshot: Snapshot | None) -> None:
-        if snapshot:
-            self.changed.emit(snapshot)
-        else:
-            self.emptied.emit()
+    def _opened(self, session: DrillSession) -> None:
+        self._session = session
+        self.changed.emit(session.snapshot)
 
-    def _work(self, seat: _Seat | None, progress: Progress) -> Snapshot | None:
-        """On the worker's thread."""
-        while self._left:
-            if session := self._left.popleft().session:
-                session.save()
-        if seat is None:
-            return None
-        seat.session = seat.session or seat.opener(self._engine, progress)
-        for _ in range(len(seat.actions)):
-            seat.actions.popleft()(seat.session, progress)
-        return seat.session.snapshot
+
+def _act(action: Action, session: DrillSession, progress: Progress) -> Snapshot:
+    action(session, progress)
+    return session.snapshot
+
+
+def _save(session: DrillSession, progress: Progress) -> None:
+    if not session.save():
+        raise GridleewayError(session.snapshot.problem)

@@ -25,6 +25,7 @@ from ....core.training.content.file import SUFFIX
 from ....core.training.content.model import AIDS, KINDS, LEVELS, SECONDS
 from ....drawing.palette import Palette
 from ...process.worker import Worker
+from ...process.writes import file_writer
 from ...widgets import prompts
 from ...widgets.basic import Choice, check_box
 from ..widgets.parts import Card, column
@@ -98,6 +99,10 @@ class MakeDialog(QDialog):
             self.marker.isChecked(),
         )
 
+    def reject(self) -> None:
+        if self.isEnabled():  # not while it saves: a failure must be seen
+            super().reject()
+
     def _follow_kind(self) -> None:
         kind = self.kind.currentData()
         if self.brief.toPlainText() in ("", *BRIEFS.values()):
@@ -136,12 +141,15 @@ class MakeDialog(QDialog):
         if path:
             self._say("Saving…", "", "unsolved")
             work = partial(make_drill, self._study, self._section, choices, path, self._engine)
-            self.worker.submit(work, lambda _: self._saved(path), self._not_saved)
+            self.setEnabled(False)
+            file_writer().enqueue(work, lambda _: self._saved(path), self._not_saved)
 
     def _saved(self, path: Path) -> None:
+        self.setEnabled(True)
         self.made.emit(path)
         self.accept()
 
     def _not_saved(self, error: GridleewayError) -> None:
+        self.setEnabled(True)
         self._say("✕ It was not saved", str(error), "violated")
         self.save.setEnabled(True)

@@ -1,5 +1,6 @@
 """Every attempt in the attempts folder: a learner's own, or a whole class's."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -7,7 +8,6 @@ from PySide6.QtWidgets import QFileDialog, QLineEdit, QSizePolicy, QWidget
 
 from ....core.training.content.model import AIDS
 from ....core.training.learner.attempts import Attempt, save_class_list
-from ...process.worker import Worker
 from ...widgets import prompts
 from ...widgets.basic import row
 from ...widgets.table import Row, Table
@@ -29,11 +29,10 @@ COLUMNS = (
 
 class Results(QWidget):
     opened = Signal(object)
-    announced = Signal(str)
 
     def __init__(self, store: TrainingStore) -> None:
         super().__init__()
-        self._store, self.writer = store, Worker(self)
+        self._store = store
         self.listed: list[Attempt] = []
         self.table, self.folder = Table("Attempts", COLUMNS), plain_label(role="muted")
         self.folder.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -85,12 +84,7 @@ class Results(QWidget):
     def _export(self) -> None:
         listed = self.listed
         if path := prompts.ask_save(self, "Export the Results", Path.home() / "results.csv", "CSV"):
-            self.writer.submit(
-                lambda progress: save_class_list(listed, path),
-                lambda _: self.announced.emit(f"Saved {path}"),
-                lambda error: self.announced.emit(str(error)),
-                interrupt=False,
-            )
+            self._store.export(partial(save_class_list, listed), path)
 
     def _choose(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, "Folder of Attempts", str(self._store.attempts)):

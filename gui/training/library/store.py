@@ -1,5 +1,6 @@
 """What the training window keeps: the learner's name, the lessons and drills, and the attempts."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,9 +11,10 @@ from ....core.progress import Progress
 from ....core.training.content.file import builtins, load, load_folder
 from ....core.training.content.keys import tidy
 from ....core.training.content.model import Drill, Lesson
-from ....core.training.learner.attempts import Attempt, load_attempts
+from ....core.training.learner.attempts import Attempt, load_attempts, save_attempt
 from ...files.settings import Settings
 from ...process.worker import Worker
+from ...process.writes import file_writer
 
 
 class StoreContents(NamedTuple):
@@ -29,6 +31,8 @@ def drills_folder(settings: Settings) -> Path:
 
 class TrainingStore(QObject):
     changed = Signal()
+    announced = Signal(str)
+    not_saved = Signal(object)  # a `GridleewayError`
 
     def __init__(self, settings: Settings, parent: QObject) -> None:
         super().__init__(parent)
@@ -51,6 +55,18 @@ class TrainingStore(QObject):
     def keep_attempts_in(self, folder: Path) -> None:
         self._settings.put("training/attempts", str(folder))
         self.refresh()
+
+    def keep(self, attempt: Attempt) -> None:
+        folder = self.attempts
+        file_writer().enqueue(
+            lambda _: save_attempt(attempt, folder), lambda _: self.refresh(), self.not_saved.emit
+        )
+
+    def export(self, save: Callable[[Path], None], path: Path) -> None:
+        self.announced.emit(f"Saving {path.name}…")
+        file_writer().enqueue(
+            lambda _: save(path), lambda _: self.announced.emit(f"Saved {path}"), self.not_saved.emit
+        )
 
     def add(self, path: Path) -> None:
         self._opened = [*(other for other in self._opened if other != path), path]

@@ -7,13 +7,15 @@ from PySide6.QtTest import QTest
 from gridleeway.core.training.content.file import FOLDER
 from gridleeway.core.training.drills import call
 from gridleeway.core.training.drills.deal import reference_run
+from gridleeway.core.training.learner import session
 from gridleeway.core.training.learner.attempts import load_attempts
 from gridleeway.core.training.simulation.scenario import TICKS_PER_SECOND
 from gridleeway.gui.process.worker import Worker
+from gridleeway.gui.process.writes import file_writer
 from gridleeway.gui.training.drill import clock
-from gridleeway.gui.training.library import make_dialog
+from gridleeway.gui.training.library import make_dialog, results
 from support.drills import EASY, dealt, edited
-from support.window import LEFT
+from support.window import LEFT, SlowDisk
 
 
 class Learner:
@@ -27,7 +29,7 @@ class Learner:
         self.settle()
 
     def settle(self):
-        workers = self.window.findChildren(Worker)
+        workers = [file_writer(), *self.window.findChildren(Worker)]
         self.user.until(lambda: self.lesson.controller.settled and not any(worker.busy for worker in workers))
         self.window.grab()
 
@@ -203,6 +205,36 @@ def test_an_unfinished_run_is_resumed_by_its_own_learner_only(learner, launch):
     assert (later.drill.bar.time_left.text(), later.drill.status.heading.text()) == ("37.0 s left", "Paused")
 
 
+@pytest.mark.parametrize("fails", [False, True])
+def test_closing_the_program_waits_for_the_attempt_to_its_last_tick(learner, monkeypatch, fails):
+    learner.begin("ride")
+    learner.press(learner.drill.playing.start)
+    learner.wait(0.5)
+    if fails:
+        learner.window.store.attempts.touch()  # a file, where the folder should be
+    main = learner.user.window
+    with SlowDisk(monkeypatch, (session, "save_attempt")):
+        assert not main.close()
+    learner.user.until(lambda: not learner.drill.runner.worker.backlog)
+    assert main.isVisible() == ("not being kept" in learner.window.message.text()) == fails
+    assert [attempt.seconds for attempt in learner.attempts] == ([] if fails else [0.5])
+
+
+def test_a_failed_export_is_shown_after_later_ones_and_after_the_window_was_closed(
+    learner, answers, monkeypatch, tmp_path
+):
+    window, paths = learner.window, [tmp_path / name for name in ("a.csv", "missing/b.csv", "c.csv")]
+    window.results.export.setEnabled(True)
+    with SlowDisk(monkeypatch, (results, "save_class_list")):
+        for path in paths:
+            answers["ask_save"] = path
+            window.results.export.click()
+        window.close()
+    learner.settle()
+    assert [path.exists() for path in paths] == [True, False, True]
+    assert window.message.isVisible() and "b.csv" in window.message.text()
+
+
 def test_a_lesson_waits_for_each_step(learner):
     learner.begin("lesson-1-picture")
     page = learner.lesson
@@ -248,6 +280,8 @@ def test_a_drill_is_made_from_the_view_and_offered(user, answers, tmp_path, monk
     dialog.title.setText("Morning class")
     user.until(dialog.save.isEnabled)
     answers["ask_save"] = tmp_path / "morning.toml"
-    dialog.save.click()
+    with SlowDisk(monkeypatch, (make_dialog, "make_drill")):
+        dialog.save.click()
+        assert not dialog.close()
     user.until(lambda: (window := user.window.training.window) and window.catalogue.current)
     assert user.window.training.window.catalogue.current.title == "Morning class"
