@@ -64,7 +64,7 @@ def write_image(
     if ghost and not args.saved:  # a study is framed as the window frames it
         corners = [corner for each in (section, ghost) for corner in (each.view.low, each.view.high)]
         study = replace(study, view=View.around(np.array(corners)))
-    if study.contingencies and secure is None:
+    if study.contingencies and secure is None and not request.outages:
         tell("The figure lacks the study's secure region, which 'gridleeway screen' draws.")
     picture = Picture(section, study, ghost=ghost.restriction if ghost else None, secure=secure, route=route)
     save_figure(picture, args.image, replace(PRESETS[args.preset], caption=args.caption))

@@ -88,12 +88,13 @@ def test_every_choice_can_be_taken_back(run, drawn):
 
 def test_an_image_shows_the_study_and_its_ghost(run, drawn):
     picture = drawn("slice my.gridleeway")
-    assert picture.study == STUDY and "'gridleeway screen'" in run.err
+    assert picture.study == STUDY and "secure region" not in run.err
     assert picture.ghost.area == pytest.approx(
         run(f"slice wscc9 {OPTIONS} --no-atlas")["restriction"]["area"]
     )
     earlier = run("slice wscc9 --axes 5,9 --method paper")["restriction"]["area"]
     assert drawn(f"slice my.gridleeway {UNDONE}").ghost.area == pytest.approx(earlier)
+    assert "lacks the study's secure region" in run.err
 
 
 def test_other_axes_drop_the_points_and_swapped_ones_mirror_them(drawn, capsys):
