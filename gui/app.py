@@ -26,9 +26,11 @@ def run(source: str | None = None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal; unsaved work is offered next time
     splash = show_splash()  # numpy, scipy and pyqtgraph take a second to load
     gc.disable()  # collecting amid so many imports is wasted time
+    from .process.runtime import limit_accelerate, responsive
+
+    limit_accelerate()
     from .files.settings import Settings, home_folder
     from .process.faults import reporting_faults
-    from .process.runtime import responsive
     from .window import MainWindow
 
     with responsive():  # after the imports, so that it finds every BLAS

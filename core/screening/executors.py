@@ -7,6 +7,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 CONNECT_SECONDS = 5
 MOST_WORKERS = 61  # that Windows can wait for
 LAST_WORDS_SECONDS = 0.3
+ACCELERATE_THREADS = "VECLIB_MAXIMUM_THREADS"
 SCHEDULER_LOST = "The connection to the scheduler was lost before the run was finished."
 
 # A worker holds this between tasks. If it ended halfway through sending a result, the pool would
@@ -59,7 +61,24 @@ def local_pool(workers: int) -> Iterator[Pool]:
 
 class _Processes(ProcessPoolExecutor):
     def submit(self, task: Callable[..., _Result], /, *args: Any, **keywords: Any) -> Future[_Result]:
-        return super().submit(_interruptible, partial(task, *args, **keywords))
+        with _one_accelerate_thread():  # this is where a worker is started
+            return super().submit(_interruptible, partial(task, *args, **keywords))
+
+
+@contextmanager
+def _one_accelerate_thread() -> Iterator[None]:
+    """threadpoolctl cannot limit macOS's BLAS. A worker must inherit the limit, since it imports the
+    user's script, and with it numpy, before `_start_worker` runs."""
+    if sys.platform != "darwin":
+        yield
+        return
+    before, os.environ[ACCELERATE_THREADS] = os.environ.get(ACCELERATE_THREADS), "1"
+    try:
+        yield
+    finally:
+        os.environ.pop(ACCELERATE_THREADS, None)
+        if before is not None:
+            os.environ[ACCELERATE_THREADS] = before
 
 
 def _interruptible(task: Callable[[], _Result]) -> _Result:

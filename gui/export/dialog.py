@@ -182,30 +182,26 @@ class ExportDialog(QDialog):
     def _run(
         self, doing: str, work: Callable[[], _Result], use: Callable[[_Result], None], done: str
     ) -> None:
-        def attempt(_: object) -> _Result | Exception:
-            try:
-                return work()
-            except Exception as error:  # even a fault must come back here, or the dialog would stay busy
-                return error
-
-        def end(result: _Result | Exception) -> None:
-            closing, self._closing, self._busy = self._closing, None, False
+        def end(words: str) -> None:
+            self._closing, self._busy = None, False
             self._enable()
-            self.status.clear()
-            if isinstance(result, GridleewayError):
-                _warn(self, result)
-            elif isinstance(result, Exception):
-                raise result
-            else:
-                use(result)
-                self.status.setText(done)
-                if closing is not None:
-                    self.done(closing)
+            self.status.setText(words)
+
+        def succeeded(result: _Result) -> None:
+            closing = self._closing
+            end(done)
+            use(result)
+            if closing is not None:
+                self.done(closing)
+
+        def failed(error: GridleewayError) -> None:
+            end("")
+            _warn(self, error)
 
         self._busy = True
         self._enable()
         self.status.setText(doing)
-        file_writer().enqueue(attempt, end)
+        file_writer().enqueue(lambda _: work(), succeeded, failed)
 
 
 def copy_figure(picture: Picture, parent: QWidget, done: Callable[[], None]) -> None:

@@ -90,11 +90,8 @@ class Documents(QObject):
     def protect(self, then: Callable[[], object]) -> None:
         """Go on unless unsaved work would be lost against the user's will."""
         step = self._controller.history.present
-        answer = (
-            prompts.ask_unsaved(self._window, step.study.request.case.name)
-            if step and step.modified
-            else "discard"
-        )
+        name = step.study.request.case.name if step else ""
+        answer = prompts.ask_unsaved(self._window, name) if step and step.modified else "discard"
         if answer == "save":
             self.save(partial(self.protect, then))  # it may have changed again while it was written
         elif answer:

@@ -36,7 +36,7 @@ class _Job:
     def progress(self, stage: str, share: float) -> None:
         self.report = stage, share  # the GUI thread polls this, so a storm of calls costs it nothing
         # Sharing the interpreter would make a frame several times slower, so the job stands aside for it.
-        while LATE_SECONDS < time.monotonic() - self.heartbeat < BLOCKED_SECONDS:
+        while LATE_SECONDS < time.perf_counter() - self.heartbeat < BLOCKED_SECONDS:
             time.sleep(0.002)
         if self.cancelled.is_set():
             raise Cancelled
@@ -64,7 +64,7 @@ class Worker(QObject):
         self._waiting: _Job | None = None
         self._enqueued: list[_Job] = []  # all are with the pool, which takes them in order
         self._closed = False
-        self.since = 0.0  # when the newest job was asked for, by `time.monotonic`
+        self.since = 0.0  # when the newest job was asked for, by `time.perf_counter`
         self._poll = QTimer(self, interval=PROGRESS_MS)
         self._poll.timeout.connect(self.progressed)
         self._heart = QTimer(self, interval=HEARTBEAT_MS, timerType=Qt.TimerType.PreciseTimer)
@@ -140,7 +140,7 @@ class Worker(QObject):
             return
         if interrupt and self._running:
             self._running.cancelled.set()
-        self._waiting, self.since = job, time.monotonic()
+        self._waiting, self.since = job, time.perf_counter()
         self._advance()
 
     def _advance(self) -> None:
@@ -160,7 +160,7 @@ class Worker(QObject):
 
     def _beat(self) -> None:
         for job in filter(None, (self._running, *self._enqueued)):
-            job.heartbeat = time.monotonic()
+            job.heartbeat = time.perf_counter()
 
     def _run(self, job: _Job) -> None:
         """On the worker's thread."""

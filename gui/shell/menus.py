@@ -35,11 +35,8 @@ class Menus:
         self.add(self.help, "&How to Read This Picture", lambda: show_guide(window, controller.palette), "F1")
         about = self.add(self.help, "&About Gridleeway", partial(show_about, window))
         about.setMenuRole(QAction.MenuRole.AboutRole)
-        computed = (
-            controller.picture.changed,
-            controller.probing.route_changed,
-            controller.probing.details_changed,
-        )
+        probing = controller.probing
+        computed = controller.picture.changed, probing.route_changed, probing.details_changed
         for changed in (controller.study_changed, *computed):
             changed.connect(self._show)
 
@@ -107,12 +104,7 @@ class Menus:
         self.add(menu, "Zoom &Out", partial(plot.zoom, 1 / ZOOM), Key.ZoomOut, when=self._drawn)
         fit = partial(controller.change, "fit the view", view=None)
         self.add(menu, "&Fit the Feasible Set", fit, "Ctrl+0", when=lambda: controller.study.view)
-        self.add(
-            menu,
-            "Axes in Per &Unit",
-            lambda: controller.change("change the units", per_unit=not controller.study.per_unit),
-            when=self._always,
-        ).setCheckable(True)
+        self.add(menu, "Axes in Per &Unit", self._switch_units, when=self._always).setCheckable(True)
         menu.addSeparator()
         themes, group = menu.addMenu("&Theme"), QActionGroup(menu)
         for theme, words in THEMES.items():
@@ -123,7 +115,7 @@ class Menus:
         self.add(menu, "&Reset the Layout", reset_layout)
 
     def fill_point(self, plot: StudyPlot) -> None:
-        controller, menu = self._controller, self.point
+        controller, probing, menu = self._controller, self._controller.probing, self.point
 
         def at_marker(do: Callable[[Point], None]) -> Command:
             return lambda: do(controller.point) if controller.point else None
@@ -136,29 +128,19 @@ class Menus:
         self.add(menu, "&Marker to the Base Point", home, "Ctrl+Home", when=marked)
         menu.addSeparator()
         self.add(menu, "Make This the &Base Point", at_marker(controller.rebase), "Ctrl+B", when=marked)
-        self.add(
-            menu,
-            "Certified &Path to the Marker",
-            at_marker(controller.probing.find_route),
-            "Ctrl+R",
-            when=marked,
-        )
-        probing = controller.probing
-        self.add(
-            menu,
-            "Find the &Load Error It Bears",
-            probing.find_bearable,
-            when=lambda: probing.details.on_request,
-        )
+        self.add(menu, "Certified &Path to the Marker", at_marker(probing.find_route), "Ctrl+R", when=marked)
+        bearable = probing.find_bearable
+        self.add(menu, "Find the &Load Error It Bears", bearable, when=lambda: probing.details.on_request)
         self.add(menu, "P&in This Point…", at_marker(plot.pin), "Ctrl+D", when=self._drawn)
         menu.addSeparator()
         ghost = partial(controller.change, "clear the ghost", ghost=None)
         self.add(menu, "Clear the &Earlier Restriction", ghost, when=lambda: controller.study.ghost)
-        self.add(
-            menu, "Clear the Pa&th", controller.probing.clear_route, when=lambda: controller.probing.route
-        )
+        self.add(menu, "Clear the Pa&th", probing.clear_route, when=lambda: probing.route)
         pins = partial(controller.change, "remove the pins", pins=())
         self.add(menu, "&Remove All Pins", pins, when=lambda: controller.study.pins)
+
+    def _switch_units(self) -> None:
+        self._controller.change("change the units", per_unit=not self._controller.study.per_unit)
 
     def _list_recent(self, documents: Documents, settings: Settings) -> None:
         self.recent.clear()

@@ -59,7 +59,7 @@ class StatusBar(QStatusBar):
 
     def _show_progress(self) -> None:
         worker = self._controller.working
-        if worker and not self.bar.isVisible() and time.monotonic() < worker.since + BRIEF_SECONDS:
+        if worker and not self.bar.isVisible() and time.perf_counter() < worker.since + BRIEF_SECONDS:
             return
         self.bar.setVisible(worker is not None)
         self.cancel.setVisible(worker is not None)

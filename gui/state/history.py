@@ -60,7 +60,7 @@ class History:
 
     def record(self, step: UndoStep, gesture: bool = False) -> None:
         """Steps of a gesture, such as a drag, that follow quickly on each other are undone as one."""
-        now = time.monotonic()
+        now = time.perf_counter()
         if gesture and now < self._gesture_until and step.action == self.undoable:
             self._done.pop()
         self._gesture_until = now + GESTURE_SECONDS if gesture else 0.0

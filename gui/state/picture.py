@@ -180,9 +180,9 @@ def _drawings(
             else:
                 earlier = None
         parts = section.true_set, section.restriction is None, section.other is None, section.atlas is None
-        if parts == shown and not section.final and time.monotonic() < due:
+        if parts == shown and not section.final and time.perf_counter() < due:
             continue
-        shown, due = parts, time.monotonic() + REDRAW_SECONDS
+        shown, due = parts, time.perf_counter() + REDRAW_SECONDS
         _ = section.certified, section.atlas and section.atlas.shape  # unions, kept off the GUI thread
         yield _Drawing(section, ghost)
 

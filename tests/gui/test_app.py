@@ -27,6 +27,20 @@ window.MainWindow = Closing
 raise SystemExit(run("ieee300"))
 """
 
+STOP_AT_NUMPY = """
+import os, sys
+
+class Watcher:
+    def find_spec(name, *_):
+        if name == "numpy":
+            print(os.environ.get("VECLIB_MAXIMUM_THREADS"), flush=True)
+            os._exit(0)
+
+sys.meta_path.insert(0, Watcher)
+from gridleeway.main import main
+main([])
+"""
+
 
 def test_the_program_starts_and_exits_cleanly_in_mid_computation(tmp_path):
     environment = os.environ | {"GRIDLEEWAY_HOME": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}
@@ -36,6 +50,15 @@ def test_the_program_starts_and_exits_cleanly_in_mid_computation(tmp_path):
     assert (done.returncode, done.stdout.split()) == (0, ["ieee300", "False"])
     assert "Traceback" not in done.stderr
     assert not list((tmp_path / "recovery").iterdir())
+
+
+def test_accelerate_is_limited_before_numpy_loads(tmp_path):
+    environment = os.environ | {"GRIDLEEWAY_HOME": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}
+    environment.pop("VECLIB_MAXIMUM_THREADS", None)
+    done = subprocess.run(
+        [sys.executable, "-c", STOP_AT_NUMPY], env=environment, cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.stdout.strip().isdigit(), done.stderr
 
 
 def test_an_unexpected_exception_is_shown_and_logged_and_the_study_survives(user, tmp_path):

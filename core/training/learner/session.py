@@ -126,11 +126,8 @@ class DrillSession:
         share = np.clip(offset @ along / (along @ along), 0, self._reach)
         point, limit = (as_point(start + s * np.subtract(asked.point, start)) for s in (share, self._reach))
         (headroom,) = monitor.headroom(np.array([point]))
-        meters = (
-            ()
-            if np.isnan(headroom[-1])
-            else tuple(monitor.reading(side, headroom[side]) for side in monitor.panel)
-        )
+        sides = () if np.isnan(headroom[-1]) else monitor.panel
+        meters = tuple(monitor.reading(side, headroom[side]) for side in sides)
         self._show(scout=point, scout_limit=limit, meters=meters)
 
     def step_scout(self, heading: Point) -> None:

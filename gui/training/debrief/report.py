@@ -26,7 +26,7 @@ from ....drawing.figure.picture import Picture
 from ....drawing.figure.style import figure_style
 from ....drawing.figure.text import Lettering
 from ....drawing.palette import LIGHT
-from ..drill.plot import HIDDEN
+from ..widgets.drill_plot import HIDDEN
 
 WIDTH, HEIGHT, MARGIN = 595.0, 842.0, 48.0  # A4
 SIZE = 8.5

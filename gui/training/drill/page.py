@@ -18,6 +18,7 @@ from ..debrief.replay import Replay
 from ..debrief.side import DebriefSide
 from ..library.store import TrainingStore
 from ..widgets import status
+from ..widgets.drill_plot import DrillPlot
 from ..widgets.parts import Card, column
 from ..widgets.status import Status
 from . import sketches
@@ -26,7 +27,6 @@ from .call_side import CallSide
 from .clock import DrillClock
 from .input import DrillInput
 from .play_side import PlaySide
-from .plot import DrillPlot
 from .runner import Opener, SessionRunner
 
 
@@ -72,15 +72,12 @@ class DrillPage(QWidget):
         self.debriefing.varied.connect(partial(self._again, 1))
 
     def begin(self, drill: Drill, seed: int, aids: str) -> None:
-        self._open(
-            drill.title,
-            partial(DrillSession.begin, drill, self._store.learner, seed, aids, self._store.attempts),
-        )
+        store = self._store
+        self._open(drill.title, partial(DrillSession.begin, drill, store.learner, seed, aids, store.attempts))
 
     def reopen(self, attempt: Attempt) -> None:
-        self._open(
-            attempt.title, partial(DrillSession.reopen, attempt, self._store.attempts, self._store.drills)
-        )
+        store = self._store
+        self._open(attempt.title, partial(DrillSession.reopen, attempt, store.attempts, store.drills))
 
     def pause(self) -> None:
         self.clock.hold()

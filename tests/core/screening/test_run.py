@@ -1,8 +1,10 @@
 """The same results wherever the tasks run, and whatever happens to the workers."""
 
+import os
 import socket
 import sys
 from functools import partial
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -59,6 +61,18 @@ def test_cancelling_ends_workers_in_the_middle_of_a_task(tmp_path):
 def test_a_worker_has_one_blas_thread(monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
     assert list(run_tasks(tasks.blas_threads, ["a"], partial(local_pool, 1), silent)) == [{1}]
+
+
+@pytest.mark.parametrize("own", [None, "7"])
+def test_on_macos_a_worker_is_born_with_one_accelerate_thread(monkeypatch, own):
+    name = "VECLIB_MAXIMUM_THREADS"
+    monkeypatch.setattr(executors, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.delenv(name, raising=False)
+    if own:
+        monkeypatch.setenv(name, own)
+    with local_pool(1) as pool:
+        worker = psutil.Process(pool.executor.submit(os.getpid).result())
+        assert (worker.environ()[name], os.environ.get(name)) == ("1", own)
 
 
 @pytest.fixture

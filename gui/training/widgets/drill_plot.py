@@ -5,7 +5,7 @@ from ....core.training.simulation.scenario import Scenario
 from ....drawing.palette import Palette
 from ...plot.layer import Scene
 from ...plot.section_plot import SectionPlot
-from ..widgets.overlay import Overlay, Sketch
+from .overlay import Overlay, Sketch
 
 HIDDEN = {
     "full": frozenset({"heat", "base", "p", "faint"}),
