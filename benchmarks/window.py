@@ -43,7 +43,7 @@ LAUNCH = """
 import os
 from gridleeway.gui.plot import areas
 def paint(self, painter, screen):
-    if self.scene.section:
+    if self.picture:
         print(flush=True)
         os._exit(0)
 areas.Areas.paint = paint
@@ -152,7 +152,8 @@ def churn(window: MainWindow, changes: int, stalls: Stalls) -> None:
     controller.picture.changed.connect(
         lambda: (
             stale.append(1)
-            if (now := controller.picture.current) and window.plot.scene.section is not now
+            if (now := controller.picture.current)
+            and getattr(window.plot.picture, "section", None) is not now
             else None
         )
     )
@@ -164,7 +165,7 @@ def churn(window: MainWindow, changes: int, stalls: Stalls) -> None:
             controller.open(Study(Request(case, (Axis((x,)), Axis((y,))), atlas=True)))
             pause(chooser.choice((0.0, 0.0, 0.01, 0.03, 0.15)))
         wait(lambda: controller.settled)
-        assert window.plot.scene.section is controller.picture.current
+        assert window.plot.picture and window.plot.picture.section is controller.picture.current
         report = stalls.take()
         gc.collect()
         sizes.append(f"{psutil.Process().memory_info().rss / 2**20:.0f}")

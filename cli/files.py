@@ -50,8 +50,8 @@ def write_image(
     import numpy as np
 
     from ..core.geometry import View
-    from ..drawing.figure.picture import Picture
     from ..drawing.figure.save import save_figure
+    from ..drawing.picture import Picture
 
     study, request = study_of(args), section.request
     study = replace(study, marker=marker or study.marker)

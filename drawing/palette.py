@@ -1,33 +1,41 @@
-"""How each layer looks, in the window and in figures. It needs no Qt."""
+"""The colours of the window and of figures, and the look of each kind of curve."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from ..core.trueset.model import Curve
-
-CURVE_NAMES = {
-    "v": "Voltage limit",
-    "q": "Reactive limit",
-    "angle": "Angle limit",
-    "flow": "Branch rating",
-    "slack": "Slack power limit",
-    "p": "Generator P range",
-    "solvability": "Solvability boundary",
-}
 METHOD_NAMES = {"tight": "tight", "paper": "Lee et al. 2019"}
-SECURE_NAMES = {"feasible": "Secure set", "certified": "Secure and certified"}
 
 
-def is_faint(curve: "Curve") -> bool:
-    """Whether a curve is only context, since it does not bound the feasible set."""
-    return curve.edge is None and curve.limit.kind not in ("solvability", "p")
+class CurveKind(NamedTuple):
+    name: str  # in the legend
+    light: str  # its colour in each theme
+    dark: str
+    lettering: str = ""  # on white, small text needs more contrast than a line
+    width: float = 1.0  # these three as in `items.Style`
+    dashes: tuple[float, ...] = ()  # without any, the lower side is dashed
+    opacity: float = 1.0
+    two_sided: bool = True  # the legend says which sides are drawn
+    fades: bool = True  # where it does not bound the feasible set
+    enforced: bool = True  # if not, it bounds nothing, and is labelled wherever it lies
+
+
+# By `Limit.kind`, in the legend's order. A row here is all that window and figure need of a new kind.
+CURVE_KINDS = {
+    "v": CurveKind("Voltage limit", "#1f66d1", "#6cb0ff", "#164fa8"),
+    "q": CurveKind("Reactive limit", "#c47f00", "#f5b83d", "#855500"),
+    "angle": CurveKind("Angle limit", "#8f1d1d", "#ee7d7d"),
+    "flow": CurveKind("Branch rating", "#8438b8", "#cb94f5", two_sided=False),
+    "slack": CurveKind("Slack power limit", "#666b73", "#aab1bc"),
+    "p": CurveKind(
+        "Generator P range", "#0b7f7f", "#4fd1c5", width=0.7, opacity=0.7, fades=False, enforced=False
+    ),
+    "solvability": CurveKind("Solvability boundary", "#0c1f66", "#7f8cff", width=2.0, fades=False),
+}
 
 
 @dataclass(frozen=True)
 class Palette:
-    """Upper limits are solid and lower ones dashed, so that no meaning rests on colour alone."""
-
+    is_dark: bool
     background: str
     text: str
     feasible: str
@@ -37,7 +45,7 @@ class Palette:
     secure: str  # the part of the restriction that is proved to survive outages
     ghost: str
     base: str
-    curves: dict[str, str]
+    heat: tuple[str, ...]  # from far broken to ample margin, all quiet enough to carry curves and labels
     panel: str  # the window around the plots
     border: str
     muted: str  # secondary text
@@ -46,8 +54,18 @@ class Palette:
     verdicts: dict[str, str]
     stress: tuple[str, ...]  # from ample room to almost none, then broken
 
+    @property
+    def curves(self) -> dict[str, str]:
+        return {kind: look.dark if self.is_dark else look.light for kind, look in CURVE_KINDS.items()}
+
+    def lettering(self, kind: str) -> str:
+        """The colour of a curve's label."""
+        look = CURVE_KINDS[kind]
+        return look.dark if self.is_dark else look.lettering or look.light
+
 
 LIGHT = Palette(
+    is_dark=False,
     background="#ffffff",
     text="#1c2430",
     feasible="#cfe5f7",
@@ -57,15 +75,10 @@ LIGHT = Palette(
     secure="#55b96e",
     ghost="#6b7280",
     base="#d62020",
-    curves={
-        "v": "#1f66d1",
-        "q": "#c47f00",
-        "angle": "#8f1d1d",
-        "flow": "#8438b8",
-        "slack": "#666b73",
-        "p": "#0b7f7f",
-        "solvability": "#0c1f66",
-    },
+    heat=(
+        *("#eeb48c", "#f3c6a6", "#f7d7c0", "#fae6d8", "#fdf4ed"),
+        *("#e1eefa", "#c8e0f5", "#aed0ee", "#93bfe6", "#79aede"),
+    ),
     panel="#f3f5f8",
     border="#d3d9e1",
     muted="#5c6675",
@@ -75,6 +88,7 @@ LIGHT = Palette(
     stress=("#4f93c9", "#8fbf9f", "#e6b422", "#ea7317", "#c41e1e"),
 )
 DARK = Palette(
+    is_dark=True,
     background="#171b21",
     text="#e3e7ed",
     feasible="#24415c",
@@ -84,15 +98,10 @@ DARK = Palette(
     secure="#41a65c",
     ghost="#aab1bc",
     base="#ff5a52",
-    curves={
-        "v": "#6cb0ff",
-        "q": "#f5b83d",
-        "angle": "#ee7d7d",
-        "flow": "#cb94f5",
-        "slack": "#aab1bc",
-        "p": "#4fd1c5",
-        "solvability": "#7f8cff",
-    },
+    heat=(
+        *("#603f27", "#523826", "#443125", "#372a24", "#292422"),
+        *("#202d3d", "#283e58", "#315074", "#3a618f", "#4373ab"),
+    ),
     panel="#21262e",
     border="#3a424e",
     muted="#9aa4b2",

@@ -6,7 +6,6 @@ from PySide6.QtCore import QMargins, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
-from ..drawing.figure.picture import Picture
 from .controls.base_dialog import BaseDialog
 from .controls.panel import ControlPanel
 from .files.documents import Documents
@@ -108,7 +107,7 @@ class MainWindow(QMainWindow):
     def export(self) -> None:
         from .export.dialog import ExportDialog
 
-        if picture := self._figure():
+        if picture := self.plot.study_picture():
             study = picture.study
             screening = bool(study.contingencies) and not study.request.outages and picture.secure is None
             dialog = ExportDialog(picture, self, screening)
@@ -118,7 +117,7 @@ class MainWindow(QMainWindow):
     def copy_figure(self) -> None:
         from .export.dialog import copy_figure
 
-        if picture := self._figure():
+        if picture := self.plot.study_picture():
             copy_figure(
                 picture, self, partial(self.controller.announced.emit, "The figure is on the clipboard")
             )
@@ -146,14 +145,6 @@ class MainWindow(QMainWindow):
             self.hide()  # a worker may take a moment to notice
             stop_workers(self)
             self.recovery.close()
-
-    def _figure(self) -> Picture | None:
-        """All that the plot shows now."""
-        controller, shown = self.controller, self.controller.picture
-        if shown.current is None:
-            return None
-        secure, route = self.outages.screening.secure, controller.probing.route
-        return Picture(shown.current, controller.study, shown.true_set, shown.ghost, secure, route)
 
     def _close_now(self) -> None:
         self._may_close = True

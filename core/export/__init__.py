@@ -1,1 +1,1 @@
-"""What leaves the program: a cross-section's data, and the placing of labels for any renderer."""
+"""A cross-section's data, as files for other programs."""

@@ -5,7 +5,7 @@ from ...core.network.outage import named
 from ...core.restriction.region import Atlas, Region
 from ...core.screening.secure import Secure
 from ..palette import METHOD_NAMES
-from .picture import Picture
+from ..picture import Picture
 
 LIMIT_NAMES = {
     "v": "voltage",
@@ -37,7 +37,7 @@ def caption_of(picture: Picture) -> str:
     if request.uncertainty:
         sentences.append(f"Certified for errors of ±{request.uncertainty:g}% in every other load.")
     secure = _secure(picture.secure) if picture.secure else []
-    if picture.secure and picture.path is not None:  # or it would pass for secure
+    if picture.secure and picture.path:  # or it would pass for secure
         secure.append("The path is certified for the intact grid only.")
     return " ".join([*sentences, *_coverage(picture), *secure, *section.notes])
 

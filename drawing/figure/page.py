@@ -1,7 +1,6 @@
 """The page around the plots: its size, and the legend and caption at its foot. Lengths are in points."""
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -10,7 +9,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend_handler import HandlerTuple
 
 from ...core.errors import GridleewayError
-from .layers import Keys
+from ..items import LegendEntries
+from .layers import legend_samples
 from .options import FigureOptions
 from .style import SMALL, text_size
 from .text import Lettering
@@ -31,7 +31,7 @@ def blank_page(options: FigureOptions) -> Figure:
     return figure
 
 
-def add_foot(figure: Figure, keys: Keys, caption: str) -> None:
+def add_foot(figure: Figure, entries: LegendEntries, caption: str) -> None:
     """Put the legend and the caption at the bottom, and leave the rest to the plots."""
     (width, height), margin = figure.get_size_inches() * 72, MARGIN * text_size()
     used = 0.0
@@ -39,8 +39,8 @@ def add_foot(figure: Figure, keys: Keys, caption: str) -> None:
         words = Lettering.of(caption, SMALL * text_size()).wrapped(0.99 * width - 2 * margin)
         text = figure.text(margin / width, margin / height, words.text, va="bottom", **words.keywords)
         used = text.get_window_extent().y1 * 72 / figure.dpi + margin
-    if keys:
-        used = _add_legend(figure, keys, used + margin) + margin
+    if entries:
+        used = _add_legend(figure, entries, used + margin) + margin
     if height - used < LEAST_HEIGHT * text_size():
         raise GridleewayError(
             "The figure has no room left for the plot: make it larger, use smaller text, "
@@ -51,20 +51,19 @@ def add_foot(figure: Figure, keys: Keys, caption: str) -> None:
     engine.set(rect=(0, used / height, 1, 1 - used / height))
 
 
-def _add_legend(figure: Figure, keys: Keys, bottom: float) -> float:
+def _add_legend(figure: Figure, entries: LegendEntries, bottom: float) -> float:
     """In as few rows as fit the width. Returns the height of its top."""
     (width, height), size = figure.get_size_inches() * 72, SMALL * text_size()
     sample, gap, spacing = 2.4, 0.45, 1.0  # in text sizes
-    widths = [Lettering.of(name, size).size[0] + (sample + gap + spacing) * size for name in keys]
+    widths = [Lettering.of(name, size).size[0] + (sample + gap + spacing) * size for name in entries]
     room = width + spacing * size - 2 * MARGIN * text_size()
-    columns = next((n for n in range(len(keys), 1, -1) if _width_in(n, widths) <= room), 1)
-    samples: list[Any] = list(keys.values())  # matplotlib's types omit the tuples that it takes
+    columns = next((n for n in range(len(entries), 1, -1) if _width_in(n, widths) <= room), 1)
     legend = figure.legend(
-        samples,
-        list(keys),
+        legend_samples(entries),
+        list(entries),
         loc="lower center",
         bbox_to_anchor=(0.5, bottom / height),
-        ncols=math.ceil(len(keys) / math.ceil(len(keys) / columns)),
+        ncols=math.ceil(len(entries) / math.ceil(len(entries) / columns)),
         fontsize=size,
         frameon=False,
         borderpad=0,

@@ -13,10 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...core.arrays import Floats
+from ..picture import Picture
 from .annotations import draw_labels
-from .heat import draw_heat
 from .layers import draw_layers
-from .picture import Picture
 from .style import text_size
 from .text import Lettering
 
@@ -25,7 +24,7 @@ from .text import Lettering
 class Panel:
     axes: Axes
     picture: Picture
-    titles: tuple[str, str]
+    titles: list[str]
 
     @property
     def size(self) -> Floats:
@@ -33,14 +32,13 @@ class Panel:
         return np.array(self.axes.bbox.size) * 72 / self.axes.figure.dpi
 
 
-def draw_panel(axes: Axes, picture: Picture, titles: tuple[str, str] | None = None) -> Panel:
+def draw_panel(axes: Axes, picture: Picture, titles: Sequence[str] = ()) -> Panel:
     """`titles` replace the section's own words for its axes, and get the units too."""
-    if picture.shows("heat"):
-        draw_heat(axes, picture)
+    picture = picture.printed
     draw_layers(axes, picture)
     left, bottom, right, top = np.multiply(picture.view, picture.scale)
     axes.set(xlim=(left, right), ylim=(bottom, top))
-    return Panel(axes, picture, titles or picture.section.titles)
+    return Panel(axes, picture, picture.titles(titles))
 
 
 def finish_panels(figure: Figure, panels: Sequence[Panel]) -> None:
@@ -61,7 +59,7 @@ def _fit_axes(panel: Panel) -> None:
     for axis, title, unit, length in zip(
         (axes.xaxis, axes.yaxis), panel.titles, panel.picture.units, panel.size, strict=True
     ):
-        words = Lettering.of(f"{title[:300]} ({unit})", size).wrapped(length, 2, keep=f" ({unit})")
+        words = Lettering.of(title, size).wrapped(length, 2, keep=f" ({unit})")
         axis.set_label_text(words.text, **words.keywords)
         # A view zoomed far in has long numbers, which need more room along the x axis.
         low, high = axis.get_view_interval()

@@ -8,12 +8,11 @@ from matplotlib.figure import Figure
 
 from ...core.errors import GridleewayError
 from ...core.files import format_of, write_atomically
+from ..picture import Picture, legend_of
 from .caption import caption_of
-from .layers import legend_keys
 from .options import FORMATS, MOST_PIXELS, PRESETS, FigureOptions
 from .page import add_foot, blank_page
 from .panel import draw_panel, finish_panels
-from .picture import Picture
 from .style import figure_style
 
 # Without dates, the same figure gives the same file.
@@ -34,8 +33,8 @@ def figure_of(picture: Picture, options: FigureOptions) -> Figure:
     """Call it inside `figure_style`."""
     figure = blank_page(options)
     panel = draw_panel(figure.add_subplot(), picture)
-    keys = legend_keys([picture]) if options.legend else {}
-    add_foot(figure, keys, caption_of(picture) if options.caption else "")
+    entries = legend_of([panel.picture]) if options.legend else {}
+    add_foot(figure, entries, caption_of(picture) if options.caption else "")
     finish_panels(figure, [panel])
     return figure
 

@@ -7,12 +7,11 @@ from pathlib import Path
 from ...core.files import format_of, write_atomically
 from ...core.section.result import Section
 from ...core.study.model import Study
+from ..picture import CERTIFIED, Picture, legend_of
 from .caption import percent
-from .layers import legend_keys
 from .options import FORMATS, FigureOptions
 from .page import add_foot, blank_page
 from .panel import draw_panel, finish_panels
-from .picture import Picture
 from .save import encoded
 from .style import figure_style
 from .text import LINE_SPACING
@@ -36,10 +35,10 @@ def save_sheet(
             covered = "" if share is None else f"\n{percent(share)} of the area certified"
             axes.set_title(f"({chr(ord('a') + at)}) {title}{covered}", linespacing=LINE_SPACING)
             x, y = (f"Injection at bus {axis}" for axis in section.request.axes)
-            panels.append(
-                draw_panel(axes, Picture.of(section, Study(section.request, hidden=HIDDEN)), (x, y))
-            )
-        add_foot(figure, legend_keys([panel.picture for panel in panels]), "")
+            panels.append(draw_panel(axes, Picture(section, Study(section.request, hidden=HIDDEN)), (x, y)))
+        entries = legend_of([panel.picture for panel in panels])
+        # Each title already says what is certified.
+        add_foot(figure, {name.removesuffix(CERTIFIED): entry for name, entry in entries.items()}, "")
         finish_panels(figure, panels)
         content = encoded(figure, options, form)
     write_atomically(path, content)

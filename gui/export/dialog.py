@@ -30,7 +30,7 @@ from ...core.screening.report import save_secure_inequalities
 from ...core.screening.secure import Secure
 from ...drawing.figure.caption import caption_of
 from ...drawing.figure.options import FigureOptions
-from ...drawing.figure.picture import Picture
+from ...drawing.picture import Picture
 from ..process.worker import shared_worker
 from ..process.writes import file_writer
 from .form import OptionsForm, remembered_options

@@ -155,7 +155,7 @@ class Profile(Readout):
 
     def _hover(self, point: Point | None) -> None:
         self._cursor = point
-        self.sheet.update()
+        self.canvas.update()
 
     def _click(self, point: Point) -> None:
         if self.series:

@@ -21,7 +21,7 @@ class Readout(QWidget):
         self.chart, self.legend = Chart(movable=False), Legend(rows=1)
         self.chart.setAccessibleName(name)
         self.chart.plotItem.layout.setContentsMargins(2, 8, 10, 0)
-        self.sheet = self.chart.add_sheet(self._paint, live=True)
+        self.canvas = self.chart.add_canvas(self._paint, live=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -52,7 +52,7 @@ class Readout(QWidget):
         for side in ("left", "bottom"):
             self.chart.plotItem.getAxis(side).setOpacity(0 if self.message else 1)
         self.legend.show_keys([] if self.message else self.entries(), self.controller.palette)
-        self.sheet.update()
+        self.canvas.update()
 
     def _paint(self, painter: QPainter, screen: Screen) -> None:
         if self.message:

@@ -16,7 +16,6 @@ from ..shell.menus import Menus
 from ..state.controller import Controller, Notice
 from ..widgets import prompts
 from .actions import OutageActions
-from .layer import SecureLayer
 from .panel import OutagePanel
 from .state import Screening
 from .survival import SurvivalView
@@ -40,9 +39,7 @@ class Outages(QObject):
         self.do, self.screening = OutageActions(controller), Screening(controller)
         self.panel = OutagePanel(controller, self.screening, self.do, self.export)
         self.survival = SurvivalView(controller, self.screening, inspector)
-        self._layer = SecureLayer(self.screening)
         self._said: object = None
-        plot.add_layer(self._layer)
         self._fill_menu(menus)
         controller.study_changed.connect(self._show)
         self.screening.changed.connect(self._show)
@@ -105,8 +102,7 @@ class Outages(QObject):
 
     def _show(self) -> None:
         plot, secure = self._plot, self.screening.secure
-        self._layer.show(plot.scene)
-        plot.labels.show_secure(secure)
+        plot.show_secure(secure, self.screening.drawn)
         self._fit.setEnabled(bool(secure and secure.view))
         self._export.setEnabled(self.screening.so_far is not None)
         notice = self._notice()

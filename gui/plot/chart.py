@@ -1,6 +1,6 @@
-"""pyqtgraph's axes, pan and zoom, with sheets to paint on in pixels.
+"""pyqtgraph's axes, pan and zoom, with canvases to paint on in pixels.
 
-Thousands of scene items would stall the window, so all that belongs together is painted by one sheet.
+Thousands of scene items would stall the window, so all that belongs together is painted on one canvas.
 """
 
 import html
@@ -24,7 +24,7 @@ CLICK_PIXELS = 4  # a press that moves less is a click
 Paint = Callable[[QPainter, Screen], None]
 
 
-class Sheet(QGraphicsWidget):
+class Canvas(QGraphicsWidget):
     """Covers the plot area. Unless `live`, it keeps its pixels until `update` or a change of view."""
 
     def __init__(self, chart: "Chart", paint: Paint, z: float, live: bool) -> None:
@@ -79,7 +79,7 @@ class Chart(pg.PlotWidget):
         super().__init__(viewBox=_Box(enableMenu=False), enableMenu=False)
         self.box = self.plotItem.vb
         self.colours = LIGHT
-        self._sheets: list[Sheet] = []
+        self._canvases: list[Canvas] = []
         self._pressed: QPointF | None = None
         self._titles = {"bottom": "", "left": ""}
         self.plotItem.hideButtons()
@@ -101,11 +101,11 @@ class Chart(pg.PlotWidget):
         (left, right), (bottom, top) = self.box.viewRange()
         return Screen(View(left, bottom, right, top), self.box.width(), self.box.height())
 
-    def add_sheet(self, paint: Paint, z: float = 0, live: bool = False) -> Sheet:
-        sheet = Sheet(self, paint, z, live)
-        sheet.resize(self.box.size())
-        self._sheets.append(sheet)
-        return sheet
+    def add_canvas(self, paint: Paint, z: float = 0, live: bool = False) -> Canvas:
+        canvas = Canvas(self, paint, z, live)
+        canvas.resize(self.box.size())
+        self._canvases.append(canvas)
+        return canvas
 
     def set_view(self, view: View) -> None:
         if view != self.screen_map.view:
@@ -162,7 +162,7 @@ class Chart(pg.PlotWidget):
             self.plotItem.getAxis(side).setLabel(html.escape(title) or None, color=self.colours.text)
 
     def _redraw(self) -> None:
-        for sheet in self._sheets:
-            sheet.resize(self.box.size())
-            sheet.update()
+        for canvas in self._canvases:
+            canvas.resize(self.box.size())
+            canvas.update()
         self.screen_changed.emit()

@@ -68,8 +68,8 @@ class Diagram(QWidget):
         self.chart.box.setAspectLocked()
         for side in ("left", "bottom"):
             self.chart.plotItem.hideAxis(side)
-        self._network = self.chart.add_sheet(self._paint_network)
-        self._top = self.chart.add_sheet(self._paint_top, 1, live=True)
+        self._network = self.chart.add_canvas(self._paint_network)
+        self._top = self.chart.add_canvas(self._paint_top, 1, live=True)
         self.chart.hovered.connect(self._hover)
         self.chart.clicked.connect(self._click)
         self.chart.menu_requested.connect(self._click)

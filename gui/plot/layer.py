@@ -1,58 +1,22 @@
-"""What the cross-section plot shows, and the base of its layers."""
+"""A picture's items in Qt's terms, and the base of the plot's layers."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
-from ...core.arrays import Point
+from ...core.geometry import rings
 from ...core.network.limits import Limit
-from ...core.restriction.region import Region
-from ...core.section.result import Section
-from ...core.section.route import Route
-from ...core.study.model import Pin
-from ...core.trueset.model import Curve, TrueSet
-from ...drawing.palette import LIGHT, Palette, is_faint
-from .paint import Screen
-
-if TYPE_CHECKING:
-    from ...core.section.readouts import MarginMap
+from ...drawing.items import Area, Item, LegendEntries, Lines, Spot, entries_of
+from ...drawing.picture import Picture
+from .paint import Screen, draw_symbol, line_pen, path_of, tinted
 
 SWATCH = 22  # the width of a legend's sample
-
-
-@dataclass(frozen=True, eq=False)
-class Scene:
-    section: Section | None = None
-    detail: TrueSet | None = None  # drawn in place of the section's own true set
-    ghost: Region | None = None
-    heat: "MarginMap | None" = None
-    hidden: frozenset[str] = frozenset({"heat"})  # of `LAYERS`
-    marker: Point | None = None
-    pins: tuple[Pin, ...] = ()
-    route: Route | None = None
-    selected: Limit | None = None
-    per_unit: bool = False
-    message: str = ""  # shown while there is no section
-    colours: Palette = LIGHT
-
-    @property
-    def true_set(self) -> TrueSet | None:
-        return (self.detail or self.section.true_set) if self.section else None
-
-    @property
-    def curves(self) -> list[Curve]:
-        """Those that are not hidden."""
-        if self.section is None or self.true_set is None:
-            return []
-        every = self.true_set.curves + self.section.gen_ranges(self.true_set.view)
-        faint = "faint" not in self.hidden
-        return [curve for curve in every if self.shows(curve.limit.kind) and (faint or not is_faint(curve))]
-
-    def shows(self, layer: str) -> bool:
-        return layer not in self.hidden
+SWATCH_GAP = 4  # between the samples of one entry
+LARGEST_SAMPLE = 4.8  # of a symbol's `Style.size`
 
 
 def same_quantity(first: Limit | None, second: Limit | None) -> bool:
@@ -69,16 +33,25 @@ class Key(NamedTuple):
 
 
 class Mark(NamedTuple):
+    """An area or some lines, ready to paint."""
+
     path: QPainterPath  # in the axes' units
     pen: QPen | None = None
     fill: QColor | None = None
-    name: str = ""  # for the legend
     smooth: bool = True
+
+    @classmethod
+    def of(cls, item: Area | Lines) -> "Mark":
+        style = item.style
+        if isinstance(item, Lines):
+            return cls(path_of([np.asarray(line, float) for line in item.lines]), line_pen(style))
+        fill = tinted(style.fill, style.fill_opacity) if style.fill else QColor(Qt.GlobalColor.transparent)
+        return cls(path_of([ring for part in rings(item.shape) for ring in part]), line_pen(style), fill)
 
     def paint(self, painter: QPainter, path: QPainterPath) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.smooth)
         painter.setPen(self.pen or Qt.PenStyle.NoPen)
-        painter.setBrush(self.fill or Qt.BrushStyle.NoBrush)
+        painter.setBrush(self.fill if self.fill and self.fill.alpha() else Qt.BrushStyle.NoBrush)
         painter.drawPath(path)
 
     def paint_sample(self, painter: QPainter, centre: QPointF) -> None:
@@ -94,54 +67,80 @@ def line_key(name: str, pen: QPen) -> Key:
     return Key(name, Mark(QPainterPath(), pen).paint_sample)
 
 
-class Layer:
-    """Give `inputs` and `marks`, or override `rebuild`, `paint`, `blank` and `legend` too.
+def keys_of(entries: LegendEntries) -> list[Key]:
+    return [
+        Key(name, partial(_paint_samples, samples), len(samples) * (SWATCH + SWATCH_GAP) - SWATCH_GAP)
+        for name, samples in entries.items()
+    ]
 
-    Call `refresh` when something outside the scene has changed.
+
+def _paint_samples(samples: Sequence[Item], painter: QPainter, centre: QPointF) -> None:
+    for place, item in enumerate(samples):
+        at = centre + QPointF((place - (len(samples) - 1) / 2) * (SWATCH + SWATCH_GAP), 0)
+        if not isinstance(item, Spot):
+            Mark.of(item).paint_sample(painter, at)
+        draw_symbol(painter, at, item.style._replace(size=min(item.style.size, LARGEST_SAMPLE)))
+
+
+class Layer:
+    """Paints a part of the picture: give `items`, and `inputs` too if those are costly to list.
+
+    Call `refresh` when something outside the picture has changed.
     """
 
     z = 0.0  # fills are at 10, curves at 20, labels at 40 and points at 50
     live = False  # changes on every frame of a drag, so keeping its pixels would not pay
 
     def __init__(self) -> None:
-        self.scene = Scene()
+        self.picture: Picture | None = None
         self.on_change: Callable[[], None] = lambda: None  # set by the plot
-        self._marks: list[Mark] = []
+        self.shown: list[Item] = []
+        self._marks: list[Mark | None] = []  # for each item but a spot
         self._inputs: object = None
 
-    def inputs(self, scene: Scene) -> object:
-        """All of the scene that the layer depends on. It is rebuilt only when this changes."""
-        return scene.section
-
-    def marks(self, scene: Scene) -> Iterable[Mark]:
+    def items(self, picture: Picture) -> Iterable[Item]:
         return ()
 
-    def rebuild(self, scene: Scene) -> None:
-        self._marks = list(self.marks(scene))
+    def inputs(self, picture: Picture) -> object:
+        """All of the picture that the layer depends on. It is rebuilt only when this changes."""
+        return self.items(picture)
+
+    def mark(self, item: Area | Lines) -> Mark:
+        return Mark.of(item)
+
+    def rebuild(self, picture: Picture | None) -> None:
+        self.shown = list(self.items(picture)) if picture else []
+        self._marks = [None if isinstance(item, Spot) else self.mark(item) for item in self.shown]
 
     def paint(self, painter: QPainter, screen: Screen) -> None:
         transform = screen.transform
-        for mark in self._marks:
-            mark.paint(painter, transform.map(mark.path))
+        for item, mark in zip(self.shown, self._marks, strict=True):
+            if mark:
+                mark.paint(painter, transform.map(mark.path))
+            if isinstance(item, Spot):
+                draw_symbol(painter, screen.at(item.point), item.style)
+            elif isinstance(item, Lines) and item.style.symbol:
+                for corner in (corner for line in item.lines for corner in line):
+                    draw_symbol(painter, screen.at(corner), item.style)
 
     @property
     def blank(self) -> bool:
-        """Whether there is nothing to paint. Even a clear sheet takes time to lay over the plot."""
-        return not (self.live or self._marks)
+        """Whether there is nothing to paint. Even a clear canvas takes time to lay over the plot."""
+        return not (self.live or self.shown)
 
     def changed_box(self, screen: Screen) -> QRectF:
         """What the last `rebuild` may have changed, in pixels."""
         return QRectF(0, 0, screen.width, screen.height)
 
     def legend(self) -> list[Key]:
-        return [Key(mark.name, mark.paint_sample) for mark in self._marks if mark.name]
+        return keys_of(entries_of(self.shown))
 
-    def show(self, scene: Scene) -> None:
-        self.scene = scene
-        if (inputs := (self.inputs(scene), scene.colours)) != self._inputs:
+    def show(self, picture: Picture | None) -> None:
+        self.picture = picture
+        if (inputs := picture and (self.inputs(picture), picture.colours)) != self._inputs:
             self._inputs = inputs
             self.refresh()
 
     def refresh(self) -> None:
-        self.rebuild(self.scene)
+        self.rebuild(self.picture)
         self.on_change()

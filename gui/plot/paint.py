@@ -1,4 +1,4 @@
-"""Pens, paths and small drawings, in the pixels of a sheet."""
+"""Pens, paths and small drawings, in the pixels of a canvas."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -11,13 +11,17 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QRegi
 
 from ...core.arrays import Floats, Point
 from ...core.geometry import View
+from ...drawing.items import Style
 from ...drawing.palette import Palette
 
 DASHES = (4.0, 2.5)
+LINE, DASH, SYMBOL = 1.6, 2.0, 1.9  # pixels for each unit of a style's width, dashes and size
+THINNEST_RIM = 1.3  # pixels
+SIDES = (QPointF(0, 1), QPointF(1, 0), QPointF(0, -1), QPointF(-1, 0))
 
 
 class Screen(NamedTuple):
-    """How the axes' units map to a sheet's pixels."""
+    """How the axes' units map to a canvas's pixels."""
 
     view: View
     width: float
@@ -46,8 +50,18 @@ class Screen(NamedTuple):
 def pen(colour: str, width: float = 1.0, dashed: bool = False, opacity: float = 1.0) -> QPen:
     made = QPen(tinted(colour, opacity), width, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.BevelJoin)
     if dashed:
-        made.setDashPattern([length * 1.6 / width for length in DASHES])
+        made.setDashPattern([length * LINE / width for length in DASHES])
     made.setCosmetic(made.widthF() <= 1)  # Qt's fast way, which thousands of lines need
+    return made
+
+
+def line_pen(style: Style, width: float | None = None) -> QPen | None:
+    """`width`, in pixels, overrides the style's."""
+    if style.colour is None:
+        return None
+    made = pen(style.colour, width or LINE * style.width, opacity=style.opacity)
+    if style.dashes:
+        made.setDashPattern([DASH * length / made.widthF() for length in style.dashes])
     return made
 
 
@@ -70,6 +84,32 @@ def path_of(lines: Sequence[Floats]) -> QPainterPath:
 def segments_of(starts: Floats, ends: Floats) -> QPainterPath:
     points = np.stack([starts, ends], axis=1).reshape(-1, 2)
     return pg.arrayToQPath(points[:, 0], points[:, 1], "pairs", finiteCheck=False)
+
+
+def draw_symbol(painter: QPainter, at: QPointF, style: Style) -> None:
+    radius, path = SYMBOL * style.size / 2, QPainterPath()
+    if style.symbol == "marker":  # a sight, which is easy to grip and hides nothing
+        path.addEllipse(at, 1.28 * radius, 1.28 * radius)
+        for side in SIDES:
+            path.moveTo(at + side * 0.9 * radius)
+            path.lineTo(at + side * 1.95 * radius)
+        painter.strokePath(path, pen(style.colour or "", 0.6 * radius))
+        painter.strokePath(path, pen(style.fill or "", 0.26 * radius))
+        return
+    if style.symbol == "cross":
+        for corner in (QPointF(radius, radius), QPointF(radius, -radius)):
+            path.moveTo(at - corner)
+            path.lineTo(at + corner)
+        painter.strokePath(path, pen(style.fill or "", radius / 2))
+        return
+    painter.setPen(line_pen(style, max(THINNEST_RIM, LINE * style.width)) or Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(style.fill) if style.fill else Qt.BrushStyle.NoBrush)
+    if style.symbol == "dot":
+        painter.drawEllipse(at, radius, radius)
+    elif style.symbol == "square":
+        painter.drawRect(QRectF(at.x() - radius, at.y() - radius, 2 * radius, 2 * radius))
+    elif style.symbol == "diamond":
+        painter.drawPolygon(QPolygonF([at + side * 2**0.5 * radius for side in SIDES]))
 
 
 def draw_dots(painter: QPainter, pixels: Floats, colour: str, size: float, square: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""The cross-section plot. It knows no controller: give it a `Scene`, and listen to its signals."""
+"""The cross-section plot. It knows no controller: give it a `Picture`, and listen to its signals."""
 
 import numpy as np
 from PySide6.QtCore import QPoint, Qt, Signal
@@ -7,11 +7,13 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ...core.arrays import Point
 from ...core.geometry import View
+from ...drawing.palette import LIGHT, Palette
+from ...drawing.picture import Picture
 from .areas import Areas, Heat
 from .chart import Chart
 from .curves import Curves, Highlight
 from .labels import Labels
-from .layer import Key, Layer, Scene
+from .layer import Key, Layer
 from .legend import Legend
 from .paint import Screen, draw_message, draw_tag
 from .points import Points
@@ -88,19 +90,20 @@ class SectionPlot(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.chart, self.legend = MarkerChart(), Legend(rows=2)
-        self.scene = Scene()
+        self.picture: Picture | None = None
+        self.message = ""  # shown while there is no picture
         self._keys: dict[Layer, list[Key]] = {}
         self.curves, self.highlight, self.labels = Curves(), Highlight(), Labels(self.chart)
         self._cursor: Point | None = None
         self._framed: View | None = None
         for layer in (Areas(), Points(), self.curves, Heat(), self.highlight, self.labels):
             self.add_layer(layer)
-        self._top = self.chart.add_sheet(self._paint_top, 100, live=True)
+        self._top = self.chart.add_canvas(self._paint_top, 100, live=True)
 
         self.chart.setAccessibleName("Cross-section")
         self.chart.plotItem.layout.setContentsMargins(6, 12, 14, 4)
         self.chart.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−00000") + 26)
-        self.chart.set_colours(self.scene.colours)
+        self.chart.set_colours(LIGHT)
         self._name_axes()
         self.chart.clicked.connect(self._click)
         self.chart.hovered.connect(self._hover)
@@ -116,54 +119,58 @@ class SectionPlot(QWidget):
         layout.addWidget(self.legend)
 
     def add_layer(self, layer: Layer) -> None:
-        sheet = self.chart.add_sheet(layer.paint, layer.z, layer.live)
+        canvas = self.chart.add_canvas(layer.paint, layer.z, layer.live)
 
         def changed() -> None:
-            sheet.setVisible(not layer.blank)
-            sheet.update(layer.changed_box(self.chart.screen_map) & sheet.rect())
+            canvas.setVisible(not layer.blank)
+            canvas.update(layer.changed_box(self.chart.screen_map) & canvas.rect())
             self._keys[layer] = layer.legend()
-            self.legend.show_keys([key for keys in self._keys.values() for key in keys], self.scene.colours)
+            self.legend.show_keys([key for keys in self._keys.values() for key in keys], self.chart.colours)
 
         layer.on_change = changed
         self._keys[layer] = []
-        layer.show(self.scene)
+        layer.show(self.picture)
 
-    def show_scene(self, scene: Scene, view: View | None = None) -> None:
-        """Without a view, the plot frames the feasible set."""
-        before, self.scene = self.scene, scene
-        if scene.colours is not before.colours:
-            self.chart.set_colours(scene.colours)
-        self.chart.marker = scene.marker if scene.section else None
-        if (scene.section, scene.per_unit) != (before.section, before.per_unit):
-            self._name_axes()
-        if scene.true_set is not before.true_set:
-            self.highlight.hovered = None
-        for layer in self._keys:
-            layer.show(scene)
-        if scene.section:
-            self._limit_zoom(scene.section.view)
-            self.chart.set_view(view or scene.section.view)
-        if scene.section is None or scene.true_set is not before.true_set:
-            self._top.update()
+    def show_picture(self, picture: Picture) -> None:
+        self._display(picture, picture.colours)
+        self._limit_zoom(picture.section.view)
+        self.chart.set_view(picture.view)
+
+    def show_message(self, message: str, colours: Palette) -> None:
+        """In place of a picture."""
+        self.message = message
+        self._display(None, colours)
 
     def zoom(self, factor: float) -> None:
         """Above 1 is closer. The marker stays where it is, if it is in view."""
-        if self.scene.section:
-            view, marker = self.chart.screen_map.view, self.scene.marker
+        if self.picture:
+            view, marker = self.chart.screen_map.view, self.chart.marker
             seen = marker and (view.low <= marker).all() and (view.high >= marker).all()
             self.chart.box.scaleBy((1 / factor, 1 / factor), marker if seen else None)
             self.view_changed.emit(self.chart.screen_map.view)
 
+    def _display(self, picture: Picture | None, colours: Palette) -> None:
+        before, self.picture = self.picture, picture
+        if colours is not self.chart.colours:
+            self.chart.set_colours(colours)
+        self.chart.marker = picture.study.marker if picture else None
+        if not (picture and before and (picture.section, picture.units) == (before.section, before.units)):
+            self._name_axes()
+        if not (picture and before and picture.true_set is before.true_set):
+            self.highlight.hovered = None
+            self._top.update()
+        for layer in self._keys:
+            layer.show(picture)
+
     def _name_axes(self) -> None:
-        section, per_unit = self.scene.section, self.scene.per_unit
-        self.chart.box.setMouseEnabled(section is not None, section is not None)
+        picture = self.picture
+        self.chart.box.setMouseEnabled(picture is not None, picture is not None)
         for side in ("bottom", "left"):
             axis = self.chart.plotItem.getAxis(side)
-            axis.setOpacity(1 if section else 0)  # hiding it would move the plot area
-            axis.setScale(1 / section.plane.network.base_mva if section and per_unit else 1.0)
-        if section:
-            units = ("p.u." if per_unit else axis.unit for axis in section.request.axes)
-            self.chart.set_titles(*(f"{t} ({unit})" for t, unit in zip(section.titles, units, strict=True)))
+            axis.setOpacity(1 if picture else 0)  # hiding it would move the plot area
+            axis.setScale(picture.scale if picture else 1.0)
+        if picture:
+            self.chart.set_titles(*picture.titles())
 
     def _limit_zoom(self, framed: View) -> None:
         if framed != self._framed:
@@ -172,12 +179,12 @@ class SectionPlot(QWidget):
             self.chart.box.setLimits(minXRange=least_x, minYRange=least_y, maxXRange=most_x, maxYRange=most_y)
 
     def _click(self, point: Point) -> None:
-        if self.scene.section:
+        if self.picture:
             self.limit_clicked.emit(self.curves.limit_at(self.chart.screen_map, point))
             self.marker_moved.emit(point, False)
 
     def _hover(self, point: Point | None) -> None:
-        self._cursor = point = point if self.scene.section else None
+        self._cursor = point = point if self.picture else None
         grip = self.chart.on_marker(point)
         limit = self.curves.limit_at(self.chart.screen_map, point) if point and not grip else None
         self.chart.viewport().setCursor(Qt.CursorShape.SizeAllCursor if grip else Qt.CursorShape.CrossCursor)
@@ -189,7 +196,7 @@ class SectionPlot(QWidget):
         self.cursor_moved.emit(point)
 
     def _paint_top(self, painter: QPainter, screen: Screen) -> None:
-        if self.scene.section is None:
-            draw_message(painter, screen, self.scene.message, self.scene.colours)
+        if self.picture is None:
+            draw_message(painter, screen, self.message, self.chart.colours)
         elif self._cursor and self.highlight.hovered:
-            draw_tag(painter, screen, self._cursor, self.highlight.hovered.label, self.scene.colours)
+            draw_tag(painter, screen, self._cursor, self.highlight.hovered.label, self.chart.colours)

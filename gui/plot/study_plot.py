@@ -1,14 +1,17 @@
 """The cross-section plot, bound to the controller."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QMenu
 
 from ...core.arrays import Point
+from ...core.screening.secure import Secure
 from ...core.study.model import Pin
+from ...drawing.picture import Picture
 from ..state.controller import Controller
 from ..widgets import prompts
 from ..widgets.text import menu_text
-from .layer import Scene
 from .section_plot import GRIP_PIXELS, SectionPlot
 
 
@@ -18,6 +21,8 @@ class StudyPlot(SectionPlot):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
+        self._secure: Secure | None = None
+        self._secure_so_far: Secure | None = None
         for changed in (
             controller.study_changed,
             controller.picture.changed,
@@ -39,29 +44,41 @@ class StudyPlot(SectionPlot):
         if name := prompts.ask_text(self, "Pin a Point", "Name:", f"Point {len(pins) + 1}"):
             self._controller.change("add a pin", pins=(*pins, Pin(name, point)))
 
+    def show_secure(self, secure: Secure | None, so_far: Secure | None) -> None:
+        """`so_far` is drawn until every outage is screened."""
+        if (secure, so_far) != (self._secure, self._secure_so_far):
+            self._secure, self._secure_so_far = secure, so_far
+            if self.picture:
+                self._display(replace(self.picture, secure=secure, secure_so_far=so_far), self.chart.colours)
+
+    def study_picture(self) -> Picture | None:
+        """To draw or export. None until the study's own section is there."""
+        controller, state = self._controller, self._controller.picture
+        if state.current is None:
+            return None
+        return Picture(
+            state.current,
+            controller.study,
+            refined=state.true_set,
+            ghost=state.ghost,
+            secure=self._secure,
+            route=controller.probing.route,
+            secure_so_far=self._secure_so_far,
+            margins=state.heat,
+            colours=controller.palette,
+        )
+
     def _show(self) -> None:
-        controller, picture = self._controller, self._controller.picture
-        if picture.section is None:
-            self.show_scene(Scene(message=self._message(), colours=controller.palette))
-        elif picture.current:  # otherwise its successor is a moment away, and the study is not about it
-            study = controller.study
-            scene = Scene(
-                picture.section,
-                picture.true_set,
-                picture.ghost,
-                picture.heat,
-                study.hidden,
-                controller.point,
-                study.pins,
-                controller.probing.route,
-                controller.selected,
-                study.per_unit,
-                colours=controller.palette,
-            )
-            self.show_scene(scene, study.view)
+        controller = self._controller
+        self.highlight.selected = controller.selected
+        if controller.picture.section is None:
+            self.show_message(self._message(), controller.palette)
+        elif picture := self.study_picture():  # otherwise its successor is a moment away
+            # Until it is moved, the marker rests on the base point.
+            self.show_picture(replace(picture, study=replace(picture.study, marker=controller.point)))
 
     def _show_progress(self) -> None:
-        if self.scene.section is None and self.scene.message != self._message():
+        if self.picture is None and self.message != self._message():
             self._show()
 
     def _message(self) -> str:

@@ -42,7 +42,7 @@ def _guide(c: Palette) -> str:
         return f"<td align=center style='color:{colour}'><b>{text}</b></td>"
 
     key = (
-        (area(c.feasible), "<b>True feasible set.</b> The AC power flow solves here, within every limit."),
+        (area(c.feasible), "<b>Feasible set.</b> The AC power flow solves here, within every limit."),
         (
             area(c.restriction),
             "<b>Convex restriction.</b> Proved feasible, as is the line between any two of its points.",

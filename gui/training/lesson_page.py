@@ -14,6 +14,7 @@ from ...core.training.content.model import Lesson, LessonStep
 from ...core.training.learner.attempts import Attempt
 from ...core.training.learner.exercise import NEAR, Exercise, StepStatus, ghost_request
 from ...drawing.palette import Palette
+from ...drawing.sketch import Sketch, Tag
 from ..inspector.pv_curve import PVPlot
 from ..inspector.verdict import Verdict
 from ..plot.study_plot import StudyPlot
@@ -22,7 +23,7 @@ from ..state.controller import Controller
 from ..widgets.basic import row
 from ..widgets.text import plain_label
 from .library.store import TrainingStore
-from .widgets.overlay import Overlay, Sketch, Tag
+from .widgets.overlay import Overlay
 from .widgets.parts import Card, Side, TopBar, column, enlarged, push
 
 

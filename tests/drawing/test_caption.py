@@ -5,13 +5,13 @@ import pytest
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.study.model import Study
 from gridleeway.drawing.figure.caption import caption_of, percent
-from gridleeway.drawing.figure.picture import Picture
+from gridleeway.drawing.picture import Picture
 from support import pictures
 
 
 def test_it_gives_the_conditions_and_each_share():
     section = pictures.with_everything()
-    caption = caption_of(Picture.of(section))
+    caption = caption_of(Picture(section, Study(section.request)))
     for words in (
         f"Case {section.request.case.name}, 9 buses.",
         "Base point (−90 MW, −100 MW), as given.",
@@ -27,14 +27,14 @@ def test_it_gives_the_conditions_and_each_share():
 def test_it_names_outages_and_follows_the_units():
     section = pictures.nine_bus()
     request = replace(section.request, limits=Limits(frozenset()), outages=("4-5", "gen:3"))
-    caption = caption_of(Picture.of(replace(section, request=request), Study(request, per_unit=True)))
+    caption = caption_of(Picture(replace(section, request=request), Study(request, per_unit=True)))
     assert "100 MVA base. Base point (−0.9 p.u., −1 p.u.)" in caption
     assert "Limits: none (solvability only). Out of service: branch 4-5, generation at bus 3." in caption
 
 
 def test_it_says_why_nothing_is_drawn():
     section = pictures.with_nothing_feasible()
-    assert caption_of(Picture.of(section)).endswith(section.notes[-1])
+    assert caption_of(Picture(section, Study(section.request))).endswith(section.notes[-1])
 
 
 @pytest.mark.parametrize(

@@ -20,12 +20,12 @@ from gridleeway.core.screening.model import Intact, Outcome
 from gridleeway.core.screening.secure import secure_region
 from gridleeway.core.section.route import Route
 from gridleeway.core.study.model import LAYERS, Pin, Study
-from gridleeway.drawing.figure.annotations import NOTHING_SECURE
 from gridleeway.drawing.figure.options import PRESETS, FigureOptions
-from gridleeway.drawing.figure.picture import Area, Picture
 from gridleeway.drawing.figure.save import figure_of, render, save_figure
 from gridleeway.drawing.figure.style import figure_style
+from gridleeway.drawing.items import Area, Spot, Style
 from gridleeway.drawing.palette import LIGHT
+from gridleeway.drawing.picture import NOTHING_SECURE, Picture
 from support import pictures
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # a missing glyph, or a collapsed layout
@@ -34,7 +34,7 @@ SMALL = replace(PRESETS["column"], dpi=80)
 
 
 def picture_of(section, ghost=None, **choices):
-    return Picture.of(section, Study(section.request, **choices), ghost=ghost)
+    return Picture(section, Study(section.request, **choices), ghost=ghost)
 
 
 def crowded():
@@ -142,20 +142,20 @@ def test_a_certified_path_is_drawn_in_the_units_of_the_axes():
     (line,) = (line for line in figure.axes[0].lines if len(line.get_xydata()) == 3)
     assert line.get_xydata() == pytest.approx(np.divide(waypoints, 100))
     assert "Certified path" in [text.get_text() for text in figure.legends[0].texts]
-    assert replace(picture, route=Route((), (), "None was found.")).path is None
+    assert "Certified path" not in words_in(replace(picture, route=Route((), (), "None was found.")))
 
 
 def test_an_empty_secure_region_is_said_to_be_so():
     section = pictures.nine_bus()
     secure = secure_region(Intact.of(section), [Outcome("3-6", "split")])
-    assert NOTHING_SECURE in words_in(Picture.of(section, secure=secure))
+    assert NOTHING_SECURE in words_in(replace(picture_of(section), secure=secure))
 
 
 def test_every_layer_is_named_and_awkward_names_stay_text():
     words = words_in(crowded())
     bounding = {curve.limit.label for curve in pictures.with_everything().curves if curve.edge is not None}
-    layers = {"Feasible set", "Certified atlas", "Restriction, tight", "Restriction, Lee et al. 2019"}
-    assert {*bounding, *layers, "Earlier restriction", "Base point", "Probed point"} <= set(words)
+    layers = {"Feasible set", "Atlas (certified)", "Restriction, tight", "Restriction, Lee et al. 2019"}
+    assert {*bounding, *layers, "Earlier restriction", "Base point", "Marker"} <= set(words)
     assert {*pictures.AWKWARD_NAMES[:4], "ab"} <= set(words)
 
 
@@ -175,7 +175,7 @@ def test_hidden_layers_and_what_is_out_of_view_leave_no_trace():
     )
     words = " ".join(words_in(picture))
     assert "Feasible set" in words
-    assert not any(word in words for word in ("atlas", "Voltage", "Vmin", "Base point", "Probed", "far away"))
+    assert not any(word in words for word in ("Atlas", "Voltage", "Vmin", "Base point", "Marker", "far away"))
 
 
 def test_a_wider_view_is_traced_to_its_edges():
@@ -184,14 +184,11 @@ def test_a_wider_view_is_traced_to_its_edges():
     assert "Solvability boundary" in words_in(picture)
 
 
-def test_an_overlay_gets_a_legend_entry_and_labelled_edges():
-    edge = np.array([[-100.0, -120], [-60, -120]])
-    area = Area(
-        "Secure region", shapely.box(-100, -120, -60, -80), outline="black", edges=(("4-5 out", edge),)
-    )
-    assert {"Secure region", "4-5 out"} <= set(
-        words_in(replace(picture_of(pictures.nine_bus()), overlays=(area,)))
-    )
+def test_an_overlay_gets_a_legend_entry_and_a_label():
+    area = Area(shapely.box(-100, -120, -60, -80), Style("black"), "Tomorrow")
+    spot = Spot((-60, -120), Style(fill="black", symbol="square", size=4), label="Noon")
+    picture = replace(picture_of(pictures.nine_bus()), overlays=(area, spot))
+    assert {"Tomorrow", "Noon"} <= set(words_in(picture))
 
 
 def test_an_empty_feasible_set_is_said_in_words():

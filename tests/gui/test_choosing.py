@@ -29,7 +29,7 @@ def test_a_case_opens_on_a_finished_picture_with_its_atlas(launch):
     user.choose(user.controls.case, "wscc9")
     assert user.section.final
     assert user.section.restriction.area < user.section.atlas.area <= user.section.feasible.area
-    assert {"True feasible set", "Atlas (certified)", "Base point", "Voltage limit"} <= set(user.legend)
+    assert {"Feasible set", "Atlas (certified)", "Base point", "Voltage limit (min)"} <= set(user.legend)
     assert f"atlas {user.section.share(user.section.atlas):.1%}" in user.window.status.share.text()
     assert user.plot.chart.screen_map.view == pytest.approx(user.section.view)
     assert user.controls.axes.pickers[0].currentText() == "5 · PQ · −90.0 MW"
@@ -119,7 +119,7 @@ def test_every_layer_has_a_box_and_hiding_changes_the_pixels(user):
         before = user.plot.chart.grab().toImage()
         user.press(boxes[layer])
         assert user.plot.chart.grab().toImage() != before, layer
-    assert "True feasible set" not in user.legend
+    assert "Feasible set" not in user.legend
     assert any(name.startswith("Smallest margin") for name in user.legend)
 
 
@@ -146,22 +146,21 @@ def test_an_outage_shows_the_intact_region_as_the_ghost(user):
     intact = user.section.restriction.area
     user.controller.change_request("take out a branch", outages=("5-6",))
     user.settle()
-    assert user.plot.scene.ghost.area == pytest.approx(intact)
+    assert user.plot.picture.ghost.area == pytest.approx(intact)
     assert "Intact restriction" in user.legend
 
 
 def test_rapid_changes_draw_nothing_stale_and_keep_nothing_alive(user):
     chooser, drawn, stale = random.Random(1), [], []
     cases = [load_case(name) for name in ("wscc9", "ieee14", "ieee30")]
-    show_scene = user.plot.show_scene
+    show_picture = user.plot.show_picture
 
-    def watched(scene, view=None):
-        if scene.section:
-            stale.append(scene.section.request != user.study.request)
-            drawn.extend([] if scene.section.final else [weakref.ref(scene.section)])
-        show_scene(scene, view)
+    def watched(picture):
+        stale.append(picture.section.request != user.study.request)
+        drawn.extend([] if picture.section.final else [weakref.ref(picture.section)])
+        show_picture(picture)
 
-    user.plot.show_scene = watched
+    user.plot.show_picture = watched
     for turn in range(150):
         x, y = chooser.sample(range(2, 10), 2)
         request = Request(chooser.choice(cases), (Axis((x,)), Axis((y,))), atlas=True)

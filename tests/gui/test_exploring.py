@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QApplication
 from gridleeway.core.network.limits import Limit
 from gridleeway.core.section.examples import EXAMPLES
 from gridleeway.core.section.probe import probe
-from gridleeway.gui.plot.areas import outline_of
-from gridleeway.gui.plot.layer import Layer, Mark, Scene
-from gridleeway.gui.plot.paint import pen
+from gridleeway.drawing.items import Area, Style
+from gridleeway.drawing.picture import Picture
+from gridleeway.gui.plot.layer import Layer
 from gridleeway.gui.plot.section_plot import SectionPlot
 from gridleeway.gui.process.worker import stop_workers
 from gridleeway.gui.state import probing
@@ -111,12 +111,12 @@ def test_a_limit_is_named_on_hover_and_selected_from_plot_table_or_network(user)
     diagram = user.window.diagram
     before = diagram.grab().toImage()
     table.selectRow(table.texts(0).index("Vmin bus 5"))
-    assert user.plot.scene.selected == Limit("v", 5, "lower")
+    assert user.plot.highlight.selected == Limit("v", 5, "lower")
     assert diagram.grab().toImage() != before
 
     user.hover(diagram.chart, diagram.position_of(4))
     QTest.mouseClick(diagram.chart.viewport(), LEFT, pos=diagram.position_of(4))
-    assert user.plot.scene.selected.element == 4
+    assert user.plot.highlight.selected.element == 4
     assert table.texts(0)[table.currentRow()].endswith("bus 4")
     user.pick("Y Axis")
     assert user.section.request.axes[1].buses == (4,)
@@ -141,9 +141,9 @@ def test_zooming_refines_the_picture_in_view_and_fit_returns(user):
     QApplication.sendEvent(chart.viewport(), wheel)
     user.settle()
     assert (user.study.view.extent < 0.5 * framed.extent).all()
-    assert user.plot.scene.true_set.view == user.study.view
+    assert user.plot.picture.true_set.view == user.study.view
     user.do("Fit the Feasible Set")
-    assert user.plot.scene.true_set is user.section.true_set
+    assert user.plot.picture.true_set is user.section.true_set
     assert chart.screen_map.view == pytest.approx(framed)
 
 
@@ -160,12 +160,12 @@ def test_a_new_base_point_leaves_a_ghost_and_can_be_undone(user):
     user.click((150, -250), RIGHT)
     user.pick("Make This the Base Point")
     assert user.section.base == near(user, (150, -250))
-    assert user.plot.scene.ghost.area == pytest.approx(area)
+    assert user.plot.picture.ghost.area == pytest.approx(area)
     user.do("Undo")
-    assert (user.section.base, user.plot.scene.ghost) == (base, None)
+    assert (user.section.base, user.plot.picture.ghost) == (base, None)
     user.do("Redo")
     user.do("Clear the Earlier Restriction")
-    assert user.plot.scene.ghost is None
+    assert user.plot.picture.ghost is None
 
 
 def test_a_right_click_finds_a_certified_path_round_the_bend(user):
@@ -173,11 +173,11 @@ def test_a_right_click_finds_a_certified_path_round_the_bend(user):
     user.controller.move_marker((25, -78))
     user.click((-57, -178), RIGHT)
     user.pick("from the Marker")
-    waypoints = user.plot.scene.route.waypoints
+    waypoints = user.plot.picture.route.waypoints
     assert len(waypoints) > 2
     assert user.section.feasible.buffer(0.1).contains(shapely.LineString(waypoints))
     user.answer("route", "Clear")
-    assert user.plot.scene.route is None
+    assert user.plot.picture.route is None
 
     user.click(deep_in(shapely.box(*user.section.view) - user.section.feasible))
     user.do("Certified Path to the Marker")
@@ -201,16 +201,15 @@ def test_the_plot_works_alone_and_takes_another_layer(user):
     class Hull(Layer):
         z = 30
 
-        def marks(self, scene):
-            if scene.section:
-                yield Mark(outline_of(scene.section.feasible.envelope), pen("#ff00ff", 3), name="Envelope")
+        def items(self, picture):
+            return [Area(picture.section.feasible.envelope, Style("#ff00ff", 2), "Envelope")]
 
     plot = SectionPlot()
     user.qtbot.addWidget(plot, before_close_func=stop_workers)
     plot.resize(500, 400)
     plot.show()
     plot.add_layer(Hull())
-    plot.show_scene(Scene(user.section))
+    plot.show_picture(Picture(user.section, user.study))
     assert "Envelope" in [key.name for key in plot.legend.keys]
     left, bottom, _, top = user.section.feasible.bounds
     image = plot.chart.grab().toImage()
@@ -225,7 +224,7 @@ def test_no_shape_that_the_workers_share_is_ever_prepared(user):
     user.do("Certified Path to the Marker")
     section = user.section
     shapes = [section.feasible, section.certified, section.restriction.shape]
-    assert user.plot.scene.route.waypoints
+    assert user.plot.picture.route.waypoints
     assert not shapely.is_prepared(shapes).any()
 
 

@@ -33,7 +33,7 @@ class User:
     @property
     def section(self):
         """The one that is drawn."""
-        return self.plot.scene.section
+        return self.plot.picture and self.plot.picture.section
 
     def until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)

@@ -2,15 +2,12 @@
 
 import io
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.legend_handler import HandlerTuple
-from matplotlib.patches import Ellipse
 
 from ....core.files import write_atomically
 from ....core.study.model import Study
@@ -18,19 +15,18 @@ from ....core.training import words
 from ....core.training.drills.debrief import Debrief, Table, margin_trace
 from ....core.training.drills.score import GOALS, RULES, penalties
 from ....core.training.learner.attempts import Attempt
-from ....core.training.simulation.run import REACH
-from ....drawing.figure.layers import legend_keys
+from ....drawing.drill_sketches import reported
+from ....drawing.figure.layers import legend_samples
 from ....drawing.figure.options import FigureOptions
 from ....drawing.figure.panel import draw_panel, finish_panels
-from ....drawing.figure.picture import Picture
 from ....drawing.figure.style import figure_style
 from ....drawing.figure.text import Lettering
 from ....drawing.palette import LIGHT
+from ....drawing.picture import Picture, legend_of
 from ..widgets.drill_plot import HIDDEN
 
 WIDTH, HEIGHT, MARGIN = 595.0, 842.0, 48.0  # A4
 SIZE = 8.5
-ABOVE = 20  # the layers of the picture
 GOOD, BAD, REFERENCE = LIGHT.verdicts["certified"], LIGHT.verdicts["violated"], LIGHT.curves["p"]
 
 
@@ -112,34 +108,13 @@ def _pages(attempt: Attempt, debrief: Debrief) -> _Pages:
 def _picture(axes: Axes, debrief: Debrief) -> None:
     grid, task = debrief.scenario.grid, debrief.scenario.task
     study = Study(grid.section.request, task.view, hidden=HIDDEN["full"])
-    picture = Picture.of(grid.section, study, grid.true_set)
-    panel = draw_panel(axes, picture)
-    axes.set_autoscale_on(False)
-    if debrief.moments:
-        trail, best = (
-            np.array([m.point for m in moments]) for moments in (debrief.moments, debrief.reference)
-        )
-        outside = trail[[moment.outside for moment in debrief.moments]]
-        axes.plot(*best.T, "--", color=REFERENCE, lw=1.6, zorder=ABOVE, label="Reference")
-        if len(outside):
-            axes.plot(*outside.T, "o", color=BAD, ms=3.5, mew=0, zorder=ABOVE + 1, label="Outside the limits")
-        axes.plot(*trail.T, color=LIGHT.text, lw=1.1, zorder=ABOVE, label="Your path")
-    if task.target:
-        size = (2 * REACH * task.view.extent).tolist()
-        axes.add_patch(
-            Ellipse(task.target, *size, fc=LIGHT.highlight, ec=LIGHT.text, zorder=ABOVE - 1, label="Target")
-        )
-    for safe, name, look in ((True, "Safe point", "o"), (False, "Unsafe point", "X")):
-        if points := [asked.point for asked in debrief.questions if asked.safe == safe]:
-            axes.plot(*np.transpose(points), look, color=GOOD if safe else BAD, zorder=ABOVE, label=name)
-    for number, asked in enumerate(debrief.questions, 1):
-        axes.annotate(str(number), asked.point, (5, 3), textcoords="offset points", zorder=ABOVE)
-    axes.plot(*task.start, "o", mfc=LIGHT.background, mec=LIGHT.text, zorder=ABOVE + 2, label="Start")
-    samples, names = axes.get_legend_handles_labels()
-    keys: dict[str, Any] = {**dict(zip(names, samples, strict=True)), **legend_keys([picture])}
+    overlays = tuple(reported(debrief).items(LIGHT))
+    panel = draw_panel(axes, Picture(grid.section, study, grid.true_set, overlays=overlays))
+    entries = legend_of([panel.picture])
     axes.legend(
-        keys.values(), keys, loc="upper center", bbox_to_anchor=(0.47, -0.12), ncols=4, frameon=False,
-        fontsize=0.85 * SIZE, columnspacing=1.2, labelspacing=0.3, handler_map={tuple: HandlerTuple(None)},
+        legend_samples(entries), entries, loc="upper center", bbox_to_anchor=(0.47, -0.12), ncols=4,
+        frameon=False, fontsize=0.85 * SIZE, columnspacing=1.2, labelspacing=0.3,
+        handler_map={tuple: HandlerTuple(None)},
     )  # fmt: skip
     figure = axes.figure
     assert isinstance(figure, Figure)

@@ -11,8 +11,8 @@ from ....core.training.content.model import LARGEST_SEED, Drill
 from ....core.training.drills.call import Answer
 from ....core.training.learner.attempts import Attempt
 from ....core.training.learner.session import DrillSession, Snapshot
+from ....drawing import drill_sketches as sketches
 from ....drawing.palette import LIGHT, Palette
-from ...plot.layer import Scene
 from ...widgets.basic import row
 from ..debrief.replay import Replay
 from ..debrief.side import DebriefSide
@@ -21,7 +21,6 @@ from ..widgets import status
 from ..widgets.drill_plot import DrillPlot
 from ..widgets.parts import Card, column
 from ..widgets.status import Status
-from . import sketches
 from .bar import DrillBar
 from .call_side import CallSide
 from .clock import DrillClock
@@ -178,7 +177,7 @@ class DrillPage(QWidget):
     def _show_nothing(self) -> Status:
         colours, stage = self._colours, self.runner.worker.report[0] or "Preparing the drill"
         self._sides.setCurrentIndex(0)
-        self.plot.show_scene(Scene(message=self._failure or f"{stage}…", colours=colours))
+        self.plot.show_message(self._failure or f"{stage}…", colours)
         heading = "This drill cannot be played" if self._failure else "Preparing…"
         return Status(heading, "", colours.verdicts["violated" if self._failure else "unsolved"])
 

@@ -9,9 +9,10 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QMenu, QMessageBox, QWidget
 
 from gridleeway.core.screening.secure import secure_region
+from gridleeway.core.study.model import Study
 from gridleeway.drawing.figure import save
 from gridleeway.drawing.figure.options import PRESETS
-from gridleeway.drawing.figure.picture import Picture
+from gridleeway.drawing.picture import Picture
 from gridleeway.gui.export import dialog as dialog_module
 from gridleeway.gui.export import form as form_module
 from gridleeway.gui.export.dialog import UNFINISHED, ExportDialog, copy_figure
@@ -34,7 +35,7 @@ def own_settings(qapp, tmp_path, monkeypatch):
 def opened(qtbot):
     def open_dialog(section=None, secure=None):
         section = section or pictures.nine_bus()
-        dialog = ExportDialog(Picture.of(section, secure=secure))
+        dialog = ExportDialog(Picture(section, Study(section.request), secure=secure))
         qtbot.addWidget(dialog)
         dialog.show()
         return dialog
@@ -134,7 +135,7 @@ def test_options_are_remembered_for_the_next_dialog_and_the_menu(qtbot, opened):
     window, section = QWidget(), pictures.nine_bus()
     qtbot.addWidget(window)
     with qtbot.waitCallback(timeout=PATIENCE) as done:
-        copy_figure(Picture.of(section), window, done)
+        copy_figure(Picture(section, Study(section.request)), window, done)
     assert QGuiApplication.clipboard().image().size().toTuple() == (1920, 1080)
 
 

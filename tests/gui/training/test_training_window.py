@@ -88,14 +88,14 @@ def learner(launch, monkeypatch):
 
 def test_steering_straight_fails_and_the_way_round_passes(learner, answers, tmp_path):
     learner.begin("steer", "meters")
-    assert "True feasible set" not in learner.legend and not learner.drill.plot.scene.curves
+    assert "Feasible set" not in learner.legend and not learner.drill.plot.picture.curves
     learner.click(dealt("steer").task.target)
     learner.wait(1)
     assert "Near a limit" in learner.legend
     learner.wait(44)
     assert learner.drill.bar.time_left.text() == "Debrief"
     assert learner.result.startswith("✕ Not passed")
-    assert {"True feasible set", "Reference", "Outside the limits"} <= set(learner.legend)
+    assert {"Feasible set", "Reference", "Outside the limits"} <= set(learner.legend)
     (breach,) = learner.drill.debriefing.events
     QTest.mouseClick(breach, LEFT)
     assert "Vmax bus 5" in breach.heading.text()
@@ -161,7 +161,7 @@ def test_calling_every_point_and_exporting_the_results(learner, answers, tmp_pat
     learner.window.name.setText("<b>Learner 2</b>")
     learner.begin("call")
     side, scenario = learner.drill.calling, dealt("call")
-    assert "True feasible set" not in learner.legend and not side.call.isEnabled()
+    assert "Feasible set" not in learner.legend and not side.call.isEnabled()
     halfway = side.meters.readings
     learner.click(scenario.task.start)
     assert side.meters.readings != halfway
@@ -266,7 +266,7 @@ def test_a_name_is_asked_for_and_bad_files_are_explained(learner, answers, tmp_p
     learner.settle()
     assert not window.problems.isVisible()
     learner.press(window.catalogue.start)
-    assert "'ramp'" in learner.drill.plot.scene.message
+    assert "'ramp'" in learner.drill.plot.message
 
 
 def test_a_drill_is_made_from_the_view_and_offered(user, answers, tmp_path, monkeypatch):

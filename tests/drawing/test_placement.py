@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 import shapely
 
-from gridleeway.core.export.labels import Label, edges_to_label, place_labels
 from gridleeway.core.geometry import View
 from gridleeway.core.network.limits import Limit
 from gridleeway.core.trueset.model import Curve
+from gridleeway.drawing.curves import edges_to_label
+from gridleeway.drawing.placement import Label, place_labels
 
 FRAME = View(0, 0, 400, 300)
 SIZE = (70, 12)

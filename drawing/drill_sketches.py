@@ -3,16 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ....core.arrays import Point
-from ....core.geometry import rings
-from ....core.training.drills.call import Question
-from ....core.training.drills.debrief import Debrief
-from ....core.training.drills.ride import with_level
-from ....core.training.learner.session import FORECAST_SECONDS, Snapshot
-from ....core.training.simulation.monitor import alarm_of
-from ....core.training.simulation.run import REACH, Moment
-from ....core.training.simulation.scenario import Scenario
-from ..widgets.overlay import Sketch, Tag
+from ..core.arrays import Point
+from ..core.training.drills.call import Question
+from ..core.training.drills.debrief import Debrief
+from ..core.training.drills.ride import with_level
+from ..core.training.learner.session import FORECAST_SECONDS, Snapshot
+from ..core.training.simulation.monitor import alarm_of
+from ..core.training.simulation.run import REACH, Moment
+from ..core.training.simulation.scenario import Scenario
+from .sketch import Sketch, Tag
 
 
 def playing(snapshot: Snapshot, order: Point, begun: bool) -> Sketch:
@@ -63,15 +62,23 @@ def replaying(debrief: Debrief, at: int) -> Sketch:
         )
     firsts = {event.at: event for event in reversed(debrief.events) if 0 < event.at <= at}
     scenario = debrief.scenario
-    parts = rings(scenario.intact.section.feasible) if scenario.task.trip else []
     return replace(
         _course(debrief.scenario, debrief.moments[: at + 1]),
         guide=tuple(moment.point for moment in debrief.moments[at:]),
         reference=tuple(moment.point for moment in debrief.reference),
-        former=tuple(ring for part in parts for ring in part),
+        former=scenario.intact.section.feasible if scenario.task.trip else None,
         rival=debrief.reference[min(at, len(debrief.reference) - 1)].point,
         tags=(Tag(start, "Start"), *(Tag(event.point, "", "bad") for event in firsts.values())),
     )
+
+
+def reported(debrief: Debrief) -> Sketch:
+    """The whole attempt at once, for the report."""
+    if debrief.questions:
+        return Sketch(
+            tags=(*_calls(debrief.questions, edges=False), Tag(debrief.scenario.task.start, "Start"))
+        )
+    return replace(replaying(debrief, len(debrief.moments) - 1), point=None, rival=None)
 
 
 def _course(scenario: Scenario, moments: Sequence[Moment]) -> Sketch:

@@ -1,20 +1,17 @@
 """Where labels go, for the live plot and for figures alike.
 
-`edges_to_label` works in the axes' units and says what deserves a label. The renderer maps those
-lines to the screen, measures its texts and calls `place_labels`, which works in pixels or points
-and does not mind whether y runs up or down.
+A renderer maps a picture's callouts to the screen, measures their texts and calls `place_labels`,
+which works in pixels or points and does not mind whether y runs up or down.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Point
-from ..geometry import View
-from ..network.limits import Limit
-from ..trueset.model import Curve
+from ..core.arrays import Bools, Floats, Point
+from ..core.geometry import View
 
 STATIONS = np.array([0.5, 0.3, 0.7, 0.1, 0.9])  # shares of the way along a line
 TURNS = np.radians([0, 180, 50, -50, 130, -130])  # from a line's normal
@@ -24,7 +21,6 @@ AROUND = np.radians([30, 150, -30, -150, 0, 180, 90, -90])  # a point
 LINE_REACHES = np.array([0.35, 1.1, 2.2, 3.6, 5.2])
 POINT_REACHES = np.array([0.0, 0.9, 2.0, 3.6])
 BATCH = 20  # places tested at once
-LONG = 0.2  # of the view: a stretch that needs a label even if its limit has one elsewhere
 
 # What a place costs, against 1 for each height of the text that it lies from its line.
 ON_A_LINE = 6.0
@@ -46,25 +42,6 @@ class Placement(NamedTuple):
     @property
     def centre(self) -> Point:
         return (self.box.left + self.box.right) / 2, (self.box.bottom + self.box.top) / 2
-
-
-def edges_to_label(curves: Iterable[Curve], view: View) -> list[tuple[Limit, Floats]]:
-    """The stretches in view that bound the feasible set, the most important first.
-
-    That is each limit's longest, then any other long one of a limit already named. An axis
-    generator's range bounds nothing, but would be a riddle without a name: it comes last.
-    """
-    found = []
-    for curve in curves:
-        line = curve.points if curve.limit.kind == "p" else curve.edge
-        if line is not None and (part := longest_part_in(line, view)) is not None:
-            found.append((_distances(part / view.extent)[-1], curve.limit, part))
-    ranked, named = [], set()
-    for length, limit, part in sorted(found, key=lambda entry: -entry[0]):
-        if limit not in named or length > LONG:
-            ranked.append(((limit.kind == "p", limit in named), limit, part))
-        named.add(limit)
-    return [(limit, part) for _, limit, part in sorted(ranked, key=lambda entry: entry[0])]
 
 
 def longest_part_in(line: Floats, view: View) -> Floats | None:
@@ -122,7 +99,7 @@ def place_labels(
 def _candidates(label: Label, gap: float) -> tuple[Floats, Floats, Floats, Bools]:
     """Boxes, the point of the anchor that each belongs to, its cost, and whether it needs a leader."""
     anchor, half = np.asarray(label.anchor, float), np.array(label.size) / 2
-    along = _distances(anchor)
+    along = distances_along(anchor)
     if along[-1] == 0:
         feet, angles, cost = anchor[:1], AROUND[None], 0.02 * np.arange(len(AROUND))[None]
         reaches, gap = POINT_REACHES, 1.6 * gap  # with room for the point's symbol
@@ -163,7 +140,7 @@ def _cheapest(
     return best
 
 
-def _distances(line: Floats) -> Floats:
+def distances_along(line: Floats) -> Floats:
     return np.r_[0, np.hypot(*np.diff(line, axis=0).T).cumsum()]
 
 

@@ -1,0 +1,63 @@
+"""What a picture is made of, and all that a renderer needs to know. Places are in MW or MVAr."""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+import shapely
+
+from ..core.arrays import Floats, Point
+
+Symbol = Literal["dot", "diamond", "square", "cross", "marker"]
+DASHED = (3.2, 1.6)
+
+
+class Style(NamedTuple):
+    """Lengths are multiples of an ordinary line's width, which each renderer sets for its medium."""
+
+    colour: str | None = None  # of the line or the outline
+    width: float = 1.0
+    dashes: tuple[float, ...] = ()  # drawn and skipped in turn
+    opacity: float = 1.0
+    fill: str | None = None  # of the area or the symbol
+    fill_opacity: float = 1.0
+    symbol: Symbol | None = None  # at a spot, or at each corner of a line
+    size: float = 0.0  # of the symbol
+
+
+class Area(NamedTuple):
+    shape: shapely.Geometry
+    style: Style
+    name: str = ""  # in the legend, which leaves out an item that has none
+
+
+class Lines(NamedTuple):
+    lines: Sequence[Floats | Sequence[Point]]
+    style: Style
+    name: str = ""
+    faint: bool = False  # only context, so it lies beneath the others
+
+
+class Spot(NamedTuple):
+    point: Point
+    style: Style
+    name: str = ""
+    label: str = ""  # written beside it
+
+
+Item = Area | Lines | Spot
+
+
+class Callout(NamedTuple):
+    """Words to write beside a line, or beside a single point."""
+
+    text: str
+    anchor: Floats
+    colour: str
+
+
+LegendEntries = dict[str, tuple[Item, ...]]
+"""Each name with its samples, of which only the kind and the style count."""
+
+
+def entries_of(items: Iterable[Item]) -> LegendEntries:
+    return {item.name: (item,) for item in items if item.name}

@@ -1,0 +1,228 @@
+"""A cross-section seen through the choices of a study: the one description that window and figure draw."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from ..core.arrays import Floats
+from ..core.geometry import View, rings
+from ..core.progress import silent
+from ..core.restriction.region import Region
+from ..core.screening.secure import Secure
+from ..core.section.result import Section
+from ..core.section.route import Route
+from ..core.study.model import Study
+from ..core.trueset.model import Curve, TrueSet
+from ..core.trueset.trace import trace_view
+from .curves import curve_entries, edges_to_label, is_faint
+from .heat import HeatMap, heat_map
+from .items import DASHED, Area, Callout, Item, LegendEntries, Lines, Spot, Style, entries_of
+from .palette import LIGHT, METHOD_NAMES, Palette
+from .placement import longest_part_in
+
+if TYPE_CHECKING:
+    from ..core.section.readouts import MarginMap
+
+CERTIFIED = " (certified)"
+NOTHING_FEASIBLE = "No point meets every limit"
+NOTHING_SECURE = "No point is secure against the chosen outages"
+VIEW_SLACK = 1e-3  # of a view: a true set that falls this short of its sides still serves
+MOST_EDGES = 24  # labelled, of the feasible set and of the secure one
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A renderer draws `heat`, `areas`, `curves`, `marks`, `callouts` and `notes`, from the bottom up.
+
+    The window makes a new one for each frame of a drag, and compares its `areas`, `marks` and `notes`
+    with the last ones, so these must stay cheap.
+    """
+
+    section: Section
+    study: Study
+    refined: TrueSet | None = None  # the true set traced for the study's view
+    ghost: Region | None = None
+    secure: Secure | None = None
+    route: Route | None = None
+    secure_so_far: Secure | None = None  # stands in for `secure` while outages remain to be screened
+    margins: "MarginMap | None" = None
+    overlays: tuple[Item, ...] = ()  # the caller's own, drawn with the marks
+    colours: Palette = LIGHT
+    cropped: bool = False  # leave out what lies beyond the view, which a window may yet pan to
+
+    @cached_property
+    def printed(self) -> "Picture":
+        """For a figure: on white, cropped, and with all that the window computes in the background."""
+        view, traced, margins = self.view, self.refined, None
+        slack = VIEW_SLACK * view.extent.min()
+        if not (traced and shapely.box(*traced.view).buffer(slack).covers(shapely.box(*view))):
+            own = view == self.section.view
+            traced = self.section.true_set if own else trace_view(self.section.plane, view, silent)
+        if self.shows("heat"):
+            from ..core.section.readouts import margin_map  # scipy.interpolate would slow the launch
+
+            margins = margin_map(traced)
+        return replace(self, refined=traced, secure_so_far=None, margins=margins, colours=LIGHT, cropped=True)
+
+    def shows(self, layer: str) -> bool:
+        return layer not in self.study.hidden
+
+    @property
+    def view(self) -> View:
+        return self.study.view or self.section.view
+
+    @property
+    def true_set(self) -> TrueSet:
+        return self.refined or self.section.true_set
+
+    @property
+    def scale(self) -> float:
+        """From MW to the units on the axes."""
+        return 1 / self.section.plane.network.base_mva if self.study.per_unit else 1.0
+
+    @property
+    def units(self) -> list[str]:
+        return ["p.u." if self.study.per_unit else axis.unit for axis in self.section.request.axes]
+
+    def titles(self, words: Sequence[str] = ()) -> list[str]:
+        """Of the axes, with their units. `words` replace the section's own."""
+        return [
+            f"{title} ({unit})" for title, unit in zip(words or self.section.titles, self.units, strict=True)
+        ]
+
+    @cached_property
+    def heat(self) -> HeatMap | None:
+        shown = self.shows("heat") and len(self.section.plane.table) > 0
+        return heat_map(self.margins, self.colours) if shown and self.margins else None
+
+    @cached_property
+    def areas(self) -> list[Area]:
+        areas = [*self._regions(), *self._secure_regions()]
+        if self.heat:  # which a fill would hide
+            areas = [area._replace(style=_see_through(area.style)) for area in areas]
+        return [area for area in areas if not area.shape.is_empty and self._in_view(area.shape)]
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        """Those that are switched on. `curves.curve_lines` gives them their styles."""
+        ranges = self.section.gen_ranges(self.view if self.cropped else self.true_set.view)
+        return [
+            curve
+            for curve in self.true_set.curves + ranges
+            if self.shows(curve.limit.kind)
+            and (self.shows("faint") or not is_faint(curve))
+            and len(curve.points) > 1
+            and self._in_view(curve.points)
+        ]
+
+    @cached_property
+    def path(self) -> Lines | None:
+        waypoints = self.route.waypoints if self.route else ()
+        style = Style(self.colours.text, 1.2, fill=self.colours.background, symbol="dot", size=3.4)
+        seen = len(waypoints) > 1 and self._in_view(np.array(waypoints))
+        return Lines([waypoints], style, "Certified path") if seen else None
+
+    @cached_property
+    def marks(self) -> list[Item]:
+        """The overlays, the certified path and the points."""
+        study, colours = self.study, self.colours
+        rimmed = Style(colours.background, 0.6, fill=colours.text)  # which parts it from what lies beneath
+        spots = [
+            Spot(pin.point, rimmed._replace(symbol="diamond", size=4.4), label=pin.name) for pin in study.pins
+        ]
+        if self.shows("base"):
+            style = rimmed._replace(fill=colours.base, symbol="dot", size=5.5)
+            spots.append(Spot(self.section.base, style, "Base point"))
+        if study.marker:
+            spots.append(Spot(study.marker, rimmed._replace(symbol="marker", size=7.0), "Marker"))
+        seen = [spot for spot in spots if self._in_view(np.array([spot.point]))]
+        return [*self.overlays, *([self.path] if self.path else []), *seen]
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences across the top of the plot."""
+        notes = []
+        if self.section.feasible.is_empty:  # or it would look as if a layer were missing
+            notes.append(NOTHING_FEASIBLE)
+        elif self.secure and self.secure.included and self.secure.feasible.is_empty:
+            notes.append(NOTHING_SECURE)
+        return notes
+
+    def callouts(self, view: View) -> list[Callout]:
+        """What deserves a label in a view, the most important first."""
+        text = self.colours.text
+        spots = (mark for mark in self.marks if isinstance(mark, Spot) and mark.label.strip())
+        named = [(spot.label, np.array([spot.point]), text) for spot in spots]
+        if self.shows("labels"):
+            outages = self.secure.labelled_edges if self.secure else ()
+            named += [(edge.label, edge.points, text) for edge in outages[:MOST_EDGES]]
+            limits = edges_to_label(self.curves, view)[:MOST_EDGES]
+            named += [(limit.label, edge, self.colours.lettering(limit.kind)) for limit, edge in limits]
+        seen = ((words, longest_part_in(anchor, view), colour) for words, anchor, colour in named)
+        return [Callout(words, anchor, colour) for words, anchor, colour in seen if anchor is not None]
+
+    @property
+    def obstacles(self) -> tuple[list[Floats], shapely.Geometry]:
+        """The lines and the shape that labels should keep off."""
+        secure = self.secure and self.secure.feasible
+        lines = [curve.points for curve in self.curves if not is_faint(curve)]
+        lines += [np.array(line) for mark in self.marks if isinstance(mark, Lines) for line in mark.lines]
+        lines += [ring for part in rings(secure) for ring in part] if secure else []
+        return lines, secure or self.true_set.feasible
+
+    def _regions(self) -> Iterator[Area]:
+        section, colours = self.section, self.colours
+        edge = Style(colours.restriction_edge, 0.9)
+        hairline = edge._replace(width=0.6, opacity=0.5)
+        if self.shows("feasible"):
+            outline = hairline._replace(colour=colours.text) if self.heat else Style()
+            yield Area(self.true_set.feasible, outline._replace(fill=colours.feasible), "Feasible set")
+        if self.shows("atlas") and section.atlas:
+            yield Area(section.atlas.shape, hairline._replace(fill=colours.atlas), f"Atlas{CERTIFIED}")
+        for patch in self.route.patches if self.route else ():  # one for each leg
+            yield Area(patch.shape, hairline._replace(fill=colours.atlas), "Proof of the path")
+        if self.shows("restriction"):
+            other = edge._replace(dashes=(4, 1.5, 1, 1.5), fill=colours.restriction_edge, fill_opacity=0.16)
+            for region, style in (
+                (section.restriction, edge._replace(fill=colours.restriction)),
+                (section.other, other),
+            ):
+                if region and section.request.compare:
+                    yield Area(region.shape, style, f"Restriction, {METHOD_NAMES[region.method]}")
+                elif region:
+                    yield Area(region.shape, style, f"Convex restriction{CERTIFIED}")
+        if self.ghost:
+            name = "Intact restriction" if section.request.outages else "Earlier restriction"
+            yield Area(self.ghost.shape, Style(colours.ghost, 1.1, DASHED), name)
+
+    def _secure_regions(self) -> Iterator[Area]:
+        colours = self.colours
+        if self.secure:
+            yield Area(self.secure.certified, Style(fill=colours.secure), "Secure and certified")
+            yield Area(self.secure.feasible, Style(colours.text), "Secure set")
+        elif self.secure_so_far:  # nothing is certified until every outage is in
+            yield Area(self.secure_so_far.feasible, Style(colours.text, 0.9, DASHED), "Secure so far")
+
+    def _in_view(self, shape: shapely.Geometry | Floats) -> bool:
+        if not self.cropped:
+            return True
+        if isinstance(shape, np.ndarray):
+            return longest_part_in(shape, self.view) is not None
+        return bool(shapely.box(*self.view).intersects(shape))
+
+
+def legend_of(pictures: Sequence[Picture]) -> LegendEntries:
+    """An entry for each thing that any of the pictures shows."""
+    areas = entries_of(area for picture in pictures for area in picture.areas)
+    marks = entries_of(mark for picture in pictures for mark in picture.marks)
+    curves = (curve for picture in pictures for curve in picture.curves)
+    return areas | marks | curve_entries(curves, pictures[0].colours)
+
+
+def _see_through(style: Style) -> Style:
+    """An area that has no outline keeps a tint."""
+    return style._replace(fill=None) if style.colour else style._replace(fill_opacity=0.45)
