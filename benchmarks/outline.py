@@ -10,10 +10,10 @@ from common import heading, row, timed
 
 from gridleeway.core import cross_section, load_case
 from gridleeway.core.certify.search import certify, reach
+from gridleeway.core.formulation.conic import ConicModel
 from gridleeway.core.progress import silent
 from gridleeway.core.restriction.centre import best_restriction
-from gridleeway.core.restriction.conic import ConicModel
-from gridleeway.core.restriction.ground import Ground
+from gridleeway.core.restriction.guide import Guide
 from gridleeway.core.restriction.outline import FINE
 
 SOLVED_RAYS = 4  # of the outline's first rays; the solver's time is scaled to all of them
@@ -21,9 +21,9 @@ SOLVED_RAYS = 4  # of the outline's first rays; the solver's time is scaled to a
 
 def compare(source: str, limits: str, method: str) -> None:
     section = cross_section(load_case(source), (59, 90), limits=limits)
-    ground = Ground.near(section.feasible, section.base)
-    restriction = best_restriction(section.plane, method, ground, silent)
-    system, rays = restriction.system, restriction.controls(ground.targets, 0)
+    guide = Guide.near(section.feasible, section.base)
+    restriction = best_restriction(section.plane, method, guide, silent)
+    system, rays = restriction.system, restriction.controls(guide.targets, 0)
     origin, _ = certify(system, np.zeros((3, 1)))
     ours, (proofs, _) = timed(lambda: reach(system, origin, rays, FINE), 3)
     ours /= rays.shape[1]

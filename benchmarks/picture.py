@@ -10,10 +10,10 @@ import numpy as np
 from common import describe, heading, requests, row, timed
 from peers import lightsim_seconds, pypower_seconds
 
+from gridleeway.core.continuation.march import solve_at
+from gridleeway.core.continuation.solver import Solver
 from gridleeway.core.section.engine import Engine
 from gridleeway.core.section.result import Section
-from gridleeway.core.trueset.continuation import solve_at
-from gridleeway.core.trueset.solver import Solver
 
 
 def curve_error(section: Section, samples: int = 1000) -> float:

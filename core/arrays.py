@@ -9,3 +9,4 @@ Ints = NDArray[np.integer]
 Bools = NDArray[np.bool_]
 
 Point = tuple[float, float]
+Coordinates = tuple[float, ...]  # of a point with any number of controls

@@ -6,7 +6,11 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon, Polygon
 
-from .arrays import Floats
+from .arrays import Complexes, Floats
+
+SNAP = 1e-11  # of the coordinates' size: the grid on which shapes meet when exact arithmetic fails
+RIM_POINTS = 64  # by which a shape's spread is judged
+THINNEST = 1e-9  # of a shape's length: the least width that it is taken to have
 
 
 class View(NamedTuple):
@@ -41,6 +45,24 @@ class View(NamedTuple):
         return cls(*(low - pad).tolist(), *(high + pad).tolist())
 
 
+def as_complex(points: Floats) -> Complexes:
+    """(x, y) along the last axis as x + jy.
+
+    Plane geometry is then short: `abs` is a length, `np.angle` a bearing, multiplying by `1j` a quarter
+    turn to the left, and the angle of a quotient the turn from one vector to another.
+    """
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def dot(a: Complexes, b: Complexes) -> Floats:
+    return (np.conj(a) * b).real
+
+
+def cross(a: Complexes, b: Complexes) -> Floats:
+    """The signed area that two vectors span: positive when `b` points to the left of `a`."""
+    return (np.conj(a) * b).imag
+
+
 def areas_of(shape: shapely.Geometry) -> MultiPolygon:
     """The parts of a shape that have area, outer rings anticlockwise and holes clockwise."""
     parts = shapely.get_parts(shapely.get_parts(shape))
@@ -56,7 +78,7 @@ def without(shape: shapely.Geometry, part: shapely.Geometry) -> shapely.Geometry
     try:
         return shape.difference(part)
     except shapely.errors.GEOSException:
-        grid = 1e-11 * np.abs(shape.bounds).max()
+        grid = SNAP * np.abs(shape.bounds).max()
         return shapely.difference(areas_of(shapely.make_valid(shape)), part, grid_size=grid)
 
 
@@ -84,12 +106,16 @@ class Frame(NamedTuple):
     def fitted(cls, shape: shapely.Geometry) -> "Frame":
         """To a shape with area."""
         hull = shape.convex_hull
-        edge = shapely.line_interpolate_point(hull.exterior, np.arange(64) / 64, normalized=True)
+        edge = shapely.line_interpolate_point(
+            hull.exterior, np.arange(RIM_POINTS) / RIM_POINTS, normalized=True
+        )
         points = shapely.get_coordinates(edge)
         _, spreads, axes = np.linalg.svd(
             (points - points.mean(axis=0)) / np.sqrt(len(points)), full_matrices=False
         )
-        return cls(np.array(shape.centroid.coords[0]), np.maximum(spreads, 1e-9 * spreads[0])[:, None] * axes)
+        return cls(
+            np.array(shape.centroid.coords[0]), np.maximum(spreads, THINNEST * spreads[0])[:, None] * axes
+        )
 
     def points_in(self, points: Floats) -> Floats:
         return (points - self.centre) @ np.linalg.inv(self.basis)

@@ -16,8 +16,8 @@ SOURCES = [
 ]
 # A stage may import those before it. Modules directly in core/ serve them all.
 STAGES = [
-    "certify", "case", "network", "basepoint", "trueset", "restriction", "section",
-    "study", "export", "screening", "training",
+    "certify", "case", "network", "basepoint", "continuation", "formulation", "restriction", "trueset",
+    "section", "study", "export", "screening", "training",
 ]  # fmt: skip
 
 

@@ -11,10 +11,10 @@ from ..network.limits import Limits
 from ..network.model import build_network
 from ..network.powerflow import PowerFlow, solved_case
 from ..progress import Progress, silent
+from .background import Background
 from .model import MODES, BasePoint, Change, NoBasePoint, counted, listed
 from .redispatch import moved, redispatch, violations
 from .start import is_normal, own_flow
-from .watch import Watch
 from .widen import widen
 
 SOLVING = "Solving the power flow"
@@ -27,27 +27,27 @@ def find_base_point(case: Case, limits: Limits, mode: str = "auto", progress: Pr
     """
     if mode not in MODES:
         raise GridleewayError(f"'{mode}' is not a base point: use {', '.join(MODES)}.")
-    watch = Watch(progress, SOLVING)
-    own = watch.run(0.0, lambda: own_flow(build_network(case)))
-    broken = watch.run(0.5, partial(violations, own, limits)) if own.converged else ()
+    background = Background(progress, SOLVING)
+    own = background.run(0.0, lambda: own_flow(build_network(case)))
+    broken = background.run(0.5, partial(violations, own, limits)) if own.converged else ()
     if mode == "auto" and (broken or not is_normal(own)):
-        watch = replace(watch, stage=SEARCHING)
+        background = replace(background, stage=SEARCHING)
         # A band in percent will lie around whatever is found.
         binding = limits if limits.band_percent is None else Limits(limits.kinds - {"v"})
-        flow = redispatch(own, binding, watch)
+        flow = redispatch(own, binding, background)
         fault = f"breaks {listed(broken)}" if broken else "gives no normal power flow solution"
-        return watch.run(1.0, partial(_redispatched, own, flow, limits, fault))
+        return background.run(1.0, partial(_redispatched, own, flow, limits, fault))
     if not own.converged:
         raise NoBasePoint(
             f"The power flow of {case.name} does not converge at its own dispatch: "
             "choose the auto base point to search for another."
         )
     if mode == "widen" and broken:
-        return watch.run(1.0, partial(_widened, own, limits, listed(broken)))
+        return background.run(1.0, partial(_widened, own, limits, listed(broken)))
     summary = "The file's own dispatch " + (
         f"breaks {listed(broken)}." if broken else "meets every limit that is on."
     )
-    return BasePoint(watch.run(1.0, partial(_solved, own)), limits, "given", summary, violations=broken)
+    return BasePoint(background.run(1.0, partial(_solved, own)), limits, "given", summary, violations=broken)
 
 
 def _redispatched(own: PowerFlow, flow: PowerFlow, limits: Limits, fault: str) -> BasePoint:

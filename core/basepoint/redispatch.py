@@ -1,5 +1,6 @@
 """Searching for the secure dispatch nearest to a file's own."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -11,32 +12,38 @@ from ..case import columns as col
 from ..network.limits import Limits, LimitTable, Reading, limit_table
 from ..network.model import Network, build_network
 from ..network.powerflow import PowerFlow, solve_power_flow
+from .background import Background
 from .interior import minimise
 from .model import Change, NoBasePoint, listed
 from .program import nearest_dispatch
 from .ranges import SetPoints, generator_outputs, set_points
 from .start import COLLAPSED_VM, estimate, is_normal
-from .watch import Watch
+
+log = logging.getLogger(__name__)
 
 Voltages = tuple[Floats, Floats]
 """(vm, va)"""
 
-LITTLE_CARE = 1e-3
+LITTLE_CARE = 1e-3  # for nearness and margins, in a search that must meet the limits above all
+LOOSE_HOLD = 10.0  # p.u. of admittance: the search moves set-points, so its start need not keep to them
 DECIMALS = ((3, 6), (12, 15))
 """Of Pg in MW and of Vg. Tidy figures come first, but a limit with no room may need every digit."""
 
 
-def redispatch(own: PowerFlow, limits: Limits, watch: Watch) -> PowerFlow:
+def redispatch(own: PowerFlow, limits: Limits, background: Background) -> PowerFlow:
     """A power flow that meets `limits`, of `own`'s case with other Pg and Vg."""
     points = set_points(own, limits)
     in_the_way: list[tuple[Reading, ...]] = []
-    for vm, va in _searches(own, limits, points, watch):
+    for vm, va in _searches(own, limits, points, background):
         for decimals in DECIMALS:
-            flow = watch.run(1.0, partial(_flow_at, own.network, points, vm, va, decimals))
+            flow = background.run(1.0, partial(_flow_at, own.network, points, vm, va, decimals))
             if is_normal(flow):
-                in_the_way.append(watch.run(1.0, partial(violations, flow, limits)))
+                in_the_way.append(background.run(1.0, partial(violations, flow, limits)))
+                log.debug("The dispatch found breaks %d limits", len(in_the_way[-1]))
                 if not in_the_way[-1]:
                     return flow
+            else:
+                log.debug("The dispatch found gives no normal power flow solution")
     raise NoBasePoint(_refusal(own, limits, in_the_way))
 
 
@@ -70,16 +77,18 @@ def moved(before: Network, after: Network) -> tuple[Change, ...]:
     )
 
 
-def _searches(own: PowerFlow, limits: Limits, points: SetPoints, watch: Watch) -> Iterator[Voltages]:
+def _searches(
+    own: PowerFlow, limits: Limits, points: SetPoints, background: Background
+) -> Iterator[Voltages]:
     """Where each of up to three searches ends. The problem is not convex, so one proves nothing."""
 
     def search(table: LimitTable, care: float, start: Voltages) -> Voltages:
-        program = watch.run(0.0, partial(nearest_dispatch, table, points, care))
-        return program.quantities.voltages(minimise(program, program.quantities.state(*start), watch))
+        program = background.run(0.0, partial(nearest_dispatch, table, points, care))
+        return program.quantities.voltages(minimise(program, program.quantities.state(*start), background))
 
     network = own.network
     table = limit_table(network, limits)
-    balanced = watch.run(0.0, partial(_balanced_start, network, points))
+    balanced = background.run(0.0, partial(_balanced_start, network, points))
     first = search(table, 1.0, balanced)
     yield first
     # The margins of many limits together can outbid one broken limit.
@@ -96,7 +105,7 @@ def _balanced_start(network: Network, points: SetPoints) -> Voltages:
     surplus = points.p - network.load.real
     size = np.where(points.p_upper > points.p_lower, points.p_size, 0.0)
     size[network.ref] = points.p_size[network.ref]
-    return estimate(network, surplus - surplus.sum() * size / size.sum(), hold=10.0)
+    return estimate(network, surplus - surplus.sum() * size / size.sum(), hold=LOOSE_HOLD)
 
 
 def _flow_at(

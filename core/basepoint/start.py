@@ -13,6 +13,8 @@ DOUBTFUL_VM = 0.8
 """Under this, Newton's method may have landed on a low-voltage solution."""
 COLLAPSED_VM = 0.5
 """Under this a solution is taken as collapsed: a line's nose lies at half its sending voltage or above."""
+SAME_VM = 1e-6  # p.u.: two solves that end this near found one solution
+RIGID_HOLD = 1e9  # p.u. of admittance, far above that of any branch
 
 
 def own_flow(network: Network) -> PowerFlow:
@@ -20,8 +22,8 @@ def own_flow(network: Network) -> PowerFlow:
     flow = solve_power_flow(network)
     if flow.converged and flow.vm.min() >= DOUBTFUL_VM:
         return flow
-    again = solve_power_flow(network, estimate(network, network.injection.real, hold=1e9))
-    higher = again.converged and (not flow.converged or again.vm.min() > flow.vm.min() + 1e-6)
+    again = solve_power_flow(network, estimate(network, network.injection.real, hold=RIGID_HOLD))
+    higher = again.converged and (not flow.converged or again.vm.min() > flow.vm.min() + SAME_VM)
     return again if higher else flow
 
 

@@ -17,7 +17,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from ..arrays import Floats
 
-WORST_ERROR = 1e-7  # relative
+WORST_ERROR = 1e-7  # of a solve, relative: a tenth of the tolerance on limits
 
 
 class SingularError(ArithmeticError):

@@ -20,6 +20,10 @@ POOLS = 400  # of those columns, when there are more residuals
 BLOCK = 400_000  # entries worked on at once: they stay in cache, and cancelling stays prompt
 # Floors keep products clear of subnormal numbers, which are many times slower.
 LEAST_ENTRY, LEAST_RADIUS = 1e-12, 1e-20
+MOST_RADIUS = 1e12  # and this keeps them finite in single precision
+ROUND_UP = 1 + 2.0**-22  # more than single precision's rounding can take off
+LEAST_BLOCK = 24  # rows: SuperLU is slow on fewer right-hand sides
+SKETCHES = 8  # random sums of K's rows, enough to rank its columns by size
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ class Magnitudes:
         if self.pools.size:
             radii = np.concatenate([radii[self.single], radii[self.pools].max(axis=0)])
         if not exact:
-            return self.matrix @ np.clip(radii, LEAST_RADIUS, 1e12).astype(np.float32)
+            return self.matrix @ np.clip(radii, LEAST_RADIUS, MOST_RADIUS).astype(np.float32)
         step = max(1, BLOCK // self.matrix.shape[1])
         blocks = (
             self.matrix[first : first + step].astype(float) for first in range(0, len(self.matrix), step)
@@ -52,14 +56,14 @@ def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress) 
     single, pools = _pooling(equations, typical)
     matrix = np.empty((rows, len(single) + pools.shape[1]), np.float32)
     disturbance = np.empty(rows)
-    step, identity = max(24, BLOCK // residuals), sparse.eye_array(rows, format="csr")
+    step, identity = max(LEAST_BLOCK, BLOCK // residuals), sparse.eye_array(rows, format="csr")
     for first in range(0, rows, step):
         progress(STAGE, first / rows)
         some = slice(first, first + step)
         gains, disturbances = (np.abs(part, out=part) for part in equations.gain_columns(identity[some]))
         if pools.size:
             gains = np.concatenate([gains[single], gains[pools].sum(axis=0)])
-        matrix[some] = (gains * (1 + 2.0**-22) + LEAST_ENTRY).T  # so that rounding to nearest rounds up
+        matrix[some] = (gains * ROUND_UP + LEAST_ENTRY).T
         disturbance[some] = disturbances.sum(axis=0)
     return Magnitudes(matrix, disturbance, single, pools)
 
@@ -69,8 +73,7 @@ def _pooling(equations: Equations, typical: Floats) -> tuple[Ints, Ints]:
     if residuals <= MOST_COLUMNS:
         return np.arange(residuals), np.empty((0, 0), int)
     members = -(-(residuals - (MOST_COLUMNS - POOLS)) // POOLS)
-    # A few random sums of K's rows tell the size of its columns.
-    sketch, _ = equations.gain_columns(np.random.default_rng(0).standard_normal((8, rows)))
+    sketch, _ = equations.gain_columns(np.random.default_rng(0).standard_normal((SKETCHES, rows)))
     ranked = np.argsort(typical * np.linalg.norm(sketch, axis=1))
     pooled, single = np.split(ranked, [members * min(POOLS, residuals // members)])
     # Residuals of like size share a pool, so that its largest overstates the others little.

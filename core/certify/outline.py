@@ -10,12 +10,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Complexes, Floats
+from ..geometry import as_complex, cross
 from ..progress import Progress
 from .search import Proofs, reach
 from .system import System
 
 MAX_ROUNDS = 9
 SHARES = np.linspace(0.06, 0.94, 15)  # where a ray may cross an edge
+WORTHWHILE = 5  # tolerances: an edge that can gain less gets no ray
+AMPLE = 5  # places with more room than this are all alike, as when nothing bounds an edge
+TO_THE_MIDDLE = 1e-9 * np.abs(SHARES - 0.5)  # breaks ties between equally roomy places
+BOUNDLESS = 1e9  # the room where no shadow falls
 
 
 def outlines(
@@ -42,16 +47,15 @@ def outlines(
         yield hull
 
         centre = hull.mean()
-        corners, beyond = ([1, 1j] @ (points - centre.points)[:2] for points in (hull.points, outside))
+        corners, beyond = (as_complex((points - centre.points).T) for points in (hull.points, outside))
         room = _room(corners, beyond, tolerance)
-        edges = np.flatnonzero(room.max(axis=1) > 1 + 5 * tolerance)
+        edges = np.flatnonzero(room.max(axis=1) > 1 + WORTHWHILE * tolerance)
         if not edges.size or round_ == MAX_ROUNDS:
             return
-        # Among equally roomy places, as when nothing bounds an edge, take the middle.
-        best = (np.minimum(room[edges], 5) - 1e-9 * np.abs(SHARES - 0.5)).argmax(axis=1)
+        best = (np.minimum(room[edges], AMPLE) - TO_THE_MIDDLE).argmax(axis=1)
         start, end, share = hull.take(edges), hull.take((edges + 1) % len(hull)), SHARES[best]
         rays = (1 - share) * start.points + share * end.points - centre.points
-        rays[-1] = 0
+        rays[-1] = 0  # the disturbance stays as it is
         boxes = (1 - share) * start.boxes + share * end.boxes
         fresh, refused = reach(system, centre, rays, tolerance, progress, boxes, room[edges, best])
         outside = np.c_[outside, refused]
@@ -60,20 +64,18 @@ def outlines(
 def _room(corners: Complexes, outside: Complexes, tolerance: float) -> Floats:
     """For each edge and share, how many times farther from the centre, at 0, the set may reach."""
     edges = np.roll(corners, -1) - corners
-    gauge = (_cross(outside[:, None], edges) / _cross(corners, edges)).max(axis=1)
-    outside = outside[gauge > 0] * np.maximum(1, (1 + tolerance / 2) / gauge[gauge > 0])
+    # How many times the hull must be enlarged to reach each point. One that it has grown over is pushed out.
+    scale = (cross(outside[:, None], edges) / cross(corners, edges)).max(axis=1)
+    outside = outside[scale > 0] * np.maximum(1, (1 + tolerance / 2) / scale[scale > 0])
 
-    # A shadow lies between the two tangents from its point to the hull.
+    # A shadow lies between the two tangents from its point to the hull: the lines from the corners
+    # that turn farthest right and left of the line from the centre.
     away = outside[:, None] - corners
     turn = np.angle(away / outside[:, None])
     every = np.arange(len(outside))
+    tangents = away[every, turn.argmin(axis=1)], away[every, turn.argmax(axis=1)]
+
+    # A ray crosses a tangent at 1/nearness times its length, and is in the shadow once past both.
     rays = (corners[:, None] + SHARES * edges[:, None]).ravel()
-    nearness = [
-        _cross(rays, tangent[:, None]) / _cross(outside, tangent)[:, None]
-        for tangent in (away[every, turn.argmin(axis=1)], away[every, turn.argmax(axis=1)])
-    ]
-    return 1 / np.minimum(*nearness).max(axis=0, initial=1e-9).reshape(len(corners), -1)
-
-
-def _cross(a: Complexes, b: Complexes) -> Floats:
-    return (np.conj(a) * b).imag
+    nearness = [cross(rays, tangent[:, None]) / cross(outside, tangent)[:, None] for tangent in tangents]
+    return 1 / np.minimum(*nearness).max(axis=0, initial=1 / BOUNDLESS).reshape(len(corners), -1)

@@ -3,6 +3,7 @@
 The search may guess and extrapolate as it likes, since only `System.proves` accepts a point.
 """
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +13,19 @@ from ..progress import Progress, silent
 from .bracketing import Bracketing
 from .system import ROUNDING, System
 
+log = logging.getLogger(__name__)
+
 STAGE = "Proving the region"
 MAX_ITERATIONS = 400
+CLOSING_ITERATIONS = 90  # for a point that may back off, which then closes soon
+RUNAWAY = 1e3  # a box is cut off at this size, far past any domain, before it overflows
+ESTIMATE_CHANGE = 0.02  # of its size: an estimate that grows less in a step is good enough
+POINT_INFLATION = 1e-4  # of a box's width, when the point must stay where it is
+# A box is widened beyond its image, so that the next image fits inside with room for the final check.
+ROUNDING_SLACK = 20 * ROUNDING
+CLEARANCE = 1 / 8  # of that slack: the rest covers the single precision of the search
+STALL_STEPS, STALL_SHARE = 4, 0.85  # a box has stalled if so many steps leave this much of what it lacks
+DAMPING, UNDAMPED_STEPS = 0.7, 2  # two groups of rows that feed each other would swing for ever
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +51,7 @@ class Proofs:
 
 def certify(system: System, points: Floats, progress: Progress = silent) -> tuple[Proofs, Bools]:
     """The proofs of those points that have one, and which they are."""
-    boxes = _close(system, points, np.zeros_like(points), 0.0, 1e-4, MAX_ITERATIONS, progress)[1]
+    _, boxes = _close(system, points, progress, inflation=POINT_INFLATION, iterations=MAX_ITERATIONS)
     proved = system.proves(boxes, points)
     return Proofs(points, boxes).take(proved), proved
 
@@ -51,8 +63,8 @@ def estimate_boxes(system: System, points: Floats, steps: int, progress: Progres
         part = np.zeros((1, 1))
         for _ in range(steps):
             progress(STAGE, 0)
-            before, part = part, np.minimum(system.nonlinear(boxes[:, some] + part), 1e3)
-            if ((part - before).max(axis=0) <= 0.02 * part.max(axis=0)).all():
+            before, part = part, np.minimum(system.nonlinear(boxes[:, some] + part), RUNAWAY)
+            if ((part - before).max(axis=0) <= ESTIMATE_CHANGE * part.max(axis=0)).all():
                 break
         boxes[:, some] += part
     return boxes
@@ -84,10 +96,17 @@ def reach(
     proved = np.zeros(rays.shape[1], bool)
     for some in batches:
         points[:, some], found[:, some] = _close(
-            system, start[:, some], retreat[:, some], search.low_part[:, some], tolerance / 4, 90, progress
+            system,
+            start[:, some],
+            progress,
+            inflation=tolerance / 4,
+            iterations=CLOSING_ITERATIONS,
+            retreat=retreat[:, some],
+            part=search.low_part[:, some],
         )
         progress(STAGE, 1.0)
         proved[some] = system.proves(found[:, some], points[:, some])
+    log.debug("%d of %d rays proved, after %d steps", proved.sum(), len(proved), iteration)
     proofs = Proofs(np.where(proved, points, origin.points), np.where(proved, found, origin.boxes))
     return proofs, origin.points + np.minimum(search.high, search.low * (1 + tolerance)) * rays
 
@@ -95,45 +114,50 @@ def reach(
 def _close(
     system: System,
     points: Floats,
-    retreat: Floats,
-    part: Floats | float,
+    progress: Progress,
+    *,
     inflation: float,
     iterations: int,
-    progress: Progress,
+    retreat: Floats | float = 0.0,
+    part: Floats | float = 0.0,
 ) -> tuple[Floats, Floats]:
-    """Iterate slightly inflated boxes until each holds its image. A failing point backs off by `retreat`."""
-    points, retreat = points.copy(), retreat.copy()
-    boxes, first = system.linear(points) + part, np.broadcast_to(part, (len(system.slopes), points.shape[1]))
-    half, on = len(system.upper), np.arange(points.shape[1])
+    """Iterate slightly inflated boxes until each holds its image. A failing point backs off by `retreat`.
+
+    `part` is the first guess at the boxes, less their linear part.
+    """
+    points, retreat = points.copy(), np.zeros_like(points) + retreat
+    boxes = system.linear(points) + part
+    first, on = np.broadcast_to(part, boxes.shape), np.arange(points.shape[1])
     lacked = np.full(points.shape[1], np.inf)
     for iteration in range(iterations):
         progress(STAGE, 1.0)
         before, at = boxes[:, on], points[:, on]
         part = system.nonlinear(before)
-        width = part[:half] + part[half:]
-        slack = np.tile(inflation / 2 * width, (2, 1))
         image = system.linear(at) + part
-        slack += 20 * ROUNDING * (1 + np.abs(image))
+        low, high = system.corners(part)
+        slack = np.tile(inflation / 2 * (high - low), (2, 1)) + ROUNDING_SLACK * (1 + np.abs(image))
+        lack = ((image + CLEARANCE * slack - before) / slack).max(axis=0)
         broken = ~(system.excess(before, at).max(axis=0) <= 0)
-        lack = ((image + slack / 8 - before) / slack).max(axis=0)
         done = (lack <= 0) & ~broken
+
         stalled = np.zeros(len(on), bool)
-        if iteration % 4 == 3:
-            stalled = lack > 0.85 * lacked[on]
+        if (iteration + 1) % STALL_STEPS == 0:
+            stalled = lack > STALL_SHARE * lacked[on]
             lacked[on] = np.where(stalled, np.inf, lack)
         movable = retreat[:, on].any(axis=0)
+        # A broken limit gets every other step to answer the last retreat.
         back = movable & ~done & ((broken & (iteration % 2 == 1)) | stalled)
         if back.any():
             moved = np.where(back, retreat[:, on], 0)
             points[:, on] -= moved
-            retreat[:, on] += moved
+            retreat[:, on] += moved  # each retreat is twice the last
             image -= system.slopes @ moved
             image -= (back & stalled) * np.maximum(part - first[:, on], 0)  # it may have run past a fold
+
         going = ~done & (movable | ~broken)
         on = on[going]
         if not on.size:
             break
-        # Two groups of rows that feed each other would swing for ever, each too small in its turn.
-        step = np.where(back | (iteration < 2), 1.0, 0.7)
-        boxes[:, on] = np.minimum(before + step * (image + slack - before), 1e3)[:, going]
+        step = np.where(back | (iteration < UNDAMPED_STEPS), 1.0, DAMPING)
+        boxes[:, on] = np.minimum(before + step * (image + slack - before), RUNAWAY)[:, going]
     return points, boxes

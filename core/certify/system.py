@@ -23,7 +23,8 @@ from .equations import Equations
 from .magnitudes import Magnitudes
 
 ROUNDING = 1e-12  # the image must clear the box by this, and by this share of its own size
-BATCH_ENTRIES = 300_000
+BATCH_ENTRIES = 300_000  # of rows times points: some 20 ms of work
+LEAST_BATCH = 12  # fewer columns waste the matrix product
 
 Envelope = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """From the rows' lower and upper bounds to the residuals'. They must straddle 0 and grow with the box."""
@@ -43,6 +44,11 @@ class System:
     upper: Floats
     conditions: tuple[Condition, ...] = ()
 
+    @staticmethod
+    def stacked(low: Floats, high: Floats) -> Floats:
+        """Boxes from their lower and upper bounds."""
+        return np.concatenate([high, -low])
+
     def corners(self, boxes: Floats) -> tuple[Floats, Floats]:
         """The lower and upper bounds of stacked boxes."""
         return -boxes[len(self.upper) :], boxes[: len(self.upper)]
@@ -50,7 +56,7 @@ class System:
     def linear(self, points: Floats) -> Floats:
         """The part of the image that does not depend on the box. Every valid box contains it."""
         offset = self.equations.offset
-        return np.concatenate([offset, -offset])[:, None] + self.slopes @ points
+        return self.stacked(offset, offset)[:, None] + self.slopes @ points
 
     def nonlinear(self, boxes: Floats, exact: bool = False) -> Floats:
         """The rest of the image."""
@@ -77,7 +83,7 @@ class System:
     @property
     def batch(self) -> int:
         """How many points to work on between two chances to cancel."""
-        return max(12, BATCH_ENTRIES // len(self.upper))
+        return max(LEAST_BATCH, BATCH_ENTRIES // len(self.upper))
 
     def batches(self, count: int) -> list[slice]:
         return [slice(first, first + self.batch) for first in range(0, max(count, 1), self.batch)]
@@ -90,8 +96,8 @@ class System:
     @cached_property
     def limited(self) -> Ints:
         """The entries of a stacked box that have a limit."""
-        return np.flatnonzero(np.isfinite(np.r_[self.upper, self.lower]))
+        return np.flatnonzero(np.isfinite(self.stacked(self.lower, self.upper)))
 
     @cached_property
     def bounds(self) -> Floats:
-        return np.r_[self.upper, -self.lower][self.limited]
+        return self.stacked(self.lower, self.upper)[self.limited]

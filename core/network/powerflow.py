@@ -4,6 +4,7 @@ The unknowns are the angles of the non-slack buses and then the voltages of the 
 The equations are P at the non-slack buses and then Q at the PQ buses.
 """
 
+import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,7 +17,9 @@ from ..case import columns as col
 from ..case.model import Case
 from .model import Network
 
-MISMATCH = 1e-10
+log = logging.getLogger(__name__)
+
+MISMATCH = 1e-10  # p.u.: the last step costs little, and proofs expand about this solution
 MAX_ITERATIONS = 30
 
 
@@ -45,9 +48,7 @@ class PowerFlow:
         return float((at_from + at_to).real.sum() * self.network.base_mva)
 
 
-def solve_power_flow(
-    network: Network, start: tuple[Floats, Floats] | None = None, iterations: int = MAX_ITERATIONS
-) -> PowerFlow:
+def solve_power_flow(network: Network, start: tuple[Floats, Floats] | None = None) -> PowerFlow:
     """Solve from the file's voltages, or from `start` (vm, va). Set-points stay the network's."""
     vm, va = network.vm_start.copy(), network.va_start.copy()
     free, pq = network.non_slack, network.pq
@@ -55,7 +56,7 @@ def solve_power_flow(
         vm[pq], va[free] = start[0][pq], start[1][free]
     tolerance = mismatch_tolerance(network)
     with np.errstate(all="ignore"):  # a diverging solve overflows, and is reported as not converged
-        for _ in range(iterations):
+        for _ in range(MAX_ITERATIONS):
             voltage = vm * np.exp(1j * va)
             mismatch = equation_rows(network, network.bus_powers(voltage) - network.injection)
             if not np.isfinite(mismatch).all():
@@ -70,6 +71,7 @@ def solve_power_flow(
             vm[pq] -= step[len(free) :]
             va[vm < 0] += np.pi  # the same phasor, with its magnitude kept positive
             vm = np.abs(vm)
+    log.debug("Newton's method gave up at a mismatch of %.3g p.u.", np.abs(mismatch).max())
     return PowerFlow(network, vm, va, converged=False)
 
 

@@ -1,1 +1,1 @@
-"""Convex restrictions of the power flow equations, built on the certifier."""
+"""What is proved in a plane: convex regions, atlases of them, and paths through them."""

@@ -1,5 +1,6 @@
 """Growing a union of restrictions over the feasible set."""
 
+import logging
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,33 +8,37 @@ import shapely
 from shapely import MultiPolygon
 
 from ..arrays import Floats
+from ..continuation.space import Plane
 from ..geometry import Frame, areas_of, without
 from ..progress import Progress
-from ..trueset.plane import Plane
 from .centre import restriction_at
-from .ground import Ground
+from .guide import Guide
 from .outline import regions
 from .region import Atlas, Region
 
+log = logging.getLogger(__name__)
+
 GOAL = 0.98  # of the feasible area
-PATCH_TOLERANCE = 4e-3
-MOST_MISSES = 12
+PATCH_TOLERANCE = 4e-3  # of each ray: neighbours cover what a rough outline leaves
+LEAST_GAIN = 1e-4  # of the feasible area: a patch that adds less is a miss
+MOST_MISSES = 12  # in a row
+MOST_PATCHES, FULL_BUDGET_BUSES = 400, 300
 
 
 def patch_budget(plane: Plane) -> int:
-    """400 patches up to 300 buses. Above that their cost grows as the size squared, and they are fewer."""
-    return int(np.clip(400 * (300 / plane.network.size) ** 2, 2, 400))
+    """A patch's cost grows as the size squared, so a large grid gets fewer."""
+    return int(np.clip(MOST_PATCHES * (FULL_BUDGET_BUSES / plane.network.size) ** 2, 2, MOST_PATCHES))
 
 
 def patch_at(
     plane: Plane, feasible: MultiPolygon, point: Floats, uncertainty: float, progress: Progress
 ) -> Region | None:
     """The tight region of an expansion at this point, if it has any area."""
-    ground = Ground.near(feasible, (point[0], point[1]))
-    restriction = restriction_at(plane, point, "tight", ground, progress)
+    guide = Guide.near(feasible, (point[0], point[1]))
+    restriction = restriction_at(plane, point, "tight", guide, progress)
     if restriction is None:
         return None
-    *_, region = regions(restriction, ground, uncertainty, progress, PATCH_TOLERANCE)
+    *_, region = regions(restriction, guide, uncertainty, progress, PATCH_TOLERANCE)
     return region if region.area > 0 else None
 
 
@@ -49,6 +54,7 @@ def atlases(
     for _ in range(patch_budget(plane)):
         covered = 1 - gaps.area / goal.area
         if covered >= GOAL or misses >= MOST_MISSES:
+            log.debug("The atlas ends at %.1f%%, after %d misses in a row", 100 * covered, misses)
             return
         gap = max(areas_of(gaps).geoms, key=lambda part: part.area)
         circle = shapely.maximum_inscribed_circle(gap, gap.area / gap.length / 4)
@@ -61,7 +67,7 @@ def atlases(
         before = gaps.area
         if patch is not None:
             gaps = without(gaps, frame.shape_in(patch.shape))
-        gained = before - gaps.area > 1e-4 * goal.area
+        gained = before - gaps.area > LEAST_GAIN * goal.area
         misses = 0 if gained else misses + 1
         if patch is not None and gained:
             atlas = Atlas((*atlas.patches, patch))

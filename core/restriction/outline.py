@@ -1,5 +1,6 @@
 """The region that a restriction proves, as a polygon in the plane."""
 
+import logging
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,53 +8,62 @@ import numpy as np
 from ..arrays import Floats
 from ..certify.outline import outlines
 from ..certify.search import Proofs, certify, estimate_boxes, reach
+from ..formulation.build import Restriction
 from ..progress import Progress
-from .ground import Ground
-from .model import Restriction
+from .guide import Guide
 from .region import Region
 
+log = logging.getLogger(__name__)
+
 FINE = 7e-4  # the relative accuracy of each ray
+ERROR_ACCURACY = 2e-3  # and of the bearable load error
+MOST_ERROR = 1.0  # a load wrong by more than its own size is no error of forecast
+# The search for a first certified point: rounds, samples tried in each, and how the samples close in.
+SEED_ROUNDS, SEED_SAMPLES, SEED_SHRINK = 4, 12, 0.25
+SEED_STEPS = 3  # of the box map, enough to rank the samples
 
 
 def regions(
-    restriction: Restriction, ground: Ground, uncertainty: float, progress: Progress, tolerance: float = FINE
+    restriction: Restriction, guide: Guide, uncertainty: float, progress: Progress, tolerance: float = FINE
 ) -> Iterator[Region]:
     """Ever larger regions, at least one. `uncertainty` is in percent."""
     expansion, system = restriction.expansion, restriction.system
-    seeds = restriction.controls(np.array([expansion.point, expansion.plane.base]), uncertainty)
+    seeds = restriction.controls(np.array([expansion.point, expansion.space.base]), uncertainty)
     known, proved = certify(system, seeds, progress)
     if not proved[0]:
-        known = _deepest(restriction, ground, uncertainty, progress).joined(known)
+        known = _deepest(restriction, guide, uncertainty, progress).joined(known)
     if not len(known):
+        log.debug("Nothing is proved from %s with load errors of %g%%", expansion.point, uncertainty)
         yield _region(restriction, known, known)
         return
     inner = known.take(np.array([0]))
-    for hull in outlines(system, known, (ground.targets - expansion.point).T, tolerance, progress):
+    for hull in outlines(system, known, (guide.targets - expansion.point).T, tolerance, progress):
         yield _region(restriction, inner, hull)
 
 
 def bearable_uncertainty(restriction: Restriction, progress: Progress) -> float | None:
     """The largest load error, in percent and up to 100, proved safe at the expansion point."""
-    origin, _ = certify(restriction.system, np.zeros((3, 1)), progress)
+    here = np.array([restriction.expansion.point])
+    origin, _ = certify(restriction.system, restriction.controls(here, 0), progress)
     if not len(origin):
         return None
-    farthest, _ = reach(restriction.system, origin, np.array([[0], [0], [1.0]]), 2e-3, progress, outer=1.01)
-    return min(100.0, 100 * float(farthest.points[-1, 0]))
+    ray, past = restriction.controls(here, 100 * MOST_ERROR), 1 + 5 * ERROR_ACCURACY
+    farthest, _ = reach(restriction.system, origin, ray, ERROR_ACCURACY, progress, outer=past)
+    return 100 * min(MOST_ERROR, float(farthest.points[-1, 0]))
 
 
-def _deepest(restriction: Restriction, ground: Ground, uncertainty: float, progress: Progress) -> Proofs:
+def _deepest(restriction: Restriction, guide: Guide, uncertainty: float, progress: Progress) -> Proofs:
     """A certified point, if closing in on the least broken of the samples finds one."""
-    samples, system = ground.samples, restriction.system
-    for _ in range(4):
+    samples, system = guide.samples, restriction.system
+    for _ in range(SEED_ROUNDS):
         points = restriction.controls(samples, uncertainty)
-        best = samples[
-            system.excess(estimate_boxes(system, points, 3, progress), points).max(axis=0).argmin()
-        ]
-        few = np.r_[[best], samples[:: max(1, len(samples) // 12)]]
+        boxes = estimate_boxes(system, points, SEED_STEPS, progress)
+        best = samples[system.excess(boxes, points).max(axis=0).argmin()]
+        few = np.r_[[best], samples[:: max(1, len(samples) // SEED_SAMPLES)]]
         proofs, _ = certify(system, restriction.controls(few, uncertainty), progress)
         if len(proofs):
             return proofs.mean()
-        samples = best + 0.25 * (samples - samples.mean(axis=0))
+        samples = best + SEED_SHRINK * (samples - samples.mean(axis=0))
     return proofs
 
 
@@ -61,8 +71,8 @@ def _region(restriction: Restriction, inner: Proofs, hull: Proofs) -> Region:
     expansion, proofs = restriction.expansion, inner.joined(hull)
     points: Floats = proofs.points[:2].T + expansion.point
     # Taking the expansion point off and adding it back can move the base point by a rounding error.
-    base = np.array(expansion.plane.base)
+    base = np.array(expansion.space.base)
     points[(base - expansion.point == proofs.points[:2].T).all(axis=1)] = base
-    voltages = slice(len(expansion.corridors), len(expansion.corridors) + len(expansion.vm))
+    voltages = restriction.rows["voltage"]
     low, high = (expansion.vm + bound[voltages].T for bound in restriction.system.corners(proofs.boxes))
     return Region(restriction.method, points[len(inner) :], points, low, high, restriction.band)

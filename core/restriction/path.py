@@ -11,13 +11,16 @@ from scipy.sparse.csgraph import dijkstra
 from shapely import MultiPolygon, Polygon
 
 from ..arrays import Floats, Ints, Point
+from ..continuation.space import Plane
 from ..geometry import Frame, areas_of
 from ..progress import Progress
-from ..trueset.plane import Plane
 from .atlas import patch_at, patch_budget
 from .region import Region
 
 TURN_COST = 0.05  # of the feasible set's size: a route takes a waypoint only to save more than this
+MOST_PATCHES = 60  # laid for one path
+RIM_POINTS, GUIDE_POINTS = 300, 2000  # around the true set, and along the route through it
+LEAST_ROOM = 1e-6  # of the set's size: a point nearer its edge is on it
 
 
 def find_path(
@@ -35,7 +38,7 @@ def find_path(
     patches = [patch for patch in known if patch.area > 0]
     frame = Frame.fitted(feasible)
     guide = None
-    for laid in range(min(60, 4 * patch_budget(plane))):
+    for laid in range(min(MOST_PATCHES, 4 * patch_budget(plane))):
         if (found := _through(patches, np.array(ends), frame)) is not None:
             return found
         if guide is None and (guide := _guide(feasible, np.array(ends), frame)) is None:
@@ -87,11 +90,11 @@ def _guide(feasible: MultiPolygon, ends: Floats, frame: Frame) -> Floats | None:
     if start != target:
         return None
     # Midpoints of a triangulation's chords follow even a thin neck.
-    rim = shapely.get_coordinates(shapely.segmentize(start, start.length / 300))
+    rim = shapely.get_coordinates(shapely.segmentize(start, start.length / RIM_POINTS))
     sides = Delaunay(rim).simplices[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
     inner = np.unique(rim[sides].mean(axis=1), axis=0)
     room = shapely.distance(shapely.points(inner), start.boundary)
-    keep = shapely.contains_xy(start, inner) & (room > 1e-6)
+    keep = shapely.contains_xy(start, inner) & (room > LEAST_ROOM)
     points, room = np.r_[place, inner[keep]], np.r_[1.0, 1.0, room[keep]]
     first, second = (
         Delaunay(points, qhull_options="QJ").simplices[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2).T
@@ -105,7 +108,7 @@ def _guide(feasible: MultiPolygon, ends: Floats, frame: Frame) -> Floats | None:
     if route is None:
         return None
     line = shapely.LineString(points[route])
-    between = shapely.line_interpolate_point(line, np.linspace(0, 1, 2000)[1:-1], normalized=True)
+    between = shapely.line_interpolate_point(line, np.linspace(0, 1, GUIDE_POINTS)[1:-1], normalized=True)
     return np.r_[ends[:1], frame.points_out(shapely.get_coordinates(between)), ends[1:]]
 
 

@@ -8,7 +8,7 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from ..arrays import Floats, Point
-from ..geometry import areas_of, half_planes
+from ..geometry import areas_of, as_complex, cross, half_planes
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +53,11 @@ class Region:
         same = np.flatnonzero((self.points == point).all(axis=1))
         if same.size:
             return [int(same[0])], np.ones(1)
-        first, offset = self.points[1:] - self.points[0], np.subtract(point, self.points[0])
-        second = np.roll(first, -1, axis=0)
+        # The polygon is a fan of wedges around the inner point.
+        first, offset = as_complex(self.points[1:] - self.points[0]), as_complex(point - self.points[0])
+        second = np.roll(first, -1)
         with np.errstate(divide="ignore", invalid="ignore"):  # the inner point may lie on an edge
-            a, b = (
-                _cross(offset, second) / _cross(first, second),
-                _cross(first, offset) / _cross(first, second),
-            )
+            a, b = cross(offset, second) / cross(first, second), cross(first, offset) / cross(first, second)
             weights = np.c_[1 - a - b, a, b]
         wedge = int(np.argmax(np.where(np.isfinite(weights).all(axis=1), weights.min(axis=1), -np.inf)))
         return [0, 1 + wedge, 1 + (wedge + 1) % len(first)], weights[wedge]
@@ -78,7 +76,3 @@ class Atlas:
     @property
     def area(self) -> float:
         return float(self.shape.area)
-
-
-def _cross(a: Floats, b: Floats) -> Floats:
-    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

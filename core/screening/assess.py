@@ -12,15 +12,15 @@ from shapely import MultiPolygon, Polygon
 from shapely.affinity import translate
 
 from ..arrays import Floats
+from ..continuation.space import Plane
 from ..errors import GridleewayError
 from ..geometry import View, areas_of
 from ..network.outage import SplitError
 from ..progress import Cancelled, Progress, silent
 from ..restriction.centre import best_restriction
-from ..restriction.ground import Ground
+from ..restriction.guide import Guide
 from ..restriction.outline import regions
 from ..section.planes import CollapseError, plane_of
-from ..trueset.plane import Plane
 from ..trueset.trace import trace_view
 from .edges import edges_of, nearest_edges
 from .model import Edge, Intact, Outcome
@@ -87,9 +87,9 @@ def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
     if intact.certified.is_empty:
         return outcome
 
-    ground = Ground.near(drop.worth_proving(feasible), plane.base)
-    restriction = best_restriction(plane, request.method, ground, progress)
-    region = deque(regions(restriction, ground, request.uncertainty, progress, TOLERANCE), maxlen=1)[0]
+    guide = Guide.near(drop.worth_proving(feasible), plane.base)
+    restriction = best_restriction(plane, request.method, guide, progress)
+    region = deque(regions(restriction, guide, request.uncertainty, progress, TOLERANCE), maxlen=1)[0]
     certified = convex_overlap(drop.before(region.shape), intact.certified)
     if base == "feasible" and region.contains(plane.base):
         base = "certified"

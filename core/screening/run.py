@@ -10,8 +10,8 @@ from queue import Empty, SimpleQueue
 import psutil
 
 from ..errors import GridleewayError
+from ..formulation.build import memory_needed
 from ..progress import Progress, silent
-from ..restriction.model import memory_needed
 from ..section.planes import plane_of
 from .assess import assess, failure
 from .executors import SCHEDULER_LOST, Pool, cluster_pool, cores, local_pool

@@ -1,5 +1,6 @@
 """Computing a cross-section, coarse first, from a request."""
 
+import logging
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
@@ -10,12 +11,12 @@ from cachetools import LRUCache
 
 from ..basepoint.find import find_base_point
 from ..basepoint.model import BasePoint
+from ..formulation.build import Restriction, memory_needed
 from ..geometry import View
 from ..progress import Progress, part_of, silent
 from ..restriction.atlas import atlases
 from ..restriction.centre import best_restriction
-from ..restriction.ground import Ground
-from ..restriction.model import Restriction, memory_needed
+from ..restriction.guide import Guide
 from ..restriction.outline import regions
 from ..restriction.region import Region
 from ..trueset.model import TrueSet
@@ -25,6 +26,8 @@ from .footprint import footprint
 from .planes import plane_of
 from .request import METHODS, Request
 from .result import Section
+
+log = logging.getLogger(__name__)
 
 CACHE_BYTES = 400 * 2**20
 CACHE_ENTRIES = 200
@@ -72,6 +75,7 @@ class Engine:
         key = _plane_key(request)
         if key not in self._cache:
             base_point = self.base_point(request, progress)
+            log.debug("Base point: %s", base_point.summary)
             plane = plane_of(base_point, request.axes, request.outages, progress)
             section = Section(request, base_point, plane, sketch(plane, part_of(progress, 0, 0.15, 4)))
             section = replace(section, notes=remarks.memory_notes(memory_needed(plane), _available()))
@@ -104,14 +108,15 @@ class Engine:
         if key in self._cache:
             yield cast(Region, self._cache[key])
             return
-        ground = Ground.near(section.feasible, section.base)
+        guide = Guide.near(section.feasible, section.base)
         # The model does not depend on the uncertainty, so regions nest as it grows.
         restriction: Restriction = self._kept(
             ("model", _plane_key(request), method),
-            lambda: best_restriction(section.plane, method, ground, progress),
+            lambda: best_restriction(section.plane, method, guide, progress),
         )
-        for region in regions(restriction, ground, request.uncertainty, progress):
+        for region in regions(restriction, guide, request.uncertainty, progress):
             yield region
+        log.debug("The %s region has an area of %.5g", method, region.area)
         self._kept(key, lambda: region)
 
     def _kept(self, key: Hashable, compute: Callable[[], _Kept]) -> _Kept:

@@ -10,7 +10,7 @@ OBJECT_BYTES = 200
 
 
 def footprint(result: object, seen: set[int] | None = None) -> int:
-    """Counts arrays and shapes through dataclasses and tuples. Parts shared between results count in each."""
+    """Counts arrays and shapes through containers. Parts shared between results count in each."""
     seen = set() if seen is None else seen
     if id(result) in seen:
         return 0
@@ -23,6 +23,8 @@ def footprint(result: object, seen: set[int] | None = None) -> int:
         return OBJECT_BYTES + 24 * int(shapely.get_num_coordinates(result))
     if is_dataclass(result):
         return OBJECT_BYTES + sum(footprint(getattr(result, field.name), seen) for field in fields(result))
+    if isinstance(result, dict):
+        return OBJECT_BYTES + sum(footprint(part, seen) for part in result.values())
     if isinstance(result, tuple):
         return OBJECT_BYTES + sum(footprint(part, seen) for part in result)
     return 0

@@ -9,7 +9,7 @@ from ..arrays import Floats, Point
 from ..network.limits import Limit
 from ..progress import Progress, silent
 from ..restriction.centre import restriction_at
-from ..restriction.ground import Ground
+from ..restriction.guide import Guide
 from ..restriction.outline import bearable_uncertainty
 from .result import Section
 
@@ -46,8 +46,8 @@ def bearable_error(section: Section, point: Point, progress: Progress = silent) 
     """
     if section.restriction is None:  # there is no feasible point, or no memory for a proof
         return None
-    ground = Ground.near(section.feasible, point)
-    restriction = restriction_at(section.plane, np.array(point), "tight", ground, progress)
+    guide = Guide.near(section.feasible, point)
+    restriction = restriction_at(section.plane, np.array(point), "tight", guide, progress)
     own = None if restriction is None else bearable_uncertainty(restriction, progress)
     if own is not None and any(region.contains(point) for region in section.regions):
         return max(own, section.request.uncertainty)

@@ -7,19 +7,20 @@ import numpy as np
 from scipy.sparse.linalg import splu
 
 from ..basepoint.model import BasePoint
+from ..continuation.march import solve_at
+from ..continuation.removal import solve_after_loss
+from ..continuation.solver import SINGULAR, Solver
+from ..continuation.space import Plane
 from ..errors import GridleewayError
 from ..network.limits import limit_table
 from ..network.outage import named, network_without
 from ..network.powerflow import PowerFlow, equation_rows, jacobian
-from ..network.removal import solve_after_loss
 from ..progress import Progress, silent
-from ..trueset.continuation import solve_at
-from ..trueset.plane import Plane
-from ..trueset.solver import SINGULAR, Solver
 from .axes import Axis, directions_of
 
 STEEPEST = 1e3  # radians or p.u. for a doubling of all injections: within about 1e-7 of the nose
-COMPASS = np.exp(2j * np.pi * np.arange(16) / 16).view(float).reshape(-1, 2)
+LEAST_REACH = 0.01  # p.u.: how far around an anchor to look for a better one
+COMPASS = np.exp(2j * np.pi * np.arange(16) / 16).view(float).reshape(-1, 2)  # unit vectors all round
 
 
 class CollapseError(GridleewayError):
@@ -42,19 +43,20 @@ def plane_of(
             raise GridleewayError(SINGULAR)
         return Plane(intact, table, directions, base, base)
 
-    if (found := solve_after_loss(intact, network, directions, progress)) is None:
+    plane = Plane(replace(intact, network=network), table, directions, base, base)
+    if (found := solve_after_loss(plane, progress)) is None:
         raise CollapseError(
             f"Without {named(outages)}, no power flow solution was found at the base point "
             "or anywhere else on these axes."
         )
     flow, (x, y) = found[0], (base + found[1]).tolist()
-    plane = Plane(flow, table, directions, base, (x, y))
+    plane = replace(plane, flow=flow, anchor=(x, y))
     return plane if plane.anchor == base and _is_regular(flow) else _away_from_nose(plane, progress)
 
 
 def _away_from_nose(plane: Plane, progress: Progress) -> Plane:
     """Anchored where rays set out well: at the base point if that can be reached, else amid solved points."""
-    reach = max(float(np.hypot(*np.subtract(plane.anchor, plane.base))), 0.01 * plane.network.base_mva)
+    reach = max(float(np.hypot(*np.subtract(plane.anchor, plane.base))), LEAST_REACH * plane.network.base_mva)
     for _ in range(2):
         solver = Solver(plane)
         ends, _ = solve_at(solver, plane.anchor + reach * COMPASS, progress)

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..arrays import Floats, Point
 from ..case import columns as col
+from ..continuation.march import solve_at
+from ..continuation.solver import Solver
+from ..continuation.space import Plane
 from ..errors import GridleewayError
 from ..network.limits import TOLERANCE, Limits, Reading, limit_table
-from ..trueset.continuation import solve_at
-from ..trueset.plane import Plane
-from ..trueset.solver import Solver
 from .result import Section
 
 BINDING = 0.01  # a limit binds when less than this share of its range is left

@@ -1,22 +1,24 @@
 """Other views of a cross-section: the P–V curve along a line, and the map of margins."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
 from scipy.interpolate import griddata
 
 from ..arrays import Floats, Ints, Point
+from ..continuation.march import march
+from ..continuation.solver import Solver
 from ..errors import GridleewayError
 from ..geometry import View
 from ..network.limits import TOLERANCE, Limit
 from ..progress import Progress, silent
-from ..trueset.continuation import march
 from ..trueset.model import TrueSet
-from ..trueset.solver import Solver
 from .result import Section
 
 STAGE = "Following the P–V curve"
+FAR = 1e6  # p.u.: past any nose
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +51,11 @@ def pv_curve(
         raise GridleewayError("Move the marker off the base point to give the P–V curve a direction.")
     heading = (marker - start) / length
     end = solver.at_anchor(1)
-    march(solver, end, (start + 1e6 * plane.network.base_mva * heading)[None], progress, STAGE)
+    march(solver, end, (start + FAR * plane.network.base_mva * heading)[None], partial(progress, STAGE, 0.0))
     distance = np.hypot(*(end.points[0] - start)) * np.sin(np.linspace(0, np.pi / 2, steps + 1))
     line, here = solver.at_anchor(steps + 1), solver.at_anchor(1)
     for step in range(1, steps):
-        march(solver, here, (start + distance[step] * heading)[None], progress, STAGE, step / steps)
+        march(solver, here, (start + distance[step] * heading)[None], partial(progress, STAGE, step / steps))
         line.put(np.array([step]), here)
     line.put(np.array([steps]), end)
 

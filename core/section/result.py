@@ -9,11 +9,11 @@ from shapely import MultiPolygon
 from ..arrays import Point
 from ..basepoint.model import BasePoint
 from ..case import columns as col
+from ..continuation.space import Plane
 from ..geometry import View
 from ..network.limits import Limit
 from ..restriction.region import Atlas, Region
 from ..trueset.model import Curve, TrueSet
-from ..trueset.plane import Plane
 from .request import Request
 
 

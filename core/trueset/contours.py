@@ -15,20 +15,26 @@ import shapely
 from shapely import MultiPolygon
 
 from ..arrays import Bools, Complexes, Floats, Ints
-from ..geometry import View, areas_of, without
+from ..geometry import View, areas_of, as_complex, cross, dot, without
 from ..network.limits import TOLERANCE, Limit
 from .fan import HIGHEST_VOLTAGE, Fan, Sweep
 from .model import Curve, TrueSet
 
 STAGE = "Drawing limit curves"
 SPECK = 1e-6  # a piece or hole below this share of the feasible area is rounding noise
+OVERSHOOT = 0.02  # of a quantity's swing: how far a peak between nodes may pass them
+IDLE = 1e-3  # of a limit's range: a quantity that swings less does not follow the axes
+TOUCHING = 1e-7  # of the view: a curve this near the feasible set bounds it
+SAME_POINT = 1e-9  # of the view
+RUNAWAY = 0.8 * HIGHEST_VOLTAGE  # a feasible point above this voltage shows that the set has no end
+OVERHANG = 0.01  # of a ray: how far broken sides reach past the mesh's ends
 
 
 class Contours:
     def __init__(self, sweep: Sweep, fan: Fan, subdivisions: int) -> None:
         """Along each ray interpolation puts `subdivisions` cells between two solved nodes."""
         self._sweep, self.fan = sweep, fan
-        self._table = table = sweep.solver.plane.table
+        self._table = table = sweep.solver.space.table
         self._view = sweep.view or View.around(fan.points[:, -1])
         self._rays = np.arange(len(fan.angles) + sweep.closed) % len(fan.angles)
         self._spline = _spline(sweep.nodes, subdivisions)
@@ -36,7 +42,7 @@ class Contours:
         upper = table.upper + TOLERANCE - sweep.origin_values
         lower = table.lower - TOLERANCE - sweep.origin_values
         lowest, highest = fan.extremes
-        overshoot = 0.02 * (highest - lowest)  # a peak may lie between nodes
+        overshoot = OVERSHOOT * (highest - lowest)
         self._sides = [
             *(_Side(row, True, upper[row]) for row in np.flatnonzero(highest + overshoot > upper).tolist()),
             *(_Side(row, False, lower[row]) for row in np.flatnonzero(lowest - overshoot < lower).tolist()),
@@ -46,7 +52,7 @@ class Contours:
             zip(rows, np.array([ray[:, rows] for ray in fan.changes]).transpose(2, 0, 1), strict=True)
         )
         # A limit that is met and that the axes do not move, such as a set-point's, tells nothing.
-        idle = (highest - lowest < 1e-3 * table.span) & (highest <= upper) & (lowest >= lower)
+        idle = (highest - lowest < IDLE * table.span) & (highest <= upper) & (lowest >= lower)
         self._bounds = (
             np.where(idle, np.inf, upper).astype(np.float32),
             np.where(idle, -np.inf, lower).astype(np.float32),
@@ -55,7 +61,7 @@ class Contours:
     def true_set(self) -> TrueSet:
         solvable, cutting = self._solvable(), self._cutting()
         feasible = self._cut(solvable, cutting)
-        near = feasible.buffer(1e-7 * self._view.extent.max(), join_style="bevel")
+        near = feasible.buffer(TOUCHING * self._view.extent.max(), join_style="bevel")
         curves = [self._with_edge(curve, near) for curve in self._nose_curves()]
         for side, lines in self._lines():
             pieces = [Curve(self._table.limit(side.row, side.upper), line) for line in lines]
@@ -65,7 +71,7 @@ class Contours:
     @property
     def open_ended(self) -> bool:
         """Whether the feasible set runs on to voltages that no grid would see, as it may without limits."""
-        return bool((self.fan.peaks[self.margins() >= 0] > 0.8 * HIGHEST_VOLTAGE).any())
+        return bool((self.fan.peaks[self.margins() >= 0] > RUNAWAY).any())
 
     def feasible(self) -> MultiPolygon:
         return self._cut(self._solvable(), self._cutting())
@@ -79,17 +85,19 @@ class Contours:
     def rough_gaps(self, sag: float) -> Bools:
         """The gaps between rays across which interpolation may move some curve by `sag` of the view."""
         count, last = len(self.fan.angles), self._points.shape[1] - 1
-        place = self._points / self._view.extent @ [1, 1j]
+        place = as_complex(self._points / self._view.extent)
         rough = np.zeros(count, bool)
 
         def gradient(excess: Floats, ray: Ints, node: Ints) -> Complexes:
+            """The vector whose dot products with a step across and a step along a ray are their rises."""
             turns = [
                 (ray + k) % count if self._sweep.closed else np.clip(ray + k, 0, count - 1) for k in (-1, 1)
             ]
             inner, outer = np.maximum(node - 1, 0), np.minimum(node + 1, last)
-            across, rise = (z[turns[1], node] - z[turns[0], node] for z in (place, excess))
-            along, climb = (z[ray, outer] - z[ray, inner] for z in (place, excess))
-            return 1j * (rise * along - climb * across) / (across * along.conj()).imag
+            left, right = (turns[1], node), (turns[0], node)
+            across, rise = place[left] - place[right], excess[left] - excess[right]
+            along, climb = place[ray, outer] - place[ray, inner], excess[ray, outer] - excess[ray, inner]
+            return 1j * (rise * along - climb * across) / cross(along, across)
 
         for done, side in enumerate(self._sides):
             self._sweep.progress(STAGE, done / len(self._sides))
@@ -101,7 +109,8 @@ class Contours:
             following, node = (ray + 1) % count, node + 1
             with np.errstate(all="ignore"):  # a ray that misses the view has no length
                 here, there = gradient(excess, ray, node), gradient(excess, following, node)
-                bulge = ((there - here) * (place[following, node] - place[ray, node]).conj()).real / 8
+                # A parabola leaves its chord by an eighth of its change of slope times its length.
+                bulge = dot(there - here, place[following, node] - place[ray, node]) / 8
                 rough[ray[np.abs(bulge) > sag * np.abs(here + there) / 2]] = True
         return rough
 
@@ -146,7 +155,8 @@ class Contours:
         halves = [np.arange(count // 2 + 2), np.arange(count // 2, count + 2) % count]
         # Broken sides overhang the mesh's ends, or cutting along an edge would leave hairs of rounding error.
         points = np.pad(self._points, ((0, 0), (1, 1), (0, 0)), "edge")
-        points[:, [0, -1]] = self._sweep.anchor + (points[:, [0, -1]] - self._sweep.anchor) * [[0.99], [1.01]]
+        ends = points[:, [0, -1]] - self._sweep.anchor
+        points[:, [0, -1]] = self._sweep.anchor + ends * [[1 - OVERHANG], [1 + OVERHANG]]
         left = solvable
         for done, side in enumerate(cutting):
             self._sweep.progress(STAGE, done / len(cutting))
@@ -168,7 +178,7 @@ class Contours:
 
     def _joined(self, lines: list[Floats]) -> list[Floats]:
         """Lines that the fan's first ray cut in two, made whole."""
-        lines, gap = list(lines), 1e-9 * self._view.extent
+        lines, gap = list(lines), SAME_POINT * self._view.extent
         whole = []
         while lines:
             line = lines.pop()

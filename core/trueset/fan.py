@@ -6,19 +6,24 @@ solvability boundary, and interpolates well between few nodes.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..geometry import View
+from ..continuation.march import STAGE, march
+from ..continuation.solver import Solver
+from ..geometry import View, as_complex
 from ..progress import Progress
-from .continuation import march
-from .solver import Solver
 
-STAGE = "Solving power flows"
 # The solvable set has no end toward reactive injection, so a survey gives a ray up at either of these.
 FARTHEST = 1e3  # radians of linear response
 HIGHEST_VOLTAGE = 2.0
+REFINEMENTS = 8  # each halves the gaps in which the solvability boundary is still rough
+BEARINGS = 2048  # at which the view's outline is measured, to spread the rays
+LEAST_LENGTH = 0.25  # of the view, added to each ray's length, so that a near side gets rays too
+LEAST_RESPONSE = 1e-12  # of the strongest: an axis that moves nothing still gets a scale
+TINY = 1e-300  # stands in for a divisor of zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +57,7 @@ class Sweep:
         self, solver: Solver, view: View | None, nodes: int, nose: float, progress: Progress
     ) -> None:
         self.solver, self.view, self.nodes, self.nose, self.progress = solver, view, nodes, nose, progress
-        self.anchor = np.array(solver.plane.anchor)
+        self.anchor = np.array(solver.space.anchor)
         self.closed = view is None or bool(((view.low < self.anchor) & (self.anchor < view.high)).all())
         self.origin_values = solver.values(solver.at_anchor(1))[0]
         # Rays are evenly spread in these coordinates.
@@ -61,7 +66,7 @@ class Sweep:
     def fan(self, rays: int, sag: float | None = None) -> Fan:
         """About this many rays, and more where the boundary strays by `sag` of the view from its chords."""
         fan = self.trace(self._angles(rays))
-        for _ in range(8 if sag else 0):
+        for _ in range(REFINEMENTS if sag else 0):
             assert sag is not None
             rough = self._rough(fan, sag)
             if not rough.any():
@@ -80,9 +85,8 @@ class Sweep:
         enter, leave = self._crossings(headings)
         ends = solver.at_anchor(count)
         ceiling = np.inf if self.view else HIGHEST_VOLTAGE
-        arrived = march(
-            solver, ends, self.anchor + leave[:, None] * headings, self.progress, STAGE, 0, ceiling, self.nose
-        )
+        report, far = partial(self.progress, STAGE, 0.0), self.anchor + leave[:, None] * headings
+        arrived = march(solver, ends, far, report, ceiling=ceiling, nose=self.nose)
         nosed = ~arrived & (ends.peaks < ceiling)
         reach = np.hypot(*(ends.points - self.anchor).T) / np.hypot(*headings.T)
         enter = np.minimum(enter, reach)
@@ -94,7 +98,7 @@ class Sweep:
         for node in range(self.nodes):
             distance = enter + (reach - enter) * np.sin(np.pi / 2 * node / self.nodes)
             targets = self.anchor + distance[:, None] * headings
-            march(solver, here, targets, self.progress, STAGE, node / self.nodes)
+            march(solver, here, targets, partial(self.progress, STAGE, node / self.nodes))
             points[:, node], changes[:, node] = here.points, solver.values(here) - self.origin_values
             peaks[:, node] = here.peaks
         points[:, -1], changes[:, -1] = ends.points, solver.values(ends) - self.origin_values
@@ -109,15 +113,16 @@ class Sweep:
         corners = (np.array([[left, bottom], [right, bottom], [right, top], [left, top]]) - self.anchor) / (
             self.view.extent
         )
-        middle = corners.mean(axis=0) @ [1, 1j]
+        # A ray goes through each corner. Bearings count from the view's middle, so none wraps inside it.
+        middle = np.angle(as_complex(corners.mean(axis=0)))
         corners = corners[np.hypot(*corners.T) > 0]
-        stops = np.sort(np.angle(corners @ [1, 1j] * np.exp(-1j * np.angle(middle)))) + np.angle(middle)
+        stops = np.sort(np.angle(as_complex(corners) * np.exp(-1j * middle))) + middle
         if self.closed:
             stops = np.r_[stops, stops[0] + 2 * np.pi]
         # Long rays spread apart, so they are set closer: evenly in the area that they sweep.
-        fine = np.linspace(stops[0], stops[-1], 2048)
+        fine = np.linspace(stops[0], stops[-1], BEARINGS)
         length = self._crossings(np.c_[np.cos(fine), np.sin(fine)] @ self._frame)[1]
-        swept = np.cumsum(length + 0.25)
+        swept = np.cumsum(length + LEAST_LENGTH)
         marks = np.interp(stops, fine, swept)
         counts = np.ceil(rays * np.diff(marks) / (marks[-1] - marks[0])).astype(int)
         steps = [np.linspace(marks[i], marks[i + 1], count, endpoint=False) for i, count in enumerate(counts)]
@@ -128,7 +133,7 @@ class Sweep:
         """Where each ray enters the view and leaves it, in multiples of its heading."""
         if self.view is None:
             return np.zeros(len(headings)), np.full(len(headings), FARTHEST)
-        safe = np.where(headings == 0, 1e-300, headings)
+        safe = np.where(headings == 0, TINY, headings)
         with np.errstate(over="ignore"):
             sides = np.stack([self.view.low - self.anchor, self.view.high - self.anchor])[:, None] / safe
         leave = np.maximum(sides.max(axis=0).min(axis=1), 0)
@@ -149,7 +154,7 @@ class Sweep:
 def chord_distance(before: Floats, points: Floats, after: Floats) -> Floats:
     """How far each point lies from the segment between its neighbours."""
     chord, offset = after - before, points - before
-    along = np.clip((offset * chord).sum(axis=1) / np.maximum((chord**2).sum(axis=1), 1e-300), 0, 1)
+    along = np.clip((offset * chord).sum(axis=1) / np.maximum((chord**2).sum(axis=1), TINY), 0, 1)
     return np.hypot(*(offset - along[:, None] * chord).T)
 
 
@@ -157,4 +162,4 @@ def _even_response(solver: Solver) -> Floats:
     """Coordinates in which the state responds alike in every direction, so the solvable set is roundish."""
     response = solver.at_anchor(1).tangents[0].view(float)
     gains, axes = np.linalg.eigh(response @ response.T)
-    return axes / np.sqrt(np.maximum(gains, 1e-12 * gains[-1])) @ axes.T
+    return axes / np.sqrt(np.maximum(gains, LEAST_RESPONSE * gains[-1])) @ axes.T

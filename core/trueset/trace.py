@@ -1,36 +1,47 @@
 """Finding the feasible set, framing it, and tracing it coarsely and then finely."""
 
+import logging
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ..arrays import Floats
+from ..continuation.march import NOSE
+from ..continuation.solver import MISMATCH, Solver
+from ..continuation.space import Plane
 from ..geometry import View
 from ..progress import Progress
-from .continuation import NOSE
 from .contours import Contours
 from .fan import Sweep
 from .model import EDGE, TrueSet
-from .plane import Plane
-from .solver import Solver
+
+log = logging.getLogger(__name__)
 
 PADDING = 0.12  # room around the feasible set, as a share of its size
 SMALLEST_VIEW = 1e-3  # p.u.
+NARROWEST_VIEW = 0.01  # of its longer side
+REFRAMINGS = 12  # a set with no end would be chased for ever
+WIDENING = 0.6  # of the view, added at each side where the feasible set runs out
+WELL_FILLED = 0.55  # a view is kept if framing the set afresh would leave more than this of each side
+# The mismatch moves a curve by about its own size, so it need only be small beside the view.
+MISMATCH_SHARE, LOOSEST_MISMATCH = 1e-6, 1e-6
+CURVE_REFINEMENTS = 3  # each halves the gaps between rays in which some limit curve is still rough
+CURVE_SAG = 1.5  # times the boundary's: the estimate for limit curves errs on the large side
 
 
 class Detail(NamedTuple):
     rays: int
-    nodes: int
-    subdivisions: int
+    nodes: int  # solved along each ray
+    subdivisions: int  # cells interpolated between two nodes
     nose: float  # how near a ray comes to its nose, as a share of its length
     sag: float | None = None  # rays are added where a curve may stray by this share of the view
 
 
-GLANCE = Detail(12, 5, 3, 2e-2)
-SURVEY = Detail(36, 10, 4, NOSE)  # a piece may be a sliver along the nose
-COARSE = Detail(28, 6, 4, 4e-3)
-FINE = Detail(72, 14, 6, NOSE, 5e-4)
+GLANCE = Detail(rays=12, nodes=5, subdivisions=3, nose=2e-2)  # only to frame the first view
+SURVEY = Detail(rays=36, nodes=10, subdivisions=4, nose=NOSE)  # a piece may be a sliver along the nose
+COARSE = Detail(rays=28, nodes=6, subdivisions=4, nose=4e-3)  # the first picture
+FINE = Detail(rays=72, nodes=14, subdivisions=6, nose=NOSE, sag=5e-4)  # curves within 0.25% of the view
 
 
 def sketch(plane: Plane, progress: Progress) -> TrueSet:
@@ -45,7 +56,9 @@ def sharpen(plane: Plane, rough: TrueSet, progress: Progress) -> TrueSet:
         return trace_view(plane, view, progress)
     if not rough.solvable.within(shapely.box(*view.padded(-EDGE))):
         found = shapely.get_coordinates(_contours(plane, None, SURVEY, progress).feasible())
-        if not ((view.low <= found) & (found <= view.high)).all() or (found.size and rough.feasible.is_empty):
+        in_view = ((view.low <= found) & (found <= view.high)).all()
+        if not in_view or (found.size and rough.feasible.is_empty):
+            log.debug("The survey found feasible points that the sketch missed")
             view = _frame(plane, np.r_[found, shapely.get_coordinates(rough.feasible)])
             rough = _framed(plane, view, SURVEY, progress)
     if not rough.feasible.is_empty:
@@ -59,22 +72,22 @@ def trace_view(plane: Plane, view: View, progress: Progress) -> TrueSet:
 
 
 def _contours(plane: Plane, view: View | None, detail: Detail, progress: Progress) -> Contours:
-    # The mismatch moves a curve by about its own size, so it need only be small beside the view.
     size = view.extent.min() / plane.network.base_mva if view else 1.0
-    solver = Solver(plane, float(np.clip(1e-6 * size, 1e-9, 1e-6)))
+    solver = Solver(plane, float(np.clip(MISMATCH_SHARE * size, MISMATCH, LOOSEST_MISMATCH)))
     sweep = Sweep(solver, view, detail.nodes, detail.nose, progress)
     fan = sweep.fan(detail.rays, detail.sag)
-    for _ in range(3):
-        rough = Contours(sweep, fan, detail.subdivisions).rough_gaps(1.5 * detail.sag) if detail.sag else None
-        if rough is None or not rough.any():
+    contours = Contours(sweep, fan, detail.subdivisions)
+    for _ in range(CURVE_REFINEMENTS):
+        if detail.sag is None or not (rough := contours.rough_gaps(CURVE_SAG * detail.sag)).any():
             break
-        fan = sweep.split(fan, rough)
-    return Contours(sweep, fan, detail.subdivisions)
+        contours = Contours(sweep, sweep.split(contours.fan, rough), detail.subdivisions)
+    log.debug("Traced %d rays over %s", len(contours.fan.angles), view or "the whole solvable set")
+    return contours
 
 
 def _framed(plane: Plane, view: View, detail: Detail, progress: Progress) -> TrueSet:
     """Trace, and again in a better view if the feasible set runs out of this one or is lost in it."""
-    for _ in range(12):
+    for _ in range(REFRAMINGS):
         contours = _contours(plane, view, detail, progress)
         true_set = contours.true_set()
         if true_set.feasible.is_empty or contours.open_ended:
@@ -82,10 +95,11 @@ def _framed(plane: Plane, view: View, detail: Detail, progress: Progress) -> Tru
         reach, inside = View(*true_set.feasible.bounds), view.padded(-EDGE)
         below, above = reach.low < inside.low, reach.high > inside.high
         if below.any() or above.any():
-            view = View(*(view.low - 0.6 * below * view.extent), *(view.high + 0.6 * above * view.extent))
+            more = WIDENING * view.extent
+            view = View(*(view.low - below * more), *(view.high + above * more))
             continue
         view = _frame(plane, shapely.get_coordinates(true_set.feasible))
-        if (view.extent > 0.55 * true_set.view.extent).all():
+        if (view.extent > WELL_FILLED * true_set.view.extent).all():
             break
     return true_set
 
@@ -102,7 +116,7 @@ def _landmarks(plane: Plane, detail: Detail, progress: Progress) -> Floats:
 
 def _frame(plane: Plane, points: Floats) -> View:
     tight = View.around(np.r_[points, [plane.base]])
-    least = max(SMALLEST_VIEW * plane.network.base_mva, 0.01 * tight.extent.max())
+    least = max(SMALLEST_VIEW * plane.network.base_mva, NARROWEST_VIEW * tight.extent.max())
     half = np.maximum(tight.extent * (1 + 2 * PADDING), least) / 2
     middle = (tight.low + tight.high) / 2
     return View(*(middle - half).tolist(), *(middle + half).tolist())

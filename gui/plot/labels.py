@@ -9,9 +9,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from ...core.arrays import Point
+from ...core.continuation.space import Plane
 from ...core.geometry import View
 from ...core.progress import Progress
-from ...core.trueset.plane import Plane
 from ...drawing.items import Spot
 from ...drawing.picture import Picture
 from ...drawing.placement import Label, place_labels

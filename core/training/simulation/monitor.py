@@ -10,11 +10,11 @@ from random import Random
 import numpy as np
 
 from ...arrays import Floats, Point
+from ...continuation.march import solve_at
+from ...continuation.solver import Solver
+from ...continuation.space import Plane
 from ...network.limits import TOLERANCE, Limit, Reading
 from ...progress import Progress, silent
-from ...trueset.continuation import solve_at
-from ...trueset.plane import Plane
-from ...trueset.solver import Solver
 from .area import FeasibleArea, as_point
 
 METERS = 6

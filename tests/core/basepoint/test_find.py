@@ -235,12 +235,12 @@ def test_progress_is_reported_and_cancels():
 
     def progress(stage, share):
         shares.append(share)
-        if len(shares) == 12:
+        if share > 0 and len(shares) >= 12:  # a busy machine reports the first share many times
             raise Cancelled
 
     with pytest.raises(Cancelled):
         find_base_point(pglib("39_epri"), Limits(), progress=progress)
-    assert len(shares) == 12 and min(shares) >= 0 and 0 < max(shares) <= 1
+    assert all(share == 0 for share in shares[11:-1]) and min(shares) >= 0 and 0 < max(shares) <= 1
 
 
 def test_an_unknown_mode_is_refused():

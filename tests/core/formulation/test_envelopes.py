@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridleeway.core.basepoint.find import find_base_point
+from gridleeway.core.formulation.expansion import Expansion
+from gridleeway.core.formulation.layout import Layout
+from gridleeway.core.formulation.paper import PaperEnvelope
+from gridleeway.core.formulation.tight import HIGHEST_RISE, TightEnvelope, folding
 from gridleeway.core.network.limits import Limits
-from gridleeway.core.restriction.expansion import Expansion
-from gridleeway.core.restriction.paper import PaperEnvelope
-from gridleeway.core.restriction.tangents import Tangents, squares
-from gridleeway.core.restriction.tight import HIGHEST_RISE, TightEnvelope, folding
 from gridleeway.core.section.planes import plane_of
 from gridleeway.core.section.suggest import default_axes
 from support.grids import random_case
@@ -25,6 +25,11 @@ def expansion(request):
     case = random_case(request.param)
     plane = plane_of(find_base_point(case, Limits()), default_axes(case))
     return Expansion.at(plane, (plane.base[0] - 5, plane.base[1] + 9))
+
+
+def box_rows(expansion):
+    lines = expansion.corridors
+    return Layout({"angle": len(lines), "voltage": len(lines.free), "drop": len(lines.both_free)})
 
 
 def functions(expansion, delta, dv):
@@ -56,7 +61,7 @@ def random_box(expansion, rng, scale, least, most):
 def test_the_papers_envelopes_enclose_the_functions_and_their_residuals(expansion, seed, scale):
     rng, count = np.random.default_rng(seed), len(expansion.corridors)
     least, most = (sign * rng.choice([0, 0.005, 0.5, np.pi], count) for sign in (-1, 1))
-    envelope = PaperEnvelope(expansion, least, most)
+    envelope = PaperEnvelope(expansion, box_rows(expansion), least, most)
     low, high, delta, dv = random_box(expansion, rng, scale, least, most)
     bounds = envelope.function_bounds(low, high), envelope(low, high)
     for values, (below, above) in zip(functions(expansion, delta, dv), bounds, strict=True):
@@ -67,36 +72,35 @@ def test_the_papers_envelopes_enclose_the_functions_and_their_residuals(expansio
 @given(seed=st.integers(0, 10**6), scale=SCALES)
 def test_the_tight_envelope_encloses_the_residuals_for_any_weights(expansion, seed, scale):
     rng, lines = np.random.default_rng(seed), expansion.corridors
-    envelope = TightEnvelope(expansion, np.exp(rng.uniform(-2, 3, (len(lines), 1))))
+    envelope = TightEnvelope(expansion, box_rows(expansion), np.exp(rng.uniform(-2, 3, (len(lines), 1))))
     low, high, delta, dv = random_box(expansion, rng, scale, *np.outer([-np.pi, np.pi], np.ones(len(lines))))
     e = (dv[lines.f] - dv[lines.t])[lines.both_free]
     below, above = envelope(
         np.r_[low, e.min(axis=1, keepdims=True)], np.r_[high, e.max(axis=1, keepdims=True)]
     )
-    residuals = np.linalg.solve(folding(expansion.network).toarray(), functions(expansion, delta, dv)[1])
+    residuals = np.linalg.solve(folding(lines).toarray(), functions(expansion, delta, dv)[1])
     assert (below - SLACK <= residuals).all() and (residuals <= above + SLACK).all()
 
 
 @SEEDED
 @given(seed=st.integers(0, 10**6), scale=SCALES)
 def test_any_tangent_lies_below_its_residuals_and_touches_them(expansion, seed, scale):
-    rng, lines, network = np.random.default_rng(seed), expansion.corridors, expansion.network
+    rng, lines = np.random.default_rng(seed), expansion.corridors
     low, high, delta, dv = random_box(expansion, rng, scale, *np.outer([-np.pi, np.pi], np.ones(len(lines))))
     e = (dv[lines.f] - dv[lines.t])[lines.both_free]
     low, high = np.r_[low, e.min(axis=1, keepdims=True)], np.r_[high, e.max(axis=1, keepdims=True)]
-    residuals = np.linalg.solve(folding(network).toarray(), functions(expansion, delta, dv)[1])
+    residuals = np.linalg.solve(folding(lines).toarray(), functions(expansion, delta, dv)[1])
     count, states = len(residuals), np.r_[delta, dv, e]
     residuals[len(lines) : 2 * len(lines)] = 0  # rS has no tangent
     touch = states[:, rng.integers(200, size=count)].T
     touch[: count // 2] = states[:, 0]
-    tangents = Tangents(expansion, np.zeros(count, int), np.zeros(count), squares(network).T.toarray(), touch)
+    envelope = TightEnvelope(expansion, box_rows(expansion), np.ones((len(lines), 1)))
+    least = envelope.tangents(-np.eye(count), touch)
 
-    assert (high[0] - tangents.excess(low, high) <= residuals + SLACK).all()
+    assert (least(low, high) <= residuals + SLACK).all()
     if scale <= 1e-4:
         at = states[:, :1]
-        assert (at[0] - tangents.excess(at, at))[: count // 2] == pytest.approx(
-            residuals[: count // 2, :1], rel=1e-3, abs=SLACK
-        )
+        assert least(at, at)[: count // 2] == pytest.approx(residuals[: count // 2, :1], rel=1e-3, abs=SLACK)
 
 
 @SEEDED
@@ -105,9 +109,9 @@ def test_envelopes_are_convex_in_the_box(expansion, seed, scale, tight):
     rng, lines = np.random.default_rng(seed), expansion.corridors
     least, most = np.outer([-2.0, 1.0], np.ones(len(lines)))
     envelope = (
-        TightEnvelope(expansion, np.full((len(lines), 1), 2.0))
+        TightEnvelope(expansion, box_rows(expansion), np.full((len(lines), 1), 2.0))
         if tight
-        else PaperEnvelope(expansion, least, most)
+        else PaperEnvelope(expansion, box_rows(expansion), least, most)
     )
     boxes = []
     for _ in range(2):
@@ -121,13 +125,12 @@ def test_envelopes_are_convex_in_the_box(expansion, seed, scale, tight):
 
 def test_the_expansion_gives_the_powers_at_any_state(expansion):
     network, lines = expansion.network, expansion.corridors
-    state = np.random.default_rng(0).normal(0, 0.2, (lines.angle.shape[1], 1))
-    dv, va = lines.voltage @ state, expansion.va.copy()
-    va[network.non_slack] += state[: len(network.non_slack), 0]
-    voltage = (expansion.vm + dv[:, 0]) * np.exp(1j * va)
-    psi, residuals = functions(expansion, lines.angle @ state, dv)
+    dv, da = np.random.default_rng(0).normal(0, 0.2, (2, network.size, 1))
+    dv, delta = dv * lines.free[:, None], da[lines.f] - da[lines.t]
+    voltage = (expansion.vm + dv[:, 0]) * np.exp(1j * (expansion.va + da[:, 0]))
+    psi, residuals = functions(expansion, delta, dv)
 
-    assert np.allclose(expansion.first_order @ state, psi - residuals, atol=1e-13)
+    assert np.allclose(expansion.first_order(delta, dv), psi - residuals, atol=1e-13)
     change = voltage * np.conj(network.ybus @ voltage) - network.bus_powers(expansion.voltage)
     assert np.allclose(expansion.bus_powers @ psi[:, 0], change, atol=1e-11)
     ends = np.subtract(network.branch_powers(voltage), network.branch_powers(expansion.voltage))

@@ -5,10 +5,10 @@ import pytest
 import shapely
 
 from gridleeway.core import cross_section
+from gridleeway.core.formulation.conic import ConicModel
 from gridleeway.core.progress import silent
 from gridleeway.core.restriction.centre import best_restriction
-from gridleeway.core.restriction.conic import ConicModel
-from gridleeway.core.restriction.ground import Ground
+from gridleeway.core.restriction.guide import Guide
 from support.grids import ALL_LIMITS, band_section, builtin_section, random_case
 
 SECTIONS = {
@@ -25,7 +25,7 @@ SECTIONS = {
 @pytest.mark.parametrize("method", ["paper", "tight"])
 def test_they_agree_within_half_a_percent_along_rays(name, method):
     section = SECTIONS[name](method=method)
-    restriction = best_restriction(section.plane, method, Ground.near(section.feasible, section.base), silent)
+    restriction = best_restriction(section.plane, method, Guide.near(section.feasible, section.base), silent)
     model = ConicModel(restriction, section.request.uncertainty)
     shape = section.restriction.shape
     centre = shape.centroid.coords[0]

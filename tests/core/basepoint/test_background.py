@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from gridleeway.core.basepoint.watch import Watch
+from gridleeway.core.basepoint.background import Background
 from gridleeway.core.progress import Cancelled, silent
 
 
@@ -16,14 +16,14 @@ def test_progress_goes_on_during_long_work_and_cancels_it():
 
     try:
         with pytest.raises(Cancelled):
-            Watch(progress, "Working").run(0.25, lambda: release.wait(60))
+            Background(progress, "Working").run(0.25, lambda: release.wait(60))
     finally:
         release.set()
     assert calls == [("Working", 0.25, threading.current_thread())] * 3
 
 
 def test_results_and_errors_reach_the_caller():
-    watch = Watch(silent, "Working")
-    assert watch.run(0, lambda: 7) == 7
+    background = Background(silent, "Working")
+    assert background.run(0, lambda: 7) == 7
     with pytest.raises(ZeroDivisionError):
-        watch.run(0, lambda: 1 / 0)
+        background.run(0, lambda: 1 / 0)

@@ -6,14 +6,27 @@ it fails. Near a nose the state moves as the square root of the distance left, s
 linearly to zero: that gives the distance, and a predictor that follows the bend.
 """
 
+import logging
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
+from numpy.linalg import norm
 
 from ..arrays import Bools, Complexes, Floats
 from ..progress import Progress, silent
 from .solver import Solutions, Solver
 
+log = logging.getLogger(__name__)
+
+STAGE = "Solving power flows"
 STRIDE = 0.35  # the largest predicted change of any angle (rad) or voltage (p.u.) in one step
+APPROACH = 0.9  # of the estimated distance to the nose: the most that one step may take
+CORRECTION = 0.5  # of the predicted change: a solution farther from its prediction is on another branch
+NOISE = 1e-4  # rad or p.u.: a correction this small is accepted however short the step
+LEAST_GROWTH = 1e-9  # of speed²: less than this is rounding, and no sign of a nose
 NOSE = 2e-5  # a line ends this near its nose, as a share of the distance from the anchor
+SHORTEST = 1e-9  # in the controls' units: ends a line whose nose is at the anchor itself
 MAX_STEPS = 400
 
 
@@ -21,18 +34,17 @@ def march(
     solver: Solver,
     here: Solutions,
     targets: Floats,
-    progress: Progress = silent,
-    stage: str = "",
-    share: float = 0.0,
+    report: Callable[[], None],
+    *,
     ceiling: float = np.inf,
     nose: float = NOSE,
 ) -> Bools:
     """Move each solution of `here`, in place, toward its target. Returns which arrived.
 
-    The others stopped at their nose, or where a voltage passed `ceiling`.
+    The others stopped at their nose, or where a voltage passed `ceiling`. `report` may cancel by raising.
     """
     offset = targets - here.points
-    left = np.hypot(*offset.T)
+    left = norm(offset, axis=1)
     heading = offset / np.where(left > 0, left, 1)[:, None]
     longest = np.full(len(left), np.inf)
     moving = np.flatnonzero(left > 0)
@@ -40,38 +52,37 @@ def march(
         if not moving.size:
             break
         start = here if len(moving) == len(left) else here.take(moving)
-        velocity = _velocity(start, heading[moving])
+        velocity = start.velocities(heading[moving])
         speed = _size(velocity)
-        step = np.minimum.reduce([left[moving], longest[moving], STRIDE / speed, 0.9 * start.ahead])
+        step = np.minimum.reduce([left[moving], longest[moving], STRIDE / speed, APPROACH * start.ahead])
         last = step == left[moving]
         points = np.where(last[:, None], targets[moving], start.points + step[:, None] * heading[moving])
-        bent = 2 * step / (1 + np.sqrt(1 - step / start.ahead))
+        bent = 2 * step / (1 + np.sqrt(1 - step / start.ahead))  # the step along a square root's tangent
         guesses = start.states + bent[:, None] * velocity
-        end, good = solver.solve(points, guesses, progress, stage, share)
+        end, good = solver.solve(points, guesses, report)
         with np.errstate(all="ignore"):  # failed solves hold anything
-            good &= _size(end.states - guesses) <= 0.5 * bent * speed + 1e-4
-            growth = (_size(_velocity(end, heading[moving])) / speed) ** 2 - 1
-            end.ahead = np.where(growth > 1e-9, step / growth, np.inf)
+            good &= _size(end.states - guesses) <= CORRECTION * bent * speed + NOISE
+            growth = (_size(end.velocities(heading[moving])) / speed) ** 2 - 1
+            end.ahead = np.where(growth > LEAST_GROWTH, step / growth, np.inf)
 
         here.put(moving[good], end if good.all() else end.take(np.flatnonzero(good)))
         left[moving[good]] -= step[good]
         longest[moving] = np.where(good, 2 * longest[moving], step / 2)
-        near = nose * np.hypot(*(here.points[moving] - solver.plane.anchor).T) + 1e-9
+        near = nose * norm(here.points[moving] - solver.space.anchor, axis=1) + SHORTEST
         moving = moving[(left[moving] > 0) & (np.minimum(here.ahead[moving], longest[moving]) > near)]
         if ceiling < np.inf:
             moving = moving[here.peaks[moving] < ceiling]
+    if moving.size:
+        log.debug("%d lines were given up after %d steps, short of any nose", moving.size, MAX_STEPS)
     return left == 0
 
 
 def solve_at(solver: Solver, points: Floats, progress: Progress = silent) -> tuple[Solutions, Bools]:
     """The solutions reached in a straight line from the anchor, and which points were reached."""
     solutions = solver.at_anchor(len(points))
-    return solutions, march(solver, solutions, points, progress, "Solving power flows")
-
-
-def _velocity(solutions: Solutions, heading: Floats) -> Complexes:
-    return (heading[:, None, :] @ solutions.tangents.view(float))[:, 0].view(complex)
+    return solutions, march(solver, solutions, points, partial(progress, STAGE, 0.0))
 
 
 def _size(changes: Complexes) -> Floats:
+    """The largest change of any angle or voltage."""
     return np.abs(changes.view(float)).max(axis=1)

@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class Watch:
+class Background:
     progress: Progress
     stage: str
 

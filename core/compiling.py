@@ -1,0 +1,40 @@
+"""Compiling with numba, whatever the state of its cache on disk."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from numba import njit
+
+log = logging.getLogger(__name__)
+
+# Threads run side by side, division by zero gives infinity, and only fused multiply-adds may reorder sums.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+
+step = njit(**_OPTIONS)
+"""For a function that only a `Kernel` calls. It is cached as part of that."""
+
+
+class Kernel:
+    """A compiled function that raises nothing itself, so that any exception is the cache's doing."""
+
+    def __init__(self, function: Callable[..., None]) -> None:
+        self._uncached = njit(**_OPTIONS)(function)
+        try:
+            self._compiled = njit(cache=True, **_OPTIONS)(function)
+        except RuntimeError as error:
+            log.debug("No folder can hold the compiled code: %s", error)
+            self._compiled = self._uncached
+
+    def __call__(self, *arguments: object) -> None:
+        try:
+            self._compiled(*arguments)
+        except Exception as error:  # a torn file raises whatever unpickling it happens to
+            log.debug("Compiling afresh, since the cache failed: %r", error)
+            try:
+                self._compiled.recompile()  # empties the cache, so that the next start finds it mended
+                self._compiled(*arguments)
+            except Exception as again:
+                log.debug("Going on without the cache: %r", again)
+                self._compiled = self._uncached
+                self._compiled(*arguments)

@@ -1,0 +1,106 @@
+"""Power flows at many points of an injection space."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ..arrays import Bools, Complexes, Floats, Ints
+from ..errors import GridleewayError
+from ..network.powerflow import mismatch_tolerance
+from .pattern import pattern_of
+from .space import InjectionSpace
+
+BUSES_PER_CALL = 40_000  # about 20 ms of solving between chances to cancel
+MISMATCH = 1e-9  # p.u.: a thousandth of the tolerance on limits, so that no verdict rests on it
+SINGULAR = (
+    "The power flow Jacobian is singular at the base point, which lies on the solvability boundary: "
+    "reduce the loading a little."
+)
+
+
+@dataclass(eq=False)
+class Solutions:
+    """Solved points. Buses are in the solver's own order: read them with `Solver.voltages`."""
+
+    points: Floats  # (n, controls)
+    states: Complexes  # (n, buses): va + j·vm
+    tangents: Complexes  # (n, controls, buses): the state's derivative by each control
+    ahead: Floats  # an estimate of the distance to the nose, onward in the direction last travelled
+
+    @property
+    def peaks(self) -> Floats:
+        """The highest voltage of any bus."""
+        return self.states.imag.max(axis=1)
+
+    def velocities(self, headings: Floats) -> Complexes:
+        """How each state changes along its own heading."""
+        return (headings[:, None, :] @ self.tangents.view(float))[:, 0].view(complex)
+
+    def take(self, which: Ints) -> "Solutions":
+        return Solutions(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    def put(self, which: Ints, other: "Solutions") -> None:
+        for field in fields(self):
+            getattr(self, field.name)[which] = getattr(other, field.name)
+
+
+class Solver:
+    """Holds no state between calls, so threads may each make one for the same space."""
+
+    def __init__(self, space: InjectionSpace, mismatch: float = MISMATCH) -> None:
+        from . import kernel  # numba takes a while to load, and some commands never need it
+
+        self.space, network = space, space.network
+        self._kernel, self._pattern = kernel, pattern_of(network)
+        order = self._pattern.order
+        bus_types = np.full(network.size, kernel.SLACK, np.int8)
+        bus_types[network.pv], bus_types[network.pq] = kernel.PV, kernel.PQ
+        self._schedule = kernel.Schedule(
+            bus_types=bus_types[order],
+            tolerance=np.maximum(mismatch, mismatch_tolerance(network))[order],
+            injection=network.injection[order],
+            directions=np.ascontiguousarray(space.directions[:, order]),
+        )
+        state = (space.flow.va + 1j * space.flow.vm)[None, order]
+        self._anchor, converged, signs = self._newton(np.array([space.anchor]), state, lambda: None)
+        if not (converged[0] and np.isfinite(self._anchor.tangents).all()):
+            raise GridleewayError(SINGULAR)
+        self._sign = signs[0]
+
+    def at_anchor(self, count: int) -> Solutions:
+        return self._anchor.take(np.zeros(count, int))
+
+    def solve(
+        self, points: Floats, guesses: Complexes, report: Callable[[], None]
+    ) -> tuple[Solutions, Bools]:
+        """Solve from the guesses, and say which converged on the anchor's side of the nose."""
+        solutions, converged, signs = self._newton(points, guesses.copy(), report)
+        return solutions, converged & (signs == self._sign)
+
+    def voltages(self, solutions: Solutions) -> tuple[Floats, Floats]:
+        """Magnitudes and angles, with buses in the network's order."""
+        states = solutions.states[:, self._pattern.rank]
+        return states.imag, states.real
+
+    def values(self, solutions: Solutions) -> Floats:
+        return self.space.values(solutions.points, *self.voltages(solutions))
+
+    def _newton(
+        self, points: Floats, states: Complexes, report: Callable[[], None]
+    ) -> tuple[Solutions, Bools, Floats]:
+        kernel, (count, size) = self._kernel, states.shape
+        whole = kernel.Batch(
+            offsets=np.ascontiguousarray(points - self.space.base),
+            states=np.ascontiguousarray(states),
+            tangents=np.empty((count, points.shape[1], size), complex),
+            converged=np.zeros(count, bool),
+            signs=np.zeros(count),
+        )
+        at_once = max(1, BUSES_PER_CALL // size)
+        for first in range(0, count, at_once):
+            report()
+            batch = kernel.Batch(*(rows[first : first + at_once] for rows in whole))
+            kernel.newton(self._pattern, self._schedule, batch)
+        solutions = Solutions(points, whole.states, whole.tangents, np.full(count, np.inf))
+        return solutions, whole.converged, whole.signs

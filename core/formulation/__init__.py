@@ -1,0 +1,1 @@
+"""The power flow and its limits, stated for the certifier as a list of parts."""

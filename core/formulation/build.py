@@ -1,0 +1,94 @@
+"""A convex restriction: the parts of a formulation, assembled and fitted for the certifier."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..certify.magnitudes import STAGE, bound_magnitudes, stored_bytes
+from ..certify.system import System
+from ..continuation.space import InjectionSpace
+from ..progress import Progress
+from .assembly import Assembly, Envelopes, Part
+from .expansion import Expansion, corridors_of
+from .layout import Layout
+from .paper import PaperReactiveOutputs, PaperResiduals
+from .parts import ActiveOutputs, Angles, Ratings, ReactiveOutputs, Voltages
+from .tight import HIGHEST_RISE, TightResiduals
+
+log = logging.getLogger(__name__)
+
+FITTED_AT = 0.7  # of the way to the targets: about where a region's edge will lie
+FITTING_ROUNDS = 2  # the second sees what the residuals add to the boxes
+LARGEST_CHANGE = 1.0  # rad or p.u.: a target beyond what can be proved must not skew the fit
+SEARCH_BOXES = 25 * 40  # the search holds some 25 arrays of 40 boxes
+
+
+def parts_of(expansion: Expansion, method: str) -> list[Part]:
+    if method == "paper":
+        paper = Angles, Voltages, PaperResiduals, ActiveOutputs, Ratings, PaperReactiveOutputs
+        return [part(expansion) for part in paper]
+    return [
+        Angles(expansion),
+        Voltages(expansion, HIGHEST_RISE),
+        TightResiduals(expansion),
+        ReactiveOutputs(expansion),
+        ActiveOutputs(expansion),
+        Ratings(expansion),
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Restriction:
+    method: str
+    expansion: Expansion
+    system: System
+    envelopes: Envelopes  # the system's, block by block
+    rows: Layout
+    residuals: Layout
+    domain: tuple[Floats, Floats]  # the rows' bounds with no limit on: where the envelopes hold
+    band: tuple[Floats, Floats]  # each bus's lowest and highest voltage at any certified point
+
+    def controls(self, points: Floats, uncertainty: float) -> Floats:
+        """Rows of points in the space as the certifier's columns, with the uncertainty in percent."""
+        return np.r_[(points - self.expansion.point).T, np.full((1, len(points)), uncertainty / 100)]
+
+
+def build_restriction(expansion: Expansion, method: str, targets: Floats, progress: Progress) -> Restriction:
+    """`targets` are rows of points around the area of interest, to which the envelopes are fitted."""
+    progress(STAGE, 0)
+    assembly = Assembly(expansion, parts_of(expansion, method))
+    equations, voltages = assembly.equations, assembly.rows["voltage"]
+    log.debug("Expanding at %s: %d rows and %d residuals", expansion.point, *equations.shape)
+    low = high = linear = equations.sensitivity @ (FITTED_AT * (targets - expansion.point)).T
+    for _ in range(FITTING_ROUNDS):
+        progress(STAGE, 0)
+        envelopes = assembly.envelope(low, high)
+        r_low, r_high = envelopes(low, high)
+        # Without |K| yet, the spread between these states stands in for the box.
+        states = [linear, linear + equations.gain(r_high), linear + equations.gain(r_high + 2 * r_low)]
+        low = np.maximum(np.min(states, axis=0), -LARGEST_CHANGE)
+        high = np.minimum(np.max(states, axis=0), LARGEST_CHANGE)
+    magnitudes = bound_magnitudes(equations, (r_high - r_low).mean(axis=1), progress)
+    return Restriction(
+        method=method,
+        expansion=expansion,
+        system=System(
+            equations, magnitudes, envelopes, assembly.lower, assembly.upper, assembly.conditions()
+        ),
+        envelopes=envelopes,
+        rows=assembly.rows,
+        residuals=assembly.residuals,
+        domain=assembly.domain,
+        band=(expansion.vm + assembly.lower[voltages], expansion.vm + assembly.upper[voltages]),
+    )
+
+
+def memory_needed(space: InjectionSpace) -> int:
+    """About how many bytes it takes to build a restriction and outline it."""
+    network, lines, rated = space.network, corridors_of(space), space.table.rows["flow"]
+    outputs = len(network.regulated) + 4 * (rated.stop - rated.start)
+    rows = len(lines) + network.size + len(lines.both_free) + outputs
+    matrices = 2 * stored_bytes(rows, lines.functions.size)  # one is kept while the next is tried
+    return matrices + SEARCH_BOXES * 2 * rows * np.dtype(float).itemsize

@@ -1,0 +1,165 @@
+"""Tighter envelopes that are still convex. docs/method.md derives them.
+
+The residuals are rD, rS and rQ, where rC = (rQ_f + rQ_t)/2 − rD: the large parts of rC and rQ
+then cancel inside K, before its absolute value is taken. That takes one more row for each corridor
+with two free voltages: its voltage drop, e = a − c.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints
+from ..certify.system import Envelope
+from .assembly import Assembly, Changes, Part, Rows
+from .expansion import Corridors, Expansion
+from .layout import Expression, Layout
+from .parts import LOWEST_VOLTAGE
+
+HIGHEST_RISE = 0.45  # of a voltage above the expansion point's, as a share: it keeps w below V
+WEIGHTS = (0.1, 30.0)  # the range of ρ: a corridor that hardly moves in the samples may yet move elsewhere
+LEAST_SIZE = 1e-12  # keeps the ratio of two rows that never move defined
+
+
+class TightResiduals(Part):
+    def residuals(self) -> dict[str, int]:
+        return {"network": self.expansion.corridors.functions.size}
+
+    def terms(self, variables: Layout) -> dict[str, Expression]:
+        return {"functions": folding(self.expansion.corridors) @ variables.pick("network")}
+
+    def rows(self, changes: Changes) -> Iterable[Rows]:
+        lines = self.expansion.corridors
+        yield Rows("drop", changes.vm[lines.f[lines.both_free]] - changes.vm[lines.t[lines.both_free]])
+
+    def envelopes(self, assembly: Assembly, low: Floats, high: Floats) -> dict[str, Envelope]:
+        lines, (vf, vt), rows = self.expansion.corridors, self.expansion.end_voltages, assembly.rows
+        size = np.sqrt((np.maximum(-low, high) ** 2).mean(axis=1, keepdims=True)) + LEAST_SIZE
+        delta, dv = size[rows["angle"]], size[rows["voltage"]]
+        rho = np.sqrt(delta / (vt * dv[lines.f] + vf * dv[lines.t]))
+        return {"network": TightEnvelope(self.expansion, rows, np.clip(rho, *WEIGHTS))}
+
+
+@dataclass(frozen=True, eq=False)
+class TightEnvelope:
+    """Any positive weights are sound. They only decide where the bounds on products are tight."""
+
+    expansion: Expansion
+    rows: Layout
+    rho: Floats  # a column: w·δ is bounded exactly where |δ| = ρ²·|w|
+
+    @cached_property
+    def factors(self) -> tuple[Floats, Floats, Floats]:
+        """What multiplies the bound on w·δ, and the cubes of a and c and of δ in the bound on a·c·δ."""
+        lines = self.expansion.corridors
+        f_free, t_free = lines.free[lines.f, None], lines.free[lines.t, None]
+        k = 2 * self.rho**2  # w is about twice a
+        return (f_free | t_free) / 4, (f_free & t_free) * k / 3, (f_free & t_free) / (3 * k**2)
+
+    def __call__(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        lines, (vf, vt) = self.expansion.corridors, self.expansion.end_voltages
+        angles, voltages, drops = self.rows["angle"], self.rows["voltage"], self.rows["drop"]
+        pair, voltage_cube, angle_cube = self.factors
+
+        # How far each quantity may go up and down, and the larger of the two.
+        d_up, d_down, v_up, v_down = high[angles], -low[angles], high[voltages], -low[voltages]
+        delta, dv = np.maximum(d_up, d_down), np.maximum(v_up, v_down)
+        w_up, w_down = (vt * v[lines.f] + vf * v[lines.t] for v in (v_up, v_down))
+        a, c = dv[lines.f], dv[lines.t]
+        e = a + c  # exact where one end is held
+        e[lines.both_free] = np.maximum(high[drops], -low[drops])
+
+        # 1/(v_f·v_t) lies above its tangent, so this is at least v_f·v_t, and δ² times it is convex.
+        product = vf * vt
+        vv = product / np.maximum(1 - w_up / product, 1 - 2 * HIGHEST_RISE)
+        squared = delta * delta
+        d_high = (e * e + vv * squared) / 2
+
+        # rS = w·δ + a·c·δ + v_f·v_t·(sin δ − δ), and w·δ is largest where w and δ have like signs.
+        w_up, w_down, ahead, behind = self.rho * w_up, self.rho * w_down, d_up / self.rho, d_down / self.rho
+        alike, unlike = np.maximum(w_up + ahead, w_down + behind), np.maximum(w_up + behind, w_down + ahead)
+        triple = voltage_cube * (a * a * a + c * c * c) + angle_cube * squared * delta
+        d_up, d_down, sixth = np.maximum(d_up, 0), np.maximum(d_down, 0), vv / 6
+        s_high = pair * alike * alike + triple + sixth * d_down * d_down * d_down
+        s_low = -(pair * unlike * unlike + triple + sixth * d_up * d_up * d_up)
+
+        r_low = np.zeros((lines.functions.size, low.shape[1]))
+        r_low[lines.functions["sine"]] = s_low
+        return r_low, np.concatenate([d_high, s_high, dv[lines.free_buses] ** 2])
+
+    def tangents(self, gains: Floats, touch: Floats) -> "SquareTangents":
+        """rD and rQ are sums of squares, which take room off a row where its gain from them is negative."""
+        lines, rows = self.expansion.corridors, self.rows
+        weights = np.maximum(-gains, 0) @ _squares(lines, rows)
+        angles, others = rows["angle"], np.r_[rows["voltage"], rows["drop"]]
+        vf, vt = self.expansion.end_voltages
+        return SquareTangents(
+            envelope=self,
+            others=others,
+            angle_weights=weights[:, angles],
+            angle_touch=touch[:, angles] * (vf * vt).T,
+            other_weights=weights[:, others],
+            other_touch=touch[:, others],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class SquareTangents:
+    """Lower bounds on weighted sums of squares. For any z₀ and t ≥ 0, and likewise for t < 0:
+
+        z² ≥ 2·z₀·z − z₀²        2·v_f·v_t·(1 − cos δ) ≥ 2·t·(δ − max(δ,0)³/24) − t²/(v_f·v_t)
+
+    The second is the square that belongs to δ. Weights and touches have a row for each sum.
+    """
+
+    envelope: TightEnvelope
+    others: Ints  # the box's rows of voltages and drops
+    angle_weights: Floats
+    angle_touch: Floats  # t
+    other_weights: Floats
+    other_touch: Floats  # z₀
+
+    @cached_property
+    def coefficients(self) -> tuple[Floats, Floats, Floats]:
+        """Of the inner bounds as `__call__` stacks them, of 1/(v_f·v_t), and the constants as a column."""
+        angle, other = 2 * self.angle_weights * self.angle_touch, 2 * self.other_weights * self.other_touch
+        by_inner = np.maximum(np.c_[angle, -angle, other, -other], 0)
+        constant = (other * self.other_touch).sum(axis=1, keepdims=True) / 2
+        return by_inner, angle * self.angle_touch / 2, constant
+
+    def __call__(self, low: Floats, high: Floats) -> Floats:
+        expansion, rows = self.envelope.expansion, self.envelope.rows
+        lines, (by_inner, by_inverse, constant) = expansion.corridors, self.coefficients
+        angle = np.concatenate([low[rows["angle"]], -high[rows["angle"]]])
+        positive = np.maximum(angle, 0)
+        chord = angle - positive * positive * positive / 24  # 2·sin(δ/2) is at least this
+        inner = np.concatenate([chord, low[self.others], -high[self.others]])
+        vm = np.maximum(expansion.vm[:, None] + low[rows["voltage"]], LOWEST_VOLTAGE)
+        return by_inner @ inner - by_inverse @ (1 / (vm[lines.f] * vm[lines.t])) - constant
+
+
+@lru_cache(maxsize=4)
+def folding(lines: Corridors) -> sparse.csr_array:
+    """The matrix that gives rC, rS and rQ from rD, rS and rQ."""
+    size = lines.functions.size
+    corridor, bus = np.tile(np.arange(len(lines)), 2), np.r_[lines.f, lines.t]
+    corridor, bus = corridor[lines.free[bus]], bus[lines.free[bus]]
+    places = lines.function_of("cosine", corridor), lines.function_of("square", bus)
+    signs = np.ones(size)
+    signs[lines.functions["cosine"]] = -1
+    return sparse.csr_array((np.full(len(bus), 0.5), places), shape=(size, size)) + sparse.diags_array(signs)
+
+
+def _squares(lines: Corridors, rows: Layout) -> sparse.csr_array:
+    """(residuals, box rows): rD and rQ as sums of the rows' squares."""
+    angles, voltages, drops = (np.r_[rows[name]] for name in ("angle", "voltage", "drop"))
+    # With one end held, e is the other's change of voltage. With both held, that is zero.
+    e = voltages[np.where(lines.free[lines.f], lines.f, lines.t)]
+    e[lines.both_free] = drops
+    r_d, r_q = np.r_[lines.functions["cosine"]], np.r_[lines.functions["square"]]
+    weights = np.r_[np.full(2 * len(lines), 0.5), np.ones(len(r_q))]
+    places = np.r_[r_d, r_d, r_q], np.r_[angles, e, voltages[lines.free_buses]]
+    return sparse.csr_array((weights, places), shape=(lines.functions.size, rows.size))
