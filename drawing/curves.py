@@ -20,7 +20,8 @@ LONG = 0.2  # of the view: a stretch that needs a label even if its limit has on
 
 def is_faint(curve: Curve) -> bool:
     """Whether a curve is only context, since it does not bound the feasible set."""
-    return curve.edge is None and CURVE_KINDS[curve.limit.kind].fades
+    look = CURVE_KINDS[curve.limit.kind]
+    return curve.edge is None and look.fades and look.enforced
 
 
 def curve_style(kind: str, side: str | None, colours: Palette) -> Style:
@@ -40,9 +41,8 @@ def curve_lines(curves: Sequence[Curve], colours: Palette) -> list[Lines]:
     items = []
     for (kind, side, faint), lines in groups.items():
         style = curve_style(kind, side, colours)
-        items.append(
-            Lines(lines, style._replace(width=FAINT_WIDTH, opacity=pale) if faint else style, faint=faint)
-        )
+        style = style._replace(width=FAINT_WIDTH, opacity=pale) if faint else style
+        items.append(Lines(lines, style, faint=faint))
     return sorted(items, key=lambda item: not item.faint)
 
 

@@ -75,9 +75,8 @@ def replaying(debrief: Debrief, at: int) -> Sketch:
 def reported(debrief: Debrief) -> Sketch:
     """The whole attempt at once, for the report."""
     if debrief.questions:
-        return Sketch(
-            tags=(*_calls(debrief.questions, edges=False), Tag(debrief.scenario.task.start, "Start"))
-        )
+        start = Tag(debrief.scenario.task.start, "Start")
+        return Sketch(tags=(*_calls(debrief.questions, edges=False), start))
     return replace(replaying(debrief, len(debrief.moments) - 1), point=None, rival=None)
 
 

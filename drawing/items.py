@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import shapely
 
 from ..core.arrays import Floats, Point
+from ..core.geometry import rings
 
 Symbol = Literal["dot", "diamond", "square", "cross", "marker"]
 DASHED = (3.2, 1.6)
@@ -28,6 +29,10 @@ class Area(NamedTuple):
     shape: shapely.Geometry
     style: Style
     name: str = ""  # in the legend, which leaves out an item that has none
+
+    @property
+    def rings(self) -> list[Floats]:
+        return [ring for part in rings(self.shape) for ring in part]
 
 
 class Lines(NamedTuple):

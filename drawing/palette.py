@@ -16,7 +16,7 @@ class CurveKind(NamedTuple):
     opacity: float = 1.0
     two_sided: bool = True  # the legend says which sides are drawn
     fades: bool = True  # where it does not bound the feasible set
-    enforced: bool = True  # if not, it bounds nothing, and is labelled wherever it lies
+    enforced: bool = True  # if not, it bounds nothing, never fades, and is labelled wherever it lies
 
 
 # By `Limit.kind`, in the legend's order. A row here is all that window and figure need of a new kind.
@@ -26,9 +26,7 @@ CURVE_KINDS = {
     "angle": CurveKind("Angle limit", "#8f1d1d", "#ee7d7d"),
     "flow": CurveKind("Branch rating", "#8438b8", "#cb94f5", two_sided=False),
     "slack": CurveKind("Slack power limit", "#666b73", "#aab1bc"),
-    "p": CurveKind(
-        "Generator P range", "#0b7f7f", "#4fd1c5", width=0.7, opacity=0.7, fades=False, enforced=False
-    ),
+    "p": CurveKind("Generator P range", "#0b7f7f", "#4fd1c5", width=0.7, opacity=0.7, enforced=False),
     "solvability": CurveKind("Solvability boundary", "#0c1f66", "#7f8cff", width=2.0, fades=False),
 }
 
@@ -45,7 +43,8 @@ class Palette:
     secure: str  # the part of the restriction that is proved to survive outages
     ghost: str
     base: str
-    heat: tuple[str, ...]  # from far broken to ample margin, all quiet enough to carry curves and labels
+    broken: tuple[str, ...]  # the margin map's bands up to zero, all quiet enough to carry curves and labels
+    met: tuple[str, ...]  # and from zero up
     panel: str  # the window around the plots
     border: str
     muted: str  # secondary text
@@ -75,10 +74,8 @@ LIGHT = Palette(
     secure="#55b96e",
     ghost="#6b7280",
     base="#d62020",
-    heat=(
-        *("#eeb48c", "#f3c6a6", "#f7d7c0", "#fae6d8", "#fdf4ed"),
-        *("#e1eefa", "#c8e0f5", "#aed0ee", "#93bfe6", "#79aede"),
-    ),
+    broken=("#eeb48c", "#f3c6a6", "#f7d7c0", "#fae6d8", "#fdf4ed"),
+    met=("#e1eefa", "#c8e0f5", "#aed0ee", "#93bfe6", "#79aede"),
     panel="#f3f5f8",
     border="#d3d9e1",
     muted="#5c6675",
@@ -98,10 +95,8 @@ DARK = Palette(
     secure="#41a65c",
     ghost="#aab1bc",
     base="#ff5a52",
-    heat=(
-        *("#603f27", "#523826", "#443125", "#372a24", "#292422"),
-        *("#202d3d", "#283e58", "#315074", "#3a618f", "#4373ab"),
-    ),
+    broken=("#603f27", "#523826", "#443125", "#372a24", "#292422"),
+    met=("#202d3d", "#283e58", "#315074", "#3a618f", "#4373ab"),
     panel="#21262e",
     border="#3a424e",
     muted="#9aa4b2",

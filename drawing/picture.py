@@ -90,18 +90,17 @@ class Picture:
 
     def titles(self, words: Sequence[str] = ()) -> list[str]:
         """Of the axes, with their units. `words` replace the section's own."""
-        return [
-            f"{title} ({unit})" for title, unit in zip(words or self.section.titles, self.units, strict=True)
-        ]
+        words = words or self.section.titles
+        return [f"{title} ({unit})" for title, unit in zip(words, self.units, strict=True)]
 
     @cached_property
     def heat(self) -> HeatMap | None:
-        shown = self.shows("heat") and len(self.section.plane.table) > 0
-        return heat_map(self.margins, self.colours) if shown and self.margins else None
+        margins = self.margins if self.shows("heat") and len(self.section.plane.table) else None
+        return heat_map(margins.view, margins.margin, self.colours) if margins else None
 
     @cached_property
     def areas(self) -> list[Area]:
-        areas = [*self._regions(), *self._secure_regions()]
+        areas = list(self._regions())
         if self.heat:  # which a fill would hide
             areas = [area._replace(style=_see_through(area.style)) for area in areas]
         return [area for area in areas if not area.shape.is_empty and self._in_view(area.shape)]
@@ -131,9 +130,8 @@ class Picture:
         """The overlays, the certified path and the points."""
         study, colours = self.study, self.colours
         rimmed = Style(colours.background, 0.6, fill=colours.text)  # which parts it from what lies beneath
-        spots = [
-            Spot(pin.point, rimmed._replace(symbol="diamond", size=4.4), label=pin.name) for pin in study.pins
-        ]
+        diamond = rimmed._replace(symbol="diamond", size=4.4)
+        spots = [Spot(pin.point, diamond, label=pin.name) for pin in study.pins]
         if self.shows("base"):
             style = rimmed._replace(fill=colours.base, symbol="dot", size=5.5)
             spots.append(Spot(self.section.base, style, "Base point"))
@@ -187,10 +185,8 @@ class Picture:
             yield Area(patch.shape, hairline._replace(fill=colours.atlas), "Proof of the path")
         if self.shows("restriction"):
             other = edge._replace(dashes=(4, 1.5, 1, 1.5), fill=colours.restriction_edge, fill_opacity=0.16)
-            for region, style in (
-                (section.restriction, edge._replace(fill=colours.restriction)),
-                (section.other, other),
-            ):
+            own = edge._replace(fill=colours.restriction)
+            for region, style in ((section.restriction, own), (section.other, other)):
                 if region and section.request.compare:
                     yield Area(region.shape, style, f"Restriction, {METHOD_NAMES[region.method]}")
                 elif region:
@@ -198,9 +194,6 @@ class Picture:
         if self.ghost:
             name = "Intact restriction" if section.request.outages else "Earlier restriction"
             yield Area(self.ghost.shape, Style(colours.ghost, 1.1, DASHED), name)
-
-    def _secure_regions(self) -> Iterator[Area]:
-        colours = self.colours
         if self.secure:
             yield Area(self.secure.certified, Style(fill=colours.secure), "Secure and certified")
             yield Area(self.secure.feasible, Style(colours.text), "Secure set")

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ...core.arrays import Floats
-from ...core.geometry import View, rings
+from ...core.geometry import View
 from ..items import Spot
 from ..palette import LIGHT
 from ..picture import Picture
@@ -32,12 +32,8 @@ def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
         _write(axes, size, words, Placement(reserved[-1], None), LIGHT.text, LIGHT.background)
         top -= height
     callouts, (lines, shape) = picture.callouts(picture.view), picture.obstacles
-    lines += [
-        ring for area in picture.areas if area.style.colour for part in rings(area.shape) for ring in part
-    ]
-    texts = [
-        Lettering.of(callout.text, SMALL * text_size()).wrapped(0.45 * size[0], 2) for callout in callouts
-    ]
+    lines += [ring for area in picture.areas if area.style.colour for ring in area.rings]
+    texts = [Lettering.of(text, SMALL * text_size()).wrapped(0.45 * size[0], 2) for text, _, _ in callouts]
     placements = place_labels(
         [
             Label(in_points(callout.anchor), (text.size[0] + 2 * stroke(), text.size[1]))
@@ -52,14 +48,8 @@ def draw_labels(axes: Axes, picture: Picture, size: Floats) -> None:
     for callout, text, placement in zip(callouts, texts, placements, strict=True):
         if placement is not None:
             corners = picture.view.low + np.reshape(placement.box, (2, 2)) / size * picture.view.extent
-            _write(
-                axes,
-                size,
-                text,
-                placement,
-                callout.colour,
-                _fill_under(picture, shapely.box(*corners.ravel())),
-            )
+            fill = _fill_under(picture, shapely.box(*corners.ravel()))
+            _write(axes, size, text, placement, callout.colour, fill)
 
 
 def _write(

@@ -11,7 +11,6 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from ...core.geometry import rings
 from ..curves import curve_lines
 from ..heat import HEAT_NAME, HeatMap
 from ..items import Area, Item, LegendEntries, Lines, Spot, Style
@@ -41,21 +40,14 @@ def _artists(item: Item, scale: float) -> list[Artist]:
         x, y = np.multiply(item.point, scale)
         return [Line2D([x], [y], zorder=POINT, **_spot_look(style))]
     if isinstance(item, Lines):
-        lines = [np.multiply(line, scale) for line in item.lines]
+        lines, look = [np.multiply(line, scale) for line in item.lines], _line_look(style)
         if style.symbol:
-            return [
-                Line2D(xs, ys, zorder=PATH, **_line_look(style), **_corner_look(style))
-                for xs, ys in map(np.transpose, lines)
-            ]
-        return [LineCollection(lines, zorder=FAINT if item.faint else CURVE, **_line_look(style))]
-    path = Path.make_compound_path(
-        *(Path(ring * scale, closed=True) for part in rings(item.shape) for ring in part)
-    )
+            return [Line2D(xy[:, 0], xy[:, 1], zorder=PATH, **look, **_corner_look(style)) for xy in lines]
+        return [LineCollection(lines, zorder=FAINT if item.faint else CURVE, **look)]
+    path = Path.make_compound_path(*(Path(ring * scale, closed=True) for ring in item.rings))
     fill = PathPatch(path, facecolor=_tinted(style.fill, style.fill_opacity), linewidth=0, zorder=FILL)
-    # A strong outline goes above the faint curves, and a pale one stays with its fill.
-    outline = PathPatch(
-        path, fill=False, zorder=OUTLINE if style.opacity == 1 else FILL, **_outline_look(style)
-    )
+    level = OUTLINE if style.opacity == 1 else FILL  # a pale outline stays beneath later fills
+    outline = PathPatch(path, fill=False, zorder=level, **_outline_look(style))
     return [artist for artist, colour in ((fill, style.fill), (outline, style.colour)) if colour]
 
 

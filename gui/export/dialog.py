@@ -218,9 +218,7 @@ def copy_figure(picture: Picture, parent: QWidget, done: Callable[[], None]) -> 
 
 
 def _save_figure(picture: Picture, path: Path, options: FigureOptions) -> None:
-    from ...drawing.figure.save import (
-        save_figure,  # so that a worker bears the second that matplotlib takes to load
-    )
+    from ...drawing.figure.save import save_figure  # on a worker, since matplotlib takes a second to load
 
     save_figure(picture, path, options)
 

@@ -36,9 +36,8 @@ class Heat(Layer):
         self._heat = heat = picture.heat if picture else None
         if heat:
             table = np.array([QColor(colour).rgba() for colour in heat.colours], np.uint32)
-            pixels = np.ascontiguousarray(
-                np.where(np.isnan(heat.percent), 0, table[heat.bands])[::-1], np.uint32
-            )
+            pixels = table[np.searchsorted(heat.levels[:-1], heat.percent[::-1])]
+            pixels[np.isnan(heat.percent[::-1])] = 0
             rows, columns = pixels.shape
             self._image = QImage(pixels.data, columns, rows, QImage.Format.Format_ARGB32).copy()
 
@@ -66,6 +65,5 @@ class Heat(Layer):
 def _paint_ramp(colours: Sequence[str], painter: QPainter, centre: QPointF) -> None:
     width = SWATCH // BANDS
     for step, colour in enumerate(colours):
-        painter.fillRect(
-            QRectF(centre.x() + (step - BANDS / 2) * width, centre.y() - 6, width, 12), QColor(colour)
-        )
+        box = QRectF(centre.x() + (step - BANDS / 2) * width, centre.y() - 6, width, 12)
+        painter.fillRect(box, QColor(colour))

@@ -36,9 +36,8 @@ class Curves(Layer):
     def mark(self, item: Area | Lines) -> Mark:
         mark, count = Mark.of(item), len(self._curves)
         if isinstance(item, Lines) and item.faint:
-            return mark._replace(
-                pen=line_pen(item.style, 1.05 if count <= FEW else 1), smooth=count <= MOST_SMOOTHED
-            )
+            thin = line_pen(item.style, 1.05 if count <= FEW else 1)
+            return mark._replace(pen=thin, smooth=count <= MOST_SMOOTHED)
         return mark
 
     def rebuild(self, picture: Picture | None) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter
 
 from ...core.arrays import Point
 from ...core.continuation.space import Plane
@@ -18,7 +18,7 @@ from ...drawing.placement import Label, place_labels
 from ..process.worker import Worker
 from .chart import Chart
 from .layer import Layer
-from .paint import Screen, pen, tinted
+from .paint import Screen, draw_words, pen
 from .points import all_but_marker
 
 CENTRED = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
@@ -65,24 +65,15 @@ class Labels(Layer):
         if self.picture is None:
             return
         colours = self.picture.colours
-
-        def write(box: QRectF, flags: int, text: str, colour: str) -> None:
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(tinted(colours.background, 0.82))
-            painter.drawRoundedRect(box, 3, 3)
-            painter.setPen(QColor(colour))
-            painter.drawText(box, flags, text)
-
         if self.notes:
-            write(self._notes_box(screen), CENTRED, "\n".join(self.notes), colours.text)
+            draw_words(painter, self._notes_box(screen), "\n".join(self.notes), colours.text, colours)
         painter.setFont(self._font)
         for caption in self.captions:
             foot = screen.at(caption.foot)
             if caption.leader is not None:
                 painter.setPen(pen(caption.colour, opacity=0.8))
                 painter.drawLine(foot, foot + caption.leader)
-            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine
-            write(caption.box.translated(foot), flags, caption.text, caption.colour)
+            draw_words(painter, caption.box.translated(foot), caption.text, caption.colour, colours)
 
     def _notes_box(self, screen: Screen) -> QRectF:
         room = QRectF(0.05 * screen.width, 6, 0.9 * screen.width, screen.height)
@@ -108,8 +99,8 @@ def _captions(
     """On the worker's thread."""
     if picture is None:
         return []
-    metrics, (lines, shape) = QFontMetricsF(font), picture.obstacles
-    named = [(text[:LONGEST_NAME], line, colour) for text, line, colour in picture.callouts(screen.view)]
+    metrics, callouts, (lines, shape) = QFontMetricsF(font), picture.callouts(screen.view), picture.obstacles
+    named = [(" ".join(text[:LONGEST_NAME].split()), line, colour) for text, line, colour in callouts]
     points = [mark.point for mark in all_but_marker(picture) if isinstance(mark, Spot)]
     spots = screen.pixels(np.array([picture.section.base, *points]))
     placements = place_labels(

@@ -8,7 +8,6 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
-from ...core.geometry import rings
 from ...core.network.limits import Limit
 from ...drawing.items import Area, Item, LegendEntries, Lines, Spot, entries_of
 from ...drawing.picture import Picture
@@ -46,7 +45,7 @@ class Mark(NamedTuple):
         if isinstance(item, Lines):
             return cls(path_of([np.asarray(line, float) for line in item.lines]), line_pen(style))
         fill = tinted(style.fill, style.fill_opacity) if style.fill else QColor(Qt.GlobalColor.transparent)
-        return cls(path_of([ring for part in rings(item.shape) for ring in part]), line_pen(style), fill)
+        return cls(path_of(item.rings), line_pen(style), fill)
 
     def paint(self, painter: QPainter, path: QPainterPath) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.smooth)

@@ -154,6 +154,15 @@ def draw_tag(painter: QPainter, screen: Screen, point: Point, text: str, colours
     painter.drawText(box.adjusted(6, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
 
 
+def draw_words(painter: QPainter, box: QRectF, text: str, colour: str, colours: Palette) -> None:
+    """On a patch that fades the curves beneath."""
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(tinted(colours.background, 0.82))
+    painter.drawRoundedRect(box, 3, 3)
+    painter.setPen(QColor(colour))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, text)
+
+
 def draw_message(painter: QPainter, screen: Screen, text: str, colours: Palette) -> None:
     painter.setPen(QColor(colours.muted))
     box = QRectF(0.1 * screen.width, 0, 0.8 * screen.width, screen.height)

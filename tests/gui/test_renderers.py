@@ -142,16 +142,14 @@ def test_both_colour_the_margins_alike(both):
     window, figure = both(picture)
     points = section.view.low + np.random.default_rng(0).uniform(0.02, 0.98, (400, 2)) * section.view.extent
     colours = [(window.colour_at(point), figure.colour_at(point)) for point in points]
-    pure = [pair for pair in colours if set(pair) <= set(LIGHT.heat)]  # not on a line, nor between two bands
+    pure = [pair for pair in colours if set(pair) <= {*LIGHT.broken, *LIGHT.met}]  # no line, no seam
     assert len(pure) > 250 and len(set(pure)) >= 6
     assert all(one == other for one, other in pure)
     assert any(name.startswith(HEAT_NAME) for name in window.legend)
 
 
 def test_a_new_kind_of_curve_and_a_note_need_no_change_to_either(both, monkeypatch):
-    kind = CurveKind(
-        "Saturation", "#ff00ff", "#ff00ff", width=3, two_sided=False, fades=False, enforced=False
-    )
+    kind = CurveKind("Saturation", "#ff00ff", "#ff00ff", width=3, two_sided=False, enforced=False)
     monkeypatch.setitem(CURVE_KINDS, "saturation", kind)
     monkeypatch.setattr(Limit, "label", property(lambda limit: limit.kind))
     monkeypatch.setattr(Picture, "notes", ["The slack bus takes up the difference"])

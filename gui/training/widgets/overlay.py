@@ -1,16 +1,14 @@
 """The layer that paints a lesson's or a drill's sketch."""
 
-from collections.abc import Iterator
-
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPainter
 
 from ....drawing.items import Item
 from ....drawing.palette import LIGHT
 from ....drawing.picture import Picture
 from ....drawing.sketch import Sketch, Tag
 from ...plot.layer import Layer
-from ...plot.paint import Screen, pen, tinted
+from ...plot.paint import Screen, draw_words, pen
 
 
 class Overlay(Layer):
@@ -26,11 +24,8 @@ class Overlay(Layer):
         self.sketch = sketch
         self.refresh()
 
-    def inputs(self, picture: Picture) -> object:
-        return None
-
-    def items(self, picture: Picture) -> Iterator[Item]:
-        return self.sketch.items(picture.colours)
+    def items(self, picture: Picture) -> list[Item]:
+        return list(self.sketch.items(picture.colours))
 
     def paint(self, painter: QPainter, screen: Screen) -> None:
         """The words are not left to the labels' worker, since they must keep up with the play."""
@@ -83,8 +78,4 @@ class Overlay(Layer):
         width, height = painter.fontMetrics().horizontalAdvance(text) + 8, painter.fontMetrics().height() + 2
         left = at.x() + gap if at.x() + gap + width < screen.width else at.x() - gap - width
         box = QRectF(left, min(max(0.0, at.y() - height / 2), screen.height - height), width, height)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(tinted(self._colours.background, 0.8))
-        painter.drawRoundedRect(box, 3, 3)
-        painter.setPen(QColor(colour))
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        draw_words(painter, box, text, colour, self._colours)
