@@ -85,6 +85,15 @@ def test_no_modules_or_packages_import_each_other_in_a_circle():
     TopologicalSorter(arrows).prepare()  # it raises an error that lists the circle
 
 
+def test_no_class_name_is_used_twice():
+    homes = defaultdict(list)
+    for path in (*SOURCES, *ROOT.glob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(str(path.relative_to(ROOT)))
+    assert {name: paths for name, paths in homes.items() if paths[1:]} == {}
+
+
 def test_time_is_read_from_the_clock_that_is_fine_on_windows_too():
     """There `monotonic` and `time` tick every 15.6 ms before Python 3.13. Use `perf_counter`."""
     coarse = re.compile(r"\btime\.(monotonic|time)(_ns)?\b|from time import")

@@ -53,7 +53,7 @@ GOALS = {
 }
 
 
-class Part(NamedTuple):
+class ScorePart(NamedTuple):
     name: str
     earned: float
     possible: int
@@ -62,7 +62,7 @@ class Part(NamedTuple):
 @dataclass(frozen=True)
 class Score:
     passed: bool
-    parts: tuple[Part, ...]
+    parts: tuple[ScorePart, ...]
     hints: int
     ceiling: int = 100
 
@@ -125,6 +125,6 @@ def _ratio(part: float, whole: float) -> float:
     return 1.0 if part >= whole else part / whole
 
 
-def _parts(kind: str, shares: Sequence[float]) -> tuple[Part, ...]:
+def _parts(kind: str, shares: Sequence[float]) -> tuple[ScorePart, ...]:
     pairs = zip(RULES[kind], shares, strict=True)
-    return tuple(Part(clause.name, clause.points * share, clause.points) for clause, share in pairs)
+    return tuple(ScorePart(clause.name, clause.points * share, clause.points) for clause, share in pairs)
