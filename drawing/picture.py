@@ -179,10 +179,11 @@ class Picture:
         if self.shows("feasible"):
             outline = hairline._replace(colour=colours.text) if self.heat else Style()
             yield Area(self.true_set.feasible, outline._replace(fill=colours.feasible), "Feasible set")
-        if self.shows("atlas") and section.atlas:
-            yield Area(section.atlas.shape, hairline._replace(fill=colours.atlas), f"Atlas{CERTIFIED}")
-        for patch in self.route.patches if self.route else ():  # one for each leg
-            yield Area(patch.shape, hairline._replace(fill=colours.atlas), "Proof of the path")
+        proved, atlas = hairline._replace(fill=colours.atlas), self.shows("atlas") and section.atlas
+        if atlas:
+            yield Area(atlas.shape, proved, f"Atlas{CERTIFIED}")
+        for patch in self.route.patches if self.route else ():  # they share the atlas's look and its entry
+            yield Area(patch.shape, proved, "" if atlas else "Proof of the path")
         if self.shows("restriction"):
             other = edge._replace(dashes=(4, 1.5, 1, 1.5), fill=colours.restriction_edge, fill_opacity=0.16)
             own = edge._replace(fill=colours.restriction)
