@@ -32,7 +32,7 @@ def requests(folder: Path | None, method: str = "tight", atlas: bool = False) ->
     for name, axes, limits, band in SLICES:
         file = folder / f"{name}.m" if folder else None
         case = load_case(file if file and file.exists() else name)
-        yield parse_request(case, axes, limits, band, method, "auto", 0, (), atlas)
+        yield parse_request(case, axes, limits=limits, band=band, method=method, atlas=atlas)
 
 
 def describe(request: Request) -> list[str]:

@@ -30,7 +30,7 @@ def main() -> None:
     for name in sys.argv[1:] or ("ieee30", "ieee118"):
         axes = BUILTINS[name].axes if name in BUILTINS else None
         for limits in ("v,angle", "v,angle,q"):
-            request = parse_request(load_case(name), axes, limits, None, "tight", "auto", 0, (), False)
+            request = parse_request(load_case(name), axes, limits=limits)
             seconds, secure = timed(partial(screened, request))
             counts = Counter(outcome.status for outcome in secure.included + secure.left_out)
             row(

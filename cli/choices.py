@@ -61,13 +61,13 @@ def chosen_study(args: Namespace, case: Case, saved: Study | None) -> Study:
     request = parse_request(
         case,
         args.axes,
-        args.limits,
-        args.band,
-        args.method,
-        args.base,
-        args.uncertainty,
-        args.outage,
-        args.atlas,
+        limits=args.limits,
+        band=args.band,
+        method=args.method,
+        base=args.base,
+        uncertainty=args.uncertainty,
+        outages=args.outage,
+        atlas=args.atlas,
     )
     request = replace(request, compare=args.compare)
     if saved is None:

@@ -88,8 +88,8 @@ def _chosen(case: "Case", named: tuple[str, ...], generators: bool) -> tuple[str
 def _screened(
     intact: "Intact", outages: tuple[str, ...], journal: "Journal | None", args: Namespace
 ) -> "list[Outcome]":
-    from ..core.basepoint.model import counted
     from ..core.screening.run import screen
+    from ..core.wording import counted
 
     earlier = journal.outcomes if journal else {}
     outcomes = [earlier[outage] for outage in outages if outage in earlier]

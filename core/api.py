@@ -12,18 +12,32 @@ def cross_section(
     case: Case,
     axes: str | Sequence[str | int] | None = None,
     *,
-    limits: str = "v,angle,q",
+    limits: str | None = None,
     band: str | None = None,
     method: str = "tight",
-    base: str = "auto",
+    base: str | None = None,
     uncertainty: float = 0.0,
     outages: Sequence[str] = (),
     atlas: bool = False,
+    model: str = "paper",
+    balance: str | None = None,
 ) -> Section:
     """The true feasible set and the certified region over two axes.
 
-    The arguments mean what the command line's options do. Raises `GridleewayError` on bad input.
+    The arguments mean what the command line's options do, and None is the model's default.
+    Raises `GridleewayError` on bad input.
     """
-    return Engine().section(
-        parse_request(case, axes, limits, band, method, base, uncertainty, outages, atlas)
+    request = parse_request(
+        case,
+        axes,
+        model=model,
+        limits=limits,
+        band=band,
+        balance=balance,
+        method=method,
+        base=base,
+        uncertainty=uncertainty,
+        outages=outages,
+        atlas=atlas,
     )
+    return Engine().section(request)

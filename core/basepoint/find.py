@@ -1,4 +1,4 @@
-"""Finding the base point of a case, in each of the three modes."""
+"""Finding the base point of a case, in each of the modes."""
 
 import math
 import textwrap
@@ -7,12 +7,13 @@ from functools import partial
 
 from ..case.model import Case
 from ..errors import GridleewayError
-from ..network.limits import Limits
+from ..network.limits import Limits, switches
 from ..network.model import build_network
 from ..network.powerflow import PowerFlow, solved_case
 from ..progress import Progress, silent
+from ..wording import counted
 from .background import Background
-from .model import MODES, BasePoint, Change, NoBasePoint, counted, listed
+from .model import MODES, BasePoint, Change, NoBasePoint, listed
 from .redispatch import moved, redispatch, violations
 from .start import is_normal, own_flow
 from .widen import widen
@@ -21,20 +22,25 @@ SOLVING = "Solving the power flow"
 SEARCHING = "Searching for a secure base point"
 
 
-def find_base_point(case: Case, limits: Limits, mode: str = "auto", progress: Progress = silent) -> BasePoint:
+def find_base_point(
+    case: Case, limits: Limits, mode: str = "auto", progress: Progress = silent, *, model: str = "paper"
+) -> BasePoint:
     """A feasible file is kept in every mode. Otherwise `auto` moves Pg and Vg, `widen` moves the
     broken limits, and `given` only reports them. Raises `NoBasePoint`.
     """
     if mode not in MODES:
         raise GridleewayError(f"'{mode}' is not a base point: use {', '.join(MODES)}.")
-    background = Background(progress, SOLVING)
-    own = background.run(0.0, lambda: own_flow(build_network(case)))
-    broken = background.run(0.5, partial(violations, own, limits)) if own.converged else ()
-    if mode == "auto" and (broken or not is_normal(own)):
+    return replace(_find(case, limits, mode, model, Background(progress, SOLVING)), mode=mode, model=model)
+
+
+def _find(case: Case, limits: Limits, mode: str, model: str, background: Background) -> BasePoint:
+    own = background.run(0.0, lambda: own_flow(build_network(case), switches(model, limits)))
+    broken = background.run(0.5, partial(violations, own, limits, model)) if own.converged else ()
+    if (mode == "auto" and broken) or (mode in ("auto", "keep") and not is_normal(own)):
         background = replace(background, stage=SEARCHING)
         # A band in percent will lie around whatever is found.
         binding = limits if limits.band_percent is None else Limits(limits.kinds - {"v"})
-        flow = redispatch(own, binding, background)
+        flow = redispatch(own, binding, model, background)
         fault = f"breaks {listed(broken)}" if broken else "gives no normal power flow solution"
         return background.run(1.0, partial(_redispatched, own, flow, limits, fault))
     if not own.converged:
@@ -42,8 +48,8 @@ def find_base_point(case: Case, limits: Limits, mode: str = "auto", progress: Pr
             f"The power flow of {case.name} does not converge at its own dispatch: "
             "choose the auto base point to search for another."
         )
-    if mode == "widen" and broken:
-        return background.run(1.0, partial(_widened, own, limits, listed(broken)))
+    if mode in ("widen", "keep") and broken:
+        return background.run(1.0, partial(_widened, own, limits, model, listed(broken)))
     summary = "The file's own dispatch " + (
         f"breaks {listed(broken)}." if broken else "meets every limit that is on."
     )
@@ -68,8 +74,8 @@ def _moves(changes: tuple[Change, ...]) -> str:
     return " and ".join(parts) + " moved" if parts else "it was solved from other voltages"
 
 
-def _widened(own: PowerFlow, limits: Limits, names: str) -> BasePoint:
-    case, limits, changes = widen(own, limits)
+def _widened(own: PowerFlow, limits: Limits, model: str, names: str) -> BasePoint:
+    case, limits, changes = widen(own, limits, model)
     flow = _solved(replace(own, network=build_network(case)))
     summary = f"The file's own dispatch is kept, with {names} widened to fit it."
     return BasePoint(_noted(flow, summary), limits, "widened", summary, changes)

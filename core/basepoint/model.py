@@ -6,8 +6,10 @@ from ..case.model import Case
 from ..errors import GridleewayError
 from ..network.limits import Limits, Reading
 from ..network.powerflow import PowerFlow
+from ..wording import in_words
 
-MODES = ("auto", "widen", "given")
+MODES = ("auto", "widen", "given", "keep")
+"""`keep` is `widen`, or `auto` if the file's dispatch has no solution."""
 MARGIN = 0.05
 """The room that a base point of our own making leaves each limit, as a share of its range."""
 
@@ -26,6 +28,15 @@ class Change:
     after: float
     unit: str
 
+    @property
+    def label(self) -> str:
+        """Of a widened limit, as `Limit.label` has it."""
+        return f"{self.quantity} {self.element.removeprefix('branch ')}"
+
+    def __str__(self) -> str:
+        unit = self.unit if self.unit == "°" else f" {self.unit}"
+        return f"{self.label} from {self.before:.5g} to {self.after:.5g}{unit}"
+
 
 @dataclass(frozen=True, eq=False)
 class BasePoint:
@@ -35,6 +46,8 @@ class BasePoint:
     summary: str  # one sentence for the user
     changes: tuple[Change, ...] = ()
     violations: tuple[Reading, ...] = ()  # limits still broken, which only `given` allows
+    mode: str = "auto"  # as asked for
+    model: str = "paper"
 
     @property
     def case(self) -> Case:
@@ -44,11 +57,4 @@ class BasePoint:
 
 def listed(broken: tuple[Reading, ...], most: int = 3) -> str:
     """The first few limits by name, for use in a sentence."""
-    names = [reading.limit.label for reading in broken[:most]]
-    if len(broken) > most:
-        names.append(counted(len(broken) - most, "other limit"))
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+    return in_words([reading.limit.label for reading in broken], most, "other limit")

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case import columns as col
-from ..network.limits import Limits, LimitTable, Reading, limit_table
+from ..network.limits import Limits, LimitTable, Reading, limit_table, switches
 from ..network.model import Network, build_network
 from ..network.powerflow import PowerFlow, solve_power_flow
+from ..network.switching import solve_switched
 from .background import Background
 from .interior import minimise
 from .model import Change, NoBasePoint, listed
@@ -30,25 +31,30 @@ DECIMALS = ((3, 6), (12, 15))
 """Of Pg in MW and of Vg. Tidy figures come first, but a limit with no room may need every digit."""
 
 
-def redispatch(own: PowerFlow, limits: Limits, background: Background) -> PowerFlow:
-    """A power flow that meets `limits`, of `own`'s case with other Pg and Vg."""
+def redispatch(own: PowerFlow, limits: Limits, model: str, background: Background) -> PowerFlow:
+    """A power flow that meets `limits`, of `own`'s case with other Pg and Vg.
+
+    The search keeps generators within their reactive limits, which suits either model.
+    """
     points = set_points(own, limits)
     in_the_way: list[tuple[Reading, ...]] = []
     for vm, va in _searches(own, limits, points, background):
         for decimals in DECIMALS:
             flow = background.run(1.0, partial(_flow_at, own.network, points, vm, va, decimals))
+            if switches(model, limits):
+                flow = background.run(1.0, partial(solve_switched, flow))
             if is_normal(flow):
-                in_the_way.append(background.run(1.0, partial(violations, flow, limits)))
+                in_the_way.append(background.run(1.0, partial(violations, flow, limits, model)))
                 log.debug("The dispatch found breaks %d limits", len(in_the_way[-1]))
                 if not in_the_way[-1]:
                     return flow
             else:
                 log.debug("The dispatch found gives no normal power flow solution")
-    raise NoBasePoint(_refusal(own, limits, in_the_way))
+    raise NoBasePoint(_refusal(own, limits, model, in_the_way))
 
 
-def violations(flow: PowerFlow, limits: Limits) -> tuple[Reading, ...]:
-    table = limit_table(flow.network, limits, flow.vm)
+def violations(flow: PowerFlow, limits: Limits, model: str = "paper") -> tuple[Reading, ...]:
+    table = limit_table(flow.network, limits, flow.vm, model=model)
     return table.violations(table.values(flow.vm, flow.va))
 
 
@@ -128,13 +134,13 @@ def _tidy(new: Floats, old: Floats, decimals: int) -> Floats:
     return np.where(np.abs(new - old) < 10.0**-decimals, old, np.round(new, decimals))
 
 
-def _refusal(own: PowerFlow, limits: Limits, in_the_way: list[tuple[Reading, ...]]) -> str:
+def _refusal(own: PowerFlow, limits: Limits, model: str, in_the_way: list[tuple[Reading, ...]]) -> str:
     name = own.network.case.name
     if not in_the_way and not own.converged:
         return (
             f"The power flow of {name} does not converge, at its own dispatch or at any other that was tried."
         )
-    broken = min(in_the_way, key=len) if in_the_way else violations(own, limits)
+    broken = min(in_the_way, key=len) if in_the_way else violations(own, limits, model)
     if not broken:
         return (
             f"The power flow of {name} converges only to collapsed voltages: "
@@ -146,4 +152,6 @@ def _refusal(own: PowerFlow, limits: Limits, in_the_way: list[tuple[Reading, ...
         if own.converged
         else "switch that kind of limit off, since the widen base point needs a dispatch that converges"
     )
+    if model == "paper" and own.converged:
+        advice += ", or choose the operator's model, which keeps the file's dispatch"
     return f"No dispatch of {name} was found that meets {listed(broken)}: {advice}."

@@ -8,6 +8,7 @@ from ..arrays import Floats
 from ..case import columns as col
 from ..network.model import Network
 from ..network.powerflow import PowerFlow, solve_power_flow
+from ..network.switching import solve_switched
 
 DOUBTFUL_VM = 0.8
 """Under this, Newton's method may have landed on a low-voltage solution."""
@@ -17,7 +18,13 @@ SAME_VM = 1e-6  # p.u.: two solves that end this near found one solution
 RIGID_HOLD = 1e9  # p.u. of admittance, far above that of any branch
 
 
-def own_flow(network: Network) -> PowerFlow:
+def own_flow(network: Network, switching: bool = False) -> PowerFlow:
+    """At the file's own set-points, with or without generators that switch at their reactive limits."""
+    unlimited = _unlimited_flow(network)
+    return solve_switched(unlimited) if switching else unlimited
+
+
+def _unlimited_flow(network: Network) -> PowerFlow:
     """From the file's voltages, and from an estimate too if those fail or end low."""
     flow = solve_power_flow(network)
     if flow.converged and flow.vm.min() >= DOUBTFUL_VM:

@@ -24,10 +24,10 @@ _COLUMNS = {
 LEAST_RANGE = 0.1  # p.u. or radians: a range of no width must get room too
 
 
-def widen(flow: PowerFlow, limits: Limits) -> tuple[Case, Limits, tuple[Change, ...]]:
+def widen(flow: PowerFlow, limits: Limits, model: str) -> tuple[Case, Limits, tuple[Change, ...]]:
     """The case with each broken limit a margin beyond its quantity, and the limits to use with it."""
     network, case = flow.network, flow.network.case
-    table = limit_table(network, limits, flow.vm)
+    table = limit_table(network, limits, flow.vm, model=model)
     values = table.values(flow.vm, flow.va)
     broken = np.flatnonzero(table.excess(values) > TOLERANCE)
     bus, gen, branch = case.bus.copy(), case.gen.copy(), case.branch.copy()

@@ -46,6 +46,7 @@ class Topology:
     gen_bus: Ints
     f: Ints  # the buses at each branch's from and to ends
     t: Ints
+    islands: Ints  # for each bus, from 0. Each island has a slack bus
 
 
 def in_service(case: Case) -> tuple[Bools, Bools, Bools]:
@@ -69,7 +70,6 @@ def topology_of(case: Case) -> Topology:
     gen_bus = indices(case.gen[gen_rows, col.GEN_BUS])
     f, t = (indices(case.branch[branch_rows, end]) for end in (col.F_BUS, col.T_BUS))
     ref, pv, pq = _bus_types(case.bus[bus_rows, col.BUS_TYPE], gen_bus)
-    _require_slack_paths(numbers, f, t, ref)
     return Topology(
         bus_rows=bus_rows,
         gen_rows=gen_rows,
@@ -81,6 +81,7 @@ def topology_of(case: Case) -> Topology:
         gen_bus=gen_bus,
         f=f,
         t=t,
+        islands=_islands(numbers, f, t, ref),
     )
 
 
@@ -95,9 +96,10 @@ def _bus_types(declared: Floats, gen_bus: Ints) -> tuple[Ints, Ints, Ints]:
     return ref, pv, np.flatnonzero((declared == col.PQ) | ~has_gen)
 
 
-def _require_slack_paths(numbers: Ints, f: Ints, t: Ints, ref: Ints) -> None:
+def _islands(numbers: Ints, f: Ints, t: Ints, ref: Ints) -> Ints:
     links = sparse.coo_array((np.ones(len(f)), (f, t)), shape=(len(numbers), len(numbers)))
     _, island = connected_components(links, directed=False)
     cut_off = ~np.isin(island, island[ref])
     if cut_off.any():
         raise IslandError(tuple(numbers[cut_off].tolist()))
+    return island

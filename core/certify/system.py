@@ -96,7 +96,7 @@ class System:
     @cached_property
     def limited(self) -> Ints:
         """The entries of a stacked box that have a limit."""
-        return np.flatnonzero(np.isfinite(self.stacked(self.lower, self.upper)))
+        return np.flatnonzero(self.stacked(self.lower, self.upper) != np.inf)
 
     @cached_property
     def bounds(self) -> Floats:

@@ -7,6 +7,11 @@ convergence: a point is accepted on its mismatch.
 
 A complex number holds a pair of reals: a state is `va + j·vm` and an equation is `P + j·Q`.
 A block is its two columns, the derivatives by angle and by magnitude. Buses are in the pattern's order.
+
+Generators switch between iterations (an active-set method). That only changes which pivots are 2×2.
+The determinant's sign means the same in every mode: freeing a voltage multiplies it by that bus's
+dQ/dv, which is positive on the stable side. A shared imbalance borders the Jacobian with one row
+and one column for each island.
 """
 
 import math
@@ -16,11 +21,13 @@ import numpy as np
 
 from ..arrays import Bools, Complexes, Floats, Ints
 from ..compiling import Kernel, step
+from ..network.switching import AT_QMAX, AT_QMIN, HOLDING, OFF_SET_POINT
 from .pattern import Pattern
 
 MAX_ITERATIONS = 8  # a prediction that needs more was too far out, and a shorter step is cheaper
+NO_IMBALANCE = 1e-10  # p.u.: the sign of less than this is noise, and its shares do not matter
 SLACK, PV, PQ = 0, 1, 2  # also how many unknowns such a bus has
-NEWTON_STEP = 0  # the right-hand side of the mismatch. Those of the controls follow it
+MOST_SWITCHES = 8  # iterations that change some mode, beside those
 
 
 class Schedule(NamedTuple):
@@ -32,40 +39,102 @@ class Schedule(NamedTuple):
     directions: Complexes  # (controls, buses)
 
 
+class Generators(NamedTuple):
+    """The buses that switch. Their reactive limits count from their scheduled output."""
+
+    buses: Ints
+    set_points: Floats
+    lower: Floats
+    upper: Floats
+
+
+class Shares(NamedTuple):
+    """The buses that share an imbalance, slack buses included."""
+
+    islands: int  # 0 if nothing is shared
+    island: Ints  # of every bus
+    buses: Ints
+    up: Floats
+    down: Floats
+
+
 class Batch(NamedTuple):
     """The points to solve, a row each, and the room for the results."""
 
     offsets: Floats  # (points, controls): how far along each direction
     states: Complexes  # (points, buses): the guess in, the solution out
+    modes: Ints  # (points, generators + islands) likewise: each mode, then the sign of each imbalance
     tangents: Complexes  # (points, controls, buses) out: the state's derivative along each direction
     converged: Bools  # out
     signs: Floats  # out: the sign of the Jacobian's determinant, which flips at a nose
 
 
+class _Jacobian(NamedTuple):
+    """Its factors, for the bus types in the present modes."""
+
+    bus_types: Ints
+    voltage: Complexes
+    blocks: Complexes  # (entries, 2): L, the inverted pivots and U
+    by_imbalance: Complexes  # the state's response to a unit of every island's imbalance
+    border: Floats  # for each island: the pivot of its imbalance
+
+
 @Kernel
-def newton(pattern: Pattern, schedule: Schedule, batch: Batch) -> None:
-    controls, size = schedule.directions.shape
-    voltage, power = np.empty(size, np.complex128), np.empty(size, np.complex128)
-    blocks = np.empty((len(pattern.columns), 2), np.complex128)
-    sides = np.empty((1 + controls, size), np.complex128)
+def newton(
+    pattern: Pattern, schedule: Schedule, generators: Generators, shares: Shares, batch: Batch
+) -> None:
+    size = len(schedule.bus_types)
+    jacobian = _Jacobian(
+        schedule.bus_types.copy(),
+        np.empty(size, np.complex128),
+        np.empty((len(pattern.columns), 2), np.complex128),
+        np.empty(size, np.complex128),
+        np.empty(shares.islands),
+    )
+    power, change = np.empty(size, np.complex128), np.empty(size, np.complex128)
     for point in range(len(batch.offsets)):
-        state = batch.states[point]
+        state, offset = batch.states[point], batch.offsets[point]
+        modes, sides = (
+            batch.modes[point, : len(generators.buses)],
+            batch.modes[point, len(generators.buses) :],
+        )
         batch.converged[point] = False
-        previous = math.inf
-        for iteration in range(MAX_ITERATIONS + 1):
-            _bus_powers(pattern, state, voltage, power)
-            _right_hand_sides(schedule, batch.offsets[point], power, sides)
-            worst = _worst_mismatch(schedule.bus_types, schedule.tolerance, state, sides[NEWTON_STEP])
-            if iteration > 0 and worst <= 1:  # the first pass always goes on, for the tangents
+        previous, iteration, switches = math.inf, 0, 0
+        _enter_modes(generators, modes, state, jacobian.bus_types)
+        while iteration - switches <= MAX_ITERATIONS and switches <= MOST_SWITCHES:
+            _bus_powers(pattern, state, jacobian.voltage, power)
+            _mismatch(schedule, offset, power, change)
+            # A prediction is too rough to switch on.
+            switched = iteration > 0 and _switch(generators, schedule.tolerance, state, change, modes)
+            if switched:
+                _enter_modes(generators, modes, state, jacobian.bus_types)
+                _bus_powers(pattern, state, jacobian.voltage, power)
+                _mismatch(schedule, offset, power, change)
+            _hold_limits(generators, modes, change)
+            switched |= _share_imbalance(shares, sides, change)
+
+            worst = _worst_mismatch(jacobian.bus_types, schedule.tolerance, state, change)
+            if iteration > 0 and worst <= 1 and not switched:  # the tangents need factors in these modes
                 batch.converged[point] = True
                 break
-            if worst == math.inf or iteration == MAX_ITERATIONS or (iteration > 1 and worst > previous):
+            if worst == math.inf or (iteration > 1 and worst > previous and not switched):
                 break
-            previous = worst
-            batch.signs[point] = _factorise(pattern, schedule.bus_types, voltage, power, blocks)
-            for side in sides:
-                _substitute(pattern, blocks, side)
-            _advance(sides, state, batch.tangents[point])
+            previous, iteration, switches = (
+                math.inf if switched else worst,
+                iteration + 1,
+                switches + switched,
+            )
+
+            sign = _factorise(pattern, jacobian.bus_types, jacobian.voltage, power, jacobian.blocks)
+            batch.signs[point] = sign * _border(pattern, shares, sides, jacobian)
+            _solve(pattern, shares, jacobian, state, change)
+            state += change
+        if batch.converged[point]:
+            for control in range(len(offset)):
+                tangent = batch.tangents[point, control]
+                for i in range(size):
+                    tangent[i] = schedule.directions[control, i]
+                _solve(pattern, shares, jacobian, state, tangent)
 
 
 @step
@@ -82,15 +151,69 @@ def _bus_powers(pattern: Pattern, state: Complexes, voltage: Complexes, power: C
 
 
 @step
-def _right_hand_sides(schedule: Schedule, offset: Floats, power: Complexes, sides: Complexes) -> None:
-    """The mismatch, which is the scheduled power less the present one, and the controls' directions."""
+def _mismatch(schedule: Schedule, offset: Floats, power: Complexes, mismatch: Complexes) -> None:
+    """The scheduled power less the present one."""
     injection, directions = schedule.injection, schedule.directions
     for i in range(len(power)):
-        sides[NEWTON_STEP, i] = injection[i] - power[i]
+        mismatch[i] = injection[i] - power[i]
     for control in range(len(offset)):
         for i in range(len(power)):
-            sides[NEWTON_STEP, i] += complex(offset[control]) * directions[control, i]
-            sides[NEWTON_STEP + 1 + control, i] = directions[control, i]
+            mismatch[i] += complex(offset[control]) * directions[control, i]
+
+
+@step
+def _switch(
+    generators: Generators, tolerance: Floats, state: Complexes, mismatch: Complexes, modes: Ints
+) -> bool:
+    """Saturate the buses that are past a limit, and free those past their set-point. True if any is."""
+    switched = False
+    for g in range(len(modes)):
+        bus, mode = generators.buses[g], modes[g]
+        output, rise = -mismatch[bus].imag, state[bus].imag - generators.set_points[g]
+        if mode == HOLDING and output > generators.upper[g] + tolerance[bus]:
+            modes[g] = AT_QMAX
+        elif mode == HOLDING and output < generators.lower[g] - tolerance[bus]:
+            modes[g] = AT_QMIN
+        elif mode * rise > OFF_SET_POINT and generators.lower[g] < generators.upper[g]:
+            modes[g] = HOLDING
+        switched |= modes[g] != mode
+    return switched
+
+
+@step
+def _enter_modes(generators: Generators, modes: Ints, state: Complexes, bus_types: Ints) -> None:
+    for g in range(len(modes)):
+        bus = generators.buses[g]
+        bus_types[bus] = PV if modes[g] == HOLDING else PQ
+        if modes[g] == HOLDING:
+            state[bus] = complex(state[bus].real, generators.set_points[g])
+
+
+@step
+def _hold_limits(generators: Generators, modes: Ints, mismatch: Complexes) -> None:
+    """Schedule each saturated bus at its limit."""
+    for g in range(len(modes)):
+        if modes[g] != HOLDING:
+            limit = generators.upper[g] if modes[g] == AT_QMAX else generators.lower[g]
+            mismatch[generators.buses[g]] += complex(0, limit)
+
+
+@step
+def _share_imbalance(shares: Shares, sides: Ints, mismatch: Complexes) -> bool:
+    """Add each bus's share to its schedule. True if some imbalance has changed its sign."""
+    reversed_ = False
+    for island in range(shares.islands):
+        imbalance = 0.0
+        for bus in shares.buses:
+            if shares.island[bus] == island:
+                imbalance -= mismatch[bus].real
+        if sides[island] * imbalance < -NO_IMBALANCE:
+            sides[island], reversed_ = -sides[island], True
+        share = shares.up if sides[island] > 0 else shares.down
+        for member, bus in enumerate(shares.buses):
+            if shares.island[bus] == island:
+                mismatch[bus] += share[member] * imbalance
+    return reversed_
 
 
 @step
@@ -170,15 +293,48 @@ def _substitute(pattern: Pattern, blocks: Complexes, side: Complexes) -> None:
 
 
 @step
-def _advance(solved: Complexes, state: Complexes, tangents: Complexes) -> None:
-    """Take the Newton step and note the tangents. Both come as changes of va and ln(vm)."""
-    for control in range(len(tangents)):
-        for i in range(len(state)):
-            change = solved[NEWTON_STEP + 1 + control, i]
-            tangents[control, i] = complex(change.real, state[i].imag * change.imag)
-    for i in range(len(state)):
-        change = solved[NEWTON_STEP, i]
-        state[i] += complex(change.real, state[i].imag * change.imag)
+def _border(pattern: Pattern, shares: Shares, sides: Ints, jacobian: _Jacobian) -> float:
+    """Eliminate the imbalances. Returns the sign that this gives the determinant."""
+    if not shares.islands:
+        return 1.0
+    column, sign = jacobian.by_imbalance, 1.0
+    column[:] = 0
+    for member, bus in enumerate(shares.buses):
+        column[bus] = shares.up[member] if sides[shares.island[bus]] > 0 else shares.down[member]
+    jacobian.border[:] = _solve_but_slack(pattern, shares, jacobian, column)
+    for pivot in jacobian.border:
+        sign = -sign if pivot < 0 else sign
+    return sign
+
+
+@step
+def _solve(pattern: Pattern, shares: Shares, jacobian: _Jacobian, state: Complexes, side: Complexes) -> None:
+    """Replace a change of the buses' powers by the change of the state that it makes."""
+    if shares.islands:
+        imbalance = -_solve_but_slack(pattern, shares, jacobian, side) / jacobian.border
+        for i in range(len(side)):
+            side[i] += imbalance[shares.island[i]] * jacobian.by_imbalance[i]
+    else:
+        _substitute(pattern, jacobian.blocks, side)
+    for i in range(len(side)):
+        side[i] = complex(side[i].real, state[i].imag * side[i].imag)  # from ln(vm)
+
+
+@step
+def _solve_but_slack(pattern: Pattern, shares: Shares, jacobian: _Jacobian, side: Complexes) -> Floats:
+    """Solve all equations but the slack buses' P, and return what each island's leaves unmet."""
+    unmet, voltage = np.zeros(shares.islands), jacobian.voltage
+    for bus in shares.buses:
+        if jacobian.bus_types[bus] == SLACK:
+            unmet[shares.island[bus]] += side[bus].real
+    _substitute(pattern, jacobian.blocks, side)
+    for bus in shares.buses:
+        if jacobian.bus_types[bus] == SLACK:
+            for p in range(pattern.starts[bus], pattern.starts[bus + 1]):
+                j = pattern.columns[p]
+                term = voltage[bus] * (pattern.admittance[p] * voltage[j]).conjugate()
+                unmet[shares.island[bus]] -= term.imag * side[j].real + term.real * side[j].imag
+    return unmet
 
 
 @step

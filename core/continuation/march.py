@@ -27,6 +27,7 @@ NOISE = 1e-4  # rad or p.u.: a correction this small is accepted however short t
 LEAST_GROWTH = 1e-9  # of speed²: less than this is rounding, and no sign of a nose
 NOSE = 2e-5  # a line ends this near its nose, as a share of the distance from the anchor
 SHORTEST = 1e-9  # in the controls' units: ends a line whose nose is at the anchor itself
+PAST_CORNER = 5  # times that nearness: the least distance to the nose that a step over a switch may claim
 MAX_STEPS = 400
 
 
@@ -59,16 +60,22 @@ def march(
         points = np.where(last[:, None], targets[moving], start.points + step[:, None] * heading[moving])
         bent = 2 * step / (1 + np.sqrt(1 - step / start.ahead))  # the step along a square root's tangent
         guesses = start.states + bent[:, None] * velocity
-        end, good = solver.solve(points, guesses, report)
+        end, good = solver.solve(points, guesses, start.modes, report)
         with np.errstate(all="ignore"):  # failed solves hold anything
-            good &= _size(end.states - guesses) <= CORRECTION * bent * speed + NOISE
-            growth = (_size(end.velocities(heading[moving])) / speed) ** 2 - 1
+            end_speed = _size(end.velocities(heading[moving]))
+            allowed, growth = CORRECTION * bent * speed, (end_speed / speed) ** 2 - 1
             end.ahead = np.where(growth > LEAST_GROWTH, step / growth, np.inf)
+            if (switched := (end.modes != start.modes).any(axis=1)).any():
+                # A switch is a corner, which no prediction sees past. Its jump in speed is no nose.
+                allowed[switched] = np.minimum(step * (speed + end_speed), CORRECTION * STRIDE)[switched]
+                least_ahead = PAST_CORNER * _near(solver, points, nose)
+                end.ahead[switched] = np.maximum(end.ahead, least_ahead)[switched]
+            good &= _size(end.states - guesses) <= allowed + NOISE
 
         here.put(moving[good], end if good.all() else end.take(np.flatnonzero(good)))
         left[moving[good]] -= step[good]
         longest[moving] = np.where(good, 2 * longest[moving], step / 2)
-        near = nose * norm(here.points[moving] - solver.space.anchor, axis=1) + SHORTEST
+        near = _near(solver, here.points[moving], nose)
         moving = moving[(left[moving] > 0) & (np.minimum(here.ahead[moving], longest[moving]) > near)]
         if ceiling < np.inf:
             moving = moving[here.peaks[moving] < ceiling]
@@ -81,6 +88,11 @@ def solve_at(solver: Solver, points: Floats, progress: Progress = silent) -> tup
     """The solutions reached in a straight line from the anchor, and which points were reached."""
     solutions = solver.at_anchor(len(points))
     return solutions, march(solver, solutions, points, partial(progress, STAGE, 0.0))
+
+
+def _near(solver: Solver, points: Floats, nose: float) -> Floats:
+    """How near their noses lines through these points may end."""
+    return nose * norm(points - solver.space.anchor, axis=1) + SHORTEST
 
 
 def _size(changes: Complexes) -> Floats:

@@ -40,7 +40,10 @@ def solve_after_loss(space: InjectionSpace, progress: Progress) -> tuple[PowerFl
     `space` has the network after the loss, with the voltages from before it. The offset is zero
     unless the schedule itself has no solution.
     """
-    flow, network, directions = space.flow, space.network, space.directions
+    network, directions, vm = space.network, space.directions, space.flow.vm.copy()
+    held = np.setdiff1d(network.regulated, space.switching.buses)
+    vm[held] = network.vm_start[held]  # a unit that is left, or a new slack bus, may hold another voltage
+    flow = replace(space.flow, vm=vm)
     carried = network.bus_powers(flow.voltage) - network.injection
     follow = partial(_follow, space, progress)
     moved, left, shortfall = np.zeros(len(directions)), 1.0, np.inf
@@ -57,7 +60,7 @@ def solve_after_loss(space: InjectionSpace, progress: Progress) -> tuple[PowerFl
             flow = follow(flow, injected, -STAND_BACK * share * left * carried)[0]
             left *= 1 - STAND_BACK * share
             injected = left * carried + moved @ directions
-            detour = _relief(nose, -carried, directions) * (OVERSHOOT * shortfall + LEAST_DETOUR)
+            detour = _relief(space, nose, -carried, directions) * (OVERSHOOT * shortfall + LEAST_DETOUR)
             end, share = follow(flow, injected, detour @ directions)
             if share < 1:  # it met the far side of the solvable set, so the middle has most room
                 detour *= share / 2
@@ -77,7 +80,8 @@ def _follow(
     """
     if not norm(change):
         return flow, 1.0
-    line = InjectionSpace(flow, space.table, np.array([injected, change]), base=(0.0, 0.0), anchor=(1.0, 0.0))
+    both = np.array([injected, change])
+    line = InjectionSpace(flow, space.table, both, 0 * both.real, base=(0.0, 0.0), anchor=(1.0, 0.0))
     solver = Solver(line)
     end = solver.at_anchor(1)
     arrived = march(solver, end, np.array([[1.0, 1.0]]), partial(progress, STAGE, 0.0), nose=NOSE)
@@ -85,9 +89,9 @@ def _follow(
     return replace(flow, vm=vm.copy(), va=va.copy()), 1.0 if arrived[0] else float(end.points[0, 1])
 
 
-def _relief(nose: PowerFlow, stress: Complexes, directions: Complexes) -> Floats:
+def _relief(space: InjectionSpace, nose: PowerFlow, stress: Complexes, directions: Complexes) -> Floats:
     """The shortest move along the directions that, to first order, makes room for the whole stress."""
-    network = nose.network
+    network = space.switching.network_in(nose.network, space.switching.modes(nose.vm))
     factors, rows = splu(jacobian(network, nose.voltage)), equation_rows(network, stress)
     normal = factors.solve(factors.solve(rows), "T")  # inverse iteration
     slopes = np.array([normal @ equation_rows(network, direction) for direction in directions])

@@ -2,14 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Bools, Complexes, Floats, Ints
+from ..case import columns as col
 from ..errors import GridleewayError
 from ..network.powerflow import mismatch_tolerance
 from .pattern import pattern_of
 from .space import InjectionSpace
+
+if TYPE_CHECKING:
+    from .kernel import Generators, Shares
 
 BUSES_PER_CALL = 40_000  # about 20 ms of solving between chances to cancel
 MISMATCH = 1e-9  # p.u.: a thousandth of the tolerance on limits, so that no verdict rests on it
@@ -26,6 +31,7 @@ class Solutions:
     points: Floats  # (n, controls)
     states: Complexes  # (n, buses): va + j·vm
     tangents: Complexes  # (n, controls, buses): the state's derivative by each control
+    modes: Ints  # (n, switching buses + islands): each bus's mode, then the sign of each shared imbalance
     ahead: Floats  # an estimate of the distance to the nose, onward in the direction last travelled
 
     @property
@@ -62,8 +68,11 @@ class Solver:
             injection=network.injection[order],
             directions=np.ascontiguousarray(space.directions[:, order]),
         )
+        self._generators = self._generators_of(space)
+        self._shares = self._shares_of(space)
         state = (space.flow.va + 1j * space.flow.vm)[None, order]
-        self._anchor, converged, signs = self._newton(np.array([space.anchor]), state, lambda: None)
+        modes = np.r_[space.switching.modes(space.flow.vm), np.ones(self._shares.islands, np.int8)][None]
+        self._anchor, converged, signs = self._newton(np.array([space.anchor]), state, modes, lambda: None)
         if not (converged[0] and np.isfinite(self._anchor.tangents).all()):
             raise GridleewayError(SINGULAR)
         self._sign = signs[0]
@@ -72,10 +81,10 @@ class Solver:
         return self._anchor.take(np.zeros(count, int))
 
     def solve(
-        self, points: Floats, guesses: Complexes, report: Callable[[], None]
+        self, points: Floats, guesses: Complexes, modes: Ints, report: Callable[[], None]
     ) -> tuple[Solutions, Bools]:
-        """Solve from the guesses, and say which converged on the anchor's side of the nose."""
-        solutions, converged, signs = self._newton(points, guesses.copy(), report)
+        """Solve from guessed states and modes, and say which converged on the anchor's side of the nose."""
+        solutions, converged, signs = self._newton(points, guesses.copy(), modes.copy(), report)
         return solutions, converged & (signs == self._sign)
 
     def voltages(self, solutions: Solutions) -> tuple[Floats, Floats]:
@@ -86,13 +95,35 @@ class Solver:
     def values(self, solutions: Solutions) -> Floats:
         return self.space.values(solutions.points, *self.voltages(solutions))
 
+    def _generators_of(self, space: InjectionSpace) -> "Generators":
+        switching = space.switching
+        scheduled = space.network.gen_total(col.QG)[switching.buses]
+        return self._kernel.Generators(
+            buses=self._pattern.rank[switching.buses].astype(np.int64),
+            set_points=switching.set_points,
+            lower=switching.lower - scheduled,
+            upper=switching.upper - scheduled,
+        )
+
+    def _shares_of(self, space: InjectionSpace) -> "Shares":
+        sharing, network = space.sharing, space.network
+        buses = np.flatnonzero(sharing.responding) if sharing else np.empty(0, int)
+        return self._kernel.Shares(
+            islands=int(network.islands.max()) + 1 if sharing else 0,
+            island=network.islands[self._pattern.order].astype(np.int64),
+            buses=self._pattern.rank[buses].astype(np.int64),
+            up=sharing.up[buses] if sharing else np.empty(0),
+            down=sharing.down[buses] if sharing else np.empty(0),
+        )
+
     def _newton(
-        self, points: Floats, states: Complexes, report: Callable[[], None]
+        self, points: Floats, states: Complexes, modes: Ints, report: Callable[[], None]
     ) -> tuple[Solutions, Bools, Floats]:
         kernel, (count, size) = self._kernel, states.shape
         whole = kernel.Batch(
             offsets=np.ascontiguousarray(points - self.space.base),
             states=np.ascontiguousarray(states),
+            modes=modes,
             tangents=np.empty((count, points.shape[1], size), complex),
             converged=np.zeros(count, bool),
             signs=np.zeros(count),
@@ -101,6 +132,6 @@ class Solver:
         for first in range(0, count, at_once):
             report()
             batch = kernel.Batch(*(rows[first : first + at_once] for rows in whole))
-            kernel.newton(self._pattern, self._schedule, batch)
-        solutions = Solutions(points, whole.states, whole.tangents, np.full(count, np.inf))
+            kernel.newton(self._pattern, self._schedule, self._generators, self._shares, batch)
+        solutions = Solutions(points, whole.states, whole.tangents, modes, np.full(count, np.inf))
         return solutions, whole.converged, whole.signs

@@ -1,6 +1,7 @@
 """A solved network with its limits, and the directions in which its injections may move."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from ..arrays import Complexes, Coordinates, Floats, Point
 from ..network.limits import LimitTable
 from ..network.model import Network
 from ..network.powerflow import PowerFlow
+from ..network.sharing import Sharing
+from ..network.switching import Switching
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +20,7 @@ class InjectionSpace:
     flow: PowerFlow
     table: LimitTable
     directions: Complexes  # (controls, buses): p.u. of injection for one unit of each control
+    generated: Floats  # the part of that which generators make. Loads make the rest
     base: Coordinates  # where the network's own schedule lies
     anchor: Coordinates  # the base point, unless an outage left that without a solution
 
@@ -24,14 +28,48 @@ class InjectionSpace:
     def network(self) -> Network:
         return self.flow.network
 
+    @property
+    def switching(self) -> Switching:
+        return self.table.switching
+
+    @property
+    def sharing(self) -> Sharing | None:
+        return self.table.sharing
+
+    @cached_property
+    def kappa(self) -> Floats:
+        """Of the switching buses, at the anchor."""
+        return self.switching.thevenin(self.flow)
+
     def shift(self, points: Floats | Coordinates) -> Complexes:
         """The injection added to the schedule at these points."""
         return (np.asarray(points) - self.base) @ self.directions
 
+    def unscheduled(self, points: Floats | Coordinates, vm: Floats, va: Floats) -> Complexes:
+        """Each bus's power less its schedule: its generators' response, or else the mismatch."""
+        return self.network.bus_powers(vm * np.exp(1j * va)) - self.network.injection - self.shift(points)
+
+    def reactive_outputs(self, points: Floats | Coordinates, vm: Floats, va: Floats) -> Floats:
+        """Of each bus's generators."""
+        return (self.unscheduled(points, vm, va) + self.network.injection + self.network.load).imag
+
+    def demand(self, points: Floats | Coordinates, vm: Floats, va: Floats) -> Floats:
+        """The reactive demand of the switching buses."""
+        return self.switching.demand(vm, self.reactive_outputs(points, vm, va), self.kappa)
+
     def values(self, points: Floats | Coordinates, vm: Floats, va: Floats) -> Floats:
         """The limited quantities of solved states."""
-        held = self.network.regulated
-        return self.table.values(vm, va, self.shift(points) if self.directions[:, held].imag.any() else 0.0)
+        if not self._moves_limited_buses:
+            return self.table.values(vm, va)
+        return self.table.values(
+            vm, va, self.shift(points), (np.asarray(points) - self.base) @ self.generated
+        )
+
+    @cached_property
+    def _moves_limited_buses(self) -> bool:
+        table, directions = self.table, self.directions
+        reactive = directions.imag[:, table.elements("q")].any()
+        return bool(reactive or directions[:, self.network.ref].any() or table.elements("p").size)
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,8 +32,8 @@ Bounds = tuple[Floats | float, Floats | float]
 UNBOUNDED: Bounds = (-np.inf, np.inf)
 
 
-class Balance(NamedTuple):
-    """Equations: `change` plus `mismatch` is zero at a solution."""
+class Equalities(NamedTuple):
+    """`change` plus `mismatch` is zero at a solution."""
 
     change: Expression
     mismatch: Floats
@@ -57,6 +57,7 @@ class Changes:
     # Each bus's power less its schedule: zero where that is fixed, and elsewhere its generators' response.
     p: Expression
     q: Expression
+    shared: Expression  # each bus's share of the imbalance
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +75,10 @@ class Part:
         return {}
 
     def terms(self, variables: Layout) -> dict[str, Expression]:
-        """What its variables add to each bus's `va` and `vm`, and to the `functions`."""
+        """What its variables add to each bus's `va`, `vm` and `shared`, and to the `functions`."""
         return {}
 
-    def equations(self, changes: Changes) -> Iterable[Balance]:
+    def equations(self, changes: Changes) -> Iterable[Equalities]:
         """In the order of its states, which keeps the Jacobian's diagonal strong."""
         return ()
 
@@ -105,7 +106,7 @@ class Assembly:
         self.rows = Layout({block.name: block.change.shape[0] for block in rows})
         self.residuals = Layout(residuals)
 
-        def linear(blocks: Sequence[Balance | Rows]) -> Linear:
+        def linear(blocks: Sequence[Equalities | Rows]) -> Linear:
             whole, variables = sparse.vstack([block.change for block in blocks], "csr"), changes.variables
             return Linear(
                 by_state=whole[:, variables.span(states)],
@@ -161,6 +162,8 @@ def _changes(expansion: Expansion, parts: Sequence[Part], unknowns: dict[str, in
         reduce(add, (each[quantity] for each in terms if quantity in each))
         for quantity in ("va", "vm", "functions")
     )
+    none = sparse.csr_array(va.shape)
+    shared = reduce(add, (each["shared"] for each in terms if "shared" in each), none)
     delta = va[lines.f] - va[lines.t]
     functions = expansion.first_order(delta, vm) + residuals
 
@@ -170,4 +173,6 @@ def _changes(expansion: Expansion, parts: Sequence[Part], unknowns: dict[str, in
         (ranges[loaded], (loaded, variables[LOAD_ERRORS].start + np.arange(len(loaded)))), shape=powers.shape
     )
     unscheduled = powers - controls + errors
-    return Changes(variables, delta, vm, functions, unscheduled[: network.size], unscheduled[network.size :])
+    return Changes(
+        variables, delta, vm, functions, unscheduled[: network.size], unscheduled[network.size :], shared
+    )

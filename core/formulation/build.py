@@ -15,6 +15,8 @@ from .expansion import Expansion, corridors_of
 from .layout import Layout
 from .paper import PaperReactiveOutputs, PaperResiduals
 from .parts import ActiveOutputs, Angles, Ratings, ReactiveOutputs, Voltages
+from .sharing import SharedBalance
+from .switching import GeneratorSwitching
 from .tight import HIGHEST_RISE, TightResiduals
 
 log = logging.getLogger(__name__)
@@ -26,17 +28,17 @@ SEARCH_BOXES = 25 * 40  # the search holds some 25 arrays of 40 boxes
 
 
 def parts_of(expansion: Expansion, method: str) -> list[Part]:
+    space = expansion.space
+    parts: list[Part] = [Angles(expansion)]
     if method == "paper":
-        paper = Angles, Voltages, PaperResiduals, ActiveOutputs, Ratings, PaperReactiveOutputs
-        return [part(expansion) for part in paper]
-    return [
-        Angles(expansion),
-        Voltages(expansion, HIGHEST_RISE),
-        TightResiduals(expansion),
-        ReactiveOutputs(expansion),
-        ActiveOutputs(expansion),
-        Ratings(expansion),
-    ]
+        parts += [Voltages(expansion), PaperResiduals(expansion), PaperReactiveOutputs(expansion)]
+    else:
+        parts += [Voltages(expansion, HIGHEST_RISE), TightResiduals(expansion), ReactiveOutputs(expansion)]
+    if len(space.switching):
+        parts.append(GeneratorSwitching(expansion))
+    if space.sharing:
+        parts.append(SharedBalance(expansion, space.sharing))
+    return [*parts, ActiveOutputs(expansion), Ratings(expansion)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ def build_restriction(expansion: Expansion, method: str, targets: Floats, progre
     """`targets` are rows of points around the area of interest, to which the envelopes are fitted."""
     progress(STAGE, 0)
     assembly = Assembly(expansion, parts_of(expansion, method))
-    equations, voltages = assembly.equations, assembly.rows["voltage"]
+    equations = assembly.equations
     log.debug("Expanding at %s: %d rows and %d residuals", expansion.point, *equations.shape)
     low = high = linear = equations.sensitivity @ (FITTED_AT * (targets - expansion.point)).T
     for _ in range(FITTING_ROUNDS):
@@ -81,7 +83,7 @@ def build_restriction(expansion: Expansion, method: str, targets: Floats, progre
         rows=assembly.rows,
         residuals=assembly.residuals,
         domain=assembly.domain,
-        band=(expansion.vm + assembly.lower[voltages], expansion.vm + assembly.upper[voltages]),
+        band=expansion.voltage_limits,
     )
 
 

@@ -16,6 +16,7 @@ from scipy import sparse
 
 from ..arrays import Coordinates, Floats
 from .build import Restriction
+from .hinges import Hinges, HingeTangents
 from .paper import PaperEnvelope, PaperReactiveLimits
 from .parts import WithinRatings
 from .tangents import Tangents
@@ -183,6 +184,34 @@ def _(envelope: TightEnvelope, model: ConicModel) -> _Bounds:
         cp.hstack([np.zeros(len(lines)), s_low, np.zeros(len(lines.free_buses))]),
         cp.hstack([d_bound, s_high, model.above(dv**2)[lines.free_buses]]),
     )
+
+
+@_envelope.register
+def _(hinges: Hinges, model: ConicModel) -> _Bounds:
+    return cp.Constant(np.zeros(len(hinges.rows))), model.above(cp.pos(_past_knees(hinges, model)[1]))
+
+
+def _past_knees(hinges: Hinges, model: ConicModel) -> _Bounds:
+    rising, falling, knees = (
+        1.0 * (hinges.signs[:, 0] > 0),
+        1.0 * (hinges.signs[:, 0] < 0),
+        hinges.knees[:, 0],
+    )
+    low, high = model.low[hinges.rows] - knees, model.high[hinges.rows] - knees
+    return (
+        cp.multiply(rising, low) - cp.multiply(falling, high),
+        cp.multiply(rising, high) - cp.multiply(falling, low),
+    )
+
+
+@_relief.register
+def _(tangents: HingeTangents, model: ConicModel) -> cp.Expression:
+    least, most = _past_knees(tangents.hinges, model)
+    relief, caps = tangents.helping @ least, tangents.hinges.caps[:, 0]
+    if (some := np.flatnonzero(np.isfinite(caps))).size:
+        relief -= tangents.helping[:, some] @ model.above(cp.pos(most[some] - caps[some]))
+        relief += tangents.capped[:, some] @ (least[some] - caps[some])
+    return relief
 
 
 @_relief.register

@@ -63,7 +63,8 @@ def corridors_of(space: InjectionSpace) -> Corridors:
     pairs, of_branch = np.unique(ends, axis=0, return_inverse=True)
     f, t = pairs.T.copy()
     forward = np.where(network.f <= network.t, 1.0, -1.0)
-    return Corridors(f, t, of_branch.ravel(), forward, free=np.isin(np.arange(network.size), network.pq))
+    free = np.isin(np.arange(network.size), np.r_[network.pq, space.switching.buses])
+    return Corridors(f, t, of_branch.ravel(), forward, free)
 
 
 class Room(NamedTuple):
@@ -108,10 +109,29 @@ class Expansion:
         return self.vm[self.corridors.f, None], self.vm[self.corridors.t, None]
 
     @cached_property
-    def unscheduled(self) -> Complexes:
-        """Each bus's power less its schedule: the mismatch where that is fixed."""
-        scheduled = self.network.injection + self.space.shift(self.point)
-        return self.network.bus_powers(self.voltage) - scheduled
+    def imbalance(self) -> Floats:
+        """Of each island, if generators share it."""
+        sharing = self.space.sharing
+        return sharing.imbalance(self._unscheduled.real) if sharing else np.empty(0)
+
+    @cached_property
+    def mismatch(self) -> Complexes:
+        """Each bus's power less its schedule and its share."""
+        if (sharing := self.space.sharing) is None:
+            return self._unscheduled
+        return self._unscheduled - sharing.shares_at(self.imbalance) * self.imbalance[self.network.islands]
+
+    @cached_property
+    def voltage_limits(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest voltage that a proof allows each bus."""
+        room, size = self.room("v"), self.network.size
+        lowest, highest = np.full(size, -np.inf), np.full(size, np.inf)
+        lowest[room.elements], highest[room.elements] = room.values + room.below, room.values + room.above
+        return lowest, highest
+
+    @cached_property
+    def _unscheduled(self) -> Complexes:
+        return self.space.unscheduled(self.point, self.vm, self.va)
 
     @cached_property
     def _values(self) -> Floats:

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..certify.system import Condition
-from .assembly import Assembly, Balance, Changes, Part, Rows, at_buses
+from .assembly import CONTROLS, Assembly, Changes, Equalities, Part, Rows, at_buses
 from .expansion import ALLOWANCE
 from .layout import Expression, Layout
 
@@ -24,9 +25,9 @@ class Angles(Part):
         network = self.expansion.network
         return {"va": at_buses(network.non_slack, network.size) @ variables.pick("va")}
 
-    def equations(self, changes: Changes) -> Iterable[Balance]:
+    def equations(self, changes: Changes) -> Iterable[Equalities]:
         buses = self.expansion.network.non_slack
-        yield Balance(changes.p[buses], self.expansion.unscheduled.real[buses])
+        yield Equalities((changes.p - changes.shared)[buses], self.expansion.mismatch.real[buses])
 
     def rows(self, changes: Changes) -> Iterable[Rows]:
         lines, room = self.expansion.corridors, self.expansion.room("angle")
@@ -53,14 +54,15 @@ class Voltages(Part):
         network = self.expansion.network
         return {"vm": at_buses(network.pq, network.size) @ variables.pick("vm")}
 
-    def equations(self, changes: Changes) -> Iterable[Balance]:
+    def equations(self, changes: Changes) -> Iterable[Equalities]:
         buses = self.expansion.network.pq
-        yield Balance(changes.q[buses], self.expansion.unscheduled.imag[buses])
+        yield Equalities(changes.q[buses], self.expansion.mismatch.imag[buses])
 
     def rows(self, changes: Changes) -> Iterable[Rows]:
-        vm, room = self.expansion.vm, self.expansion.room("v")
-        lower, upper = np.full(len(vm), -np.inf), np.full(len(vm), np.inf)
-        lower[room.elements], upper[room.elements] = room.below, room.above
+        vm, (lowest, highest) = self.expansion.vm, self.expansion.voltage_limits
+        lower, upper = lowest - vm, highest - vm
+        switching = self.expansion.space.switching.buses  # their demands carry their limits
+        lower[switching], upper[switching] = -np.inf, np.inf
         yield Rows(
             "voltage", changes.vm, (lower, upper), domain=(LOWEST_VOLTAGE - vm, self.highest_rise * vm)
         )
@@ -78,8 +80,11 @@ class ActiveOutputs(Part):
     """A row for each limited active output."""
 
     def rows(self, changes: Changes) -> Iterable[Rows]:
-        room = self.expansion.room("slack")
-        yield Rows("slack output", changes.p[room.elements], (room.below, room.above))
+        for kind in ("slack", "p"):
+            if (room := self.expansion.room(kind)).elements.size:
+                generated = sparse.csr_array(self.expansion.space.generated[:, room.elements].T)
+                output = changes.p[room.elements] + generated @ changes.variables.pick(CONTROLS)
+                yield Rows(f"{kind} output", output, (room.below, room.above))
 
 
 class Ratings(Part):

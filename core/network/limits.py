@@ -6,13 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints
+from ..arrays import Bools, Complexes, Floats, Ints
 from ..case import columns as col
 from ..errors import GridleewayError
 from .model import Network
+from .sharing import Sharing
+from .switching import Switching
 
-KINDS = ("v", "angle", "q", "flow", "slack")
-UNITS = {"v": "p.u.", "angle": "°", "q": "MVAr", "flow": "MVA", "slack": "MW"}
+MODELS = ("paper", "operator")
+"""In the paper's, a reactive limit is a limit. In the operator's, a generator that meets one holds it."""
+KINDS = ("v", "angle", "q", "flow", "slack", "p")
+RESERVE = "reserve"  # the rows, and the element, of those limits of kind `p` that bound an imbalance
+UNITS = {"v": "p.u.", "angle": "°", "q": "MVAr", "flow": "MVA", "slack": "MW", "p": "MW"}
 TOLERANCE = 1e-6
 """A limit counts as met when it is exceeded by no more than this, in per unit or radians."""
 
@@ -70,7 +75,9 @@ class Limits:
 class Limit:
     """One side of one limit. `element` is a bus number, or a branch label such as `4-5` or `4-5:2`.
 
-    Beside `KINDS`, a curve may be of kind `solvability` (the nose) or `p` (an axis generator's range).
+    The element of the reserve is `reserve`, or `reserve:BUS` with its slack bus if there are several islands.
+    Beside `KINDS`, a curve may be of kind `solvability`. Where generators switch, its element says how
+    the solutions end: `nose`, or the bus whose reactive limit induces a collapse.
     """
 
     kind: str
@@ -78,8 +85,19 @@ class Limit:
     side: str | None = None  # "upper" or "lower"
 
     @property
+    def is_reserve(self) -> bool:
+        return str(self.element).startswith(RESERVE)
+
+    @property
     def label(self) -> str:
         end = "max" if self.side == "upper" else "min"
+        if self.kind == "solvability" and self.side:
+            return f"Limit-induced collapse, Q{end} bus {self.element}"
+        if self.is_reserve:
+            island = str(self.element).partition(":")[2]
+            return f"{'Up' if self.side == 'upper' else 'Down'}ward reserve" + (
+                island and f", island of bus {island}"
+            )
         return {
             "v": f"V{end} bus {self.element}",
             "q": f"Q{end} bus {self.element}",
@@ -87,7 +105,7 @@ class Limit:
             "slack": f"Slack P{end} bus {self.element}",
             "angle": f"Angle {end} {self.element}",
             "flow": f"Rating {self.element}",
-            "solvability": "Solvability boundary",
+            "solvability": "Nose (solvability boundary)" if self.element else "Solvability boundary",
         }[self.kind]
 
 
@@ -116,22 +134,39 @@ class Reading:
 class LimitTable:
     """One row for each limited quantity, grouped by kind, in per unit and radians.
 
-    `v` is a bus's voltage, `angle` a branch's angle difference, `q` and `slack` the total
-    output of a bus's generators, and `flow` the larger apparent power of a branch's two ends.
+    `v` is a bus's voltage, `angle` a branch's angle difference, `q`, `slack` and `p` the total
+    output of a bus's generators, `flow` the larger apparent power of a branch's two ends, and
+    `reserve` an island's imbalance. What is limited depends on how the grid is run, so it holds that too.
     """
 
     network: Network
     rows: dict[str, slice]  # of each kind; empty when it is switched off
-    element: Ints  # a bus or branch index
+    element: Ints  # a bus, branch or island index
     lower: Floats  # infinite where there is none
     upper: Floats
+    switching: Switching  # the buses whose reactive limits are no rows, since they are never broken
+    sharing: Sharing | None = None  # None if the slack bus takes up the difference
 
     def __len__(self) -> int:
         return len(self.element)
 
+    def elements(self, kind: str) -> Ints:
+        return self.element[self.rows[kind]]
+
     @cached_property
     def kind(self) -> tuple[str, ...]:
-        return tuple(kind for kind, rows in self.rows.items() for _ in range(rows.start, rows.stop))
+        """Of each row, from `KINDS`."""
+        kinds = (("p" if kind == RESERVE else kind, rows) for kind, rows in self.rows.items())
+        return tuple(kind for kind, rows in kinds for _ in range(rows.start, rows.stop))
+
+    @cached_property
+    def responding(self) -> Bools:
+        """The buses whose active power is a result of the power flow."""
+        return (
+            self.sharing.responding
+            if self.sharing
+            else np.isin(np.arange(self.network.size), self.network.ref)
+        )
 
     @cached_property
     def span(self) -> Floats:
@@ -140,25 +175,36 @@ class LimitTable:
         width[self.rows["flow"]] = self.upper[self.rows["flow"]]
         return np.where(np.isfinite(width), np.maximum(width, 1e-3), 1.0)
 
-    def values(self, vm: Floats, va: Floats, shift: Complexes | float = 0.0) -> Floats:
+    def values(
+        self, vm: Floats, va: Floats, shift: Complexes | float = 0.0, generated: Floats | float = 0.0
+    ) -> Floats:
         """Every row's quantity. Buses, and rows in the result, run along the last axis.
 
-        `shift` is the injection added at each bus by loads that moved, which its generators make up.
+        `shift` is the injection added to each bus's schedule, and `generated` its generators' part of that.
         """
-        network = self.network
-        at = {kind: self.element[rows] for kind, rows in self.rows.items()}
+        network, at = self.network, self.elements
         out = np.empty((*vm.shape[:-1], len(self)))
-        out[..., self.rows["v"]] = vm[..., at["v"]]
-        angle = va[..., network.f[at["angle"]]] - va[..., network.t[at["angle"]]]
+        out[..., self.rows["v"]] = vm[..., at("v")]
+        angle = va[..., network.f[at("angle")]] - va[..., network.t[at("angle")]]
         out[..., self.rows["angle"]] = angle - 2 * np.pi * np.rint(angle / (2 * np.pi))
-        if at["q"].size or at["slack"].size or at["flow"].size:
-            voltage = vm * np.exp(1j * va)
-            generation = network.bus_powers(voltage) + (network.load - shift)
-            out[..., self.rows["q"]] = generation.imag[..., at["q"]]
-            out[..., self.rows["slack"]] = generation.real[..., at["slack"]]
-            if at["flow"].size:
-                at_from, at_to = network.branch_powers(voltage)
-                out[..., self.rows["flow"]] = np.maximum(np.abs(at_from), np.abs(at_to))[..., at["flow"]]
+        if len(self) == at("v").size + at("angle").size:
+            return out
+        voltage = vm * np.exp(1j * va)
+        response = network.bus_powers(voltage) - (network.injection + shift)
+        scheduled = network.injection + network.load
+        out[..., self.rows["q"]] = response.imag[..., at("q")] + scheduled.imag[at("q")]
+        if at("slack").size or at("p").size:
+            # Elsewhere the response is only the mismatch, which would blur a slow unit's limit.
+            output = scheduled.real + generated + self.responding * response.real
+            out[..., self.rows["slack"]], out[..., self.rows["p"]] = (
+                output[..., at("slack")],
+                output[..., at("p")],
+            )
+        if self.sharing:
+            out[..., self.rows[RESERVE]] = self.sharing.imbalance(response.real)[..., at(RESERVE)]
+        if at("flow").size:
+            at_from, at_to = network.branch_powers(voltage)
+            out[..., self.rows["flow"]] = np.maximum(np.abs(at_from), np.abs(at_to))[..., at("flow")]
         return out
 
     def excess(self, values: Floats) -> Floats:
@@ -169,10 +215,13 @@ class LimitTable:
         return -self.excess(values) / self.span
 
     def limit(self, row: int, upper: bool) -> Limit:
-        kind, at = self.kind[row], self.element[row]
-        element = (
-            self.network.branch_labels[at] if kind in ("angle", "flow") else int(self.network.numbers[at])
-        )
+        network, kind, at = self.network, self.kind[row], self.element[row]
+        element: int | str
+        if row >= self.rows[RESERVE].start:
+            slack = network.ref[network.islands[network.ref] == at][0]
+            element = f"{RESERVE}:{network.numbers[slack]}" if network.islands.any() else RESERVE
+        else:
+            element = network.branch_labels[at] if kind in ("angle", "flow") else int(network.numbers[at])
         return Limit(kind, element, "upper" if upper else "lower")
 
     def reading(self, row: int, values: Floats) -> Reading:
@@ -190,28 +239,56 @@ class LimitTable:
         return tuple(self.reading(row, values) for row in broken[np.argsort(self.margins(values)[broken])])
 
 
-def limit_table(network: Network, limits: Limits, base_vm: Floats | None = None) -> LimitTable:
-    """The rows that `limits` switches on. A band in percent lies around `base_vm`, and needs it."""
+def switches(model: str, limits: Limits) -> bool:
+    """Whether generators switch. With `q` off their reactive power is unlimited, in either model."""
+    return model == "operator" and "q" in limits.kinds
+
+
+def limit_table(
+    network: Network,
+    limits: Limits,
+    base_vm: Floats | None = None,
+    *,
+    model: str = "paper",
+    sharing: Sharing | None = None,
+    moved: Ints | None = None,
+) -> LimitTable:
+    """The rows that `limits` switches on. A band in percent lies around `base_vm`, and needs it.
+
+    `moved` are the buses whose generators some control moves.
+    """
+    on, nowhere = limits.kinds, np.empty(0, int)
+    switching = Switching.of(network, switches(model, limits))
+    # The slack bus never switches, so in the operator's model its reactive range goes with its active one.
+    reactive = network.regulated if model == "paper" else network.ref
+    ranged = nowhere if moved is None else moved
+    if sharing is not None and sharing.reserve is None:
+        ranged = np.union1d(ranged, np.flatnonzero(sharing.up))
+    reserve = np.empty((2, 0)) if sharing is None or sharing.reserve is None else sharing.reserve
+    blocks = {
+        "v": ("v", (np.arange(network.size), *_voltage_band(network, limits, base_vm))),
+        "angle": ("angle", _branch_bounds(network, "angle")),
+        "q": ("q" if model == "paper" else "slack", _ranges(network, reactive, col.QMIN, col.QMAX)),
+        "flow": ("flow", _branch_bounds(network, "flow")),
+        "slack": ("slack", _ranges(network, network.ref, col.PMIN, col.PMAX)),
+        "p": ("p", _ranges(network, ranged, col.PMIN, col.PMAX)),
+        RESERVE: ("p", (np.arange(reserve.shape[1]), reserve[0], reserve[1])),
+    }
     rows, parts, count = {}, [], 0
-    for kind in KINDS:
-        element, lower, upper = _bounds(network, kind, limits, base_vm)
-        keep = (np.isfinite(lower) | np.isfinite(upper)) & (kind in limits.kinds)
-        rows[kind] = slice(count, count + int(keep.sum()))
-        count = rows[kind].stop
+    for name, (switch, (element, lower, upper)) in blocks.items():
+        keep = (np.isfinite(lower) | np.isfinite(upper)) & (switch in on)
+        rows[name] = slice(count, count + int(keep.sum()))
+        count = rows[name].stop
         parts.append((element[keep], lower[keep], upper[keep]))
     element, lower, upper = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return LimitTable(network, rows, element, lower, upper)
+    return LimitTable(network, rows, element, lower, upper, switching, sharing)
 
 
-def _bounds(
-    network: Network, kind: str, limits: Limits, base_vm: Floats | None
-) -> tuple[Ints, Floats, Floats]:
-    if kind == "v":
-        return np.arange(network.size), *_voltage_band(network, limits, base_vm)
-    if kind in ("q", "slack"):
-        at = network.regulated if kind == "q" else network.ref
-        low, high = (col.QMIN, col.QMAX) if kind == "q" else (col.PMIN, col.PMAX)
-        return at, network.gen_total(low)[at], network.gen_total(high)[at]
+def _ranges(network: Network, buses: Ints, low: int, high: int) -> tuple[Ints, Floats, Floats]:
+    return buses, network.gen_total(low)[buses], network.gen_total(high)[buses]
+
+
+def _branch_bounds(network: Network, kind: str) -> tuple[Ints, Floats, Floats]:
     branch = network.case.branch[network.branch_rows]
     every = np.arange(len(branch))
     if kind == "flow":

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Complexes, Floats, Ints
+from ..arrays import Bools, Complexes, Floats, Ints
 from ..case import columns as col
 from ..case.model import Case
 from ..case.topology import Topology, topology_of
@@ -48,6 +48,11 @@ class Network(Topology):
     def regulated(self) -> Ints:
         """The buses whose generators hold the voltage."""
         return np.union1d(self.ref, self.pv)
+
+    @cached_property
+    def generating(self) -> Bools:
+        """For each bus, whether it has a generator other than a synchronous condenser."""
+        return (self.gen_total(col.PMIN) != 0) | (self.gen_total(col.PMAX) != 0)
 
     @cached_property
     def branch_labels(self) -> tuple[str, ...]:

@@ -6,8 +6,6 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Bools, Ints
 from ..case import columns as col
@@ -41,8 +39,7 @@ def network_without(intact: Network, outages: Sequence[str], on_axes: Collection
 
 
 def _with_heirs(intact: Network, case: Case, generating: Bools, on_axes: Collection[int]) -> Case:
-    links = sparse.coo_array((np.ones(len(intact.f)), (intact.f, intact.t)), shape=(intact.size,) * 2)
-    island = connected_components(links, directed=False)[1]
+    island = intact.islands
     bus, slacks = case.bus.copy(), intact.ref[generating[intact.ref]].tolist()
     able = intact.pv[generating[intact.pv] & ~np.isin(intact.numbers[intact.pv], list(on_axes))]
     for lost in intact.ref[~generating[intact.ref]]:

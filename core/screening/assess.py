@@ -58,7 +58,7 @@ def convex_overlap(first: Polygon, second: Polygon) -> Polygon:
 
 def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
     request, before = intact.request, intact.base_point.flow.network
-    plane = plane_of(intact.base_point, request.axes, (outage,), progress)
+    plane = plane_of(intact.base_point, request.axes, (outage,), progress, balance=request.balance)
     drop = _Drop(intact, plane)
     true_set = trace_view(plane, View(*(np.array(intact.view) + np.tile(drop.jump, 2)).tolist()), progress)
     feasible = areas_of(areas_of(drop.before(true_set.feasible)).intersection(intact.feasible))

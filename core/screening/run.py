@@ -110,5 +110,7 @@ def _stage(finished: int, count: int) -> str:
 
 
 def _affordable_workers(intact: Intact) -> int:
-    each = WORKER_BYTES + memory_needed(plane_of(intact.base_point, intact.request.axes))
+    each = WORKER_BYTES + memory_needed(
+        plane_of(intact.base_point, intact.request.axes, balance=intact.request.balance)
+    )
     return max(1, min(cores(), int(psutil.virtual_memory().available // each)))

@@ -10,10 +10,10 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from ..arrays import Point
-from ..basepoint.model import counted
 from ..geometry import View, areas_of
 from ..network.outage import named
 from ..progress import Progress, silent
+from ..wording import counted
 from .assess import convex_overlap
 from .edges import edges_of, length_in, nearest_edges
 from .model import Edge, Intact, Outcome, ranked

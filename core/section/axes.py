@@ -3,14 +3,38 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Complexes, Floats
 from ..errors import GridleewayError
 from ..network.model import Network
 
-_MEMBER = re.compile(r"\s*(\d{1,15})\s*(?::\s*(\d+\.?\d*(?:e-?\d+)?|\.\d+)\s*)?")
+_MEMBER = re.compile(r"\s*(\d{1,15})\s*(?::\s*([-−]?(?:\d+\.?\d*(?:e-?\d+)?|\.\d+))\s*)?")
+
+
+class Move(NamedTuple):
+    """For one unit along an axis."""
+
+    injection: Complexes  # the change at each bus
+    generated: Floats  # the part of that which its generators make
+
+
+def parse_members(text: str) -> tuple[tuple[int, ...], tuple[float, ...]] | None:
+    """The buses and any shares of `4+5` or `4:70+5:30`. None if the text is neither."""
+    buses, shares = [], []
+    for member in text.split("+"):
+        if (match := _MEMBER.fullmatch(member)) is None:
+            return None
+        if match[2] and match[2][0] in "-−":
+            raise GridleewayError(
+                f"Bus {match[1]} has a negative share: "
+                "to move buses against each other, use a transfer such as 10/80."
+            )
+        buses.append(int(match[1]))
+        shares += [float(match[2])] if match[2] else []
+    return tuple(buses), tuple(shares)
 
 
 @dataclass(frozen=True)
@@ -43,14 +67,11 @@ class Axis:
         kind, members = "p", str(text).strip().lower()
         if prefix := re.match(r"(pf|p|q):", members):
             kind, members = prefix[1], members[prefix.end() :]
-        buses, shares = [], []
-        for member in members.split("+"):
-            match = _MEMBER.fullmatch(member)
-            if match is None:
-                raise GridleewayError(f"'{text}' is not an axis: write it as 7, q:7, pf:7, 4+5 or 4:70+5:30.")
-            buses.append(int(match[1]))
-            shares += [float(match[2])] if match[2] else []
-        return cls(tuple(buses), kind, tuple(shares))
+        if (parsed := parse_members(members)) is None:
+            raise GridleewayError(
+                f"'{text}' is not an axis: write it as 7, q:7, pf:7, 4+5, 4:70+5:30 or the transfer 10/80."
+            )
+        return cls(parsed[0], kind, parsed[1])
 
     def __str__(self) -> str:
         shares = [f":{np.format_float_positional(s, trim='-')}" for s in self.shares] or [""] * len(
@@ -63,24 +84,42 @@ class Axis:
     def unit(self) -> str:
         return "MVAr" if self.kind == "q" else "MW"
 
-    def title(self, network: Network) -> str:
-        """Words for the axis, without the unit. Bus names come from the file: show it as plain text."""
-        if len(self.buses) == 1:
-            name = network.bus_name(network.index(self.buses[0]))
-            where = f"bus {self.buses[0]}" + (f", {name}" if name else "")
-        else:
-            where = "buses " + " + ".join(map(str, self.buses[:4])) + (" + …" if len(self.buses) > 4 else "")
-        what = "Reactive" if self.kind == "q" else "Active"
-        return f"{what} injection at {where}" + (", constant power factor" if self.kind == "pf" else "")
-
-    def direction(self, network: Network) -> Complexes:
-        """The change of each bus's injection for one unit along the axis."""
-        direction = np.zeros(network.size, complex)
+    @property
+    def fractions(self) -> Floats:
+        """The shares, scaled to add up to 1."""
         shares = np.array(self.shares or [1.0] * len(self.buses))
-        for number, share in zip(self.buses, shares / shares.sum(), strict=True):
+        return shares / shares.sum()
+
+    def place(self, network: Network) -> str:
+        """Bus names come from the file: show it as plain text."""
+        if len(self.buses) > 1:
+            return "buses " + " + ".join(map(str, self.buses[:4])) + (" + …" if len(self.buses) > 4 else "")
+        name = network.bus_name(network.index(self.buses[0]))
+        return f"bus {self.buses[0]}" + (f", {name}" if name else "")
+
+    def title(self, network: Network) -> str:
+        """Words for the axis, without the unit."""
+        what = "Reactive" if self.kind == "q" else "Active"
+        return f"{what} injection at {self.place(network)}" + (
+            ", constant power factor" if self.kind == "pf" else ""
+        )
+
+    def words(self, network: Network) -> tuple[str, str]:
+        """What a rise and a fall of the coordinate are called."""
+        if self.kind == "q":
+            return "more reactive injection", "less reactive injection"
+        generating = np.count_nonzero(self.move(network).generated)
+        if generating == len(self.buses):
+            return "more generation", "less generation"
+        return ("more injection", "less injection") if generating else ("less load", "more load")
+
+    def move(self, network: Network) -> Move:
+        """Active power moves a bus's generators if it has any but condensers, and otherwise its load."""
+        injection = np.zeros(network.size, complex)
+        for number, share in zip(self.buses, self.fractions, strict=True):
             bus = network.index(number)
-            direction[bus] = share * self._unit_change(network, bus)
-        return direction
+            injection[bus] = share * self._unit_change(network, bus)
+        return Move(injection, injection.real * (network.generating & (self.kind == "p")))
 
     def coordinate(self, network: Network) -> float:
         """Where the network's own schedule lies on the axis."""
@@ -89,10 +128,6 @@ class Axis:
 
     def _unit_change(self, network: Network, bus: int) -> complex:
         number, load = network.numbers[bus], network.load[bus]
-        if bus in network.ref:
-            raise GridleewayError(
-                f"Bus {number} is the slack bus, whose power follows from all the others: pick another bus."
-            )
         if self.kind == "q":
             if bus not in network.pq:
                 raise GridleewayError(
@@ -104,15 +139,3 @@ class Axis:
                 raise GridleewayError(f"Bus {number} has no active load, so it has no power factor to keep.")
             return complex(load / load.real)
         return 1
-
-
-def directions_of(axes: tuple[Axis, Axis], network: Network) -> Complexes:
-    """The p.u. injection at each bus for one MW or MVAr along each axis. They must span a plane."""
-    directions = np.array([axis.direction(network) for axis in axes]) / network.base_mva
-    x, y = axes
-    shared = sorted(set(x.buses) & set(y.buses))
-    if shared and {x.kind, y.kind} != {"p", "q"}:  # a move along one axis would change the other's coordinate
-        raise GridleewayError(
-            f"Bus {shared[0]} is on both axes: pick two different buses, or its P and its Q."
-        )
-    return directions

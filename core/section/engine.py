@@ -49,8 +49,10 @@ class Engine:
 
     def base_point(self, request: Request, progress: Progress = silent) -> BasePoint:
         return self._kept(
-            ("base", request.case, request.limits, request.base),
-            lambda: find_base_point(request.case, request.limits, request.base, progress),
+            ("base", request.case, request.limits, request.base, request.model),
+            lambda: find_base_point(
+                request.case, request.limits, request.base, progress, model=request.model
+            ),
         )
 
     def sections(self, request: Request, progress: Progress = silent) -> Iterator[Section]:
@@ -76,7 +78,7 @@ class Engine:
         if key not in self._cache:
             base_point = self.base_point(request, progress)
             log.debug("Base point: %s", base_point.summary)
-            plane = plane_of(base_point, request.axes, request.outages, progress)
+            plane = plane_of(base_point, request.axes, request.outages, progress, balance=request.balance)
             section = Section(request, base_point, plane, sketch(plane, part_of(progress, 0, 0.15, 4)))
             section = replace(section, notes=remarks.memory_notes(memory_needed(plane), _available()))
             yield section
@@ -129,7 +131,15 @@ class Engine:
 
 
 def _plane_key(request: Request) -> Hashable:
-    return request.case, request.axes, request.limits, request.base, request.outages
+    return (
+        request.case,
+        request.axes,
+        request.limits,
+        request.base,
+        request.outages,
+        request.model,
+        request.balance,
+    )
 
 
 def _available() -> int:

@@ -13,14 +13,19 @@ from ..restriction.guide import Guide
 from ..restriction.outline import bearable_uncertainty
 from .result import Section
 
-HEADINGS = {"+x": (1.0, 0.0), "-x": (-1.0, 0.0), "+y": (0.0, 1.0), "-y": (0.0, -1.0), "-xy": (-1.0, -1.0)}
+HEADINGS = {
+    "+x": (1.0, 0.0), "-x": (-1.0, 0.0), "+y": (0.0, 1.0), "-y": (0.0, -1.0),
+    "+xy": (1.0, 1.0), "-xy": (-1.0, -1.0), "+x-y": (1.0, -1.0), "-x+y": (-1.0, 1.0),
+}  # fmt: skip
+NEAR = 1e-3  # of the view: a point on a limit may fall this far outside its drawn curve
+ROUNDING = 1e-6  # of that: how far outside a proved polygon its own vertex may seem
 
 
 @dataclass(frozen=True)
 class Margin:
     """Distances in the axes' units. From outside a set, only `worst` has one: the way back, negative."""
 
-    direction: str  # a key of `HEADINGS`, or "worst". Along "-xy" each axis moves by the distance
+    direction: str  # a key of `HEADINGS`, or "worst". Along a diagonal each axis moves by the distance
     certified: float | None
     feasible: float | None
     limit: Limit | None  # met at the true edge
@@ -29,14 +34,25 @@ class Margin:
 
 def margins(section: Section, point: Point) -> tuple[Margin, ...]:
     proved, found = section.certified, []
-    near = 1e-3 * section.view.extent.min()  # a point on a limit may fall just outside its drawn curve
+    near = NEAR * section.view.extent.min()
     for direction, heading in (*HEADINGS.items(), ("worst", None)):
-        certified, _ = _distance(proved, point, heading, 1e-6 * near)
+        certified, _ = _distance(proved, point, heading, ROUNDING * near)
         feasible, edge = _distance(section.feasible, point, heading, near if certified is not None else 0)
         if certified is not None and feasible is not None and certified >= 0:
             feasible = max(feasible, certified)  # the drawn edge is approximate and the proof is not
         found.append(Margin(direction, certified, feasible, edge and _limit_at(section, edge), edge))
     return tuple(found)
+
+
+def direction_in_words(section: Section, direction: str) -> str:
+    """A key of `HEADINGS` in the axes' own words, such as `X more load, Y more transfer`."""
+    x, y = (
+        axis.words(section.base_point.flow.network)[step < 0] if step else ""
+        for axis, step in zip(section.request.axes, HEADINGS[direction], strict=True)
+    )
+    if x == y:
+        return f"Both {x}"
+    return ", ".join(f"{letter} {words}" for letter, words in (("X", x), ("Y", y)) if words)
 
 
 def bearable_error(section: Section, point: Point, progress: Progress = silent) -> float | None:

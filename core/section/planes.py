@@ -1,7 +1,6 @@
 """From a base point, axes and outages to the plane of a cross-section."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from scipy.sparse.linalg import splu
@@ -12,11 +11,14 @@ from ..continuation.removal import solve_after_loss
 from ..continuation.solver import SINGULAR, Solver
 from ..continuation.space import Plane
 from ..errors import GridleewayError
-from ..network.limits import limit_table
+from ..network.limits import TOLERANCE, LimitTable, limit_table
 from ..network.outage import named, network_without
 from ..network.powerflow import PowerFlow, equation_rows, jacobian
+from ..network.switching import Switching
 from ..progress import Progress, silent
-from .axes import Axis, directions_of
+from .axes import Axis
+from .balance import sharing_of
+from .transfers import AnyAxis, Transfer, directions_of
 
 STEEPEST = 1e3  # radians or p.u. for a doubling of all injections: within about 1e-7 of the nose
 LEAST_REACH = 0.01  # p.u.: how far around an anchor to look for a better one
@@ -28,22 +30,44 @@ class CollapseError(GridleewayError):
 
 
 def plane_of(
-    base_point: BasePoint, axes: tuple[Axis, Axis], outages: tuple[str, ...] = (), progress: Progress = silent
+    base_point: BasePoint,
+    axes: tuple[AnyAxis, AnyAxis],
+    outages: tuple[str, ...] = (),
+    progress: Progress = silent,
+    *,
+    balance: str = "slack",
 ) -> Plane:
-    """Coordinates are net injections after the outages: losing an axis's generator moves the base point."""
+    """An injection's coordinate is that after the outages: losing its generator moves the base point."""
     intact = base_point.flow
-    directions = directions_of(axes, intact.network)
     network = intact.network
+    directions, generated = directions_of(axes, network)
+    on_axes = np.flatnonzero(directions.any(axis=0))
     if outages:
-        network = network_without(network, outages, axes[0].buses + axes[1].buses)
+        injections = [bus for axis in axes if isinstance(axis, Axis) for bus in axis.buses]
+        network = network_without(network, outages, injections)
+        lost = generated * ~network.generating
+        generated = generated - lost
+        # A lost generator's part of a transfer is lost with it. On any other axis, its load moves instead.
+        directions = directions - lost * [[isinstance(axis, Transfer)] for axis in axes]
+    table = limit_table(
+        network,
+        base_point.limits,
+        intact.vm,
+        model=base_point.model,
+        sharing=sharing_of(balance, intact.network, network, on_axes),
+        moved=np.flatnonzero(generated.any(axis=0)),
+    )
+    if base_point.mode != "given":
+        table = _holding_the_schedule(table)
     base = axes[0].coordinate(network), axes[1].coordinate(network)
-    table = limit_table(network, base_point.limits, intact.vm)
+    plane = Plane(
+        replace(intact, network=network) if outages else intact, table, directions, generated, base, base
+    )
     if not outages:
-        if not _is_regular(intact):
+        if not _is_regular(intact, plane.switching):
             raise GridleewayError(SINGULAR)
-        return Plane(intact, table, directions, base, base)
+        return plane
 
-    plane = Plane(replace(intact, network=network), table, directions, base, base)
     if (found := solve_after_loss(plane, progress)) is None:
         raise CollapseError(
             f"Without {named(outages)}, no power flow solution was found at the base point "
@@ -51,7 +75,21 @@ def plane_of(
         )
     flow, (x, y) = found[0], (base + found[1]).tolist()
     plane = replace(plane, flow=flow, anchor=(x, y))
-    return plane if plane.anchor == base and _is_regular(flow) else _away_from_nose(plane, progress)
+    return (
+        plane
+        if plane.anchor == base and _is_regular(flow, plane.switching)
+        else _away_from_nose(plane, progress)
+    )
+
+
+def _holding_the_schedule(table: LimitTable) -> LimitTable:
+    """With the P range of each generator stretched to its scheduled output. `Section.relaxed` names those."""
+    rows, network = table.rows["p"], table.network
+    output = (network.injection + network.load).real[table.elements("p")]
+    lower, upper = table.lower.copy(), table.upper.copy()
+    lower[rows] = np.where(output < lower[rows] - TOLERANCE / 2, output, lower[rows])
+    upper[rows] = np.where(output > upper[rows] + TOLERANCE / 2, output, upper[rows])
+    return replace(table, lower=lower, upper=upper)
 
 
 def _away_from_nose(plane: Plane, progress: Progress) -> Plane:
@@ -63,7 +101,9 @@ def _away_from_nose(plane: Plane, progress: Progress) -> Plane:
         points = np.array([plane.base, ends.points.mean(axis=0)])
         solutions, reached = solve_at(solver, points, progress)
         for point, solved, vm, va in zip(points, reached, *solver.voltages(solutions), strict=True):
-            if solved and _is_regular(flow := PowerFlow(plane.network, vm, va, converged=True)):
+            if solved and _is_regular(
+                flow := PowerFlow(plane.network, vm, va, converged=True), plane.switching
+            ):
                 plane = replace(plane, flow=flow, anchor=(float(point[0]), float(point[1])))
                 break
         if plane.anchor == plane.base:
@@ -71,11 +111,11 @@ def _away_from_nose(plane: Plane, progress: Progress) -> Plane:
     return plane
 
 
-@lru_cache(maxsize=4)
-def _is_regular(flow: PowerFlow) -> bool:
-    loading = equation_rows(flow.network, flow.network.injection)
+def _is_regular(flow: PowerFlow, switching: Switching) -> bool:
+    network = switching.network_in(flow.network, switching.modes(flow.vm))
+    loading = equation_rows(network, network.injection)
     try:
-        response = splu(jacobian(flow.network, flow.voltage)).solve(loading)
+        response = splu(jacobian(network, flow.voltage)).solve(loading)
     except RuntimeError:
         return False
     return bool(np.abs(response).max() < STEEPEST)

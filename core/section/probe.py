@@ -1,21 +1,26 @@
 """The verdict on one point, and the state of the grid there. Quick enough to follow a drag."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Point
+from ..arrays import Floats, Ints, Point
+from ..basepoint.model import Change
 from ..case import columns as col
+from ..continuation.collapse import collapses
 from ..continuation.march import solve_at
 from ..continuation.solver import Solver
 from ..continuation.space import Plane
 from ..errors import GridleewayError
-from ..network.limits import TOLERANCE, Limits, Reading, limit_table
+from ..network.limits import TOLERANCE, Limit, Limits, Reading, limit_table
+from ..network.switching import AT_QMAX, HOLDING
+from ..wording import in_words
 from .result import Section
 
 BINDING = 0.01  # a limit binds when less than this share of its range is left
+MOST_RELAXED = 4  # named in a sentence
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +46,31 @@ class State:
         """The limits that are switched on, the tightest first. Set-points within their band are left out."""
         table = self.plane.table
         held = np.zeros(len(table), bool)
-        held[table.rows["v"]] = np.isin(table.element[table.rows["v"]], self.plane.network.regulated)
+        held[table.rows["v"]] = np.isin(table.element[table.rows["v"]], self._holding)
         order = np.argsort(table.margins(self.values), kind="stable")
         shown = ~held | (table.excess(self.values) > TOLERANCE)
         return tuple(table.reading(row, self.values) for row in order[shown[order]][:most])
+
+    @cached_property
+    def modes(self) -> Ints:
+        """For each bus: `AT_QMAX` or `AT_QMIN` if its generators are saturated, and otherwise 0."""
+        switching, modes = self.plane.switching, np.zeros(len(self.vm), np.int8)
+        modes[switching.buses] = switching.modes(self.vm)
+        return modes
+
+    @property
+    def saturated(self) -> tuple[Limit, ...]:
+        """The reactive limits that generators hold in place of their voltage."""
+        numbers = self.plane.network.numbers
+        return tuple(
+            Limit("q", int(numbers[bus]), "upper" if self.modes[bus] == AT_QMAX else "lower")
+            for bus in np.flatnonzero(self.modes)
+        )
+
+    @property
+    def _holding(self) -> Ints:
+        regulated = self.plane.network.regulated
+        return regulated[self.modes[regulated] == HOLDING]
 
     @cached_property
     def voltage_band(self) -> tuple[Floats, Floats]:
@@ -68,10 +94,8 @@ class State:
     def reactive_outputs(self) -> tuple[Floats, Floats, Floats]:
         """Output, lower limit and upper limit in MVAr, for each bus of `network.regulated`."""
         network = self.plane.network
-        output = (
-            network.bus_powers(self.vm * np.exp(1j * self.va)) + network.load - self.plane.shift(self.point)
-        )
-        parts = output.imag, network.gen_total(col.QMIN), network.gen_total(col.QMAX)
+        output = self.plane.reactive_outputs(self.point, self.vm, self.va)
+        parts = output, network.gen_total(col.QMIN), network.gen_total(col.QMAX)
         q, lower, upper = (part[network.regulated] * network.base_mva for part in parts)
         return q, lower, upper
 
@@ -94,6 +118,8 @@ class Probe:
     verdict: str  # "certified", "feasible", "violated" or "unsolved"
     state: State | None  # None where no solution was found
     proved_voltages: tuple[Floats, Floats] | None = None  # at a certified point: bounds on each bus's voltage
+    collapse: Limit | None = None  # where no solution was found: how the solutions end on the way there
+    relaxed: tuple[Change, ...] = ()  # the limits that the verdict does not hold to
 
     @property
     def violations(self) -> tuple[Reading, ...]:
@@ -109,7 +135,17 @@ class Probe:
 
     @property
     def explanation(self) -> str:
-        """What the verdict means here, in a sentence or two."""
+        """What the verdict means here, and which limits were relaxed for it."""
+        return f"{self.meaning} {relaxed_in_words(self.relaxed)}".rstrip()
+
+    @property
+    def meaning(self) -> str:
+        """Of the verdict alone, in a sentence or two."""
+        if self.verdict == "unsolved" and self.collapse and self.collapse.element:
+            where = "the nose"
+            if self.collapse.side:
+                where = f"a collapse that {replace(self.collapse, kind='q').label} induces"
+            return f"No power flow solution was found: the point lies beyond {where}."
         if self.verdict == "violated":
             more = len(self.violations) - 1
             others = f" {more} more limit{'s are' if more > 1 else ' is'} broken." if more else ""
@@ -121,23 +157,40 @@ class Probe:
         }[self.verdict]
 
 
+def relaxed_in_words(relaxed: tuple[Change, ...]) -> str:
+    """A sentence, or nothing if no limit is relaxed."""
+    if not relaxed:
+        return ""
+    names = in_words([change.label for change in relaxed], MOST_RELAXED, "other limit")
+    return f"Relaxed to fit the file's dispatch: {names}."
+
+
 def state_at(plane: Plane, point: Point) -> State | None:
     """The solution reached from the base point, or None if the nose comes first."""
-    if not all(map(math.isfinite, point)):
-        raise GridleewayError("A point needs two finite numbers.")
-    solver = Solver(plane)
-    solutions, reached = solve_at(solver, np.array([point], float))
-    vm, va = solver.voltages(solutions)
-    return State(plane, point, vm[0], va[0]) if reached[0] else None
+    found = _state_or_collapse(plane, point)
+    return found if isinstance(found, State) else None
 
 
 def probe(section: Section, point: Point) -> Probe:
     """The verdict on a point of the cross-section."""
     point = float(point[0]), float(point[1])
-    state = state_at(section.plane, point)
-    if state is not None and (section.plane.table.excess(state.values) > TOLERANCE).any():
-        return Probe(point, "violated", state)
+    found = _state_or_collapse(section.plane, point)
+    if isinstance(found, State):
+        result = Probe(point, "feasible", found, relaxed=section.relaxed)
+        if (section.plane.table.excess(found.values) > TOLERANCE).any():
+            return replace(result, verdict="violated")
+    else:
+        result = Probe(point, "unsolved", None, collapse=found, relaxed=section.relaxed)
     for region in section.regions:
         if region.contains(point):
-            return Probe(point, "certified", state, region.voltage_bounds(point))
-    return Probe(point, "unsolved" if state is None else "feasible", state)
+            return replace(result, verdict="certified", proved_voltages=region.voltage_bounds(point))
+    return result
+
+
+def _state_or_collapse(plane: Plane, point: Point) -> State | Limit:
+    if not all(map(math.isfinite, point)):
+        raise GridleewayError("A point needs two finite numbers.")
+    solver = Solver(plane)
+    solutions, reached = solve_at(solver, np.array([point], float))
+    vm, va = solver.voltages(solutions)
+    return State(plane, point, vm[0], va[0]) if reached[0] else collapses(solver, solutions)[0]

@@ -8,8 +8,10 @@ import shapely
 from scipy.interpolate import griddata
 
 from ..arrays import Floats, Ints, Point
+from ..continuation.collapse import collapses
 from ..continuation.march import march
 from ..continuation.solver import Solver
+from ..continuation.space import Plane
 from ..errors import GridleewayError
 from ..geometry import View
 from ..network.limits import TOLERANCE, Limit
@@ -31,6 +33,8 @@ class PVCurve:
     marker: float  # the marker's distance, which may lie past the nose
     nose: Point
     first_limit: tuple[float, Limit] | None  # where the first limit breaks, and which
+    collapse: Limit  # how the curve ends
+    saturations: tuple[tuple[float, Limit], ...]  # where generators meet or leave a reactive limit, in order
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +63,10 @@ def pv_curve(
         line.put(np.array([step]), here)
     line.put(np.array([steps]), end)
 
-    vm, _ = solver.voltages(line)
-    weakest = np.argsort(vm[-1] - vm[0], kind="stable")[: max(1, min(buses, len(plane.network.pq)))]
+    vm, va = solver.voltages(line)
+    weakest = np.argsort(vm[-1] - vm[0], kind="stable")[
+        : max(1, min(buses, len(plane.network.pq) + len(plane.switching)))
+    ]
     values, first_limit = solver.values(line), None
     excess = plane.table.excess(values) - TOLERANCE
     if (broken := np.flatnonzero((excess > 0).any(axis=1))).size:
@@ -70,7 +76,27 @@ def pv_curve(
         where = distance[before] + shares.min() * (distance[after] - distance[before])
         first_limit = float(where), plane.table.reading(rows[shares.argmin()], values[after]).limit
     nose = float(end.points[0, 0]), float(end.points[0, 1])
-    return PVCurve(distance, plane.network.numbers[weakest], vm[:, weakest], length, nose, first_limit)
+    return PVCurve(
+        distance=distance,
+        buses=plane.network.numbers[weakest],
+        vm=vm[:, weakest],
+        marker=length,
+        nose=nose,
+        first_limit=first_limit,
+        collapse=collapses(solver, end)[0],
+        saturations=_saturations(plane, distance, plane.demand(line.points, vm, va)),
+    )
+
+
+def _saturations(plane: Plane, distance: Floats, demand: Floats) -> tuple[tuple[float, Limit], ...]:
+    switching, found = plane.switching, []
+    for side, limits in (("lower", switching.lower), ("upper", switching.upper)):
+        past = np.where(switching.pinned, 1.0, demand - limits)
+        for step, bus in zip(*np.nonzero((past[:-1] > 0) != (past[1:] > 0)), strict=True):
+            share = past[step, bus] / (past[step, bus] - past[step + 1, bus])
+            where = distance[step] + share * (distance[step + 1] - distance[step])
+            found.append((float(where), Limit("q", int(plane.network.numbers[switching.buses[bus]]), side)))
+    return tuple(sorted(found, key=lambda each: each[0]))
 
 
 def margin_map(true_set: TrueSet, size: int = 200) -> MarginMap:

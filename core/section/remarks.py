@@ -1,8 +1,18 @@
 """The sentences that explain a cross-section that is not what the user might expect."""
 
+import numpy as np
+import shapely
+
+from ..network.limits import Limit
+from ..wording import in_words
+from .probe import State
 from .result import Section
 
 SLIVER = 1e-5  # p.u.: a feasible set no wider than this is only the tolerance on its limits
+ON_EDGE = 1e-3  # of the view: a base point this near an edge sits on it
+PINCHED = 0.01  # of the load that a bus typically has: a reactive limit this near the base point pinches
+MOST_NAMED = 4
+TO_OPERATOR = "In the operator's model a generator holds its reactive limit and lets its voltage go."
 
 
 def memory_notes(needed: int, available: int) -> tuple[str, ...]:
@@ -15,7 +25,12 @@ def memory_notes(needed: int, available: int) -> tuple[str, ...]:
 
 
 def notes(section: Section) -> tuple[str, ...]:
-    return (*section.notes, *_on_outages(section), *_on_base(section), *_on_area(section))
+    return (
+        *section.notes,
+        *_on_outages(section),
+        *_on_base(section),
+        *(_on_area(section) or _on_room(section)),
+    )
 
 
 def _on_outages(section: Section) -> list[str]:
@@ -48,13 +63,15 @@ def _on_base(section: Section) -> list[str]:
 
 def _on_area(section: Section) -> list[str]:
     feasible, region = section.feasible, section.restriction
-    if feasible.is_empty:
+    if feasible.is_empty and _on_base(section):
         return ["No point of this cross-section meets every limit, so the feasible set has no area."]
-    if 2 * feasible.area / feasible.length < SLIVER * section.plane.network.base_mva:
-        names = list(dict.fromkeys(curve.limit.label for curve in section.curves if curve.edge is not None))
+    if feasible.is_empty or 2 * feasible.area / feasible.length < SLIVER * section.plane.network.base_mva:
+        limits = [curve.limit for curve in section.curves if curve.edge is not None] or _sat_on(section)
+        names = list(dict.fromkeys(limit.label for limit in limits))
+        reactive = section.request.model == "paper" and any(limit.kind == "q" for limit in limits)
         return [
-            f"The feasible set has no area: {', '.join(names[:4]) or 'its limits'} leave no room. "
-            "Switch a limit off, or use a base point with more margin."
+            f"The feasible set has no area: {', '.join(names[:MOST_NAMED]) or 'its limits'} leave no room. "
+            "Switch a limit off, or use a base point with more margin." + f" {TO_OPERATOR}" * reactive
         ]
     if section.true_set.runs_out:
         return ["With these limits the feasible set has no end, so its area is that of the part in view."]
@@ -66,3 +83,36 @@ def _on_area(section: Section) -> list[str]:
             ]
         return ["The certified region has no area: the limits leave the proof no room."]
     return []
+
+
+def _on_room(section: Section) -> list[str]:
+    """Names the limits that leave the base point no room, or in the paper's model almost none."""
+    if _on_base(section) or section.request.method == "paper":  # the paper's own pictures need no advice
+        return []
+    edges = [curve for curve in section.true_set.curves if curve.edge is not None]
+    if section.request.model == "operator":
+        here, extent = shapely.Point(section.base / section.view.extent), section.view.extent
+        near = (
+            c.limit.label for c in edges if here.distance(shapely.LineString(c.points / extent)) < ON_EDGE
+        )
+        if names := list(dict.fromkeys(near)):
+            named = in_words(names, MOST_NAMED, "other limit")
+            return [f"The base point sits on {named}, so there is no room on that side."]
+        return []
+    network, here = section.plane.network, shapely.Point(section.base)
+    reactive = [
+        (here.distance(shapely.LineString(c.edge)), c.limit.label) for c in edges if c.limit.kind == "q"
+    ]
+    loads = np.abs(network.load.real[network.load.real != 0])
+    if not reactive or not loads.size or min(reactive)[0] > PINCHED * loads.mean() * network.base_mva:
+        return []
+    (room, name), unit = min(reactive), section.request.axes[0].unit
+    return [f"{name} pinches the region, {room:.2g} {unit} from the base point. {TO_OPERATOR}"]
+
+
+def _sat_on(section: Section) -> list[Limit]:
+    """The limits that a feasible base point meets with nothing to spare."""
+    plane = section.plane
+    state = State(plane, plane.base, plane.flow.vm, plane.flow.va)
+    nearest = state.readings(MOST_NAMED)
+    return [reading.limit for reading in nearest if reading.margin < ON_EDGE]

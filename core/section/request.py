@@ -1,23 +1,45 @@
 """Everything that decides a cross-section. The window and the command line both send one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
 
 from ..basepoint.model import MODES
 from ..case.model import Case
 from ..errors import GridleewayError
-from ..network.limits import Limits
+from ..network.limits import MODELS, Limits
 from ..network.model import build_network
-from .axes import Axis, directions_of
+from .balance import sharing_of, spelled_balance
 from .suggest import default_axes
+from .transfers import AnyAxis, directions_of, parse_axis
 
 METHODS = ("tight", "paper")
+
+
+class Defaults(NamedTuple):
+    limits: str
+    base: str
+    balance: str
+
+
+DEFAULTS = {
+    "paper": Defaults("v,angle,q", "auto", "slack"),
+    "operator": Defaults("v,angle,q,flow,p", "keep", "reserve"),
+}
+
+
+def defaults_of(model: str) -> Defaults:
+    if model not in MODELS:
+        raise GridleewayError(f"'{model}' is not a model: use {' or '.join(MODELS)}.")
+    return DEFAULTS[model]
 
 
 @dataclass(frozen=True)
 class Request:
     case: Case
-    axes: tuple[Axis, Axis]
+    axes: tuple[AnyAxis, AnyAxis]
     limits: Limits = field(default_factory=Limits)
     method: str = "tight"
     base: str = "auto"
@@ -25,32 +47,76 @@ class Request:
     outages: tuple[str, ...] = ()  # all out at once, at the dispatch of the intact base point
     atlas: bool = False
     compare: bool = False  # also compute the other method's region
+    model: str = "paper"
+    balance: str = "slack"  # or "reserve", or shares such as "10:60+25:40"
 
     def __post_init__(self) -> None:
+        defaults_of(self.model)
+        object.__setattr__(self, "balance", spelled_balance(self.balance))
         if self.method not in METHODS:
             raise GridleewayError(f"'{self.method}' is not a method: use {' or '.join(METHODS)}.")
+        if self.model == "operator" and (self.method == "paper" or self.compare):
+            raise GridleewayError(
+                "The paper's method has no generators that switch: use the tight one in the operator's model."
+            )
         if self.base not in MODES:
             raise GridleewayError(f"'{self.base}' is not a base point: use {', '.join(MODES)}.")
         if not 0 <= self.uncertainty <= 100:
             raise GridleewayError("The uncertainty must lie between 0 and 100 percent.")
 
+    def in_model(self, model: str) -> "Request":
+        """In another model. Choices that were this model's defaults become that one's. Others stay."""
+        old, new = DEFAULTS[self.model], defaults_of(model)
+        if model == self.model:
+            return self
+        kinds, usual = self.limits.kinds, Limits.parse(old.limits).kinds
+        return replace(
+            self,
+            model=model,
+            limits=replace(self.limits, kinds=Limits.parse(new.limits).kinds if kinds == usual else kinds),
+            base=new.base if self.base == old.base else self.base,
+            balance=new.balance if self.balance == old.balance else self.balance,
+            method="tight",
+            compare=False,
+        )
+
 
 def parse_request(
     case: Case,
-    axes: str | Sequence[str | int] | None,
-    limits: str,
-    band: str | None,
-    method: str,
-    base: str,
-    uncertainty: float,
-    outages: Sequence[str],
-    atlas: bool,
+    axes: str | Sequence[str | int | AnyAxis] | None = None,
+    *,
+    model: str = "paper",
+    limits: str | None = None,
+    band: str | None = None,
+    balance: str | None = None,
+    method: str = "tight",
+    base: str | None = None,
+    uncertainty: float = 0.0,
+    outages: Sequence[str] = (),
+    atlas: bool = False,
 ) -> Request:
-    """From the words that the command line and the public API take."""
-    words = axes.split(",") if isinstance(axes, str) else axes
+    """From the words that the command line and the public API take. None is the model's default."""
+    defaults, words = defaults_of(model), axes.split(",") if isinstance(axes, str) else axes
     if words is not None and len(words) != 2:
         raise GridleewayError("A cross-section needs exactly two axes, such as 5,7.")
-    pair = default_axes(case) if words is None else (Axis.parse(words[0]), Axis.parse(words[1]))
-    directions_of(pair, build_network(case))  # refuse a wrong bus before any search for a base point
-    outages = (outages,) if isinstance(outages, str) else tuple(outages)
-    return Request(case, pair, Limits.parse(limits, band), method, base, uncertainty, outages, atlas)
+    request = Request(
+        case,
+        default_axes(case, model) if words is None else (parse_axis(words[0]), parse_axis(words[1])),
+        Limits.parse(defaults.limits if limits is None else limits, band),
+        method=method,
+        base=defaults.base if base is None else base,
+        uncertainty=uncertainty,
+        outages=(outages,) if isinstance(outages, str) else tuple(outages),
+        atlas=atlas,
+        model=model,
+        balance=defaults.balance if balance is None else balance,
+    )
+    check_buses(request)
+    return request
+
+
+def check_buses(request: Request) -> None:
+    """Refuses a wrong bus on an axis or in the balance, before any search for a base point."""
+    network = build_network(request.case)
+    directions, _ = directions_of(request.axes, network)
+    sharing_of(request.balance, network, network, np.flatnonzero(directions.any(axis=0)))

@@ -7,13 +7,14 @@ import numpy as np
 from shapely import MultiPolygon
 
 from ..arrays import Point
-from ..basepoint.model import BasePoint
+from ..basepoint.model import BasePoint, Change
 from ..case import columns as col
 from ..continuation.space import Plane
 from ..geometry import View
 from ..network.limits import Limit
 from ..restriction.region import Atlas, Region
 from ..trueset.model import Curve, TrueSet
+from .balance import balance_in_words
 from .request import Request
 
 
@@ -60,14 +61,18 @@ class Section:
         return Atlas(self.regions).shape
 
     def gen_ranges(self, view: View) -> tuple[Curve, ...]:
-        """Where a generator that is an axis by itself leaves its own P range. Shown, not enforced."""
+        """Where a generator that is an axis by itself leaves its own P range. Shown, not enforced.
+
+        With the limit `p` on, the true set has these curves.
+        """
         network, curves = self.plane.network, []
-        for k, axis in enumerate(self.request.axes):
-            bus = network.index(axis.buses[0])
-            if axis.kind != "p" or len(axis.buses) > 1 or bus not in network.gen_bus:
+        for k, axis in enumerate(() if "p" in self.request.limits.kinds else self.request.axes):
+            if (
+                axis.kind != "p"
+                or len(axis.buses) > 1
+                or not network.generating[bus := network.index(axis.buses[0])]
+            ):
                 continue
-            if not (network.gen_total(col.PMIN)[bus] or network.gen_total(col.PMAX)[bus]):
-                continue  # a synchronous condenser: it is the load that moves
             for side, column in (("lower", col.PMIN), ("upper", col.PMAX)):
                 line = np.array([view.low, view.high])
                 line[:, k] = (network.gen_total(column)[bus] - network.load[bus].real) * network.base_mva
@@ -79,6 +84,24 @@ class Section:
     def titles(self) -> tuple[str, str]:
         x, y = self.request.axes
         return x.title(self.plane.network), y.title(self.plane.network)
+
+    @cached_property
+    def balance(self) -> str:
+        """A sentence that says who takes up the difference."""
+        return balance_in_words(self.plane.network, self.plane.sharing)
+
+    @cached_property
+    def relaxed(self) -> tuple[Change, ...]:
+        """The limits that were moved, since the file's own dispatch breaks them. Every verdict names them."""
+        table, network = self.plane.table, self.plane.network
+        changes = list(self.base_point.changes if self.base_point.origin == "widened" else ())
+        buses, rows = table.elements("p"), table.rows["p"]
+        for name, column, bounds in (("Pmin", col.PMIN, table.lower), ("Pmax", col.PMAX, table.upper)):
+            for bus, before, after in zip(buses, network.gen_total(column)[buses], bounds[rows], strict=True):
+                if before != after:
+                    old, new = float(before * network.base_mva), float(after * network.base_mva)
+                    changes.append(Change(name, f"bus {network.numbers[bus]}", old, new, "MW"))
+        return tuple(changes)
 
     def share(self, proved: Region | Atlas | None) -> float | None:
         """The part of the true area that a region or an atlas covers, 0 to 1."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import splu
 
+from ..case import columns as col
 from ..case.model import Case
 from ..errors import GridleewayError
 from ..network.model import Network, build_network
@@ -36,10 +37,13 @@ def bus_list(network: Network) -> tuple[BusInfo, ...]:
     )
 
 
-def default_axes(case: Case) -> tuple[Axis, Axis]:
+def default_axes(case: Case, model: str = "paper") -> tuple[Axis, Axis]:
     """The two largest loads, or P and Q of the only bus that is free."""
     network = build_network(case)
     numbers = _by_load(network)
+    if model == "operator":  # its P limits would leave an axis on a unit of fixed output no room
+        fixed = network.generating & (network.gen_total(col.PMIN) == network.gen_total(col.PMAX))
+        numbers.sort(key=set(network.numbers[fixed].tolist()).__contains__)
     if len(numbers) >= 2:
         return Axis((numbers[0],)), Axis((numbers[1],))
     if not network.pq.size:

@@ -4,6 +4,7 @@ Each limit is contoured alone and the feasible set is what is left when their br
 cut away. Contouring the smallest margin instead would round off corners and lose thin wedges.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -16,7 +17,6 @@ from shapely import MultiPolygon
 
 from ..arrays import Bools, Complexes, Floats, Ints
 from ..geometry import View, areas_of, as_complex, cross, dot, without
-from ..network.limits import TOLERANCE, Limit
 from .fan import HIGHEST_VOLTAGE, Fan, Sweep
 from .model import Curve, TrueSet
 
@@ -34,25 +34,26 @@ class Contours:
     def __init__(self, sweep: Sweep, fan: Fan, subdivisions: int) -> None:
         """Along each ray interpolation puts `subdivisions` cells between two solved nodes."""
         self._sweep, self.fan = sweep, fan
-        self._table = table = sweep.solver.space.table
+        self._levels = levels = sweep.levels
         self._view = sweep.view or View.around(fan.points[:, -1])
         self._rays = np.arange(len(fan.angles) + sweep.closed) % len(fan.angles)
         self._spline = _spline(sweep.nodes, subdivisions)
         self._points = self._spline @ fan.points
-        upper = table.upper + TOLERANCE - sweep.origin_values
-        lower = table.lower - TOLERANCE - sweep.origin_values
+        upper, lower = levels.upper - sweep.origin_values, levels.lower - sweep.origin_values
         lowest, highest = fan.extremes
         overshoot = OVERSHOOT * (highest - lowest)
         self._sides = [
             *(_Side(row, True, upper[row]) for row in np.flatnonzero(highest + overshoot > upper).tolist()),
             *(_Side(row, False, lower[row]) for row in np.flatnonzero(lowest - overshoot < lower).tolist()),
         ]
+        self._limits = [side for side in self._sides if levels.enforced[side.row]]
         rows = [side.row for side in self._sides]
         self._changes = dict(
             zip(rows, np.array([ray[:, rows] for ray in fan.changes]).transpose(2, 0, 1), strict=True)
         )
         # A limit that is met and that the axes do not move, such as a set-point's, tells nothing.
-        idle = (highest - lowest < IDLE * table.span) & (highest <= upper) & (lowest >= lower)
+        idle = (highest - lowest < IDLE * levels.span) & (highest <= upper) & (lowest >= lower)
+        idle |= ~levels.enforced
         self._bounds = (
             np.where(idle, np.inf, upper).astype(np.float32),
             np.where(idle, -np.inf, lower).astype(np.float32),
@@ -64,7 +65,8 @@ class Contours:
         near = feasible.buffer(TOUCHING * self._view.extent.max(), join_style="bevel")
         curves = [self._with_edge(curve, near) for curve in self._nose_curves()]
         for side, lines in self._lines():
-            pieces = [Curve(self._table.limit(side.row, side.upper), line) for line in lines]
+            limit, saturation = self._levels.limit(side.row, side.upper), not self._levels.enforced[side.row]
+            pieces = [Curve(limit, line, saturation=saturation) for line in lines]
             curves += [self._with_edge(piece, near) for piece in pieces] if side in cutting else pieces
         return TrueSet(self._view, feasible, solvable, tuple(curves), self.fan.points, self.margins())
 
@@ -78,7 +80,7 @@ class Contours:
 
     def margins(self) -> Floats:
         """The smallest margin at each solved node."""
-        (upper, lower), span = self._bounds, self._table.span.astype(np.float32)
+        (upper, lower), span = self._bounds, self._levels.span.astype(np.float32)
         rays = (np.minimum(upper - ray, ray - lower) / span for ray in self.fan.changes)
         return np.array([ray.min(axis=1, initial=1.0) for ray in rays])
 
@@ -99,8 +101,8 @@ class Contours:
             along, climb = place[ray, outer] - place[ray, inner], excess[ray, outer] - excess[ray, inner]
             return 1j * (rise * along - climb * across) / cross(along, across)
 
-        for done, side in enumerate(self._sides):
-            self._sweep.progress(STAGE, done / len(self._sides))
+        for done, side in enumerate(self._limits):
+            self._sweep.progress(STAGE, done / len(self._limits))
             excess = self._excess(side)
             broken = excess[self._rays] > 0
             ray, node = np.nonzero(
@@ -132,11 +134,11 @@ class Contours:
 
     def _cutting(self) -> list["_Side"]:
         """The limits that shape the feasible set, and enough others to rule out the rest of the mesh."""
-        if not self._sides:
+        if not self._limits:
             return []
         touched, filled = [], []
-        for done, side in enumerate(self._sides):
-            self._sweep.progress(STAGE, done / len(self._sides))
+        for done, side in enumerate(self._limits):
+            self._sweep.progress(STAGE, done / len(self._limits))
             broken = self._excess(side)[self._rays] > 0
             some, every = broken[:-1] | broken[1:], broken[:-1] & broken[1:]
             touched.append(np.packbits(some[:, :-1] | some[:, 1:]))
@@ -147,7 +149,7 @@ class Contours:
         while (unaccounted := ruled_out & ~np.bitwise_or.reduce(fills[chosen])).any():
             chosen[np.bitwise_count(fills & unaccounted).sum(axis=1).argmax()] = True
         widest_first = np.argsort(-np.bitwise_count(fills).sum(axis=1, dtype=int), kind="stable")
-        return [self._sides[at] for at in widest_first if chosen[at]]
+        return [self._limits[at] for at in widest_first if chosen[at]]
 
     def _cut(self, solvable: MultiPolygon, cutting: list["_Side"]) -> MultiPolygon:
         # A full fan touches itself along its first ray. Two overlapping halves leave no seam.
@@ -171,10 +173,17 @@ class Contours:
 
     def _nose_curves(self) -> list[Curve]:
         ends, nosed = self.fan.points[self._rays, -1], self.fan.nosed[self._rays]
-        either = nosed[:-1] & nosed[1:]
-        merged = shapely.line_merge(shapely.MultiLineString(list(np.stack([ends[:-1], ends[1:]], 1)[either])))
-        parts = shapely.get_parts(merged.intersection(shapely.box(*self._view)))
-        return [Curve(Limit("solvability"), np.array(part.coords)) for part in parts if part.length > 0]
+        chords = np.stack([ends[:-1], ends[1:]], 1)
+        by_cause = defaultdict(list)
+        for gap in np.flatnonzero(nosed[:-1] & nosed[1:]):
+            if cause := self.fan.collapses[self._rays[gap]]:
+                by_cause[cause].append(chords[gap])
+        curves = []
+        for cause, stretch in by_cause.items():
+            merged = shapely.line_merge(shapely.MultiLineString(stretch))
+            parts = shapely.get_parts(merged.intersection(shapely.box(*self._view)))
+            curves += [Curve(cause, np.array(part.coords)) for part in parts if part.length > 0]
+        return curves
 
     def _joined(self, lines: list[Floats]) -> list[Floats]:
         """Lines that the fan's first ray cut in two, made whole."""

@@ -6,15 +6,18 @@ solvability boundary, and interpolates well between few nodes.
 """
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..continuation.collapse import collapses
 from ..continuation.march import STAGE, march
 from ..continuation.solver import Solver
 from ..geometry import View, as_complex
+from ..network.limits import Limit
 from ..progress import Progress
+from .levels import Levels
 
 # The solvable set has no end toward reactive injection, so a survey gives a ray up at either of these.
 FARTHEST = 1e3  # radians of linear response
@@ -32,13 +35,18 @@ class Fan:
 
     angles: Floats
     points: Floats  # (rays, nodes, 2)
-    changes: list[Floats]  # for each ray, (nodes, limit rows): each quantity less its value at the anchor
-    extremes: Floats  # (2, limit rows): the lowest and the highest of those
+    changes: list[Floats]  # for each ray, (nodes, levels' rows): each quantity less its value at the anchor
+    extremes: Floats  # (2, levels' rows): the lowest and the highest of those
     peaks: Floats  # (rays, nodes): the highest voltage of any bus
-    nosed: Bools  # which rays end on the solvability boundary
+    collapses: list[Limit | None]  # for each ray that ends on the solvability boundary, how
+
+    @cached_property
+    def nosed(self) -> Bools:
+        return np.array([collapse is not None for collapse in self.collapses])
 
     def merged(self, other: "Fan") -> "Fan":
         order, changes = np.argsort(np.r_[self.angles, other.angles]), self.changes + other.changes
+        ends = self.collapses + other.collapses
         both = np.r_[self.extremes, other.extremes]
         return Fan(
             np.r_[self.angles, other.angles][order],
@@ -46,7 +54,7 @@ class Fan:
             [changes[ray] for ray in order],
             np.array([both.min(axis=0), both.max(axis=0)]),
             np.r_[self.peaks, other.peaks][order],
-            np.r_[self.nosed, other.nosed][order],
+            [ends[ray] for ray in order],
         )
 
 
@@ -59,7 +67,8 @@ class Sweep:
         self.solver, self.view, self.nodes, self.nose, self.progress = solver, view, nodes, nose, progress
         self.anchor = np.array(solver.space.anchor)
         self.closed = view is None or bool(((view.low < self.anchor) & (self.anchor < view.high)).all())
-        self.origin_values = solver.values(solver.at_anchor(1))[0]
+        self.levels = Levels(solver)
+        self.origin_values = self.levels.values(solver.at_anchor(1))[0]
         # Rays are evenly spread in these coordinates.
         self._frame = np.diag(view.extent) if view else _even_response(solver)
 
@@ -99,12 +108,14 @@ class Sweep:
             distance = enter + (reach - enter) * np.sin(np.pi / 2 * node / self.nodes)
             targets = self.anchor + distance[:, None] * headings
             march(solver, here, targets, partial(self.progress, STAGE, node / self.nodes))
-            points[:, node], changes[:, node] = here.points, solver.values(here) - self.origin_values
+            points[:, node], changes[:, node] = here.points, self.levels.values(here) - self.origin_values
             peaks[:, node] = here.peaks
-        points[:, -1], changes[:, -1] = ends.points, solver.values(ends) - self.origin_values
+        points[:, -1], changes[:, -1] = ends.points, self.levels.values(ends) - self.origin_values
         peaks[:, -1] = ends.peaks
         extremes = np.array([changes.min(axis=(0, 1)), changes.max(axis=(0, 1))])
-        return Fan(angles, points, list(changes), extremes, peaks, nosed)
+        causes = iter(collapses(solver, ends.take(np.flatnonzero(nosed)), self.nose))
+        ended = [next(causes) if at_nose else None for at_nose in nosed]
+        return Fan(angles, points, list(changes), extremes, peaks, ended)
 
     def _angles(self, rays: int) -> Floats:
         if self.view is None:

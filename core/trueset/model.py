@@ -18,6 +18,7 @@ class Curve:
     limit: Limit
     points: Floats  # (n, 2)
     edge: Floats | None = None  # its longest stretch on the feasible set's boundary: where a label belongs
+    saturation: bool = False  # a generator switches here, and nothing is broken on either side
 
 
 @dataclass(frozen=True, eq=False)

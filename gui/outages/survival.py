@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout
 
-from ...core.basepoint.model import counted
 from ...core.screening.secure import Survival
+from ...core.wording import counted
 from ..inspector.panel import Inspector
 from ..state.controller import Controller
 from ..widgets.table import Row, Table

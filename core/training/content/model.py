@@ -11,8 +11,9 @@ from ...network.limits import Limits
 from ...network.model import build_network
 from ...network.outage import with_outages
 from ...progress import Progress, silent
-from ...section.axes import Axis, directions_of
+from ...section.axes import Axis
 from ...section.request import Request
+from ...section.transfers import directions_of
 from .keys import blaming
 
 KINDS = {"call": "Call it", "steer": "Steer", "restore": "Restore", "ride": "Ride through"}

@@ -13,7 +13,7 @@ from gridleeway.core.case.builtin import load_case
 from gridleeway.core.case.read import read_case
 from gridleeway.core.case.write import write_case
 from gridleeway.core.errors import GridleewayError
-from gridleeway.core.network.limits import KINDS, Limits, limit_table
+from gridleeway.core.network.limits import Limits, limit_table
 from gridleeway.core.network.model import build_network
 from gridleeway.core.network.powerflow import solve_power_flow
 from gridleeway.core.progress import Cancelled

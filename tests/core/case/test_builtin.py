@@ -7,7 +7,8 @@ from gridleeway.core.case import columns as col
 from gridleeway.core.case.builtin import ALIASES, BUILTINS, FOLDER, load_case
 from gridleeway.core.errors import GridleewayError
 from gridleeway.core.network.limits import KINDS
-from gridleeway.core.section.axes import Axis, directions_of
+from gridleeway.core.section.axes import Axis
+from gridleeway.core.section.transfers import directions_of
 from support.case_files import M_TEXT, case_dict, saved
 from support.dispatches import EVERY_LIMIT, broken_by_pypower, pglib
 
@@ -18,7 +19,7 @@ def test_a_builtin_is_secure_under_every_limit_and_has_two_axes(name):
     assert (base.origin, base.case.name) == ("given", name)
     assert not broken_by_pypower(base.case, KINDS)
     axes = tuple(map(Axis.parse, BUILTINS[name].axes))
-    assert np.linalg.matrix_rank(directions_of(axes, base.flow.network).view(float)) == 2
+    assert np.linalg.matrix_rank(directions_of(axes, base.flow.network)[0].view(float)) == 2
 
 
 def test_every_shipped_file_is_listed():

@@ -21,10 +21,10 @@ def space_of(case, count):
     flow = find_base_point(case, Limits.parse(ALL_LIMITS)).flow
     network = flow.network
     axes = [Axis((int(number),)) for number in network.numbers[network.non_slack[:count]]]
-    directions = np.array([axis.direction(network) for axis in axes]) / network.base_mva
+    directions = np.array([axis.move(network).injection for axis in axes]) / network.base_mva
     origin = (0.0,) * count
     return InjectionSpace(
-        flow, limit_table(network, Limits.parse(ALL_LIMITS)), directions, origin, origin
+        flow, limit_table(network, Limits.parse(ALL_LIMITS)), directions, 0 * directions.real, origin, origin
     ), axes
 
 

@@ -62,7 +62,7 @@ def test_margins_end_where_pypower_meets_the_named_limit():
     assert found[-1].feasible <= min(lengths)
     for margin in found:
         way = np.subtract(margin.edge, point)
-        far = -way[0] if margin.direction == "-xy" else np.hypot(*way)
+        far = np.abs(way).max() if margin.direction in HEADINGS else np.hypot(*way)
         assert 0 < margin.certified <= margin.feasible == pytest.approx(far, abs=0.2)
         assert (
             oracle.worst_excess(section, point + 0.99 * way)
