@@ -9,10 +9,11 @@ from pypower.api import ext2int, makeYbus, ppoption, runpf
 
 from gridleeway.core.case import columns as col
 from gridleeway.core.case.read import read_case
-from gridleeway.core.network.limits import KINDS, Limits
+from gridleeway.core.network.limits import Limits
 from gridleeway.core.network.model import build_network
 from gridleeway.core.network.powerflow import solve_power_flow, solved_case
 
+KINDS = ("v", "angle", "q", "flow", "slack")  # `p` limits only what the axes move
 EVERY_LIMIT = Limits(frozenset(KINDS))
 
 

@@ -17,7 +17,15 @@ from gridleeway.core.network.limits import Limits, limit_table
 from gridleeway.core.network.model import build_network
 from gridleeway.core.network.powerflow import solve_power_flow
 from gridleeway.core.progress import Cancelled
-from support.dispatches import EVERY_LIMIT, broken_by_pypower, changed, pglib, random_secure_case, scrambled
+from support.dispatches import (
+    EVERY_LIMIT,
+    KINDS,
+    broken_by_pypower,
+    changed,
+    pglib,
+    random_secure_case,
+    scrambled,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 NO_LIMIT = Limits(frozenset())

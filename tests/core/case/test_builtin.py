@@ -6,11 +6,10 @@ from gridleeway.core.basepoint.find import find_base_point
 from gridleeway.core.case import columns as col
 from gridleeway.core.case.builtin import ALIASES, BUILTINS, FOLDER, load_case
 from gridleeway.core.errors import GridleewayError
-from gridleeway.core.network.limits import KINDS
 from gridleeway.core.section.axes import Axis
 from gridleeway.core.section.transfers import directions_of
 from support.case_files import M_TEXT, case_dict, saved
-from support.dispatches import EVERY_LIMIT, broken_by_pypower, pglib
+from support.dispatches import EVERY_LIMIT, KINDS, broken_by_pypower, pglib
 
 
 @pytest.mark.parametrize("name", BUILTINS)
