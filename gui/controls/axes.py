@@ -12,6 +12,7 @@ from ...core.network.powerflow import PowerFlow, solve_power_flow
 from ...core.progress import Progress
 from ...core.section.axes import Axis
 from ...core.section.suggest import Suggestion, suggest_axes
+from ...core.section.transfers import AnyAxis, Transfer, parse_axis
 from ..process.worker import Worker
 from ..state.controller import Controller
 from ..widgets.basic import Choice, button, row
@@ -31,7 +32,7 @@ class AxisControls(QWidget):
         super().__init__()
         self._controller, self._worker = controller, controller.watch(Worker(self))
         self._buses = BusList(self)
-        self._shown: tuple[Axis, Axis] | None = None
+        self._shown: tuple[AnyAxis, AnyAxis] | None = None
         self.pickers = [BusPicker(f"{letter} axis", PICKER_HELP, self._buses) for letter in "XY"]
         self.kinds = [Choice(f"{letter} axis quantity", KIND_HELP, KINDS) for letter in "XY"]
         self.groups = [
@@ -69,6 +70,10 @@ class AxisControls(QWidget):
         if axes != self._shown:
             self._shown = axes
             for axis, picker, kind in zip(axes, self.pickers, self.kinds, strict=True):
+                kind.setEnabled(isinstance(axis, Axis))
+                if isinstance(axis, Transfer):
+                    picker.show_text(str(axis))
+                    continue
                 members = str(replace(axis, kind="p"))
                 picker.show_text(
                     self._buses.lines.get(axis.buses[0], members) if len(axis.buses) == 1 else members
@@ -77,20 +82,24 @@ class AxisControls(QWidget):
 
     def _pick(self, which: int, text: str) -> None:
         try:
-            axis = Axis.parse(text)
+            axis = parse_axis(text)
         except GridleewayError as error:
             self._controller.report(error)
             return
-        if not text[0].isalpha():
+        if isinstance(axis, Axis) and not text[0].isalpha():
             axis = replace(axis, kind=self.kinds[which].currentData())
         self._controller.set_axis(which, axis)
 
     def _set_kind(self, which: int) -> None:
         axis = self._controller.study.request.axes[which]
-        self._controller.set_axis(which, replace(axis, kind=self.kinds[which].currentData()))
+        if isinstance(axis, Axis):
+            self._controller.set_axis(which, replace(axis, kind=self.kinds[which].currentData()))
 
     def _edit_group(self, which: int) -> None:
-        dialog = GroupDialog(self._controller.study.request.axes[which], self._buses, self)
+        axis = self._controller.study.request.axes[which]
+        if isinstance(axis, Transfer):
+            return
+        dialog = GroupDialog(axis, self._buses, self)
         dialog.accepted.connect(lambda: self._controller.set_axis(which, dialog.axis))
         dialog.open()
 

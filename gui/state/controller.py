@@ -11,10 +11,10 @@ from ...core.arrays import Point
 from ...core.errors import GridleewayError
 from ...core.network.limits import Limit
 from ...core.progress import Progress
-from ...core.section.axes import Axis
 from ...core.section.rebase import rebased
 from ...core.section.request import Request
 from ...core.section.result import Section
+from ...core.section.transfers import AnyAxis
 from ...core.study.model import Pin, Study
 from ...drawing.palette import LIGHT, Palette
 from ..process.worker import Worker
@@ -87,7 +87,7 @@ class Controller(QObject):
     def change_request(self, action: str, *, gesture: bool = False, **fields: Any) -> None:
         self.change(action, gesture=gesture, request=replace(self.study.request, **fields))
 
-    def set_axes(self, axes: tuple[Axis, Axis]) -> None:
+    def set_axes(self, axes: tuple[AnyAxis, AnyAxis]) -> None:
         """Points of the old plane mean nothing in the new one, unless it is only mirrored."""
         study = self.study
         if axes == study.request.axes:
@@ -105,7 +105,7 @@ class Controller(QObject):
             ghost=study.ghost and replace(study.ghost, axes=study.ghost.axes[::-1]),
         )
 
-    def set_axis(self, which: int, axis: Axis) -> None:
+    def set_axis(self, which: int, axis: AnyAxis) -> None:
         x, y = self.study.request.axes
         self.set_axes((x, axis) if which else (axis, y))
 
