@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..core.case.builtin import BUILTINS
 from ..core.case.model import Case
 from ..core.section.request import parse_request
-from ..core.study.model import Pin, Study
+from ..core.study.model import Study
 
 NONE = "none"  # takes back a study's band or outages
 
@@ -72,15 +72,4 @@ def chosen_study(args: Namespace, case: Case, saved: Study | None) -> Study:
     request = replace(request, compare=args.compare)
     if saved is None:
         return Study(request)
-    study = replace(saved, request=request)
-    if request.axes == saved.request.axes:
-        return study
-    if request.axes != saved.request.axes[::-1]:
-        return replace(study, view=None, marker=None, pins=(), ghost=None)
-    return replace(
-        study,
-        view=None,
-        marker=study.marker and study.marker[::-1],
-        pins=tuple(Pin(pin.name, pin.point[::-1]) for pin in study.pins),
-        ghost=study.ghost and replace(study.ghost, axes=study.ghost.axes[::-1]),
-    )
+    return replace(saved.on_axes(request.axes), request=request)

@@ -55,10 +55,10 @@ def write_image(
 
     study, request = study_of(args), section.request
     study = replace(study, marker=marker or study.marker)
-    earlier, ghost = replace(request, outages=()) if request.outages else study.ghost, None
-    if earlier and earlier.axes == request.axes:
+    ghost = None
+    if earlier := study.shown_ghost:
         try:
-            ghost = engine_of(args).section(replace(earlier, atlas=False, compare=False))
+            ghost = engine_of(args).section(earlier)
         except GridleewayError as error:
             tell(f"The ghost cannot be drawn. {error}")
     if ghost and not args.saved:  # a study is framed as the window frames it

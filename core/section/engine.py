@@ -49,7 +49,7 @@ class Engine:
 
     def base_point(self, request: Request, progress: Progress = silent) -> BasePoint:
         return self._kept(
-            ("base", request.case, request.limits, request.base, request.model),
+            ("base", request.base_key),
             lambda: find_base_point(
                 request.case, request.limits, request.base, progress, model=request.model
             ),

@@ -64,6 +64,11 @@ class Request:
         if not 0 <= self.uncertainty <= 100:
             raise GridleewayError("The uncertainty must lie between 0 and 100 percent.")
 
+    @property
+    def base_key(self) -> tuple[Case, Limits, str, str]:
+        """All that the base point depends on."""
+        return self.case, self.limits, self.base, self.model
+
     def in_model(self, model: str) -> "Request":
         """In another model. Choices that were this model's defaults become that one's. Others stay."""
         old, new = DEFAULTS[self.model], defaults_of(model)

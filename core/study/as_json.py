@@ -10,11 +10,13 @@ from ..case.model import Case
 from ..errors import GridleewayError
 from ..geometry import View
 from ..network.limits import KINDS, Limits
-from ..section.axes import Axis
 from ..section.request import Request
+from ..section.transfers import AnyAxis, parse_axis
 from .model import LAYERS, Pin, Study
 
 LARGEST = 1e100  # of any number: beyond this, areas overflow
+
+_IMPLIED_BY_VERSION_1 = {"model": "paper", "balance": "slack"}
 
 _Read = TypeVar("_Read")
 
@@ -34,9 +36,9 @@ def study_to_json(study: Study) -> dict[str, Any]:
     }
 
 
-def study_from_json(data: dict[str, Any]) -> Study:
+def study_from_json(data: dict[str, Any], version: int) -> Study:
     """Raises `GridleewayError`, naming the key, for anything but what `study_to_json` writes."""
-    request = _read(data, "request", lambda fields: _request(fields, None))
+    request = _read(data, "request", lambda fields: _request(fields, None, version))
     return Study(
         request,
         view=_read(data, "view", _optional(_view)),
@@ -44,7 +46,7 @@ def study_from_json(data: dict[str, Any]) -> Study:
         pins=_read(data, "pins", _each(lambda pin: Pin(_text(pin["name"]), _pair(pin["point"])))),
         hidden=frozenset(_read(data, "hidden", _each(_text))) & frozenset(LAYERS),
         per_unit=_read(data, "per_unit", _flag),
-        ghost=_read(data, "ghost", _optional(lambda fields: _request(fields, request.case))),
+        ghost=_read(data, "ghost", _optional(lambda fields: _request(fields, request.case, version))),
         contingencies=_read(data, "contingencies", _each(_text)),
         skip_empty=_read(data, "skip_empty", _flag),
     )
@@ -57,6 +59,8 @@ def _floats(numbers: tuple[float, ...]) -> list[float]:
 def _request_to_json(request: Request, known: Case | None) -> dict[str, Any]:
     limits = request.limits
     return {
+        "model": request.model,
+        "balance": request.balance,
         "axes": [str(axis) for axis in request.axes],
         "limits": [kind for kind in KINDS if kind in limits.kinds],
         "band": limits.band and _floats(limits.band),
@@ -71,7 +75,9 @@ def _request_to_json(request: Request, known: Case | None) -> dict[str, Any]:
     }
 
 
-def _request(data: Any, known: Case | None) -> Request:
+def _request(data: Any, known: Case | None, version: int) -> Request:
+    if version == 1:
+        data = _only(dict, data) | _IMPLIED_BY_VERSION_1
     case = _read(data, "case", lambda held: known if known and held is None else case_from_json(held))
     return Request(
         case,
@@ -87,11 +93,13 @@ def _request(data: Any, known: Case | None) -> Request:
         outages=_read(data, "outages", _each(_text)),
         atlas=_read(data, "atlas", _flag),
         compare=_read(data, "compare", _flag),
+        model=_read(data, "model", _text),
+        balance=_read(data, "balance", _text),
     )
 
 
-def _axes(texts: Any, case: Case) -> tuple[Axis, Axis]:
-    x, y = map(Axis.parse, _each(_text)(texts))
+def _axes(texts: Any, case: Case) -> tuple[AnyAxis, AnyAxis]:
+    x, y = map(parse_axis, _each(_text)(texts))
     if unknown := set(x.buses + y.buses) - set(case.bus[:, col.BUS_I].tolist()):
         raise GridleewayError(f"An axis uses bus {min(unknown)}, which the case does not have.")
     return x, y

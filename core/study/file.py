@@ -1,8 +1,9 @@
 """The study file: one JSON object that holds the case and every choice. See docs/file-formats.md.
 
-The `auto` base point may come from a search, which could end elsewhere on another machine. So a
-case that was redispatched is saved at the dispatch that was found. That is feasible as it stands,
-`auto` keeps it, and opening the file runs no search.
+A base point may come from a search, which could end elsewhere on another machine. So a case that
+was redispatched is saved at the dispatch that was found. That is feasible as it stands, every mode
+keeps it, and opening the file runs no search. A case whose limits were widened is saved with its
+own limits: widening needs no search, and doing it again is what names them as relaxed.
 """
 
 import json
@@ -20,7 +21,7 @@ from .model import Study
 
 SUFFIX = ".gridleeway"
 FORMAT = "gridleeway study"
-VERSION = 1
+VERSION = 2
 REDISPATCHED = " (redispatched)"
 
 
@@ -37,7 +38,7 @@ def save_study(
     """
     request, ghost = study.request, study.ghost
     if ghost is not None:
-        shared = (ghost.case, ghost.limits, ghost.base) == (request.case, request.limits, request.base)
+        shared = ghost.base_key == request.base_key
         ghost = _settled(ghost, base_point if shared else ghost_base_point)
     fields = study_to_json(replace(study, request=_settled(request, base_point), ghost=ghost))
     write_atomically(path, _laid_out({"format": FORMAT, "version": VERSION, **fields}) + "\n")
@@ -60,7 +61,7 @@ def load_study(path: str | Path, progress: Progress = silent) -> Study:
             f"up to {VERSION}): update Gridleeway to open it."
         )
     try:
-        return study_from_json(data)
+        return study_from_json(data, version)
     except GridleewayError as error:
         cause = str(error)
         raise GridleewayError(f"{path.name} is damaged: {cause[:1].lower()}{cause[1:]}") from None

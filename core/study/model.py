@@ -1,10 +1,11 @@
 """Everything the user has chosen. The window shows one study, and each change makes a new one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..arrays import Point
 from ..geometry import View
 from ..section.request import Request
+from ..section.transfers import AnyAxis
 
 LAYERS = (
     "feasible",
@@ -41,3 +42,24 @@ class Study:
     ghost: Request | None = None  # an earlier restriction, kept to compare
     contingencies: tuple[str, ...] = ()  # outages, each taken singly, that the secure region survives
     skip_empty: bool = False  # leave those that have no region out of the secure region
+
+    @property
+    def shown_ghost(self) -> Request | None:
+        """What is drawn as the ghost: the intact grid during an outage, or else the kept request."""
+        request = self.request
+        ghost = replace(request, outages=()) if request.outages else self.ghost
+        return replace(ghost, atlas=False, compare=False) if ghost and ghost.axes == request.axes else None
+
+    def on_axes(self, axes: tuple[AnyAxis, AnyAxis]) -> "Study":
+        """Points of the old plane mean nothing in the new one, unless it is only mirrored."""
+        if axes == self.request.axes:
+            return self
+        turned = replace(self, request=replace(self.request, axes=axes), view=None)
+        if axes != self.request.axes[::-1]:
+            return replace(turned, marker=None, pins=(), ghost=None)
+        return replace(
+            turned,
+            marker=self.marker and self.marker[::-1],
+            pins=tuple(Pin(pin.name, pin.point[::-1]) for pin in self.pins),
+            ghost=self.ghost and replace(self.ghost, axes=self.ghost.axes[::-1]),
+        )

@@ -15,7 +15,7 @@ from ...core.section.rebase import rebased
 from ...core.section.request import Request
 from ...core.section.result import Section
 from ...core.section.transfers import AnyAxis
-from ...core.study.model import Pin, Study
+from ...core.study.model import Study
 from ...drawing.palette import LIGHT, Palette
 from ..process.worker import Worker
 from .grid import GridState
@@ -88,22 +88,11 @@ class Controller(QObject):
         self.change(action, gesture=gesture, request=replace(self.study.request, **fields))
 
     def set_axes(self, axes: tuple[AnyAxis, AnyAxis]) -> None:
-        """Points of the old plane mean nothing in the new one, unless it is only mirrored."""
-        study = self.study
-        if axes == study.request.axes:
-            return
-        request = replace(study.request, axes=axes)
-        if axes != study.request.axes[::-1]:
-            self.change("choose axes", request=request, view=None, marker=None, pins=(), ghost=None)
-            return
-        self.change(
-            "swap axes",
-            request=request,
-            view=None,
-            marker=study.marker and study.marker[::-1],
-            pins=tuple(Pin(pin.name, pin.point[::-1]) for pin in study.pins),
-            ghost=study.ghost and replace(study.ghost, axes=study.ghost.axes[::-1]),
-        )
+        before = self.study.request.axes
+        if axes != before:
+            self.change(
+                "swap axes" if axes == before[::-1] else "choose axes", **vars(self.study.on_axes(axes))
+            )
 
     def set_axis(self, which: int, axis: AnyAxis) -> None:
         x, y = self.study.request.axes

@@ -73,7 +73,7 @@ class PictureState(QObject):
     def ghost_base_point(self) -> BasePoint | None:
         """Of the study's own ghost, if that is the one drawn."""
         ghost, study = self._ghost, self._study
-        own = ghost and study and not study.request.outages and ghost.request == _ghost_of(study)
+        own = ghost and study and not study.request.outages and ghost.request == study.shown_ghost
         return ghost.base_point if ghost and own else None
 
     @property
@@ -97,7 +97,7 @@ class PictureState(QObject):
         self.problem, self.stopped, self._held = None, False, None
         if not self._grace.isActive():
             self._grace.start()
-        work = partial(_drawings, self._engine, self._study.request, _ghost_of(self._study), self._cold)
+        work = partial(_drawings, self._engine, self._study.request, self._study.shown_ghost, self._cold)
         self.worker.stream(work, self._arrive, self._fail)
         self.changed.emit()
 
@@ -149,12 +149,6 @@ class PictureState(QObject):
     def _sharpen(self, details: "tuple[TrueSet, MarginMap | None]") -> None:
         self._detail, self.heat = details[0], details[1] or self.heat
         self.changed.emit()
-
-
-def _ghost_of(study: Study) -> Request | None:
-    request = study.request
-    ghost = replace(request, outages=()) if request.outages else study.ghost
-    return replace(ghost, atlas=False, compare=False) if ghost and ghost.axes == request.axes else None
 
 
 def _serves(detail: TrueSet, section: Section, view: View) -> bool:

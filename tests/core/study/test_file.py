@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from gridleeway.core import load_case
 from gridleeway.core.basepoint.find import find_base_point
 from gridleeway.core.case import columns as col
 from gridleeway.core.errors import GridleewayError
@@ -15,12 +16,15 @@ from gridleeway.core.geometry import View
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.progress import silent
 from gridleeway.core.section.axes import Axis
-from gridleeway.core.section.request import Request
+from gridleeway.core.section.engine import Engine
+from gridleeway.core.section.request import Request, parse_request
+from gridleeway.core.section.transfers import AreaSide, Transfer
 from gridleeway.core.study.file import VERSION, load_study, save_study
 from gridleeway.core.study.model import Pin, Study
 from support.pictures import AWKWARD_NAMES
 
 SAMPLE = Path(__file__).parents[2] / "fixtures" / "version1.gridleeway"
+SAMPLE_2 = SAMPLE.with_stem("version2")
 
 
 @pytest.fixture
@@ -58,11 +62,65 @@ def test_the_first_format_still_opens(study):
 
 def test_every_field_is_saved(study, path):
     """A field added to the model fails here until the file keeps it."""
-    for held in (study, study.request):
-        for field in fields(held):
-            assert field.default is MISSING or getattr(held, field.name) != field.default, field.name
-    save_study(study, path)
-    assert load_study(path) == study
+    studies = study, load_study(SAMPLE_2)  # no one request can have both the paper's method and another model
+    for held in (studies, [each.request for each in studies]):
+        for field in fields(held[0]):
+            assert any(getattr(each, field.name) != field.default for each in held), field.name
+    for each in studies:
+        save_study(each, path)
+        assert load_study(path) == each
+
+
+def test_the_second_format_still_opens(study):
+    opened, case = load_study(SAMPLE_2), study.request.case
+    axes = Transfer(Axis((2,)), AreaSide("load", "area", 1)), Transfer(Axis((1,)), Axis((3,), "pf"))
+    limits = Limits(frozenset({"v", "angle", "q", "flow", "p"}))
+    assert opened.request == Request(case, axes, limits, base="keep", model="operator", balance="reserve")
+    assert opened.ghost == Request(case, (Axis((3,)), Axis((3,), "q")), balance="1:60+2:40")
+    assert (study.request.model, study.request.balance) == ("paper", "slack")
+
+
+@pytest.mark.parametrize("model", ["paper", "operator"])
+@pytest.mark.parametrize(("base", "origin"), [("auto", "redispatched"), ("keep", "widened")])
+def test_a_study_reopens_to_the_same_picture_and_relaxed_limits(path, model, base, origin):
+    case = load_case("ieee14")
+    gen = case.gen.copy()
+    gen[0, col.VG], gen[1, col.PMAX] = 1.08, gen[1, col.PG] - 5
+    request = parse_request(
+        replace(case, gen=gen), "2/9,pf:14", model=model, base=base, limits="v,q,p", balance="reserve"
+    )
+    before = Engine().section(request)
+    assert before.base_point.origin == origin
+    save_study(Study(request), path, before.base_point)
+    after = Engine().section(load_study(path).request)
+    assert after.feasible.symmetric_difference(before.feasible).area < 1e-3 * before.feasible.area
+    assert after.restriction.area == pytest.approx(before.restriction.area, rel=1e-3)
+    assert after.relaxed == before.relaxed
+    assert ({"Vmax bus 1", "Pmax bus 2"} <= {change.label for change in after.relaxed}) == (base == "keep")
+
+
+def test_a_ghost_in_another_model_does_not_take_the_studys_dispatch(study, path):
+    gen = study.request.case.gen.copy()
+    gen[1, col.VG] = 1.15
+    request = Request(replace(study.request.case, gen=gen), study.request.axes)
+    ghost = replace(request, model="operator")
+    save_study(Study(request, ghost=ghost), path, base_point_of(request))
+    assert load_study(path).ghost == ghost
+
+
+def test_points_follow_swapped_axes_and_are_dropped_on_others(study):
+    x, y = study.request.axes
+    swapped, other = study.on_axes((y, x)), study.on_axes((x, Axis((3,))))
+    assert (swapped.marker, swapped.pins[0].point, swapped.ghost.axes) == ((-80.5, 10), (-120, 30), (y, x))
+    assert swapped.on_axes((x, y)) == replace(study, view=None)
+    assert (other.view, other.marker, other.pins, other.ghost) == (None, None, (), None)
+    assert study.on_axes((x, y)) == study
+
+
+def test_the_ghost_of_an_outage_is_the_intact_grid(study):
+    assert study.shown_ghost == replace(study.request, outages=(), atlas=False, compare=False)
+    assert replace(study, request=replace(study.request, outages=())).shown_ghost == study.ghost
+    assert load_study(SAMPLE_2).shown_ghost is None  # it lies on other axes
 
 
 def test_defaults_odd_numbers_and_odd_names_come_back_exactly(study, path):
@@ -148,8 +206,8 @@ def test_a_missing_file_and_a_folder_are_refused(path):
         load_study(path.parent)
 
 
-def write_changed(path, keys, value):
-    data = json.loads(SAMPLE.read_bytes())
+def write_changed(path, keys, value, sample=SAMPLE_2):
+    data = json.loads(sample.read_bytes())
     parent = reduce(getitem, keys[:-1], data)
     if value is MISSING:
         del parent[keys[-1]]
@@ -168,6 +226,10 @@ def write_changed(path, keys, value):
         (["per_unit"], "false", "'per_unit'"),
         (["request", "limits"], MISSING, "'limits' is missing"),
         (["request", "limits"], "vq", "'limits'"),
+        (["request", "model"], MISSING, "'model' is missing"),
+        (["request", "model"], "dc", "not a model"),
+        (["request", "balance"], "all", "not a balance"),
+        (["request", "axes"], ["2", "3/77"], "bus 77"),
         (["request", "method"], "loose", "not a method"),
         (["request", "axes"], ["2", "77"], "bus 77"),
         (["request", "case"], None, "embedded case"),
@@ -180,7 +242,8 @@ def test_the_message_names_the_fault(path, keys, value, words):
         load_study(path)
 
 
-def test_no_wrong_value_anywhere_gives_a_traceback(path):
+@pytest.mark.parametrize("sample", [SAMPLE, SAMPLE_2], ids=["1", "2"])
+def test_no_wrong_value_anywhere_gives_a_traceback(path, sample):
     def places(value, keys):
         parts = (
             value.items()
@@ -194,9 +257,9 @@ def test_no_wrong_value_anywhere_gives_a_traceback(path):
             yield from places(part, [*keys, key])
 
     refused = 0
-    for keys in places(json.loads(SAMPLE.read_bytes()), []):
+    for keys in places(json.loads(sample.read_bytes()), []):
         for value in (MISSING, None, True, -1, 10**400, "x", [], [[]], {}):
-            write_changed(path, keys, value)
+            write_changed(path, keys, value, sample)
             try:
                 load_study(path)
             except GridleewayError as error:
