@@ -35,6 +35,7 @@ BUILTINS = {
         Builtin("epri39", "EPRI 39-bus", ("4", "20")),
         Builtin("ieee57", "IEEE 57-bus", ("16", "17")),
         Builtin("ieee118", "IEEE 118-bus", ("59", "90")),
+        Builtin("illinois200", "Synthetic Illinois 200-bus", ("129", "30")),
         Builtin("ieee300", "IEEE 300-bus", ("192", "120")),
         Builtin("pegase1354", "PEGASE 1,354-bus", ("6246", "3145")),
     )

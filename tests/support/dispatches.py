@@ -55,7 +55,7 @@ def broken_by_pypower(case, kinds, tolerance=2e-6):
         "v": np.maximum(bus[:, col.VMIN] - bus[:, col.VM], bus[:, col.VM] - bus[:, col.VMAX]),
         "angle": np.maximum(
             np.radians(branch[:, col.ANGMIN]) - angle, angle - np.radians(branch[:, col.ANGMAX])
-        ),
+        )[branch[:, [col.ANGMIN, col.ANGMAX]].any(axis=1)],  # 0 to 0 means no limit
         "q": outside_totals(output.imag, col.QMIN, col.QMAX, [col.PV, col.REF]),
         "flow": (power - branch[:, col.RATE_A] / base)[branch[:, col.RATE_A] > 0],
         "slack": outside_totals(output.real, col.PMIN, col.PMAX, [col.REF]),
