@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from . import options
 from .files import check_files
-from .output import listed, readings_json, report
+from .output import listed, model_line, readings_json, report, saturated_json, saturated_lines
 
 HELP = "find a secure base point, say what moved, and write the case there"
 
@@ -18,25 +18,32 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from ..core.basepoint.find import find_base_point
     from ..core.case.write import write_case
-    from ..core.network.limits import Limits
+    from ..core.export.data import changes_json, model_json
+    from ..core.network.limits import Limits, limit_table
+    from ..core.network.model import build_network
+    from ..core.section.schedule import schedule_balance, state_of
 
     check_files(args, out=["m"])
     case = options.read_case(args)
     limits = Limits.parse(args.limits, args.band)
-    base_point = find_base_point(case, limits, args.base)
+    network = build_network(case)
+    balance = schedule_balance(args.balance, network, network)
+    base_point = find_base_point(case, limits, args.base, model=args.model)
+    flow = base_point.flow
+    state = state_of(flow, limit_table(flow.network, base_point.limits, flow.vm, model=args.model))
     if args.out is not None:
         write_case(base_point.case, args.out)
     if args.json:
         options.tell_base(base_point)
-    changes = [
-        {"quantity": c.quantity, "element": c.element, "before": c.before, "after": c.after, "unit": c.unit}
-        for c in base_point.changes
-    ]
+    changes = changes_json(base_point.changes)
     result = {
         "origin": base_point.origin,
         "summary": base_point.summary,
         "changes": changes,
         "violations": readings_json(base_point.violations),
+        **model_json(args.model, args.balance, balance),
+        "relaxed": changes if base_point.origin == "widened" else [],
+        "saturated": saturated_json(state),
     }
     moves = [
         f"{c.quantity} {c.element}: {c.before:.6g} -> {c.after:.6g} {c.unit}" for c in base_point.changes
@@ -44,8 +51,10 @@ def run(args: Namespace) -> None:
     written = [] if args.out is None else [f"Wrote {args.out}."]
     lines = [
         base_point.summary,
+        model_line(args.model, balance),
         *listed("Changes", moves),
         *listed("Broken limits", base_point.violations),
+        *saturated_lines(state),
         *written,
     ]
     report(args, result, lines)

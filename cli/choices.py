@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from ..core.case.builtin import BUILTINS
 from ..core.case.model import Case
-from ..core.section.request import parse_request
+from ..core.section.balance import spelled_balance
+from ..core.section.request import Request, defaults_of, parse_request
 from ..core.study.model import Study
 
 NONE = "none"  # takes back a study's band or outages
@@ -13,9 +14,13 @@ NONE = "none"  # takes back a study's band or outages
 
 def resolve(args: Namespace, case: Case, saved: Study | None) -> None:
     """The one place where options that were not given get their values, also those that a command lacks."""
-    for option, value in (_choices(saved) if saved else _defaults(args, case)).items():
+    if args.model is None:
+        args.model = saved.request.model if saved else "paper"
+    choices = _choices(saved, saved.request.in_model(args.model)) if saved else _defaults(args, case)
+    for option, value in choices.items():
         if getattr(args, option, None) is None:
             setattr(args, option, value)
+    args.balance = spelled_balance(args.balance)
     if args.band and args.band.lower() == NONE:
         args.band = None
     args.outage, args.contingencies = (
@@ -26,10 +31,9 @@ def resolve(args: Namespace, case: Case, saved: Study | None) -> None:
 def _defaults(args: Namespace, case: Case) -> dict[str, object]:
     return {
         "axes": BUILTINS[case.name].axes if case.name in BUILTINS and args.case == case.name else None,
-        "limits": "v,angle,q",
+        **defaults_of(args.model)._asdict(),
         "band": None,
         "method": "tight",
-        "base": "auto",
         "uncertainty": 0.0,
         "outage": (),
         "atlas": False,
@@ -39,12 +43,12 @@ def _defaults(args: Namespace, case: Case) -> dict[str, object]:
     }
 
 
-def _choices(study: Study) -> dict[str, object]:
-    request = study.request
+def _choices(study: Study, request: Request) -> dict[str, object]:
     return {
         "axes": request.axes,
         "limits": request.limits.kinds_text,
         "band": request.limits.band_text,
+        "balance": request.balance,
         "method": request.method,
         "base": request.base,
         "uncertainty": request.uncertainty,
@@ -61,6 +65,8 @@ def chosen_study(args: Namespace, case: Case, saved: Study | None) -> Study:
     request = parse_request(
         case,
         args.axes,
+        model=args.model,
+        balance=args.balance,
         limits=args.limits,
         band=args.band,
         method=args.method,

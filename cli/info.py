@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from . import options
-from .output import conditions, listed, readings_json, report
+from .output import conditions, listed, model_line, readings_json, report, saturated_json, saturated_lines
 
 HELP = "solve the power flow at the file's own set-points, and list the limits that it breaks"
 
@@ -14,40 +14,44 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from ..core.network.limits import Limits, limit_table
+    from ..core.export.data import model_json
+    from ..core.network.limits import Limits
     from ..core.network.model import build_network
     from ..core.network.outage import network_without
-    from ..core.network.powerflow import solve_power_flow
+    from ..core.section.schedule import schedule_balance, solve_schedule
 
     case = options.read_case(args)
-    limits = Limits.parse(args.limits, args.band)
-    network = network_without(build_network(case), args.outage)
-    flow = solve_power_flow(network)
+    limits, intact = Limits.parse(args.limits, args.band), build_network(case)
+    network = network_without(intact, args.outage)
+    state = solve_schedule(case, limits, args.outage, args.model, args.balance)
+    balance = schedule_balance(args.balance, intact, network)
     result = {
         "case": network.case.name,
         "buses": network.size,
         "branches": len(network.f),
         "generators": len(network.gen_bus),
-        "converged": flow.converged,
+        "converged": state is not None,
         "vm_min": None,
         "vm_max": None,
         "losses_mw": None,
         "violations": [],
         "notes": list(network.case.notes),
+        **model_json(args.model, args.balance, balance),
+        "saturated": saturated_json(state),
     }
     lines = [
         "{case}: {buses} buses, {branches} branches and {generators} generators in service".format(**result)
     ]
     if args.saved:
         lines.append(f"With {conditions(limits, args.outage)}")
-    if not flow.converged:
+    lines.append(model_line(args.model, balance))
+    if state is None:
         lines.append(
             "The power flow does not converge at the file's set-points; 'base' looks for some that do."
         )
         return report(args, result, lines)
 
-    table = limit_table(network, limits, flow.vm)
-    violations = table.violations(table.values(flow.vm, flow.va))
+    flow, violations = state.plane.flow, state.violations
     lowest, highest = flow.vm.argmin(), flow.vm.argmax()
     result |= {
         "vm_min": float(flow.vm[lowest]),
@@ -60,5 +64,6 @@ def run(args: Namespace) -> None:
         f"to {flow.vm[highest]:.5f} p.u. at bus {network.numbers[highest]}",
         f"Losses: {flow.losses_mw:.5f} MW",
         *(listed("Broken limits", violations) or [f"No limit is broken ({limits.kinds_text})."]),
+        *saturated_lines(state),
     ]
     return report(args, result, lines)

@@ -23,7 +23,22 @@ def add_case(parser: ArgumentParser) -> None:
         help=f"{formats_in_words()}; a built-in name such as ieee118; "
         "or a .gridleeway study, whose choices replace the defaults below",
     )
-    parser.add_argument("--limits", help="any of v,angle,q,flow,slack, or none (default: v,angle,q)")
+    parser.add_argument(
+        "--model",
+        type=str.lower,
+        help="paper: a generator at a reactive limit is a violation (default); "
+        "operator: it holds that limit and lets its voltage go",
+    )
+    parser.add_argument(
+        "--balance",
+        help="who takes up the difference: slack, reserve, or generator buses such as 10:60+25:40 "
+        "(default: slack; reserve in the operator's model)",
+    )
+    parser.add_argument(
+        "--limits",
+        help="any of v,angle,q,flow,slack,p, or none "
+        "(default: v,angle,q; v,angle,q,flow,p in the operator's model)",
+    )
     parser.add_argument(
         "--band",
         help="replace the voltage limits: 0.95,1.05 in p.u., 5%% either side of the base point, or none",
@@ -34,7 +49,8 @@ def add_case(parser: ArgumentParser) -> None:
 def add_base(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--base",
-        help="auto: redispatch if limits are broken (default); widen: widen them; given: change nothing",
+        help="auto: redispatch if limits are broken (default); widen: widen them; given: change nothing; "
+        "keep: widen, or auto if the dispatch has no solution (default in the operator's model)",
     )
 
 
@@ -50,8 +66,9 @@ def add_request(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--axes",
         metavar="A,B",
-        help="each a bus (7), its reactive power (q:7), its load at constant power factor (pf:7) "
-        "or a group (4+5, 4:70+5:30); default: the built-in case's pair, or the two largest loads",
+        help="each a bus (7), its reactive power (q:7), its load at constant power factor (pf:7), "
+        "a group (4+5, 4:70+5:30) or a transfer (10/80, gen:area:1/load:zone:2); "
+        "default: the built-in case's pair, or the two largest loads",
     )
     parser.add_argument("--method", help="tight (default) or paper")
     add_base(parser)

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ..core.basepoint.model import Change
     from ..core.network.limits import Limit, Limits, Reading
+    from ..core.section.probe import State
     from ..core.section.result import Section
 
 MOST_LINES = 20
@@ -24,10 +26,29 @@ def readings_json(readings: Sequence["Reading"]) -> list[dict[str, Any]]:
     return [{**limit_json(r.limit), "value": r.value, "limit": r.bound} for r in readings]
 
 
+def saturated_json(state: "State | None") -> list[dict[str, Any]]:
+    return [limit_json(limit) for limit in state.saturated] if state else []
+
+
 def listed(heading: str, items: Sequence[object]) -> list[str]:
     """An indented list under its heading, or nothing if it is empty."""
     more = [f"  and {len(items) - MOST_LINES} more (--json lists all)"] if len(items) > MOST_LINES else []
     return [f"{heading}:", *(f"  {item}" for item in items[:MOST_LINES]), *more] if items else []
+
+
+def saturated_lines(state: "State | None") -> list[str]:
+    labels = [limit.label for limit in state.saturated] if state else []
+    return listed("Generators that hold a reactive limit in place of their voltage", labels)
+
+
+def relaxed_lines(relaxed: Sequence["Change"]) -> list[str]:
+    """These follow every verdict."""
+    return listed("Relaxed to fit the file's dispatch", relaxed)
+
+
+def model_line(model: str, balance: str) -> str:
+    """`balance` is the sentence on who takes up the difference."""
+    return f"The {model}'s model. {balance}"
 
 
 def conditions(limits: "Limits", outages: Sequence[str]) -> str:
@@ -42,6 +63,7 @@ def heading(section: "Section") -> list[str]:
     off = f", other loads ±{request.uncertainty:g}%" if request.uncertainty else ""
     return [
         f"{request.case.name}, {conditions(request.limits, request.outages)}{off}",
+        model_line(request.model, section.balance),
         f"x: {section.titles[0]} ({x.unit})",
         f"y: {section.titles[1]} ({y.unit})",
     ]

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from . import options
 from .files import check_files, write_image
-from .output import heading, place, report
+from .output import heading, place, relaxed_lines, report
 
 HELP = "find waypoints to a target such that every segment is certified"
 
@@ -22,6 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from ..core.export.data import terms_json
     from ..core.section.route import certified_path
 
     check_files(args)
@@ -30,6 +31,6 @@ def run(args: Namespace) -> None:
     route = certified_path(section, target, args.start)
     write_image(args, section, target, route=route)
     result = {"found": bool(route.waypoints), "waypoints": route.waypoints, "summary": route.summary}
-    report(
-        args, result, [*heading(section), route.summary, *(f"  {place(stop)}" for stop in route.waypoints)]
-    )
+    stops = [f"  {place(stop)}" for stop in route.waypoints]
+    lines = [*heading(section), route.summary, *stops, *relaxed_lines(section.relaxed)]
+    report(args, result | terms_json(section), lines)

@@ -4,7 +4,17 @@ from argparse import ArgumentParser, Namespace
 
 from . import options
 from .files import check_files, write_image
-from .output import heading, limit_json, listed, place, readings_json, report
+from .output import (
+    heading,
+    limit_json,
+    listed,
+    place,
+    readings_json,
+    relaxed_lines,
+    report,
+    saturated_json,
+    saturated_lines,
+)
 
 HELP = "give the verdict on one point, its limits and its margins"
 
@@ -13,13 +23,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_request(parser)
     options.add_outage(parser)
     parser.add_argument(
-        "--at", metavar="X,Y", type=options.point, help="net injections in MW (default: a study's marker)"
+        "--at", metavar="X,Y", type=options.point, help="the point, in MW (default: a study's marker)"
     )
     options.add_figure(parser)
 
 
 def run(args: Namespace) -> None:
-    from ..core.section.margins import bearable_error, margins
+    from ..core.export.data import terms_json
+    from ..core.section.margins import HEADINGS, bearable_error, direction_in_words, margins
     from ..core.section.probe import probe
 
     check_files(args)
@@ -29,6 +40,7 @@ def run(args: Namespace) -> None:
     bearable = bearable_error(section, at) if found.verdict in ("certified", "feasible") else None
     write_image(args, section, at)
 
+    words = {key: direction_in_words(section, key) for key in HEADINGS} | {"worst": "The nearest edge"}
     result = {
         "point": found.point,
         "verdict": found.verdict,
@@ -39,22 +51,30 @@ def run(args: Namespace) -> None:
                 "certified": m.certified,
                 "feasible": m.feasible,
                 "limit": m.limit and limit_json(m.limit),
+                "words": words[m.direction],
             }
             for m in room
         },
         "bearable_uncertainty": bearable,
+        **terms_json(section),
+        "saturated": saturated_json(found.state),
+        "collapse": found.collapse and limit_json(found.collapse),
     }
+    shown = [m for m in room if m.feasible is not None]
+    width = max((len(words[m.direction]) for m in shown), default=0)
     rows = [
-        f"{m.direction:<6}{_distance(m.certified)}{_distance(m.feasible)}  {m.limit.label if m.limit else ''}"
-        for m in room
-        if m.feasible is not None
+        f"{m.direction:<6}{words[m.direction]:<{width}}{_distance(m.certified)}{_distance(m.feasible)}"
+        + (f"  {m.limit.label}" if m.limit else "")
+        for m in shown
     ]
     tightest = found.state.readings(3) if found.state and not found.violations else ()
     lines = [
         *heading(section),
-        f"{place(found.point)} is {found.verdict}. {found.explanation}",
+        f"{place(found.point)} is {found.verdict}. {found.meaning}",
+        *relaxed_lines(section.relaxed),
         *listed("Broken limits", found.violations),
         *(listed("Binding limits", found.binding) or listed("Tightest limits", tightest)),
+        *saturated_lines(found.state),
         *listed("Margins to the certified and the true edge (negative: the way back)", rows),
     ]
     if bearable is not None:

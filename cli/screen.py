@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..core.errors import GridleewayError
 from . import options
 from .files import check_files, write_image
-from .output import heading, listed, report
+from .output import heading, listed, relaxed_lines, report
 
 if TYPE_CHECKING:
     from ..core.case.model import Case
@@ -122,6 +122,7 @@ def _summary(secure: "Secure") -> list[str]:
         lines.append("--skip-empty leaves out the outages that have no region.")
     if secure.worst:
         lines.append(f"Without the {len(secure.worst):,} ranked worst, the others' regions meet.")
+    lines += relaxed_lines(secure.relaxed)
     return lines + listed("Bounded by", list(dict.fromkeys(edge.label for edge in secure.edges)))
 
 

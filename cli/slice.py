@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from . import options
 from .files import check_files, write_image
-from .output import heading, listed, place, report
+from .output import heading, listed, place, relaxed_lines, report
 
 HELP = "compute a cross-section: the true feasible set and the certified region"
 
@@ -46,4 +46,5 @@ def run(args: Namespace) -> None:
         if proved is not None:
             lines.append(f"{name}: {proved.area:.5g} {unit}, {section.share(proved):.1%} of the true area")
     bounding = dict.fromkeys(curve.limit.label for curve in section.curves if curve.edge is not None)
-    report(args, section_json(section), lines + listed("Bounded by", list(bounding)))
+    lines += relaxed_lines(section.relaxed) + listed("Bounded by", list(bounding))
+    report(args, section_json(section), lines)

@@ -4,13 +4,15 @@ Coordinates are always in MW or MVAr, in full precision: a rounded vertex would 
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import shapely
 
 from ..arrays import Floats
+from ..basepoint.model import Change
 from ..errors import GridleewayError
 from ..files import format_of, write_atomically, write_csv
 from ..geometry import half_planes, rings
@@ -45,6 +47,7 @@ def section_json(section: Section) -> dict[str, Any]:
                 "element": curve.limit.element,
                 "side": curve.limit.side,
                 "bounding": curve.edge is not None,
+                "saturation": curve.saturation,
                 "points": curve.points.tolist(),
             }
             for curve in section.curves
@@ -68,7 +71,7 @@ def save_inequalities(section: Section, path: str | Path) -> None:
 
 
 def write_inequalities(polygon: shapely.Polygon, setting: dict[str, Any], path: str | Path) -> None:
-    """Of a convex, anticlockwise polygon. Only JSON has room for `setting`, what it is proved for."""
+    """Of a convex, anticlockwise polygon. Only JSON has room for all of `setting`, what it is proved for."""
     form = format_of(path, FORMATS)
     if polygon.area == 0:  # no rows would read as "everything is allowed"
         raise GridleewayError("There is no certified region with an area, so there are no inequalities.")
@@ -76,7 +79,14 @@ def write_inequalities(polygon: shapely.Polygon, setting: dict[str, Any], path: 
     if form == "json":
         _write_json(path, {**setting, "A": a, "b": b})
     else:
-        write_csv(path, [("a_x", "a_y", "b"), *((*row, bound) for row, bound in zip(a, b, strict=True))])
+        rows = ((*row, bound) for row, bound in zip(a, b, strict=True))
+        write_csv(path, [("a_x", "a_y", "b", *_relaxed_heading(setting)), *rows])
+
+
+def _relaxed_heading(setting: dict[str, Any]) -> list[str]:
+    """The rows must stay numbers alone. Programs rely on the paper's model having just three headings."""
+    labels = [Change(**change).label for change in setting["relaxed"]]
+    return [f"Relaxed: {' | '.join(labels)}"] if labels and setting["model"] != "paper" else []
 
 
 def setting_json(section: Section) -> dict[str, Any]:
@@ -93,7 +103,24 @@ def setting_json(section: Section) -> dict[str, Any]:
         "outages": list(request.outages),
         "base": [float(coordinate) for coordinate in section.base],
         "base_origin": section.base_point.origin,
+        **terms_json(section),
     }
+
+
+def terms_json(section: Section) -> dict[str, Any]:
+    """What goes with every verdict: how the grid is run, and the limits that were relaxed."""
+    request = section.request
+    return model_json(request.model, request.balance, section.balance) | {
+        "relaxed": changes_json(section.relaxed)
+    }
+
+
+def model_json(model: str, balance: str, summary: str) -> dict[str, Any]:
+    return {"model": model, "balance": balance, "balance_summary": summary}
+
+
+def changes_json(changes: Iterable[Change]) -> list[dict[str, Any]]:
+    return [asdict(change) for change in changes]
 
 
 def _region(section: Section, region: Region | None, method: str) -> dict[str, Any]:
@@ -130,7 +157,9 @@ def _rows(section: Section) -> Iterator[_Row]:
             for ring, points in enumerate(polygon):
                 yield from _points((layer, name, part, ring), points)
     for part, curve in enumerate(section.curves):
-        yield from _points(("curve", curve.limit.label, part, 0), curve.points)
+        label = curve.limit.label
+        layer, name = ("saturation", f"Saturation at {label}") if curve.saturation else ("curve", label)
+        yield from _points((layer, name, part, 0), curve.points)
 
 
 def _points(owner: _Row, points: Floats) -> Iterator[_Row]:

@@ -12,15 +12,22 @@ from shapely import MultiPolygon, Polygon
 from shapely.affinity import translate
 
 from ..arrays import Floats
+from ..case import columns as col
 from ..continuation.space import Plane
 from ..errors import GridleewayError
 from ..geometry import View, areas_of
+from ..network.limits import Limit
 from ..network.outage import SplitError
 from ..progress import Cancelled, Progress, silent
 from ..restriction.centre import best_restriction
 from ..restriction.guide import Guide
 from ..restriction.outline import regions
+from ..section.axes import Axis
+from ..section.balance import BALANCES
 from ..section.planes import CollapseError, plane_of
+from ..section.probe import relaxed_in_words
+from ..section.result import Section
+from ..section.transfers import Transfer
 from ..trueset.trace import trace_view
 from .edges import edges_of, nearest_edges
 from .model import Edge, Intact, Outcome
@@ -59,6 +66,7 @@ def convex_overlap(first: Polygon, second: Polygon) -> Polygon:
 def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
     request, before = intact.request, intact.base_point.flow.network
     plane = plane_of(intact.base_point, request.axes, (outage,), progress, balance=request.balance)
+    _require_known_transfers(intact, plane)
     drop = _Drop(intact, plane)
     true_set = trace_view(plane, View(*(np.array(intact.view) + np.tile(drop.jump, 2)).tolist()), progress)
     feasible = areas_of(areas_of(drop.before(true_set.feasible)).intersection(intact.feasible))
@@ -66,8 +74,12 @@ def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
     solved = plane.anchor == plane.base
     broken = plane.table.violations(plane.values(plane.base, plane.flow.vm, plane.flow.va)) if solved else ()
     base = "unsolved" if not solved else "violated" if broken else "feasible"
+    after = Section(replace(request, outages=(outage,)), intact.base_point, plane, true_set)
+    relaxed = tuple(change for change in after.relaxed if change not in intact.relaxed)
     heirs = np.setdiff1d(plane.network.ref, before.ref)
     notes = [f"Bus {before.numbers[bus]} takes over as the slack bus." for bus in heirs]
+    notes += [after.balance] if _lost_a_share(intact, plane) else []
+    notes += [relaxed_in_words(relaxed)] if relaxed else []
     notes += [f"The base point is infeasible ({broken[0]})."] if broken else []
     notes += [] if solved else ["The base point has no power flow solution."]
     if feasible.area <= CRUMB * intact.feasible.area:
@@ -80,9 +92,18 @@ def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
         if curve.edge is not None and len(curve.points) > 1
     ]
     lines += drop.band_edges(true_set.feasible, lines)
+    unchanged = _unchanged_ranges(intact, plane)  # they lie on the intact limits, which keep the name
+    lines = [line for line in lines if line.limit not in unchanged]
     edges = tuple(edge for edge in edges_of(feasible, [*intact.edges, *lines], intact.view) if edge.outage)
     outcome = Outcome(
-        outage, "ok", " ".join(notes), edges[0].limit if edges else "", base, feasible, edges=edges
+        outage,
+        "ok",
+        " ".join(notes),
+        edges[0].limit if edges else "",
+        base,
+        feasible,
+        edges=edges,
+        relaxed=relaxed,
     )
     if intact.certified.is_empty:
         return outcome
@@ -96,13 +117,48 @@ def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
     return replace(outcome, base=base, certified=certified)
 
 
+def _unchanged_ranges(intact: Intact, plane: Plane) -> set[str]:
+    """The labels of the P limits of generators that only the axes move, and that the outage spares."""
+    before, after, buses = intact.base_point.flow.network, plane.network, plane.table.elements("p")
+    lost = before.gen_bus[~np.isin(before.gen_rows, after.gen_rows)]
+    spared = after.numbers[np.setdiff1d(buses[~plane.table.responding[buses]], lost)].tolist()
+    return {Limit("p", bus, side).label for bus in spared for side in ("upper", "lower")}
+
+
+def _lost_a_share(intact: Intact, plane: Plane) -> bool:
+    """Whether the outage takes away a bus that the balance names."""
+    balance, network = intact.request.balance, plane.network
+    return (
+        balance not in BALANCES
+        and not np.isin(Axis.parse(balance).buses, network.numbers[network.gen_bus]).all()
+    )
+
+
+def _require_known_transfers(intact: Intact, plane: Plane) -> None:
+    """A bus that loses all its generation loses its part of a transfer, and the plane has that built in.
+
+    If it keeps some, an unknown share of that part is lost, and the other buses' parts stay.
+    """
+    before, after = intact.base_point.flow.network, plane.network
+    producing = before.case.gen[before.gen_rows][:, [col.PG, col.PMIN, col.PMAX]].any(axis=1)
+    lost = before.gen_bus[producing & ~np.isin(before.gen_rows, after.gen_rows)]
+    for axis, generated in zip(intact.request.axes, plane.generated, strict=True):
+        if isinstance(axis, Transfer) and generated[lost].any():
+            bus = before.numbers[lost[0]]
+            raise GridleewayError(
+                f"The transfer {axis} moves several units at bus {bus}, so losing one of them leads out "
+                f"of this cross-section: screen gen:{bus}, which takes out all of them."
+            )
+
+
 class _Drop:
-    """Where a point lands when a generator on an axis is lost. For any other outage it stays put.
+    """Where a point lands when a generator on an injection's axis is lost. For any other outage it stays put.
 
     If loads made the move from the base point, the point drops by the generator's scheduled output.
     If the generator made it, that is lost too, and the point lands level with the base point. The
     picture does not say which, so a point survives only if both do, and with them, in a convex
-    region, every mixture.
+    region, every mixture. If units are left on the bus, the limit `p` holds them to their own range
+    in both.
     """
 
     def __init__(self, intact: Intact, plane: Plane) -> None:

@@ -13,14 +13,17 @@ from typing import Any, BinaryIO
 import numpy as np
 from shapely import MultiPolygon, Polygon
 
+from ..basepoint.model import Change
 from ..case import columns as col
 from ..errors import GridleewayError
+from ..export.data import changes_json
 from ..files import check_writable, is_stream, open_stream, write_atomically, write_errors
 from ..geometry import rings
 from .model import STATUSES, VERDICTS, Edge, Intact, Outcome
 
 FORMAT = "gridleeway screening"
-VERSION = 1
+VERSION = 2
+IMPLIED_BY_VERSION_1 = {"version": VERSION, "model": "paper", "balance": "slack"}
 LONGEST_LINE = 2**26  # characters: a large file of another kind is refused without reading it all
 
 
@@ -84,6 +87,8 @@ class Journal:
 def _require_same(name: str, found: Any, header: dict[str, Any]) -> None:
     if not isinstance(found, dict) or found.get("format") != FORMAT:
         raise GridleewayError(f"{name} exists and is not a screening file: name another, or delete it.")
+    if found.get("version") == 1:
+        found = found | IMPLIED_BY_VERSION_1
     if found.get("version") != VERSION:
         raise GridleewayError(f"{name} is in another version of the format: name another file, or delete it.")
     if differing := [key for key in header if found.get(key) != header[key]]:
@@ -102,6 +107,8 @@ def _header(intact: Intact) -> dict[str, Any]:
         "format": FORMAT,
         "version": VERSION,
         "case": request.case.digest,
+        "model": request.model,
+        "balance": request.balance,
         "axes": [str(axis) for axis in request.axes],
         "limits": request.limits.kinds_text,
         "band": request.limits.band_text,
@@ -122,6 +129,7 @@ def _record(outcome: Outcome) -> dict[str, Any]:
         "feasible": [[ring.tolist() for ring in part] for part in rings(outcome.feasible)],
         "certified": list(outcome.certified.exterior.coords)[:-1],
         "edges": [{"limit": edge.limit, "points": edge.points.tolist()} for edge in outcome.edges],
+        "relaxed": changes_json(outcome.relaxed),
     }
 
 
@@ -138,6 +146,7 @@ def _read(line: str) -> Outcome | None:
             Edge(outage, str(edge["limit"]), np.array(edge["points"], float).reshape(-1, 2))
             for edge in data["edges"]
         )
+        relaxed = tuple(map(_change, data.get("relaxed", ())))  # version 1 has none
     except (LookupError, TypeError, ValueError, OverflowError):
         return None
     worded = all(isinstance(text, str) for text in (outage, note, limit))
@@ -149,7 +158,12 @@ def _read(line: str) -> Outcome | None:
         return None
     if (status == "ok") != bool(base and feasible.area) or (status != "ok" and certified.area):
         return None
-    return Outcome(outage, status, note, limit, base, feasible, certified, edges)
+    return Outcome(outage, status, note, limit, base, feasible, certified, edges, relaxed)
+
+
+def _change(data: dict[str, Any]) -> Change:
+    before, after = _finite(data["before"]), _finite(data["after"])
+    return Change(str(data["quantity"]), str(data["element"]), before, after, str(data["unit"]))
 
 
 def _parsed(line: str) -> Any:

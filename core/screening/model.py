@@ -1,6 +1,6 @@
 """What screening starts from, and what it finds for each outage.
 
-Every coordinate is a net injection *before* the outage, so all regions lie in the intact plane.
+Every coordinate is a net injection or a transfer *before* the outage, so all regions lie in the intact plane.
 """
 
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from shapely import MultiPolygon, Polygon
 
 from ..arrays import Floats
-from ..basepoint.model import BasePoint
+from ..basepoint.model import BasePoint, Change
 from ..errors import GridleewayError
 from ..geometry import View
 from ..section.request import Request
@@ -42,6 +42,7 @@ class Intact:
     feasible: MultiPolygon
     edges: tuple[Edge, ...]
     certified: Polygon
+    relaxed: tuple[Change, ...] = ()
 
     @classmethod
     def of(cls, section: Section) -> "Intact":
@@ -54,7 +55,15 @@ class Intact:
             if curve.edge is not None
         )
         certified = section.restriction.shape if section.restriction else Polygon()
-        return cls(section.request, section.base_point, section.view, section.feasible, edges, certified)
+        return cls(
+            section.request,
+            section.base_point,
+            section.view,
+            section.feasible,
+            edges,
+            certified,
+            section.relaxed,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +78,7 @@ class Outcome:
     feasible: MultiPolygon = field(default_factory=MultiPolygon)  # both before and after the outage
     certified: Polygon = field(default_factory=Polygon)  # likewise, and convex
     edges: tuple[Edge, ...] = ()  # the stretches of the boundary that this outage sets
+    relaxed: tuple[Change, ...] = ()  # beyond the intact grid's: the range of a bus's remaining units
 
     def share_lost(self, intact: Intact) -> float | None:
         """Of the intact true area, 0 to 1. It is not known for an outage that failed."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import shapely
 
-from ..export.data import areas_json, setting_json, write_inequalities
+from ..export.data import areas_json, changes_json, setting_json, write_inequalities
 from ..files import write_csv
 from ..network.outage import named
 from ..section.result import Section
@@ -20,8 +20,7 @@ def screening_json(section: Section, secure: Secure) -> dict[str, Any]:
     """The object that `screen --json` prints."""
     intact = secure.intact
     return {
-        **setting_json(section),
-        "method": section.request.method,
+        **_setting(section, secure),
         "intact": {"feasible_area": intact.feasible.area, "certified_area": intact.certified.area},
         "outages": [_row(intact, outcome) for outcome in secure.included + secure.left_out],
         "secure": {
@@ -50,9 +49,12 @@ def save_secure_inequalities(section: Section, secure: Secure, path: str | Path)
     proved_for = {
         "survives": [outcome.outage for outcome in secure.included],
         "left_out": [outcome.outage for outcome in secure.left_out],
-        "method": section.request.method,
     }
-    write_inequalities(secure.certified, setting_json(section) | proved_for, path)
+    write_inequalities(secure.certified, _setting(section, secure) | proved_for, path)
+
+
+def _setting(section: Section, secure: Secure) -> dict[str, Any]:
+    return setting_json(section) | {"relaxed": changes_json(secure.relaxed), "method": section.request.method}
 
 
 def _row(intact: Intact, outcome: Outcome) -> dict[str, Any]:

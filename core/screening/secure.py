@@ -10,6 +10,7 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from ..arrays import Point
+from ..basepoint.model import Change
 from ..geometry import View, areas_of
 from ..network.outage import named
 from ..progress import Progress, silent
@@ -36,6 +37,12 @@ class Secure:
     def apart(self) -> tuple[Outcome, ...]:
         """The outages that have no region, whether or not they are left out."""
         return tuple(each for each in self.included + self.left_out if each.status != "ok")
+
+    @property
+    def relaxed(self) -> tuple[Change, ...]:
+        """The limits that were moved, in the intact grid or after an included outage."""
+        after = (change for outcome in self.included for change in outcome.relaxed)
+        return tuple(dict.fromkeys((*self.intact.relaxed, *after)))
 
     @property
     def view(self) -> View | None:

@@ -38,10 +38,12 @@ def sharing_of(balance: str, intact: Network, network: Network, on_axes: Ints) -
     return Sharing.by_shares(network, weights)
 
 
-def balance_in_words(network: Network, sharing: Sharing | None) -> str:
-    """A sentence that says who takes up the difference."""
+def balance_in_words(
+    network: Network, sharing: Sharing | None, reserve: str = "Generators off the axes"
+) -> str:
+    """A sentence that says who takes up the difference. `reserve` names those that hold it."""
     if sharing is not None and sharing.reserve is not None and np.isfinite(sharing.reserve).any():
-        return "Generators off the axes take up the difference, by their reserve."
+        return f"{reserve} take up the difference, by their reserve."
     buses = network.ref if sharing is None else np.flatnonzero(sharing.up)
     names = [str(number) for number in network.numbers[buses]]
     if sharing is None or np.isin(buses, network.ref).all():

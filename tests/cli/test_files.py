@@ -40,6 +40,8 @@ def test_an_image_has_the_ghost_of_an_outage_and_the_path(tmp_path):
 
 def test_the_ghost_shares_the_outages_base_point(tmp_path, monkeypatch):
     searches, find = [], engine.find_base_point
-    monkeypatch.setattr(engine, "find_base_point", lambda *given: searches.append(given) or find(*given))
+    monkeypatch.setattr(
+        engine, "find_base_point", lambda *given, **named: searches.append(given) or find(*given, **named)
+    )
     assert main(["slice", "wscc9", "--outage", "6-7", "--image", str(tmp_path / "a.svg")]) == 0
     assert len(searches) == 1

@@ -21,6 +21,10 @@ SETTING = {
     "outages",
     "base",
     "base_origin",
+    "model",
+    "balance",
+    "balance_summary",
+    "relaxed",
 }
 
 
@@ -39,7 +43,7 @@ def test_the_json_has_its_documented_keys(tmp_path):
         set(data["restriction"]) == set(data["other"]) == {"method", "polygon", "area", "coverage", "A", "b"}
     )
     assert set(data["atlas"]) == {"polygons", "area", "coverage"}
-    assert set(data["curves"][0]) == {"kind", "element", "side", "bounding", "points"}
+    assert set(data["curves"][0]) == {"kind", "element", "side", "bounding", "saturation", "points"}
     assert (data["axes"], data["units"], data["limits"]) == (["5", "7"], ["MW", "MW"], ["v", "angle"])
     assert (data["restriction"]["method"], data["other"]["method"]) == ("tight", "paper")
     assert data["base"] == pytest.approx([-90, -100])
