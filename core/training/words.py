@@ -1,8 +1,9 @@
 """Sentences that lessons, hints and debriefs share."""
 
 from ..arrays import Point
-from ..network.limits import Limit
+from ..network.limits import RESERVE, Limit
 from ..section.axes import Axis
+from ..section.transfers import AnyAxis, Side, Transfer
 
 _WAYS = (("left", "right"), ("down", "up"))
 _PHYSICS = {
@@ -15,34 +16,49 @@ _PHYSICS = {
     ("angle", "lower"): "Too much power is pushed across the branch.",
     ("slack", "upper"): "The slack generator cannot make up the shortfall.",
     ("slack", "lower"): "The slack generator cannot back down any further.",
+    ("p", "upper"): "The generator is at its full output.",
+    ("p", "lower"): "The generator cannot back down any further.",
+    (RESERVE, "upper"): "The other generators have no reserve left to make up the shortfall.",
+    (RESERVE, "lower"): "The other generators cannot back down any further.",
+    ("solvability", "upper"): "A generator runs out of reactive power, and the voltage collapses at once.",
+    ("solvability", "lower"): "A generator can absorb no more reactive power, and the voltage runs away.",
     ("solvability", None): "Past the nose the network cannot carry the power at any voltage.",
 }
 
 
 def physics(limit: Limit) -> str:
-    return _PHYSICS[limit.kind, limit.side]
+    return _PHYSICS[RESERVE if limit.is_reserve else limit.kind, limit.side]
 
 
-def injection(axis: Axis) -> str:
-    return f"the {'reactive ' if axis.kind == 'q' else ''}injection at {_buses(axis)}"
+def quantity(axis: AnyAxis) -> str:
+    name = {"transfer": "transfer", "q": "reactive injection"}.get(axis.kind, "injection")
+    return f"the {name} {_where(axis)}"
 
 
-def move(axes: tuple[Axis, Axis], k: int, rising: bool) -> str:
-    return f"{'raise' if rising else 'lower'} {injection(axes[k])} (move {_WAYS[k][rising]})"
+def move(axes: tuple[AnyAxis, AnyAxis], k: int, rising: bool) -> str:
+    return f"{'raise' if rising else 'lower'} {quantity(axes[k])} (move {_WAYS[k][rising]})"
 
 
 def amount(value: float) -> str:
     return f"{value:z.{0 if abs(value) >= 100 else 1 if not 0 < abs(value) < 1 else 2}f}".replace("-", "−")
 
 
-def place(axes: tuple[Axis, Axis], point: Point) -> str:
+def place(axes: tuple[AnyAxis, AnyAxis], point: Point) -> str:
     pairs = zip(point, axes, strict=True)
-    return ", ".join(f"{amount(value)} {axis.unit} at {_buses(axis)}" for value, axis in pairs)
+    return ", ".join(f"{amount(value)} {axis.unit} {_where(axis)}" for value, axis in pairs)
 
 
 def outage(name: str) -> str:
     return f"The generator at bus {name[4:]}" if name.lower().startswith("gen:") else f"Line {name}"
 
 
-def _buses(axis: Axis) -> str:
-    return f"bus {axis.buses[0]}" if len(axis.buses) == 1 else f"buses {' + '.join(map(str, axis.buses))}"
+def _where(axis: AnyAxis) -> str:
+    if isinstance(axis, Transfer):
+        return f"from {_side(axis.source)} to {_side(axis.sink)}"
+    return f"at {_side(axis)}"
+
+
+def _side(side: Side) -> str:
+    if not isinstance(side, Axis):
+        return f"{side.division} {side.number} {'generation' if side.kind == 'gen' else 'load'}"
+    return f"bus {side.buses[0]}" if len(side.buses) == 1 else f"buses {' + '.join(map(str, side.buses))}"

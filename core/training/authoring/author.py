@@ -11,10 +11,11 @@ import tomli_w
 from ...case.builtin import BUILTINS
 from ...case.read import read_case
 from ...case.write import write_case
-from ...files import write_atomically
+from ...files import check_writable, write_atomically
 from ...network.limits import KINDS as LIMIT_KINDS
 from ...progress import Progress, silent
 from ...section.engine import Engine
+from ...section.request import DEFAULTS
 from ...section.result import Section
 from ...study.model import Study
 from ..content.file import VERSION, parse
@@ -59,6 +60,7 @@ def make_drill(
     study: Study, section: Section, choices: Choices, path: Path, engine: Engine, progress: Progress = silent
 ) -> Drill:
     """Writes nothing unless the drill can be won. The instructor's own case is saved beside it."""
+    check_writable(path)  # before the case is written
     try_drill(study, section, choices, engine, progress)
     return _written(study, section, choices, path)
 
@@ -95,9 +97,12 @@ def _written(study: Study, section: Section, choices: Choices, path: Path) -> Dr
         "axes": [str(axis) for axis in request.axes],
         "limits": [kind for kind in LIMIT_KINDS if kind in request.limits.kinds],
     }
+    defaults = DEFAULTS[request.model]
     optional = {
+        "model": request.model != "paper" and request.model,
+        "balance": request.balance != defaults.balance and request.balance,
         "band": request.limits.band_text,
-        "base": request.base != "auto" and request.base,
+        "base": request.base != defaults.base and request.base,
         "outages": outages,
         "uncertainty": request.uncertainty,
         "view": study.view and _tidy(study.view),

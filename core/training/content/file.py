@@ -9,14 +9,16 @@ from ...case.decode import read_text
 from ...errors import GridleewayError
 from ...geometry import View
 from ...network.limits import KINDS as LIMIT_KINDS
-from ...network.limits import Limits
+from ...network.limits import MODELS, Limits
 from ...progress import silent
-from ...section.axes import Axis
+from ...section.balance import spelled_balance
+from ...section.request import DEFAULTS
+from ...section.transfers import parse_axis
 from ...study.model import LAYERS
 from .keys import Keys, each, flag, line, number, one_of, point, prefixed, prose, table, whole
 from .model import AIDS, KINDS, LEVELS, SECONDS, WAITS, Drill, GridSettings, Lesson, LessonStep
 
-VERSION = 1
+VERSION = 2
 SUFFIX = ".toml"
 FOLDER = Path(__file__).parents[3] / "resources" / "training"
 
@@ -30,7 +32,7 @@ _KEYS = {
     "restore": (*_MOVING, "trips"),
     "ride": (*_MOVING, "drift"),
 }
-_GRID = ("case", "axes", "limits", "band", "base", "outages", "uncertainty", "view")
+_GRID = ("case", "axes", "model", "balance", "limits", "band", "base", "outages", "uncertainty", "view")
 _STEP = ("text", "task", "after", "wait", "limit", "ghost", "pv_curve", "hide", "grid")
 _PASTED = (  # from a word processor or a Windows path, and hard to see
     ("\u201c\u201d\u201e\u2018\u2019", 'curly quotes: around text, use the straight "'),
@@ -126,17 +128,23 @@ def _toml(source: str) -> dict[str, Any]:
 def _grid(fields: dict[str, Any], folder: Path) -> GridSettings:
     keys = Keys(fields, "grid.")
     keys.allow(_GRID, "the grid")
-    x, y = keys.get("axes", each(Axis.parse, 2))
-    kinds = Limits(frozenset(keys.get("limits", each(one_of(LIMIT_KINDS)), tuple(Limits().kinds))))
+    x, y = keys.get("axes", each(parse_axis, 2))
+    model = keys.get("model", one_of(MODELS), "paper")
+    defaults = DEFAULTS[model]
+    kinds = Limits(
+        frozenset(keys.get("limits", each(one_of(LIMIT_KINDS)), tuple(Limits.parse(defaults.limits).kinds)))
+    )
     return GridSettings(
         keys.get("case", _case),
         folder,
         (x, y),
         keys.get("band", lambda band: Limits.parse(kinds.kinds_text, line(band)), kinds),
-        keys.get("base", one_of(MODES), "auto"),
+        keys.get("base", one_of(MODES), defaults.base),
         keys.get("outages", each(line), ()),
         keys.get("uncertainty", number(0, 100), 0.0),
         keys.get("view", view_of, None),
+        model,
+        keys.get("balance", spelled_balance, defaults.balance),
     )
 
 

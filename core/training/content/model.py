@@ -11,9 +11,8 @@ from ...network.limits import Limits
 from ...network.model import build_network
 from ...network.outage import with_outages
 from ...progress import Progress, silent
-from ...section.axes import Axis
-from ...section.request import Request
-from ...section.transfers import directions_of
+from ...section.request import Request, check_buses
+from ...section.transfers import AnyAxis, directions_of
 from .keys import blaming
 
 KINDS = {"call": "Call it", "steer": "Steer", "restore": "Restore", "ride": "Ride through"}
@@ -30,12 +29,14 @@ class GridSettings:
 
     case: str  # a built-in's name, or a path from `folder`
     folder: Path
-    axes: tuple[Axis, Axis]
+    axes: tuple[AnyAxis, AnyAxis]
     limits: Limits
     base: str = "auto"
     outages: tuple[str, ...] = ()
     uncertainty: float = 0.0
     view: View | None = None
+    model: str = "paper"
+    balance: str = "slack"
 
     def request(self, progress: Progress = silent) -> Request:
         builtin = BUILTINS.get(ALIASES.get(self.case, self.case))
@@ -46,9 +47,19 @@ class GridSettings:
             directions_of(self.axes, network)
         with blaming("grid.outages"):
             with_outages(case, self.outages)
-        return Request(
-            case, self.axes, self.limits, base=self.base, uncertainty=self.uncertainty, outages=self.outages
+        request = Request(
+            case,
+            self.axes,
+            self.limits,
+            base=self.base,
+            uncertainty=self.uncertainty,
+            outages=self.outages,
+            model=self.model,
+            balance=self.balance,
         )
+        with blaming("grid.balance"):
+            check_buses(request)
+        return request
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import numpy as np
 from ...arrays import Floats, Point
 from ...network.limits import Limit
 from ...progress import Progress, silent
+from ...section.probe import relaxed_in_words
 from .. import words
-from ..simulation.monitor import NOSE
 from ..simulation.run import Moment, Run
 from ..simulation.scenario import TICKS_PER_SECOND, Scenario
 from .call import Answer, Question
@@ -83,7 +83,7 @@ def debrief_run(run: Run, hints: int = 0, progress: Progress = silent) -> Debrie
     return Debrief(
         scenario,
         score,
-        _summary(run, score.passed),
+        _with_relaxed(scenario, _summary(run, score.passed)),
         tuple(_breaches(run)),
         tuple((name, of(run), of(best)) for name, of in rows.items()),
         tuple(run.moments),
@@ -96,10 +96,11 @@ def debrief_calls(
 ) -> Debrief:
     score, count = score_calls(questions, answers, hints), len(questions)
     right = [round(count * part.earned / part.possible) for part in score.parts]
+    summary = f"You called {right[0]} of {count} points right, and named {right[1]} of {count} first limits."
     return Debrief(
         scenario,
         score,
-        f"You called {right[0]} of {count} points right, and named {right[1]} of {count} first limits.",
+        _with_relaxed(scenario, summary),
         tuple(call_event(at, *pair) for at, pair in enumerate(zip(questions, answers, strict=False))),
         tuple(
             (f"{part.name}, right", str(n), str(count)) for part, n in zip(score.parts, right, strict=True)
@@ -119,6 +120,10 @@ def call_event(at: int, asked: Question, given: Answer) -> Event:
     why = "" if asked.safe else words.physics(limit)
     text = " ".join(filter(None, (f"{limit.label} {where}.", why, yours)))
     return Event(at, asked.point, limit, heading, text, not slips)
+
+
+def _with_relaxed(scenario: Scenario, summary: str) -> str:
+    return f"{summary} {relaxed_in_words(scenario.grid.section.relaxed)}".rstrip()
 
 
 def _summary(run: Run, passed: bool) -> str:
@@ -153,8 +158,11 @@ def _breaches(run: Run) -> Iterator[Event]:
         text = f"{_why(run, first, side)} At worst: {str(worst).partition(': ')[2].rstrip('.')}."
         yield Event(first.tick, first.point, limit, heading, text)
     if run.ending == "collapsed":
-        now = run.now
-        yield Event(now.tick, now.point, NOSE, f"{now.seconds:.1f} s: voltage collapse", words.physics(NOSE))
+        now, end = run.now, monitor.collapse(run.now.point)
+        cause = f"{end.label}. " if end.side else ""
+        yield Event(
+            now.tick, now.point, end, f"{now.seconds:.1f} s: voltage collapse", cause + words.physics(end)
+        )
 
 
 def _why(run: Run, moment: Moment, side: int) -> str:
@@ -170,7 +178,7 @@ def _why(run: Run, moment: Moment, side: int) -> str:
         change = np.subtract(moment.point, run.moments[max(0, moment.tick - LOOK_BACK)].point)
         k = int((slopes * change).argmin())
         who = "You" if k in scenario.controls else "The drift"
-        cause = f"{who} {'raised' if change[k] > 0 else 'lowered'} {words.injection(axes[k])}."
+        cause = f"{who} {'raised' if change[k] > 0 else 'lowered'} {words.quantity(axes[k])}."
     best = max(scenario.controls, key=lambda k: abs(slopes[k]))
     remedy = f"To relieve it, {words.move(axes, best, bool(slopes[best] > 0))}."
     return f"{cause} {words.physics(monitor.limit(side))} {remedy}"

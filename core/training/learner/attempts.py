@@ -35,7 +35,7 @@ from ..drills.call import Answer
 from ..simulation.scenario import Orders, Task
 
 FORMAT = "gridleeway attempt"
-VERSION = 1
+VERSION = 2  # as 1, but its drill may be of version 2
 SUFFIX = ".attempt.json"
 RESULTS = ("unfinished", "passed", "failed")
 COLUMNS = (

@@ -10,6 +10,7 @@ from random import Random
 import numpy as np
 
 from ...arrays import Floats, Point
+from ...continuation.collapse import collapses
 from ...continuation.march import solve_at
 from ...continuation.solver import Solver
 from ...continuation.space import Plane
@@ -82,8 +83,13 @@ class LimitMonitor:
         sides = np.flatnonzero(headroom[at] < -TOLERANCE)
         before = headroom[max(at - 1, 0), sides]
         crossings = before / (before - headroom[at, sides]) if at else headroom[at, sides]
-        limit = self.limit(int(sides[crossings.argmin()])) if sides.size else NOSE
+        limit = self.limit(int(sides[crossings.argmin()])) if sides.size else self.collapse(points[at])
         return Exit(at / (len(points) - 1), as_point(points[at]), limit)
+
+    def collapse(self, point: Floats | Point) -> Limit:
+        """How the solutions end on the way to a point that has none."""
+        solutions, reached = solve_at(self._solver, np.array([point], float))
+        return NOSE if reached[0] else collapses(self._solver, solutions)[0]
 
     def margin(self, headroom: Floats) -> float:
         """The least of any limit that is broken or that bounds the area."""

@@ -116,7 +116,7 @@ def test_a_class_is_gathered_from_subfolders_and_exported(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("key", "value"), [("version", 2), ("orders", [[1]]), ("started", "soon"), ("task", {}), ("score", "A")]
+    ("key", "value"), [("version", 3), ("orders", [[1]]), ("started", "soon"), ("task", {}), ("score", "A")]
 )
 def test_a_damaged_attempt_is_named_by_its_key(tmp_path, key, value):
     path = tmp_path / "damaged.attempt.json"

@@ -58,7 +58,7 @@ def test_a_code_page_is_not_guessed(tmp_path, encoding, title):
     ("old", "new", "named"),
     [
         ("version = 1", "", "'version' is missing"),
-        ("version = 1", "version = 2", "'version'.*update"),
+        ("version = 1", "version = 3", "'version'.*update"),
         ('"steer"', '"stear"', "'kind'"),
         ("seconds = 30", "secnds = 30", "'secnds'.*did you mean 'seconds'"),
         ("seconds = 30", 'seconds = "30"', "'seconds'.*without quotes"),
