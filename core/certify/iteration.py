@@ -1,11 +1,13 @@
 """Iterating the box map at many points, and guessing early whether each will converge.
 
-The *rate* is one step's growth over that of the step before, in the row that grows most.
+The *rate* is one step's growth over that of the step before, in the row that grows most or, if
+the envelope has corners, over all rows.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.linalg import norm
 
 from ..arrays import Bools, Floats, Ints
 from .system import System
@@ -54,11 +56,17 @@ class BoxIteration:
         part = self._system.nonlinear(linear + before)
         growth = part - before
 
-        relative = growth / (part + SMALL_ROW * part.max(axis=0) + ROUNDING_SIZE)
+        size = part + SMALL_ROW * part.max(axis=0) + ROUNDING_SIZE
+        relative = growth / size
         most = relative.argmax(axis=0), np.arange(len(on))
         change, earlier = relative[most], earlier_growth[most]
+        latest = growth[most]
+        if not self._system.smooth:  # past each corner some row sets out afresh, so no one row shows the rate
+            latest, earlier = (
+                norm(np.maximum(each, 0), axis=0) for each in (relative, earlier_growth / size)
+            )
         rated = (earlier > 0) & (change > 0)
-        rate = np.where(rated, growth[most] / np.where(rated, earlier, 1), 0)
+        rate = np.where(rated, latest / np.where(rated, earlier, 1), 0)
 
         to_come = change * (1 / (1 - np.minimum(rate, FASTEST_LEAP)) - 1)  # a geometric series
         dwindling = (to_come <= GROWTH_TO_COME * accuracy * (1 - rate)) & (change < LAST_CHANGE * accuracy)

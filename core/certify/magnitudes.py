@@ -51,7 +51,10 @@ def stored_bytes(rows: int, residuals: int) -> int:
 
 
 def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress) -> Magnitudes:
-    """`typical` is the size that each residual is expected to reach. It only decides the pooling."""
+    """`typical` is the size that each residual is expected to reach. It only decides the pooling.
+
+    A residual whose typical size is infinite has a column of its own, beside the usual number.
+    """
     rows, residuals = equations.shape
     single, pools = _pooling(equations, typical)
     matrix = np.empty((rows, len(single) + pools.shape[1]), np.float32)
@@ -70,11 +73,13 @@ def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress) 
 
 def _pooling(equations: Equations, typical: Floats) -> tuple[Ints, Ints]:
     rows, residuals = equations.shape
-    if residuals <= MOST_COLUMNS:
+    ordinary = np.flatnonzero(np.isfinite(typical))
+    if len(ordinary) <= MOST_COLUMNS:
         return np.arange(residuals), np.empty((0, 0), int)
-    members = -(-(residuals - (MOST_COLUMNS - POOLS)) // POOLS)
+    members = -(-(len(ordinary) - (MOST_COLUMNS - POOLS)) // POOLS)
     sketch, _ = equations.gain_columns(np.random.default_rng(0).standard_normal((SKETCHES, rows)))
-    ranked = np.argsort(typical * np.linalg.norm(sketch, axis=1))
-    pooled, single = np.split(ranked, [members * min(POOLS, residuals // members)])
+    ranked = ordinary[np.argsort(typical[ordinary] * np.linalg.norm(sketch[ordinary], axis=1))]
+    pooled, single = np.split(ranked, [members * min(POOLS, len(ordinary) // members)])
+    single = np.r_[single, np.flatnonzero(np.isinf(typical))]
     # Residuals of like size share a pool, so that its largest overstates the others little.
     return single, pooled[np.argsort(typical[pooled])].reshape(-1, members).T.copy()

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..progress import Progress, silent
 from .bracketing import Bracketing
+from .iteration import BoxIteration
 from .system import ROUNDING, System
 
 log = logging.getLogger(__name__)
@@ -20,6 +21,7 @@ MAX_ITERATIONS = 400
 CLOSING_ITERATIONS = 90  # for a point that may back off, which then closes soon
 RUNAWAY = 1e3  # a box is cut off at this size, far past any domain, before it overflows
 ESTIMATE_CHANGE = 0.02  # of its size: an estimate that grows less in a step is good enough
+SETTLE_ACCURACY, SETTLE_STEPS = 0.05, 20  # a box that needs more steps is too near a fold to count on
 POINT_INFLATION = 1e-4  # of a box's width, when the point must stay where it is
 # A box is widened beyond its image, so that the next image fits inside with room for the final check.
 ROUNDING_SLACK = 20 * ROUNDING
@@ -68,6 +70,24 @@ def estimate_boxes(system: System, points: Floats, steps: int, progress: Progres
                 break
         boxes[:, some] += part
     return boxes
+
+
+def settle_boxes(system: System, points: Floats, progress: Progress) -> tuple[Floats, Bools]:
+    """Boxes that are nearly right, whatever the limits, and which points have one. They prove nothing."""
+    boxes, settled = system.linear(points), np.zeros(points.shape[1], bool)
+    for some in system.batches(points.shape[1]):
+        linear = boxes[:, some].copy()
+        iteration, on = BoxIteration(system, linear.shape[1]), np.arange(linear.shape[1])
+        for _ in range(SETTLE_STEPS):
+            progress(STAGE, 0)
+            iterate = iteration.advance(on, linear[:, on], np.full(len(on), SETTLE_ACCURACY))
+            done = some.start + on[iterate.settled]
+            boxes[:, done] += iterate.part[:, iterate.settled]
+            settled[done] = True
+            on = on[~iterate.settled & ~iterate.diverging & (iterate.part.max(axis=0) < RUNAWAY)]
+            if not on.size:
+                break
+    return boxes, settled
 
 
 def reach(

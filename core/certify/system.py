@@ -43,6 +43,7 @@ class System:
     lower: Floats
     upper: Floats
     conditions: tuple[Condition, ...] = ()
+    smooth: bool = True  # whether the envelope has no corners. It only steers the search
 
     @staticmethod
     def stacked(low: Floats, high: Floats) -> Floats:

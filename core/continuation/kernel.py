@@ -25,7 +25,6 @@ from ..network.switching import AT_QMAX, AT_QMIN, HOLDING, OFF_SET_POINT
 from .pattern import Pattern
 
 MAX_ITERATIONS = 8  # a prediction that needs more was too far out, and a shorter step is cheaper
-NO_IMBALANCE = 1e-10  # p.u.: the sign of less than this is noise, and its shares do not matter
 SLACK, PV, PQ = 0, 1, 2  # also how many unknowns such a bus has
 MOST_SWITCHES = 8  # iterations that change some mode, beside those
 
@@ -37,6 +36,7 @@ class Schedule(NamedTuple):
     tolerance: Floats
     injection: Complexes
     directions: Complexes  # (controls, buses)
+    stable_sign: float  # of the Jacobian's determinant on this side of the nose, or 0 if not yet known
 
 
 class Generators(NamedTuple):
@@ -56,6 +56,7 @@ class Shares(NamedTuple):
     buses: Ints
     up: Floats
     down: Floats
+    noise: float  # the rounding error of an imbalance, within which its sign does not matter
 
 
 class Batch(NamedTuple):
@@ -127,6 +128,8 @@ def newton(
 
             sign = _factorise(pattern, jacobian.bus_types, jacobian.voltage, power, jacobian.blocks)
             batch.signs[point] = sign * _border(pattern, shares, sides, jacobian)
+            if switches and batch.signs[point] == -schedule.stable_sign:
+                break  # a limit-induced collapse, where the modes would only cycle
             _solve(pattern, shares, jacobian, state, change)
             state += change
         if batch.converged[point]:
@@ -207,7 +210,7 @@ def _share_imbalance(shares: Shares, sides: Ints, mismatch: Complexes) -> bool:
         for bus in shares.buses:
             if shares.island[bus] == island:
                 imbalance -= mismatch[bus].real
-        if sides[island] * imbalance < -NO_IMBALANCE:
+        if sides[island] * imbalance < -shares.noise:
             sides[island], reversed_ = -sides[island], True
         share = shares.up if sides[island] > 0 else shares.down
         for member, bus in enumerate(shares.buses):

@@ -47,7 +47,7 @@ def march(
     offset = targets - here.points
     left = norm(offset, axis=1)
     heading = offset / np.where(left > 0, left, 1)[:, None]
-    longest = np.full(len(left), np.inf)
+    longest, lengthening = np.full(len(left), np.inf), np.full(len(left), 2)
     moving = np.flatnonzero(left > 0)
     for _ in range(MAX_STEPS):
         if not moving.size:
@@ -74,7 +74,9 @@ def march(
 
         here.put(moving[good], end if good.all() else end.take(np.flatnonzero(good)))
         left[moving[good]] -= step[good]
-        longest[moving] = np.where(good, 2 * longest[moving], step / 2)
+        longest[moving] = np.where(good, lengthening[moving] * longest[moving], step / 2)
+        if len(solver.space.switching):  # a collapse may come unannounced, so a failure is first tried again
+            lengthening[moving] = np.where(good, 2, 1)
         near = _near(solver, here.points[moving], nose)
         moving = moving[(left[moving] > 0) & (np.minimum(here.ahead[moving], longest[moving]) > near)]
         if ceiling < np.inf:

@@ -62,20 +62,22 @@ class Solver:
         order = self._pattern.order
         bus_types = np.full(network.size, kernel.SLACK, np.int8)
         bus_types[network.pv], bus_types[network.pq] = kernel.PV, kernel.PQ
+        self._generators, self._shares = self._generators_of(space), self._shares_of(space)
+        tolerance = np.maximum(mismatch, mismatch_tolerance(network))[order]
+        tolerance[self._shares.buses] += np.maximum(self._shares.up, self._shares.down) * self._shares.noise
         self._schedule = kernel.Schedule(
             bus_types=bus_types[order],
-            tolerance=np.maximum(mismatch, mismatch_tolerance(network))[order],
+            tolerance=tolerance,
             injection=network.injection[order],
             directions=np.ascontiguousarray(space.directions[:, order]),
+            stable_sign=0.0,
         )
-        self._generators = self._generators_of(space)
-        self._shares = self._shares_of(space)
         state = (space.flow.va + 1j * space.flow.vm)[None, order]
         modes = np.r_[space.switching.modes(space.flow.vm), np.ones(self._shares.islands, np.int8)][None]
         self._anchor, converged, signs = self._newton(np.array([space.anchor]), state, modes, lambda: None)
         if not (converged[0] and np.isfinite(self._anchor.tangents).all()):
             raise GridleewayError(SINGULAR)
-        self._sign = signs[0]
+        self._schedule = self._schedule._replace(stable_sign=float(signs[0]))
 
     def at_anchor(self, count: int) -> Solutions:
         return self._anchor.take(np.zeros(count, int))
@@ -85,7 +87,7 @@ class Solver:
     ) -> tuple[Solutions, Bools]:
         """Solve from guessed states and modes, and say which converged on the anchor's side of the nose."""
         solutions, converged, signs = self._newton(points, guesses.copy(), modes.copy(), report)
-        return solutions, converged & (signs == self._sign)
+        return solutions, converged & (signs == self._schedule.stable_sign)
 
     def voltages(self, solutions: Solutions) -> tuple[Floats, Floats]:
         """Magnitudes and angles, with buses in the network's order."""
@@ -114,6 +116,7 @@ class Solver:
             buses=self._pattern.rank[buses].astype(np.int64),
             up=sharing.up[buses] if sharing else np.empty(0),
             down=sharing.down[buses] if sharing else np.empty(0),
+            noise=float(mismatch_tolerance(network)[buses].sum()),
         )
 
     def _newton(

@@ -1,20 +1,25 @@
 """A convex restriction: the parts of a formulation, assembled and fitted for the certifier."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats
 from ..certify.magnitudes import STAGE, bound_magnitudes, stored_bytes
 from ..certify.system import System
+from ..continuation.march import solve_at
+from ..continuation.solver import Solver
 from ..continuation.space import InjectionSpace
 from ..progress import Progress
 from .assembly import Assembly, Envelopes, Part
 from .expansion import Expansion, corridors_of
+from .hinges import Hinges
 from .layout import Layout
 from .paper import PaperReactiveOutputs, PaperResiduals
-from .parts import ActiveOutputs, Angles, Ratings, ReactiveOutputs, Voltages
+from .parts import ActiveOutputs, Angles, ReactiveOutputs, Voltages
+from .products import CornerWeights, OneWeight
+from .ratings import AmpleRatings, Ratings, has_ample_room, rated_ends
 from .sharing import SharedBalance
 from .switching import GeneratorSwitching
 from .tight import HIGHEST_RISE, TightResiduals
@@ -24,21 +29,33 @@ log = logging.getLogger(__name__)
 FITTED_AT = 0.7  # of the way to the targets: about where a region's edge will lie
 FITTING_ROUNDS = 2  # the second sees what the residuals add to the boxes
 LARGEST_CHANGE = 1.0  # rad or p.u.: a target beyond what can be proved must not skew the fit
+HINGE_REACH = 3.0  # times the boxes fitted to: a hinge that opens within this keeps a column of its own
 SEARCH_BOXES = 25 * 40  # the search holds some 25 arrays of 40 boxes
 
 
-def parts_of(expansion: Expansion, method: str) -> list[Part]:
+def parts_of(expansion: Expansion, method: str, targets: Floats) -> list[Part]:
     space = expansion.space
     parts: list[Part] = [Angles(expansion)]
     if method == "paper":
         parts += [Voltages(expansion), PaperResiduals(expansion), PaperReactiveOutputs(expansion)]
     else:
-        parts += [Voltages(expansion, HIGHEST_RISE), TightResiduals(expansion), ReactiveOutputs(expansion)]
+        weights = OneWeight if space.table.model == "paper" else CornerWeights
+        parts += [
+            Voltages(expansion, HIGHEST_RISE),
+            TightResiduals(expansion, weights),
+            ReactiveOutputs(expansion),
+        ]
     if len(space.switching):
         parts.append(GeneratorSwitching(expansion))
     if space.sharing:
         parts.append(SharedBalance(expansion, space.sharing))
-    return [*parts, ActiveOutputs(expansion), Ratings(expansion)]
+    ends = rated_ends(expansion)
+    if space.table.model == "operator" and ends.size:
+        solver = Solver(space)
+        ample = has_ample_room(expansion, ends, *solver.voltages(solve_at(solver, targets)[0]))
+        parts.append(AmpleRatings(expansion, ends[ample]))
+        ends = ends[~ample]
+    return [*parts, ActiveOutputs(expansion), Ratings(expansion, ends)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +64,16 @@ class Restriction:
     expansion: Expansion
     system: System
     envelopes: Envelopes  # the system's, block by block
-    rows: Layout
-    residuals: Layout
-    domain: tuple[Floats, Floats]  # the rows' bounds with no limit on: where the envelopes hold
-    band: tuple[Floats, Floats]  # each bus's lowest and highest voltage at any certified point
+    assembly: Assembly
+
+    @property
+    def rows(self) -> Layout:
+        return self.assembly.rows
+
+    def fitted_to(self, boxes: Floats) -> "Restriction":
+        """With envelopes that suit these boxes. K does not depend on them, so this is cheap."""
+        envelopes = self.assembly.envelope(*self.system.corners(boxes))
+        return replace(self, envelopes=envelopes, system=replace(self.system, envelope=envelopes))
 
     def controls(self, points: Floats, uncertainty: float) -> Floats:
         """Rows of points in the space as the certifier's columns, with the uncertainty in percent."""
@@ -60,7 +83,7 @@ class Restriction:
 def build_restriction(expansion: Expansion, method: str, targets: Floats, progress: Progress) -> Restriction:
     """`targets` are rows of points around the area of interest, to which the envelopes are fitted."""
     progress(STAGE, 0)
-    assembly = Assembly(expansion, parts_of(expansion, method))
+    assembly = Assembly(expansion, parts_of(expansion, method, targets))
     equations = assembly.equations
     log.debug("Expanding at %s: %d rows and %d residuals", expansion.point, *equations.shape)
     low = high = linear = equations.sensitivity @ (FITTED_AT * (targets - expansion.point)).T
@@ -72,19 +95,18 @@ def build_restriction(expansion: Expansion, method: str, targets: Floats, progre
         states = [linear, linear + equations.gain(r_high), linear + equations.gain(r_high + 2 * r_low)]
         low = np.maximum(np.min(states, axis=0), -LARGEST_CHANGE)
         high = np.minimum(np.max(states, axis=0), LARGEST_CHANGE)
-    magnitudes = bound_magnitudes(equations, (r_high - r_low).mean(axis=1), progress)
-    return Restriction(
-        method=method,
-        expansion=expansion,
-        system=System(
-            equations, magnitudes, envelopes, assembly.lower, assembly.upper, assembly.conditions()
-        ),
-        envelopes=envelopes,
-        rows=assembly.rows,
-        residuals=assembly.residuals,
-        domain=assembly.domain,
-        band=expansion.voltage_limits,
+    typical = (r_high - r_low).mean(axis=1)
+    # A hinge is nothing or else large. Pooled with small residuals, it would swamp them when it opens.
+    opened = np.zeros(len(typical), bool)
+    for name, envelope in envelopes.blocks.items():
+        if isinstance(envelope, Hinges):
+            opened[assembly.residuals[name]] = envelope(HINGE_REACH * low, HINGE_REACH * high)[1].any(axis=1)
+    magnitudes = bound_magnitudes(equations, np.where(opened, np.inf, typical), progress)
+    smooth = not any(isinstance(envelope, Hinges) for envelope in envelopes.blocks.values())
+    system = System(
+        equations, magnitudes, envelopes, assembly.lower, assembly.upper, assembly.conditions(), smooth
     )
+    return Restriction(method, expansion, system, envelopes, assembly)
 
 
 def memory_needed(space: InjectionSpace) -> int:

@@ -9,6 +9,7 @@ slow for a live plot. cvxpy is not thread-safe: keep a model on one thread.
 import warnings
 from functools import singledispatch
 from itertools import product
+from typing import NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -18,13 +19,26 @@ from ..arrays import Coordinates, Floats
 from .build import Restriction
 from .hinges import Hinges, HingeTangents
 from .paper import PaperEnvelope, PaperReactiveLimits
-from .parts import WithinRatings
+from .products import CornerWeights, OneWeight
+from .ratings import WithinAmpleRatings, WithinRatings
 from .tangents import Tangents
 from .tight import SquareTangents, TightEnvelope
 
 NEGLIGIBLE_GAIN = 1e-11  # rounding noise, which would only make K denser
 
 _Bounds = tuple[cp.Expression, cp.Expression]
+
+
+class _Box(NamedTuple):
+    """As `Extents`."""
+
+    d_up: cp.Expression
+    d_down: cp.Expression
+    w_up: cp.Expression
+    w_down: cp.Expression
+    v_up: cp.Expression
+    dv: cp.Expression
+    e: cp.Expression
 
 
 class ConicModel:
@@ -95,6 +109,11 @@ def _condition(condition: object, model: ConicModel) -> cp.Constraint:
 
 
 @singledispatch
+def _product(weights: object, model: ConicModel, box: _Box) -> _Bounds:
+    raise TypeError(f"{type(weights).__name__} has no cvxpy statement")
+
+
+@singledispatch
 def _relief(relief: object, model: ConicModel) -> cp.Expression:
     raise TypeError(f"{type(relief).__name__} has no cvxpy statement")
 
@@ -152,38 +171,78 @@ def _paper(envelope: PaperEnvelope, model: ConicModel, less_linear: bool = True)
     return cp.hstack([c_low, s_low, q_low[free]]), cp.hstack([c_high, s_high, q_high[free]])
 
 
-@_envelope.register
-def _(envelope: TightEnvelope, model: ConicModel) -> _Bounds:
+def _extents(model: ConicModel) -> _Box:
     lines, times = model.expansion.corridors, cp.multiply
     vf, vt = (voltage[:, 0] for voltage in model.expansion.end_voltages)
     (d_low, d_high), (v_low, v_high), (e_low, e_high) = map(model.corners, ("angle", "voltage", "drop"))
-    rho, pair, voltage_cube, angle_cube = (column[:, 0] for column in (envelope.rho, *envelope.factors))
-    delta, dv = model.above(d_high, -d_low), model.above(v_high, -v_low)
+    dv = model.above(v_high, -v_low)
     w_low, w_high = (times(vt, v[lines.f]) + times(vf, v[lines.t]) for v in (v_low, v_high))
     one_free = 1.0 - (lines.free[lines.f] & lines.free[lines.t])
     e = model.above(times(one_free, dv[lines.f] + dv[lines.t]))
     model.constraints += [e[lines.both_free] >= e_high, e[lines.both_free] >= -e_low]
+    return _Box(d_high, -d_low, w_high, -w_low, v_high, dv, e)
+
+
+@_condition.register
+def _(ratings: WithinAmpleRatings, model: ConicModel) -> cp.Constraint:
+    flows, box = ratings.flows, _extents(model)
+    sizes = box.e[flows.corridor], box.dv[flows.bus], model.above(box.d_up, box.d_down)[flows.corridor]
+    factors = flows.by_drop, flows.by_voltage, flows.by_angle
+    change = sum(cp.multiply(factor[:, 0], size) for factor, size in zip(factors, sizes, strict=True))
+    return flows.start[:, 0] + change <= 1
+
+
+@_envelope.register
+def _(envelope: TightEnvelope, model: ConicModel) -> _Bounds:
+    lines, times = model.expansion.corridors, cp.multiply
+    vf, vt = (voltage[:, 0] for voltage in model.expansion.end_voltages)
+    box = _extents(model)
+    down, up = _product(envelope.product, model, box)
 
     def times_vv(root: cp.Expression) -> cp.Expression:
         """At least v_f·v_t·root², by the rotated cone bound·y ≥ root²."""
-        bound, y = cp.Variable(len(lines)), 1 - w_high / (vf * vt)
+        bound, y = cp.Variable(len(lines)), 1 - box.w_up / (vf * vt)
         model.constraints.append(cp.SOC(bound + y, cp.vstack([2 * root, bound - y]), axis=0))
         return times(vf * vt, bound)
 
     def sine_error(angle: cp.Expression) -> cp.Expression:
         return times_vv(model.above(cp.power(cp.pos(angle), 1.5))) / 6
 
-    cubes = model.above(cp.power(dv, 3))
-    triple = times(voltage_cube, cubes[lines.f] + cubes[lines.t]) + times(angle_cube, cp.power(delta, 3))
-    alike = model.above(times(rho, w_high) + d_high / rho, -times(rho, w_low) - d_low / rho)
-    unlike = model.above(times(rho, w_high) - d_low / rho, -times(rho, w_low) + d_high / rho)
-    s_high = model.above(times(pair, alike**2) + triple + sine_error(-d_low))
-    s_low = model.below(-times(pair, unlike**2) - triple - sine_error(d_high))
-    d_bound = model.above((e**2 + times_vv(delta)) / 2)
+    s_high, s_low = model.above(up + sine_error(box.d_down)), model.below(-down - sine_error(box.d_up))
+    d_bound = model.above((box.e**2 + times_vv(model.above(box.d_up, box.d_down))) / 2)
     return (
         cp.hstack([np.zeros(len(lines)), s_low, np.zeros(len(lines.free_buses))]),
-        cp.hstack([d_bound, s_high, model.above(dv**2)[lines.free_buses]]),
+        cp.hstack([d_bound, s_high, model.above(box.dv**2)[lines.free_buses]]),
     )
+
+
+@_product.register
+def _(weights: OneWeight, model: ConicModel, box: _Box) -> _Bounds:
+    lines, times = weights.lines, cp.multiply
+    rho, pair, voltage_cube, angle_cube = (column[:, 0] for column in (weights.rho, *weights.factors))
+    cubes, delta = model.above(cp.power(box.dv, 3)), model.above(box.d_up, box.d_down)
+    triple = times(voltage_cube, cubes[lines.f] + cubes[lines.t]) + times(angle_cube, cp.power(delta, 3))
+    w_up, w_down = times(rho, box.w_up), times(rho, box.w_down)
+    alike = model.above(w_up + box.d_up / rho, w_down + box.d_down / rho)
+    unlike = model.above(w_up + box.d_down / rho, w_down + box.d_up / rho)
+    return times(pair, unlike**2) + triple, times(pair, alike**2) + triple
+
+
+@_product.register
+def _(weights: CornerWeights, model: ConicModel, box: _Box) -> _Bounds:
+    lines, times = weights.lines, cp.multiply
+    both = (lines.free[lines.f] & lines.free[lines.t]) / 4
+    up = model.above(box.w_up + times(both, cp.pos(box.v_up[lines.f] + box.v_up[lines.t]) ** 2))
+    down = model.above(box.w_down + times(both, box.e**2))
+    corners = (up, box.d_up), (down, box.d_down), (up, box.d_down), (down, box.d_up)
+    sums = [
+        times(rho, vv) + delta / rho for rho, (vv, delta) in zip(weights.rho[..., 0], corners, strict=True)
+    ]
+    alike, unlike = (
+        model.above(*sums[:2]),
+        model.above(*sums[2:]),
+    )  # the square is least at 0, if that is allowed
+    return times(weights.pair[:, 0], unlike**2), times(weights.pair[:, 0], alike**2)
 
 
 @_envelope.register

@@ -6,10 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints
-from ..certify.system import Condition
-from .assembly import CONTROLS, Assembly, Changes, Equalities, Part, Rows, at_buses
-from .expansion import ALLOWANCE
+from .assembly import CONTROLS, Changes, Equalities, Part, Rows, at_buses
 from .layout import Expression, Layout
 
 LOWEST_VOLTAGE = 1e-3  # p.u.: a magnitude must stay positive
@@ -80,50 +77,12 @@ class ActiveOutputs(Part):
     """A row for each limited active output."""
 
     def rows(self, changes: Changes) -> Iterable[Rows]:
+        space = self.expansion.space
         for kind in ("slack", "p"):
             if (room := self.expansion.room(kind)).elements.size:
-                generated = sparse.csr_array(self.expansion.space.generated[:, room.elements].T)
-                output = changes.p[room.elements] + generated @ changes.variables.pick(CONTROLS)
+                generated = sparse.csr_array(space.generated[:, room.elements].T)
+                response = (
+                    sparse.diags_array(1.0 * space.table.responding[room.elements]) @ changes.p[room.elements]
+                )
+                output = response + generated @ changes.variables.pick(CONTROLS)
                 yield Rows(f"{kind} output", output, (room.below, room.above))
-
-
-class Ratings(Part):
-    """Rows for the P and Q at both ends of each rated branch, which a circle bounds together."""
-
-    def rows(self, changes: Changes) -> Iterable[Rows]:
-        if (ends := self._ends()).size:
-            powers = self.expansion.end_powers[ends]
-            yield Rows("active flow", powers.real @ changes.functions)
-            yield Rows("reactive flow", powers.imag @ changes.functions)
-
-    def conditions(self, assembly: Assembly) -> Iterable[Condition]:
-        if (ends := self._ends()).size:
-            expansion, table = self.expansion, self.expansion.space.table
-            start = np.concatenate(expansion.network.branch_powers(expansion.voltage))[ends, None]
-            yield WithinRatings(
-                p_rows=assembly.rows["active flow"],
-                q_rows=assembly.rows["reactive flow"],
-                p_start=start.real.copy(),
-                q_start=start.imag.copy(),
-                rating=np.tile(table.upper[table.rows["flow"]], 2)[:, None] + ALLOWANCE,
-            )
-
-    def _ends(self) -> Ints:
-        rated = self.expansion.room("flow").elements
-        return np.r_[rated, len(self.expansion.network.f) + rated]
-
-
-@dataclass(frozen=True, eq=False)
-class WithinRatings:
-    """|P + jQ| ≤ rating at the box's worst corner. The arrays are columns."""
-
-    p_rows: slice
-    q_rows: slice
-    p_start: Floats  # at the expansion point
-    q_start: Floats
-    rating: Floats
-
-    def __call__(self, low: Floats, high: Floats, points: Floats) -> Floats:
-        p = np.maximum(self.p_start + high[self.p_rows], -self.p_start - low[self.p_rows])
-        q = np.maximum(self.q_start + high[self.q_rows], -self.q_start - low[self.q_rows])
-        return np.sqrt(p * p + q * q) - self.rating

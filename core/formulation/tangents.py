@@ -58,7 +58,7 @@ class Tangents:
         """Any `touch` is sound. It only decides where the bound is tight."""
         blocks: Mapping[str, object] = restriction.envelopes.blocks
         reliefs = tuple(
-            envelope.tangents(gains[:, restriction.residuals[name]], touch)
+            envelope.tangents(gains[:, restriction.assembly.residuals[name]], touch)
             for name, envelope in blocks.items()
             if isinstance(envelope, HasTangents)
         )
@@ -76,7 +76,7 @@ def with_tangents(
 ) -> Restriction:
     """With tangents that admit many of these boxes, and the `needed` one. Estimated boxes will do."""
     system = restriction.system
-    limits, domain = system.stacked(system.lower, system.upper), system.stacked(*restriction.domain)
+    limits, domain = system.stacked(system.lower, system.upper), system.stacked(*restriction.assembly.domain)
     boxes = boxes[:, (boxes > limits[:, None]).sum(axis=0) <= MOST_LIMITS]  # the others have run away
     weights = np.ones(boxes.shape[1])
     if needed is not None:

@@ -18,13 +18,15 @@ from .assembly import Assembly, Changes, Part, Rows
 from .expansion import Corridors, Expansion
 from .layout import Expression, Layout
 from .parts import LOWEST_VOLTAGE
+from .products import CornerWeights, Extents, OneWeight
 
 HIGHEST_RISE = 0.45  # of a voltage above the expansion point's, as a share: it keeps w below V
-WEIGHTS = (0.1, 30.0)  # the range of ρ: a corridor that hardly moves in the samples may yet move elsewhere
-LEAST_SIZE = 1e-12  # keeps the ratio of two rows that never move defined
 
 
+@dataclass(frozen=True, eq=False)
 class TightResiduals(Part):
+    weights: type[OneWeight | CornerWeights]
+
     def residuals(self) -> dict[str, int]:
         return {"network": self.expansion.corridors.functions.size}
 
@@ -36,59 +38,33 @@ class TightResiduals(Part):
         yield Rows("drop", changes.vm[lines.f[lines.both_free]] - changes.vm[lines.t[lines.both_free]])
 
     def envelopes(self, assembly: Assembly, low: Floats, high: Floats) -> dict[str, Envelope]:
-        lines, (vf, vt), rows = self.expansion.corridors, self.expansion.end_voltages, assembly.rows
-        size = np.sqrt((np.maximum(-low, high) ** 2).mean(axis=1, keepdims=True)) + LEAST_SIZE
-        delta, dv = size[rows["angle"]], size[rows["voltage"]]
-        rho = np.sqrt(delta / (vt * dv[lines.f] + vf * dv[lines.t]))
-        return {"network": TightEnvelope(self.expansion, rows, np.clip(rho, *WEIGHTS))}
+        product = self.weights.fitted(self.expansion, Extents.of(self.expansion, assembly.rows, low, high))
+        return {"network": TightEnvelope(self.expansion, assembly.rows, product)}
 
 
 @dataclass(frozen=True, eq=False)
 class TightEnvelope:
-    """Any positive weights are sound. They only decide where the bounds on products are tight."""
-
     expansion: Expansion
     rows: Layout
-    rho: Floats  # a column: w·δ is bounded exactly where |δ| = ρ²·|w|
-
-    @cached_property
-    def factors(self) -> tuple[Floats, Floats, Floats]:
-        """What multiplies the bound on w·δ, and the cubes of a and c and of δ in the bound on a·c·δ."""
-        lines = self.expansion.corridors
-        f_free, t_free = lines.free[lines.f, None], lines.free[lines.t, None]
-        k = 2 * self.rho**2  # w is about twice a
-        return (f_free | t_free) / 4, (f_free & t_free) * k / 3, (f_free & t_free) / (3 * k**2)
+    product: OneWeight | CornerWeights
 
     def __call__(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         lines, (vf, vt) = self.expansion.corridors, self.expansion.end_voltages
-        angles, voltages, drops = self.rows["angle"], self.rows["voltage"], self.rows["drop"]
-        pair, voltage_cube, angle_cube = self.factors
-
-        # How far each quantity may go up and down, and the larger of the two.
-        d_up, d_down, v_up, v_down = high[angles], -low[angles], high[voltages], -low[voltages]
-        delta, dv = np.maximum(d_up, d_down), np.maximum(v_up, v_down)
-        w_up, w_down = (vt * v[lines.f] + vf * v[lines.t] for v in (v_up, v_down))
-        a, c = dv[lines.f], dv[lines.t]
-        e = a + c  # exact where one end is held
-        e[lines.both_free] = np.maximum(high[drops], -low[drops])
+        box = Extents.of(self.expansion, self.rows, low, high)
 
         # 1/(v_f·v_t) lies above its tangent, so this is at least v_f·v_t, and δ² times it is convex.
-        product = vf * vt
-        vv = product / np.maximum(1 - w_up / product, 1 - 2 * HIGHEST_RISE)
-        squared = delta * delta
-        d_high = (e * e + vv * squared) / 2
+        start = vf * vt
+        vv = start / np.maximum(1 - box.w_up / start, 1 - 2 * HIGHEST_RISE)
+        delta = np.maximum(box.d_up, box.d_down)
+        d_high = (box.e * box.e + vv * delta * delta) / 2
 
-        # rS = w·δ + a·c·δ + v_f·v_t·(sin δ − δ), and w·δ is largest where w and δ have like signs.
-        w_up, w_down, ahead, behind = self.rho * w_up, self.rho * w_down, d_up / self.rho, d_down / self.rho
-        alike, unlike = np.maximum(w_up + ahead, w_down + behind), np.maximum(w_up + behind, w_down + ahead)
-        triple = voltage_cube * (a * a * a + c * c * c) + angle_cube * squared * delta
-        d_up, d_down, sixth = np.maximum(d_up, 0), np.maximum(d_down, 0), vv / 6
-        s_high = pair * alike * alike + triple + sixth * d_down * d_down * d_down
-        s_low = -(pair * unlike * unlike + triple + sixth * d_up * d_up * d_up)
-
+        # rS = (w + a·c)·δ + v_f·v_t·(sin δ − δ)
+        (down, up), sixth = self.product(box), vv / 6
+        ahead, behind = np.maximum(box.d_up, 0), np.maximum(box.d_down, 0)
         r_low = np.zeros((lines.functions.size, low.shape[1]))
-        r_low[lines.functions["sine"]] = s_low
-        return r_low, np.concatenate([d_high, s_high, dv[lines.free_buses] ** 2])
+        r_low[lines.functions["sine"]] = -(down + sixth * ahead * ahead * ahead)
+        s_high = up + sixth * behind * behind * behind
+        return r_low, np.concatenate([d_high, s_high, box.dv[lines.free_buses] ** 2])
 
     def tangents(self, gains: Floats, touch: Floats) -> "SquareTangents":
         """rD and rQ are sums of squares, which take room off a row where its gain from them is negative."""

@@ -144,6 +144,7 @@ class LimitTable:
     element: Ints  # a bus, branch or island index
     lower: Floats  # infinite where there is none
     upper: Floats
+    model: str
     switching: Switching  # the buses whose reactive limits are no rows, since they are never broken
     sharing: Sharing | None = None  # None if the slack bus takes up the difference
 
@@ -281,7 +282,7 @@ def limit_table(
         count = rows[name].stop
         parts.append((element[keep], lower[keep], upper[keep]))
     element, lower, upper = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return LimitTable(network, rows, element, lower, upper, switching, sharing)
+    return LimitTable(network, rows, element, lower, upper, model, switching, sharing)
 
 
 def _ranges(network: Network, buses: Ints, low: int, high: int) -> tuple[Ints, Floats, Floats]:

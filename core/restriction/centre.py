@@ -3,15 +3,20 @@
 Envelopes are exact at the expansion point and loosen with distance, so the middle of the
 feasible set proves far more than a base point near its edge. The paper's method expands at the
 base point. The tight method backs off from the middle until its region holds the base point.
+
+Where generators switch, the region depends much more on the modes at the expansion point and on
+the fit of the envelopes. So the operator's model fits them again once K is known, and on a small
+grid tries two more points.
 """
 
 import logging
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..certify.equations import SingularError
-from ..certify.search import certify, estimate_boxes
+from ..certify.search import certify, estimate_boxes, settle_boxes
 from ..continuation.solver import SINGULAR
 from ..continuation.space import Plane
 from ..errors import GridleewayError
@@ -26,6 +31,18 @@ log = logging.getLogger(__name__)
 BACKING_OFF = np.array([[1], [0.5], [0.2], [0]])  # shares of the way from the base point to the middle
 # Steps of the box map for the boxes that tangents are fitted to. The base point's must be nearly right.
 BASE_STEPS, SAMPLE_STEPS = 12, 4
+SMALL_GRID = 600  # buses: up to here a further expansion costs less than the outline
+WORTH_MOVING = (
+    0.03  # of the samples, shut out by limits. Where the box map folds, the middle is as good as any
+)
+FEW_SAMPLES = 30  # on a larger grid
+
+
+class _Candidate(NamedTuple):
+    restriction: Restriction
+    holds_base: bool
+    proved: Bools  # an estimate, for each sample
+    limited: Bools  # the samples that have a box, but one that breaks a limit
 
 
 def restriction_at(
@@ -45,24 +62,87 @@ def restriction_at(
 def best_restriction(plane: Plane, method: str, guide: Guide, progress: Progress) -> Restriction:
     base = np.array([plane.base])
     values = plane.values(plane.anchor, plane.flow.vm, plane.flow.va)
-    base_feasible = plane.anchor == plane.base and not plane.table.violations(values)
+    needed = base if plane.anchor == plane.base and not plane.table.violations(values) else None
     starts = guide.middle[None]
-    if base_feasible:
+    if needed is not None:
         starts = base if method == "paper" else base + BACKING_OFF * (starts - base)
+    search = _first_holding if plane.table.model == "paper" else _best_holding
+    if (best := search(plane, starts, method, guide, needed, progress)) is None:
+        raise GridleewayError(SINGULAR)
+    return best
 
+
+def _first_holding(
+    plane: Plane, starts: Floats, method: str, guide: Guide, needed: Floats | None, progress: Progress
+) -> Restriction | None:
     best = None
     for start in starts:
         if (plain := restriction_at(plane, start, method, guide, progress)) is None:
             continue
         if method == "paper":
             return plain
-        at_base = plain.controls(base, 0)
-        needed = estimate_boxes(plain.system, at_base, BASE_STEPS, progress) if base_feasible else None
         boxes = estimate_boxes(plain.system, plain.controls(guide.samples, 0), SAMPLE_STEPS, progress)
-        for best in dict.fromkeys((with_tangents(plain, boxes, needed, progress), plain)):  # may be the same
-            if not base_feasible or certify(best.system, at_base, progress)[1][0]:
-                return best
-        log.debug("The expansion at %s does not prove the base point", start)
-    if best is None:
-        raise GridleewayError(SINGULAR)
+        best, holds = _with_limits_eased(plain, boxes, needed, progress)
+        if holds:
+            break
     return best
+
+
+def _best_holding(
+    plane: Plane, starts: Floats, method: str, guide: Guide, needed: Floats | None, progress: Progress
+) -> Restriction | None:
+    small = plane.network.size <= SMALL_GRID
+    samples = guide.samples if small else guide.samples[:: -(-len(guide.samples) // FEW_SAMPLES)]
+
+    def tried(point: Floats) -> _Candidate | None:
+        plain = restriction_at(plane, point, method, guide, progress)
+        return plain and _fitted(plain, samples, needed, progress)
+
+    best = None
+    for start in starts:
+        best = tried(start) or best
+        if best and best.holds_base:
+            break
+    if best is None or not small:
+        return best and best.restriction
+    for point in _further_points(best, samples):
+        if other := tried(point):
+            best = max(best, other, key=lambda each: (each.holds_base, each.proved.sum()))
+    return best.restriction
+
+
+def _further_points(first: _Candidate, samples: Floats) -> list[Floats]:
+    """The middle of what is proved, and a step toward what the limits shut out."""
+    if first.limited.mean() < WORTH_MOVING or not first.proved.any():
+        return []
+    shut_out = samples[first.limited].mean(axis=0)
+    return [samples[first.proved].mean(axis=0), (shut_out + first.restriction.expansion.point) / 2]
+
+
+def _fitted(plain: Restriction, samples: Floats, needed: Floats | None, progress: Progress) -> _Candidate:
+    points = plain.controls(samples, 0)
+    boxes, settled = settle_boxes(plain.system, points, progress)
+    if settled.any():
+        plain = plain.fitted_to(boxes[:, settled])
+        boxes, settled = settle_boxes(plain.system, points, progress)
+    restriction, holds = _with_limits_eased(plain, boxes[:, settled], needed, progress)
+    proved = settled & (restriction.system.excess(boxes, points).max(axis=0) <= 0)
+    log.debug(
+        "The expansion at %s proves about %d of %d samples", plain.expansion.point, proved.sum(), len(proved)
+    )
+    return _Candidate(restriction, holds, proved, settled & ~proved)
+
+
+def _with_limits_eased(
+    plain: Restriction, boxes: Floats, needed: Floats | None, progress: Progress
+) -> tuple[Restriction, bool]:
+    """With tangents fitted to these boxes, unless that loses the `needed` point. And whether it has that."""
+    if needed is None:
+        return with_tangents(plain, boxes, None, progress), True
+    at = plain.controls(needed, 0)
+    eased = with_tangents(plain, boxes, estimate_boxes(plain.system, at, BASE_STEPS, progress), progress)
+    for restriction in dict.fromkeys((eased, plain)):  # may be the same
+        if certify(restriction.system, at, progress)[1][0]:
+            return restriction, True
+    log.debug("The expansion at %s does not prove the base point", plain.expansion.point)
+    return plain, False

@@ -16,6 +16,7 @@ from .region import Region
 log = logging.getLogger(__name__)
 
 FINE = 7e-4  # the relative accuracy of each ray
+CORNERED = 1.5e-3  # the same where the envelope has corners, which make each ray three times the work
 ERROR_ACCURACY = 2e-3  # and of the bearable load error
 MOST_ERROR = 1.0  # a load wrong by more than its own size is no error of forecast
 # The search for a first certified point: rounds, samples tried in each, and how the samples close in.
@@ -24,10 +25,15 @@ SEED_STEPS = 3  # of the box map, enough to rank the samples
 
 
 def regions(
-    restriction: Restriction, guide: Guide, uncertainty: float, progress: Progress, tolerance: float = FINE
+    restriction: Restriction,
+    guide: Guide,
+    uncertainty: float,
+    progress: Progress,
+    tolerance: float | None = None,
 ) -> Iterator[Region]:
     """Ever larger regions, at least one. `uncertainty` is in percent."""
     expansion, system = restriction.expansion, restriction.system
+    tolerance = tolerance or (FINE if system.smooth else CORNERED)
     seeds = restriction.controls(np.array([expansion.point, expansion.space.base]), uncertainty)
     known, proved = certify(system, seeds, progress)
     if not proved[0]:
@@ -75,4 +81,4 @@ def _region(restriction: Restriction, inner: Proofs, hull: Proofs) -> Region:
     points[(base - expansion.point == proofs.points[:2].T).all(axis=1)] = base
     voltages = restriction.rows["voltage"]
     low, high = (expansion.vm + bound[voltages].T for bound in restriction.system.corners(proofs.boxes))
-    return Region(restriction.method, points[len(inner) :], points, low, high, restriction.band)
+    return Region(restriction.method, points[len(inner) :], points, low, high, expansion.voltage_limits)

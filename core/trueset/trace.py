@@ -26,6 +26,7 @@ WIDENING = 0.6  # of the view, added at each side where the feasible set runs ou
 WELL_FILLED = 0.55  # a view is kept if framing the set afresh would leave more than this of each side
 # The mismatch moves a curve by about its own size, so it need only be small beside the view.
 MISMATCH_SHARE, LOOSEST_MISMATCH = 1e-6, 1e-6
+SWITCHING_NOSE = 3e-4  # of a ray. Where generators switch, its end is found by halving, which is slow
 CURVE_REFINEMENTS = 3  # each halves the gaps between rays in which some limit curve is still rough
 CURVE_SAG = 1.5  # times the boundary's: the estimate for limit curves errs on the large side
 
@@ -74,7 +75,8 @@ def trace_view(plane: Plane, view: View, progress: Progress) -> TrueSet:
 def _contours(plane: Plane, view: View | None, detail: Detail, progress: Progress) -> Contours:
     size = view.extent.min() / plane.network.base_mva if view else 1.0
     solver = Solver(plane, float(np.clip(MISMATCH_SHARE * size, MISMATCH, LOOSEST_MISMATCH)))
-    sweep = Sweep(solver, view, detail.nodes, detail.nose, progress)
+    nose = max(detail.nose, SWITCHING_NOSE) if len(plane.switching) else detail.nose
+    sweep = Sweep(solver, view, detail.nodes, nose, progress)
     fan = sweep.fan(detail.rays, detail.sag)
     contours = Contours(sweep, fan, detail.subdivisions)
     for _ in range(CURVE_REFINEMENTS):
