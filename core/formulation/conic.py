@@ -189,7 +189,7 @@ def _(ratings: WithinAmpleRatings, model: ConicModel) -> cp.Constraint:
     sizes = box.e[flows.corridor], box.dv[flows.bus], model.above(box.d_up, box.d_down)[flows.corridor]
     factors = flows.by_drop, flows.by_voltage, flows.by_angle
     change = sum(cp.multiply(factor[:, 0], size) for factor, size in zip(factors, sizes, strict=True))
-    return flows.start[:, 0] + change <= 1
+    return cp.Constant(flows.start[:, 0]) + change <= 1
 
 
 @_envelope.register

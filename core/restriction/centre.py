@@ -96,7 +96,7 @@ def _best_holding(
 
     def tried(point: Floats) -> _Candidate | None:
         plain = restriction_at(plane, point, method, guide, progress)
-        return plain and _fitted(plain, samples, needed, progress)
+        return None if plain is None else _fitted(plain, samples, needed, progress)
 
     best = None
     for start in starts:
@@ -104,7 +104,7 @@ def _best_holding(
         if best and best.holds_base:
             break
     if best is None or not small:
-        return best and best.restriction
+        return None if best is None else best.restriction
     for point in _further_points(best, samples):
         if other := tried(point):
             best = max(best, other, key=lambda each: (each.holds_base, each.proved.sum()))

@@ -54,7 +54,7 @@ def test_a_part_may_stand_anywhere_in_the_list():
 
     space, _ = space_of(random_case(0), 2)
     expansion = Expansion.at(space, space.base)
-    parts = parts_of(expansion, "tight")
+    parts = parts_of(expansion, "tight", np.eye(2))
     plain, longer = Assembly(expansion, parts), Assembly(expansion, [Losses(expansion), *parts[::-1]])
     assert (longer.rows["losses"], longer.lower[0], longer.upper[0]) == (slice(0, 1), -1, 2)
     for name in ("angle", "voltage", "drop", "reactive output", "active flow"):

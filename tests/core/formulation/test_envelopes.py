@@ -9,6 +9,8 @@ from gridleeway.core.basepoint.find import find_base_point
 from gridleeway.core.formulation.expansion import Expansion
 from gridleeway.core.formulation.layout import Layout
 from gridleeway.core.formulation.paper import PaperEnvelope
+from gridleeway.core.formulation.products import CornerWeights, OneWeight
+from gridleeway.core.formulation.ratings import RoughFlows, rated_ends
 from gridleeway.core.formulation.tight import HIGHEST_RISE, TightEnvelope, folding
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.section.planes import plane_of
@@ -17,19 +19,28 @@ from support.grids import random_case
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=60, database=None)
 SCALES = st.sampled_from([1e-4, 1e-2, 0.1, 0.4, 1.0])
+WEIGHTS = st.sampled_from([OneWeight, CornerWeights])
 SLACK = 1e-13
 
 
 @pytest.fixture(scope="module", params=range(3))
 def expansion(request):
     case = random_case(request.param)
-    plane = plane_of(find_base_point(case, Limits()), default_axes(case))
+    plane = plane_of(find_base_point(case, Limits.parse("v,angle,q,flow")), default_axes(case))
     return Expansion.at(plane, (plane.base[0] - 5, plane.base[1] + 9))
 
 
 def box_rows(expansion):
     lines = expansion.corridors
     return Layout({"angle": len(lines), "voltage": len(lines.free), "drop": len(lines.both_free)})
+
+
+def random_tight_envelope(expansion, weights, rng):
+    lines = expansion.corridors
+    rho = np.exp(rng.uniform(-2, 3, (4, len(lines), 1)))
+    return TightEnvelope(
+        expansion, box_rows(expansion), weights(lines, rho[0] if weights is OneWeight else rho)
+    )
 
 
 def functions(expansion, delta, dv):
@@ -69,10 +80,10 @@ def test_the_papers_envelopes_enclose_the_functions_and_their_residuals(expansio
 
 
 @SEEDED
-@given(seed=st.integers(0, 10**6), scale=SCALES)
-def test_the_tight_envelope_encloses_the_residuals_for_any_weights(expansion, seed, scale):
+@given(seed=st.integers(0, 10**6), scale=SCALES, weights=WEIGHTS)
+def test_the_tight_envelope_encloses_the_residuals_for_any_weights(expansion, seed, scale, weights):
     rng, lines = np.random.default_rng(seed), expansion.corridors
-    envelope = TightEnvelope(expansion, box_rows(expansion), np.exp(rng.uniform(-2, 3, (len(lines), 1))))
+    envelope = random_tight_envelope(expansion, weights, rng)
     low, high, delta, dv = random_box(expansion, rng, scale, *np.outer([-np.pi, np.pi], np.ones(len(lines))))
     e = (dv[lines.f] - dv[lines.t])[lines.both_free]
     below, above = envelope(
@@ -94,7 +105,7 @@ def test_any_tangent_lies_below_its_residuals_and_touches_them(expansion, seed, 
     residuals[len(lines) : 2 * len(lines)] = 0  # rS has no tangent
     touch = states[:, rng.integers(200, size=count)].T
     touch[: count // 2] = states[:, 0]
-    envelope = TightEnvelope(expansion, box_rows(expansion), np.ones((len(lines), 1)))
+    envelope = random_tight_envelope(expansion, OneWeight, rng)
     least = envelope.tangents(-np.eye(count), touch)
 
     assert (least(low, high) <= residuals + SLACK).all()
@@ -104,13 +115,13 @@ def test_any_tangent_lies_below_its_residuals_and_touches_them(expansion, seed, 
 
 
 @SEEDED
-@given(seed=st.integers(0, 10**6), scale=SCALES, tight=st.booleans())
-def test_envelopes_are_convex_in_the_box(expansion, seed, scale, tight):
+@given(seed=st.integers(0, 10**6), scale=SCALES, weights=st.none() | WEIGHTS)
+def test_envelopes_are_convex_in_the_box(expansion, seed, scale, weights):
     rng, lines = np.random.default_rng(seed), expansion.corridors
     least, most = np.outer([-2.0, 1.0], np.ones(len(lines)))
     envelope = (
-        TightEnvelope(expansion, box_rows(expansion), np.full((len(lines), 1), 2.0))
-        if tight
+        random_tight_envelope(expansion, weights, rng)
+        if weights
         else PaperEnvelope(expansion, box_rows(expansion), least, most)
     )
     boxes = []
@@ -121,6 +132,21 @@ def test_envelopes_are_convex_in_the_box(expansion, seed, scale, tight):
     below, above = envelope(*np.mean(boxes, axis=0))
     mean_below, mean_above = np.mean([envelope(*box) for box in boxes], axis=0)
     assert (mean_below - SLACK <= below).all() and (above <= mean_above + SLACK).all()
+
+
+@SEEDED
+@given(seed=st.integers(0, 10**6), scale=SCALES)
+def test_the_rough_bound_on_flows_holds_at_any_state_within_the_voltage_limits(expansion, seed, scale):
+    rng, network, lines = np.random.default_rng(seed), expansion.network, expansion.corridors
+    dv, da = rng.normal(0, scale, (2, network.size, 50))
+    dv = np.clip(dv, -0.9, (expansion.voltage_limits[1] - expansion.vm)[:, None])
+    voltage = (expansion.vm + dv.T) * np.exp(1j * (expansion.va + da.T))
+    ratings = np.tile(network.case.branch[:, 5], 2) / network.base_mva
+    loadings = np.abs(np.hstack(network.branch_powers(voltage))) / ratings
+    delta, e = (np.abs(change[lines.f] - change[lines.t]) for change in (da, dv))
+    assert (
+        RoughFlows.of(expansion, rated_ends(expansion))(delta, np.abs(dv), e) * (1 + 1e-5) >= loadings.T
+    ).all()
 
 
 def test_the_expansion_gives_the_powers_at_any_state(expansion):
