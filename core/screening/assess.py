@@ -8,10 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from shapely import MultiPolygon, Polygon
-from shapely.affinity import translate
+from shapely import Polygon
 
-from ..arrays import Floats
 from ..case import columns as col
 from ..continuation.space import Plane
 from ..errors import GridleewayError
@@ -29,7 +27,8 @@ from ..section.probe import relaxed_in_words
 from ..section.result import Section
 from ..section.transfers import Transfer
 from ..trueset.trace import trace_view
-from .edges import edges_of, nearest_edges
+from .drop import Drop
+from .edges import edges_of
 from .model import Edge, Intact, Outcome
 
 TOLERANCE = 1.5e-3  # how near the outline comes to the edge of what can be proved. It is no part of the proof
@@ -67,7 +66,7 @@ def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
     request, before = intact.request, intact.base_point.flow.network
     plane = plane_of(intact.base_point, request.axes, (outage,), progress, balance=request.balance)
     _require_known_transfers(intact, plane)
-    drop = _Drop(intact, plane)
+    drop = Drop(intact, plane)
     true_set = trace_view(plane, View(*(np.array(intact.view) + np.tile(drop.jump, 2)).tolist()), progress)
     feasible = areas_of(areas_of(drop.before(true_set.feasible)).intersection(intact.feasible))
 
@@ -109,9 +108,11 @@ def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
         return outcome
 
     guide = Guide.near(drop.worth_proving(feasible), plane.base)
-    restriction = best_restriction(plane, request.method, guide, progress)
+    unranged, strip = drop.range_apart(plane)
+    restriction = best_restriction(unranged, request.method, guide, progress)
     region = deque(regions(restriction, guide, request.uncertainty, progress, TOLERANCE), maxlen=1)[0]
-    certified = convex_overlap(drop.before(region.shape), intact.certified)
+    proved = region.shape if strip is None else convex_overlap(region.shape, strip)
+    certified = convex_overlap(drop.before(proved), intact.certified)
     if base == "feasible" and region.contains(plane.base):
         base = "certified"
     return replace(outcome, base=base, certified=certified)
@@ -149,70 +150,3 @@ def _require_known_transfers(intact: Intact, plane: Plane) -> None:
                 f"The transfer {axis} moves several units at bus {bus}, so losing one of them leads out "
                 f"of this cross-section: screen gen:{bus}, which takes out all of them."
             )
-
-
-class _Drop:
-    """Where a point lands when a generator on an injection's axis is lost. For any other outage it stays put.
-
-    If loads made the move from the base point, the point drops by the generator's scheduled output.
-    If the generator made it, that is lost too, and the point lands level with the base point. The
-    picture does not say which, so a point survives only if both do, and with them, in a convex
-    region, every mixture. If units are left on the bus, the limit `p` holds them to their own range
-    in both.
-    """
-
-    def __init__(self, intact: Intact, plane: Plane) -> None:
-        before, after = intact.base_point.flow.network, plane.network
-        self._view, self._base = intact.view, np.array(plane.base)
-        self.jump: Floats = self._base - [axis.coordinate(before) for axis in intact.request.axes]
-        lost = before.numbers[before.gen_bus[~np.isin(before.gen_rows, after.gen_rows)]]
-        self._along: int | None = None  # the axis whose move the generator may have made
-        for k, axis in enumerate(intact.request.axes):
-            if axis.kind == "p" and np.isin(axis.buses, lost).any():
-                if len(axis.buses) > 1:
-                    raise GridleewayError(
-                        f"Bus {lost[0]} shares an axis with other buses, so losing its generator "
-                        "leads out of this cross-section."
-                    )
-                self._along = k
-
-    def before(self, shape: shapely.Geometry) -> shapely.Geometry:
-        """The points that land in a shape of the plane after the outage."""
-        moved = translate(shape, *-self.jump) if self.jump.any() else shape
-        if self._along is None:
-            return moved
-        bands = [
-            shapely.box(*View.around(np.r_[self._across(low), self._across(high)]))
-            for low, high in self._spans(shape)
-        ]
-        return moved.intersection(shapely.union_all(bands))
-
-    def band_edges(self, shape: MultiPolygon, lines: list[Edge]) -> list[Edge]:
-        """The straight edges that `before` adds, each named after the limit that ends its span."""
-        if self._along is None or not lines:
-            return []
-        ends = np.reshape(self._spans(shape), (-1, 2))
-        owners = nearest_edges(ends - self.jump, lines, self._view)
-        return [lines[at]._replace(points=self._across(end)) for at, end in zip(owners, ends, strict=True)]
-
-    def worth_proving(self, feasible: MultiPolygon) -> MultiPolygon:
-        """Where the surviving points land, which guides the proof."""
-        landed = translate(feasible, *self.jump)
-        if self._along is None:
-            return landed
-        level = shapely.get_coordinates(landed)
-        level[:, self._along] = self._base[self._along]
-        return areas_of(shapely.multipoints(np.r_[shapely.get_coordinates(landed), level]).convex_hull)
-
-    def _spans(self, shape: shapely.Geometry) -> list[Floats]:
-        """The two ends of each stretch of the shape that is level with the base point."""
-        line = np.array([self._view.low, self._view.high]) + self.jump
-        line[:, self._along] = self._base[self._along]
-        parts = shapely.get_parts(shape.intersection(shapely.linestrings(line)))
-        return [np.reshape(part.bounds, (2, 2)) for part in parts if part.length > 0]
-
-    def _across(self, point: Floats) -> Floats:
-        """The line through the intact view of all points that land on this one."""
-        line = np.array([point, point]) - self.jump
-        line[:, self._along] = self._view.low[self._along], self._view.high[self._along]
-        return line
