@@ -8,7 +8,8 @@ from ..arrays import Floats, Ints, Point
 from ..case import columns as col
 from ..errors import GridleewayError
 from ..network.limits import Limits
-from .probe import state_at
+from ..network.model import Network
+from .probe import State, state_at
 from .request import Request
 from .result import Section
 
@@ -16,32 +17,46 @@ from .result import Section
 def rebased(section: Section, point: Point) -> Request:
     """The request for the same axes, on a case whose own schedule lies at the point.
 
-    Transfers and the reserve count from the new base point. Otherwise the true set stays the same.
+    Transfers and the reserve count from the new base point. In the operator's model, so do relaxed limits.
+    Otherwise the true set stays the same.
     """
     state = state_at(section.plane, point)
     if state is None:
         raise GridleewayError("The power flow has no solution there, so it cannot be the base point.")
     network, request, limits = section.base_point.flow.network, section.request, section.base_point.limits
-    bus, gen = network.case.bus.copy(), network.case.gen.copy()
+    case, base = network.case, "given"
+    if request.model == "operator" and section.base_point.origin == "widened":
+        # Written into the case, relaxed limits would pass for the file's own and go unnamed.
+        case, limits, base = request.case, request.limits, request.base
+    bus, gen = case.bus.copy(), case.gen.copy()
     plane, moved = section.plane, np.subtract(point, section.base)
     live = plane.network  # a generator that is out cannot make the move
     generated, loads = moved @ plane.generated, moved @ (plane.directions - plane.generated)
-    for at in np.flatnonzero(generated):
-        # Generators take an active change as far as their range goes, and the load takes the rest.
+    shared = _shared(network, state)
+    for at in np.flatnonzero(generated + shared):
         units = live.gen_rows[live.gen_bus == at]
-        loads[at] += _dispatch(gen, units, generated[at] * live.base_mva) / live.base_mva
+        rest = _dispatch(gen, units, (generated + shared)[at] * live.base_mva)
+        if shared[at] or "p" in limits.kinds:  # a P range that the point breaks stays broken
+            gen[units, col.PG] += rest / len(units)
+        else:
+            loads[at] += rest / live.base_mva
     bus[network.bus_rows, col.PD] -= loads.real * live.base_mva
     bus[network.bus_rows, col.QD] -= loads.imag * live.base_mva
-    if plane.sharing:
-        response = plane.unscheduled(point, state.vm, state.va).real * live.base_mva
-        for at in np.flatnonzero(plane.sharing.responding):
-            units = live.gen_rows[live.gen_bus == at]
-            gen[units, col.PG] += _dispatch(gen, units, response[at]) / len(units)
     bus[network.bus_rows, col.VM], bus[network.bus_rows, col.VA] = state.vm, np.degrees(state.va)
     if limits.band_percent is not None and "v" in limits.kinds:  # or the band would follow the base point
         bus[network.bus_rows, col.VMIN], bus[network.bus_rows, col.VMAX] = state.voltage_band
         limits = Limits(limits.kinds)
-    return replace(request, case=replace(network.case, bus=bus, gen=gen), limits=limits, base="given")
+    return replace(request, case=replace(case, bus=bus, gen=gen), limits=limits, base=base)
+
+
+def _shared(intact: Network, state: State) -> Floats:
+    """Each bus's part of the imbalance. What replaces a lost generator is left out, as it is shared again."""
+    plane, live = state.plane, state.plane.network
+    if plane.sharing is None:
+        return np.zeros(live.size)
+    lost = np.bincount(live.islands, intact.gen_total(col.PG) - live.gen_total(col.PG))
+    imbalance = plane.sharing.imbalance(plane.unscheduled(state.point, state.vm, state.va).real) - lost
+    return plane.sharing.shares_at(imbalance) * imbalance[live.islands]
 
 
 def _dispatch(gen: Floats, units: Ints, change: float) -> float:
