@@ -245,6 +245,11 @@ def switches(model: str, limits: Limits) -> bool:
     return model == "operator" and "q" in limits.kinds
 
 
+def reactive_switch(model: str) -> str:
+    """The kind that turns on the slack's reactive range. That bus never gives up its voltage."""
+    return "q" if model == "paper" else "slack"
+
+
 def limit_table(
     network: Network,
     limits: Limits,
@@ -260,19 +265,19 @@ def limit_table(
     """
     on, nowhere = limits.kinds, np.empty(0, int)
     switching = Switching.of(network, switches(model, limits))
-    # The slack bus never switches, so in the operator's model its reactive range goes with its active one.
     reactive = network.regulated if model == "paper" else network.ref
     ranged = nowhere if moved is None else moved
-    if sharing is not None and sharing.reserve is None:
-        ranged = np.union1d(ranged, np.flatnonzero(sharing.up))
+    if sharing is not None:
+        ranged = np.union1d(ranged, sharing.own_ranges)
     reserve = np.empty((2, 0)) if sharing is None or sharing.reserve is None else sharing.reserve
-    blocks = {
+    q_lower, q_upper = network.reactive_range
+    blocks: dict[str, tuple[str, tuple[Ints, Floats, Floats]]] = {
         "v": ("v", (np.arange(network.size), *_voltage_band(network, limits, base_vm))),
         "angle": ("angle", _branch_bounds(network, "angle")),
-        "q": ("q" if model == "paper" else "slack", _ranges(network, reactive, col.QMIN, col.QMAX)),
+        "q": (reactive_switch(model), (reactive, q_lower[reactive], q_upper[reactive])),
         "flow": ("flow", _branch_bounds(network, "flow")),
-        "slack": ("slack", _ranges(network, network.ref, col.PMIN, col.PMAX)),
-        "p": ("p", _ranges(network, ranged, col.PMIN, col.PMAX)),
+        "slack": ("slack", _active_ranges(network, network.ref)),
+        "p": ("p", _active_ranges(network, ranged)),
         RESERVE: ("p", (np.arange(reserve.shape[1]), reserve[0], reserve[1])),
     }
     rows, parts, count = {}, [], 0
@@ -285,8 +290,8 @@ def limit_table(
     return LimitTable(network, rows, element, lower, upper, model, switching, sharing)
 
 
-def _ranges(network: Network, buses: Ints, low: int, high: int) -> tuple[Ints, Floats, Floats]:
-    return buses, network.gen_total(low)[buses], network.gen_total(high)[buses]
+def _active_ranges(network: Network, buses: Ints) -> tuple[Ints, Floats, Floats]:
+    return buses, network.gen_total(col.PMIN)[buses], network.gen_total(col.PMAX)[buses]
 
 
 def _branch_bounds(network: Network, kind: str) -> tuple[Ints, Floats, Floats]:

@@ -55,6 +55,18 @@ class Network(Topology):
         return (self.gen_total(col.PMIN) != 0) | (self.gen_total(col.PMAX) != 0)
 
     @cached_property
+    def unranged_slacks(self) -> Ints:
+        """Those with a reactive range of 0 to 0, which no slack could keep. Converters write it for none."""
+        return self.ref[((self.gen_total(col.QMIN) == 0) & (self.gen_total(col.QMAX) == 0))[self.ref]]
+
+    @cached_property
+    def reactive_range(self) -> tuple[Floats, Floats]:
+        """The least and the most that each bus's generators may give together, in per unit."""
+        lower, upper = self.gen_total(col.QMIN), self.gen_total(col.QMAX)
+        lower[self.unranged_slacks], upper[self.unranged_slacks] = -np.inf, np.inf
+        return lower, upper
+
+    @cached_property
     def branch_labels(self) -> tuple[str, ...]:
         labels = branch_labels(self.case)
         return tuple(labels[row] for row in self.branch_rows)

@@ -45,6 +45,15 @@ class Sharing:
         return (self.up > 0) | (self.down > 0) | np.isin(np.arange(self.network.size), self.network.ref)
 
     @cached_property
+    def own_ranges(self) -> Ints:
+        """The buses that share with no reserve to bound them, so that their own P ranges must."""
+        if self.reserve is None:
+            return np.flatnonzero(self.up)
+        ref = self.network.ref
+        least, most = self.reserve[:, self.network.islands[ref]]
+        return ref[np.isinf(least) & np.isinf(most) & (self.up[ref] > 0)]
+
+    @cached_property
     def members(self) -> sparse.csr_array:
         """(islands, buses): adds up the unscheduled powers that make each island's imbalance."""
         buses, island = np.flatnonzero(self.responding), self.network.islands

@@ -95,7 +95,7 @@ class State:
         """Output, lower limit and upper limit in MVAr, for each bus of `network.regulated`."""
         network = self.plane.network
         output = self.plane.reactive_outputs(self.point, self.vm, self.va)
-        parts = output, network.gen_total(col.QMIN), network.gen_total(col.QMAX)
+        parts = output, *network.reactive_range
         q, lower, upper = (part[network.regulated] * network.base_mva for part in parts)
         return q, lower, upper
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..network.limits import Limit
+from ..network.limits import Limit, reactive_switch
 from ..wording import in_words
 from .probe import State
 from .result import Section
@@ -28,6 +28,7 @@ def notes(section: Section) -> tuple[str, ...]:
     return (
         *section.notes,
         *_on_outages(section),
+        *_on_slacks(section),
         *_on_base(section),
         *(_on_area(section) or _on_room(section)),
     )
@@ -47,6 +48,16 @@ def _on_outages(section: Section) -> list[str]:
                 f"from {before:.5g} to {after:z.5g} {axis.unit}."
             )
     return sentences
+
+
+def _on_slacks(section: Section) -> list[str]:
+    network, request = section.plane.network, section.request
+    if reactive_switch(request.model) not in request.limits.kinds:
+        return []
+    return [
+        f"Slack bus {number} has a reactive range of 0 to 0, which is taken to mean no limit."
+        for number in network.numbers[network.unranged_slacks]
+    ]
 
 
 def _on_base(section: Section) -> list[str]:

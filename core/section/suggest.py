@@ -38,12 +38,17 @@ def bus_list(network: Network) -> tuple[BusInfo, ...]:
 
 
 def default_axes(case: Case, model: str = "paper") -> tuple[Axis, Axis]:
-    """The two largest loads, or P and Q of the only bus that is free."""
+    """The two largest loads, or P and Q of the only bus that is free.
+
+    In the operator's model, buses with no generator come first.
+    """
     network = build_network(case)
     numbers = _by_load(network)
-    if model == "operator":  # its P limits would leave an axis on a unit of fixed output no room
-        fixed = network.generating & (network.gen_total(col.PMIN) == network.gen_total(col.PMAX))
-        numbers.sort(key=set(network.numbers[fixed].tolist()).__contains__)
+    if model == "operator":
+        # At a bus with a generator an axis moves that, and the picture would show little but its P range.
+        fixed = network.gen_total(col.PMIN) == network.gen_total(col.PMAX)
+        rank = dict(zip(network.numbers.tolist(), (network.generating * (1 + fixed)).tolist(), strict=True))
+        numbers.sort(key=rank.__getitem__)
     if len(numbers) >= 2:
         return Axis((numbers[0],)), Axis((numbers[1],))
     if not network.pq.size:
