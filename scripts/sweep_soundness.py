@@ -45,6 +45,7 @@ def drawn(name: str, seed: int) -> tuple[Case, dict[str, Any]]:
         "uncertainty": float(rng.choice([0, 0, 0, 0.2, 2])),
         "outages": [grids.random_outage(case, rng)] if rng.uniform() < 0.3 else [],
         "atlas": bool(rng.uniform() < 0.15) and len(case.bus) <= ATLAS_BUSES,
+        "band": "3%" if rng.uniform() < 0.1 else None,
     }
 
 

@@ -234,6 +234,12 @@ class Oracle:
         choices = {"model": request.model, "balance": request.balance, "outages": request.outages}
         anchor = np.subtract(section.plane.anchor, section.base)
         oracle = cls(section.base_point.case, request.axes, request.limits.kinds, anchor=anchor, **choices)
+        limits, band = section.base_point.limits, [bu.VMIN, bu.VMAX]
+        if limits.band_percent:
+            factors = 1 + np.array([-1, 1]) * limits.band_percent / 100
+            oracle.grid.bus[:, band] = np.outer(abs(oracle.intact.voltage), factors)
+        elif limits.band:
+            oracle.grid.bus[:, band] = limits.band
         for change in section.relaxed:
             if change.quantity in ("Pmin", "Pmax"):
                 bounds = getattr(oracle.grid, change.quantity.lower())

@@ -101,6 +101,11 @@ def test_extreme_load_errors(seed, oddity):
     assert_sound(random_section(seed, oddity, uncertainty=3), corners=6, inside=1)
 
 
+@pytest.mark.parametrize("band", ["2%", "0.97,1.01"])
+def test_a_voltage_band_in_place_of_the_files(band):
+    assert_sound(random_section(45, "saturated", band=band))
+
+
 @pytest.mark.parametrize("seed", range(50, 56))
 def test_outages(seed):
     outage = random_outage(saturating_case(seed), np.random.default_rng(seed))
