@@ -13,6 +13,7 @@ from ..arrays import Bools, Floats, Ints
 from .system import System
 
 MOST_STEPS = 60  # at one point
+RUNAWAY = 1e3  # a box is cut off at this size, far past any domain, before it overflows
 UNKNOWN = -1  # in place of a rate
 
 # A fold may be local to a few small rows, so each row's growth counts against its own size. But no
@@ -53,7 +54,7 @@ class BoxIteration:
 
     def advance(self, on: Ints, linear: Floats, accuracy: Floats) -> Iterate:
         before, earlier_growth, earlier_rate = self._part[:, on], self._growth[:, on], self._rate[on]
-        part = self._system.nonlinear(linear + before)
+        part = self._system.nonlinear(linear + np.minimum(before, RUNAWAY))
         growth = part - before
 
         size = part + SMALL_ROW * part.max(axis=0) + ROUNDING_SIZE

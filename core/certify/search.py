@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..progress import Progress, silent
 from .bracketing import Bracketing
-from .iteration import BoxIteration
+from .iteration import RUNAWAY, BoxIteration
 from .system import ROUNDING, System
 
 log = logging.getLogger(__name__)
@@ -19,7 +19,6 @@ log = logging.getLogger(__name__)
 STAGE = "Proving the region"
 MAX_ITERATIONS = 400
 CLOSING_ITERATIONS = 90  # for a point that may back off, which then closes soon
-RUNAWAY = 1e3  # a box is cut off at this size, far past any domain, before it overflows
 ESTIMATE_CHANGE = 0.02  # of its size: an estimate that grows less in a step is good enough
 SETTLE_ACCURACY, SETTLE_STEPS = 0.05, 20  # a box that needs more steps is too near a fold to count on
 POINT_INFLATION = 1e-4  # of a box's width, when the point must stay where it is

@@ -20,7 +20,7 @@ from .paper import PaperReactiveOutputs, PaperResiduals
 from .parts import ActiveOutputs, Angles, ReactiveOutputs, Voltages
 from .products import CornerWeights, OneWeight
 from .ratings import AmpleRatings, Ratings, has_ample_room, rated_ends
-from .sharing import SharedBalance
+from .sharing import sharing_part
 from .switching import GeneratorSwitching
 from .tight import HIGHEST_RISE, TightResiduals
 
@@ -48,7 +48,7 @@ def parts_of(expansion: Expansion, method: str, targets: Floats) -> list[Part]:
     if len(space.switching):
         parts.append(GeneratorSwitching(expansion))
     if space.sharing:
-        parts.append(SharedBalance(expansion, space.sharing))
+        parts.append(sharing_part(expansion, space.sharing))
     ends = rated_ends(expansion)
     if space.table.model == "operator" and ends.size:
         solver = Solver(space)

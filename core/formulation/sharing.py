@@ -16,6 +16,7 @@ from ..arrays import Floats
 from ..certify.system import Envelope
 from ..network.sharing import Sharing
 from .assembly import Assembly, Changes, Equalities, Part, Rows, at_buses
+from .expansion import Expansion
 from .hinges import Hinges
 from .layout import Expression, Layout
 
@@ -46,12 +47,31 @@ class SharedBalance(Part):
         yield Equalities(by_island @ change, by_island @ self.expansion.mismatch.real[network.ref])
 
     def rows(self, changes: Changes) -> Iterable[Rows]:
-        room, count = self.expansion.room("reserve"), len(self.expansion.imbalance)
-        lower, upper = np.full(count, -np.inf), np.full(count, np.inf)
-        lower[room.elements], upper[room.elements] = room.below, room.above
-        yield Rows("imbalance", changes.variables.pick("imbalance"), (lower, upper))
+        yield Rows("imbalance", changes.variables.pick("imbalance"), _reserve(self.expansion))
 
     def envelopes(self, assembly: Assembly, low: Floats, high: Floats) -> dict[str, Envelope]:
         k = self.expansion.imbalance[:, None]
         signs, caps = np.where(k > 0, -1.0, 1.0), np.full_like(k, np.inf)
         return {"reversal": Hinges(np.r_[assembly.rows["imbalance"]], signs, -k, caps)}
+
+
+@dataclass(frozen=True, eq=False)
+class SlackReserve(Part):
+    """Where only slack buses have any share, as on a feeder, the imbalance is their output and no state."""
+
+    sharing: Sharing
+
+    def rows(self, changes: Changes) -> Iterable[Rows]:
+        yield Rows("imbalance", self.sharing.members @ changes.p, _reserve(self.expansion))
+
+
+def sharing_part(expansion: Expansion, sharing: Sharing) -> Part:
+    slack_alone = np.count_nonzero(sharing.responding) == len(expansion.network.ref)
+    return (SlackReserve if slack_alone else SharedBalance)(expansion, sharing)
+
+
+def _reserve(expansion: Expansion) -> tuple[Floats, Floats]:
+    room, count = expansion.room("reserve"), len(expansion.imbalance)
+    lower, upper = np.full(count, -np.inf), np.full(count, np.inf)
+    lower[room.elements], upper[room.elements] = room.below, room.above
+    return lower, upper

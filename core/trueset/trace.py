@@ -27,6 +27,7 @@ WELL_FILLED = 0.55  # a view is kept if framing the set afresh would leave more 
 # The mismatch moves a curve by about its own size, so it need only be small beside the view.
 MISMATCH_SHARE, LOOSEST_MISMATCH = 1e-6, 1e-6
 SWITCHING_NOSE = 3e-4  # of a ray. Where generators switch, its end is found by halving, which is slow
+FEW_GENERATORS = 200  # with more that switch, each switch is too small a corner to need more nodes
 CURVE_REFINEMENTS = 3  # each halves the gaps between rays in which some limit curve is still rough
 CURVE_SAG = 1.5  # times the boundary's: the estimate for limit curves errs on the large side
 
@@ -75,8 +76,8 @@ def trace_view(plane: Plane, view: View, progress: Progress) -> TrueSet:
 def _contours(plane: Plane, view: View | None, detail: Detail, progress: Progress) -> Contours:
     size = view.extent.min() / plane.network.base_mva if view else 1.0
     solver = Solver(plane, float(np.clip(MISMATCH_SHARE * size, MISMATCH, LOOSEST_MISMATCH)))
-    nose = max(detail.nose, SWITCHING_NOSE) if len(plane.switching) else detail.nose
-    sweep = Sweep(solver, view, detail.nodes, nose, progress)
+    detail = _for_switching(plane, detail) if len(plane.switching) else detail
+    sweep = Sweep(solver, view, detail.nodes, detail.nose, progress)
     fan = sweep.fan(detail.rays, detail.sag)
     contours = Contours(sweep, fan, detail.subdivisions)
     for _ in range(CURVE_REFINEMENTS):
@@ -85,6 +86,13 @@ def _contours(plane: Plane, view: View | None, detail: Detail, progress: Progres
         contours = Contours(sweep, sweep.split(contours.fan, rough), detail.subdivisions)
     log.debug("Traced %d rays over %s", len(contours.fan.angles), view or "the whole solvable set")
     return contours
+
+
+def _for_switching(plane: Plane, detail: Detail) -> Detail:
+    """Every switch is a corner in the curves, which only more nodes can follow."""
+    if detail is FINE and len(plane.switching) <= FEW_GENERATORS:
+        detail = detail._replace(nodes=2 * detail.nodes, subdivisions=detail.subdivisions // 2)
+    return detail._replace(nose=max(detail.nose, SWITCHING_NOSE))
 
 
 def _framed(plane: Plane, view: View, detail: Detail, progress: Progress) -> TrueSet:
