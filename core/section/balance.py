@@ -1,5 +1,8 @@
 """Who takes up the difference: `slack`, `reserve`, or generator buses in given shares."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+
 import numpy as np
 
 from ..arrays import Ints
@@ -8,9 +11,14 @@ from ..network.model import Network
 from ..network.sharing import Sharing
 from ..wording import in_words
 from .axes import Axis, parse_members
+from .transfers import AnyAxis
 
 BALANCES = ("slack", "reserve")
 MOST_NAMED = 4  # buses in a sentence
+
+
+class BalanceError(GridleewayError):
+    """The shares name a bus that cannot take part."""
 
 
 def spelled_balance(text: str) -> str:
@@ -29,13 +37,20 @@ def sharing_of(balance: str, intact: Network, network: Network, on_axes: Ints) -
     for number, share in zip(group.buses, group.fractions, strict=True):
         bus = network.index(number)
         if bus not in intact.gen_bus:
-            raise GridleewayError(
-                f"Bus {number} has no generator in service, so it cannot share the balance."
-            )
+            raise BalanceError(f"Bus {number} has no generator in service, so it cannot share the balance.")
         if bus in on_axes:
-            raise GridleewayError(f"Bus {number} is on an axis, so it cannot also share the balance.")
+            raise BalanceError(f"Bus {number} is on an axis, so it cannot also share the balance.")
         weights[bus] = share * (bus in network.gen_bus)
     return Sharing.by_shares(network, weights)
+
+
+def free_generators(network: Network, axes: Sequence[AnyAxis]) -> set[int]:
+    """The numbers of the buses that may be given a share: those with a generator that no axis moves."""
+    free = np.isin(np.arange(network.size), network.gen_bus)
+    for axis in axes:
+        with suppress(GridleewayError):  # a wrong axis moves nothing, and is reported elsewhere
+            free &= axis.move(network).injection == 0
+    return set(network.numbers[free].tolist())
 
 
 def balance_in_words(

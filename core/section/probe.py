@@ -67,6 +67,15 @@ class State:
             for bus in np.flatnonzero(self.modes)
         )
 
+    @cached_property
+    def saturated_readings(self) -> tuple[Reading, ...]:
+        """Those limits with the generators' output. No margin is left, and none is broken."""
+        if not self.modes.any():
+            return ()
+        outputs = self.plane.reactive_outputs(self.point, self.vm, self.va)[self.modes != HOLDING]
+        held = (outputs * self.plane.network.base_mva).tolist()
+        return tuple(Reading(limit, q, q, 0.0) for limit, q in zip(self.saturated, held, strict=True))
+
     @property
     def _holding(self) -> Ints:
         regulated = self.plane.network.regulated

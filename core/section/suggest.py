@@ -1,5 +1,6 @@
 """Helping the user to choose buses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,9 @@ from ..case.model import Case
 from ..errors import GridleewayError
 from ..network.model import Network, build_network
 from ..network.powerflow import PowerFlow, equation_rows, jacobian
+from .areas import area_transfers
 from .axes import Axis
+from .transfers import AnyAxis
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class BusInfo:
 
 @dataclass(frozen=True)
 class Suggestion:
-    axes: tuple[Axis, Axis]
+    axes: tuple[AnyAxis, AnyAxis]
     reason: str
 
 
@@ -82,6 +85,20 @@ def suggest_axes(flow: PowerFlow) -> tuple[Suggestion, ...]:
             found.setdefault(frozenset(buses), Suggestion((Axis((buses[0],)), Axis((buses[1],))), reason))
     own = [Suggestion((Axis((bus,)), Axis((bus,), "q")), "P and Q of the weakest load") for bus in weak[:1]]
     return (*found.values(), *own)
+
+
+def suggest_transfers(network: Network) -> tuple[Suggestion, ...]:
+    if not (transfers := area_transfers(network)):
+        return ()
+    return (Suggestion((transfers[0], transfers[1]), "Transfers from the most reserve to the largest loads"),)
+
+
+def axis_beside(other: AnyAxis, network: Network, preferred: Sequence[int] = ()) -> Axis | None:
+    """A bus that spans a plane with the other axis: a preferred one, or else the largest load."""
+    moved = set(network.numbers[np.flatnonzero(other.move(network).injection)].tolist())
+    free = _by_load(network)
+    buses = (*(bus for bus in preferred if bus in free), *free)
+    return next((Axis((bus,)) for bus in buses if bus not in moved), None)
 
 
 def _by_load(network: Network) -> list[int]:
