@@ -1,11 +1,13 @@
 """How curves are styled, named in the legend and chosen for labels, all by `palette.CURVE_KINDS`."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Point
 from ..core.geometry import View
 from ..core.network.limits import Limit
 from ..core.trueset.model import Curve
@@ -16,12 +18,42 @@ from .placement import distances_along, longest_part_in
 ENDS = {"upper": "max", "lower": "min", None: ""}
 FAINT_WIDTH = 0.6
 LONG = 0.2  # of the view: a stretch that needs a label even if its limit has one elsewhere
+SHORT = 0.05  # of the view: a saturation curve with less in the feasible set is not worth a label
+MOST_TOLD_APART = 100  # saturation curves: among more, a label could mean any of its neighbours
 
 
-def is_faint(curve: Curve) -> bool:
-    """Whether a curve is only context, since it does not bound the feasible set."""
-    look = CURVE_KINDS[curve.limit.kind]
-    return curve.edge is None and look.fades and look.enforced
+class DrawnCurve(NamedTuple):
+    """A `Curve` with the row of `CURVE_KINDS` that it is drawn by."""
+
+    kind: str
+    limit: Limit
+    points: Floats
+    edge: Floats | None = None
+
+    @classmethod
+    def of(cls, curve: Curve) -> "DrawnCurve":
+        kind = limit_kind(curve.limit)
+        return cls("saturation" if curve.saturation else kind, curve.limit, curve.points, curve.edge)
+
+    @property
+    def label(self) -> str:
+        return saturation_label(self.limit) if self.kind == "saturation" else self.limit.label
+
+    @property
+    def faint(self) -> bool:
+        """Whether it is only context, since it does not bound the feasible set."""
+        return self.edge is None and CURVE_KINDS[self.kind].fades
+
+
+def limit_kind(limit: Limit) -> str:
+    """Where generators switch, the solvability boundary is a nose or a limit-induced collapse."""
+    if limit.kind == "solvability" and limit.element is not None:
+        return "collapse" if limit.side else "nose"
+    return limit.kind
+
+
+def saturation_label(limit: Limit) -> str:
+    return f"Bus {limit.element} saturates at Q{ENDS[limit.side]}"
 
 
 def curve_style(kind: str, side: str | None, colours: Palette) -> Style:
@@ -31,24 +63,27 @@ def curve_style(kind: str, side: str | None, colours: Palette) -> Style:
     return Style(colours.curves[kind], look.width, dashes, look.opacity)
 
 
-def curve_lines(curves: Sequence[Curve], colours: Palette) -> list[Lines]:
+def curve_lines(curves: Sequence[DrawnCurve], colours: Palette) -> list[Lines]:
     """All curves of one style make one item, since there may be thousands. From the bottom up."""
     groups = defaultdict(list)
     for curve in curves:
-        groups[curve.limit.kind, curve.limit.side, is_faint(curve)].append(curve.points)
+        groups[curve.kind, _side(curve), curve.faint].append(curve.points)
     # The more curves there are, the paler each faint one, or they would bury the picture.
+    saturations = sum(curve.kind == "saturation" for curve in curves)
     pale = float(np.clip(1.8 / np.sqrt(len(curves) or 1), 0.16, 0.45))
+    pale_dots = float(np.clip(4 / np.sqrt(saturations or 1), 0.2, 1.0))  # dots have less ink than a line
     items = []
     for (kind, side, faint), lines in groups.items():
         style = curve_style(kind, side, colours)
-        style = style._replace(width=FAINT_WIDTH, opacity=pale) if faint else style
-        items.append(Lines(lines, style, faint=faint))
+        if faint:
+            style = style._replace(width=FAINT_WIDTH, opacity=pale_dots if kind == "saturation" else pale)
+        items.append(Lines(_joined(lines) if kind == "collapse" else lines, style, faint=faint))
     return sorted(items, key=lambda item: not item.faint)
 
 
-def curve_entries(curves: Iterable[Curve], colours: Palette) -> LegendEntries:
+def curve_entries(curves: Iterable[DrawnCurve], colours: Palette) -> LegendEntries:
     """One for each kind, with a sample for each side that is drawn."""
-    drawn = {(curve.limit.kind, curve.limit.side) for curve in curves}
+    drawn = {(curve.kind, _side(curve)) for curve in curves}
     entries: LegendEntries = {}
     for kind, look in CURVE_KINDS.items():
         if sides := [side for side in ENDS if (kind, side) in drawn]:
@@ -58,20 +93,55 @@ def curve_entries(curves: Iterable[Curve], colours: Palette) -> LegendEntries:
     return entries
 
 
-def edges_to_label(curves: Iterable[Curve], view: View) -> list[tuple[Limit, Floats]]:
+def edges_to_label(curves: Iterable[DrawnCurve], view: View) -> list[tuple[DrawnCurve, Floats]]:
     """The stretches in view that bound the feasible set, the most important first.
 
-    That is each limit's longest, then any other long one of a limit already named. A curve that
-    is not enforced bounds nothing, but would be a riddle without a name: it comes last.
+    That is each limit's longest, then any other long one of a limit already named. A generator's
+    range that is not enforced bounds nothing, but would be a riddle without a name: it comes last.
     """
     found = []
     for curve in curves:
-        line = curve.edge if CURVE_KINDS[curve.limit.kind].enforced else curve.points
+        line = curve.points if CURVE_KINDS[curve.kind].always_labelled else curve.edge
         if line is not None and (part := longest_part_in(line, view)) is not None:
-            found.append((distances_along(part / view.extent)[-1], curve.limit, part))
-    ranked, named = [], set()
-    for length, limit, part in sorted(found, key=lambda entry: -entry[0]):
-        if limit not in named or length > LONG:
-            ranked.append(((not CURVE_KINDS[limit.kind].enforced, limit in named), limit, part))
-        named.add(limit)
-    return [(limit, part) for _, limit, part in sorted(ranked, key=lambda entry: entry[0])]
+            found.append((distances_along(part / view.extent)[-1], curve, part))
+    ranked, named, counts = [], set(), Counter[str]()
+    for length, curve, part in sorted(found, key=lambda entry: -entry[0]):
+        look = CURVE_KINDS[curve.kind]
+        if (curve.limit not in named or length > LONG) and counts[curve.kind] < look.most_labels:
+            ranked.append(((look.always_labelled, curve.limit in named), curve, part))
+            counts[curve.kind] += 1
+        named.add(curve.limit)
+    return [(curve, part) for _, curve, part in sorted(ranked, key=lambda entry: entry[0])]
+
+
+def saturations_to_label(
+    curves: Iterable[DrawnCurve], view: View, feasible: shapely.Geometry, base: Point
+) -> list[tuple[DrawnCurve, Floats]]:
+    """The few that are met first on leaving the base point, each with a stretch in the feasible set."""
+    here = shapely.Point(base / view.extent)
+    own = [curve for curve in curves if curve.kind == "saturation"]
+    if len(own) > MOST_TOLD_APART:
+        return []
+    found: dict[Limit, tuple[DrawnCurve, Floats]] = {}
+    for curve in sorted(own, key=lambda each: here.distance(shapely.LineString(each.points / view.extent))):
+        if len(found) == CURVE_KINDS["saturation"].most_labels:
+            break
+        if (seen := longest_part_in(curve.points, view)) is None:
+            continue
+        parts = shapely.get_parts(shapely.line_merge(shapely.LineString(seen) & feasible))
+        if len(parts):
+            part = shapely.get_coordinates(parts[shapely.length(parts).argmax()])
+            if distances_along(part / view.extent)[-1] > SHORT:
+                found.setdefault(curve.limit, (curve, part))
+    return list(found.values())
+
+
+def _side(curve: DrawnCurve) -> str | None:
+    """A kind with dashes of its own looks the same on both sides."""
+    return None if CURVE_KINDS[curve.kind].dashes else curve.limit.side
+
+
+def _joined(lines: list[Floats]) -> list[Floats]:
+    """Dashes start anew on each line, so many short stretches in a row would look solid."""
+    merged = shapely.line_merge(shapely.MultiLineString(lines))
+    return [shapely.get_coordinates(part) for part in shapely.get_parts(merged)]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 METHOD_NAMES = {"tight": "tight", "paper": "Lee et al. 2019"}
+MOST_EDGES = 24  # labelled, of the feasible set and of the secure one
 
 
 class CurveKind(NamedTuple):
@@ -16,18 +17,31 @@ class CurveKind(NamedTuple):
     opacity: float = 1.0
     two_sided: bool = True  # the legend says which sides are drawn
     fades: bool = True  # where it does not bound the feasible set
-    enforced: bool = True  # if not, it bounds nothing, never fades, and is labelled wherever it lies
+    always_labelled: bool = False  # wherever it lies, and not only where it bounds the feasible set
+    most_labels: int = MOST_EDGES
 
 
-# By `Limit.kind`, in the legend's order. A row here is all that window and figure need of a new kind.
+_REACTIVE = CurveKind("Reactive limit", "#c47f00", "#f5b83d", "#855500")
+_ACTIVE = CurveKind("Generator P limit", "#0b7f7f", "#4fd1c5")
+_SOLVABILITY = CurveKind("Solvability boundary", "#0c1f66", "#7f8cff", width=2.0, fades=False)
+
+# By `DrawnCurve.kind`, in the legend's order. A row is all that window and figure need of a new kind.
 CURVE_KINDS = {
     "v": CurveKind("Voltage limit", "#1f66d1", "#6cb0ff", "#164fa8"),
-    "q": CurveKind("Reactive limit", "#c47f00", "#f5b83d", "#855500"),
+    "q": _REACTIVE,
+    "saturation": _REACTIVE._replace(
+        name="Generator saturates (no violation)", width=0.8, dashes=(1.0, 1.4), most_labels=2
+    ),
     "angle": CurveKind("Angle limit", "#8f1d1d", "#ee7d7d"),
     "flow": CurveKind("Branch rating", "#8438b8", "#cb94f5", two_sided=False),
     "slack": CurveKind("Slack power limit", "#666b73", "#aab1bc"),
-    "p": CurveKind("Generator P range", "#0b7f7f", "#4fd1c5", width=0.7, opacity=0.7, enforced=False),
-    "solvability": CurveKind("Solvability boundary", "#0c1f66", "#7f8cff", width=2.0, fades=False),
+    "p": _ACTIVE,
+    "range": _ACTIVE._replace(
+        name="Generator P range", width=0.7, opacity=0.7, fades=False, always_labelled=True
+    ),
+    "solvability": _SOLVABILITY,
+    "nose": _SOLVABILITY._replace(name="Nose", most_labels=1),
+    "collapse": _SOLVABILITY._replace(name="Limit-induced collapse", dashes=(2.0, 1.0), most_labels=2),
 }
 
 

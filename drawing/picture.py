@@ -16,12 +16,13 @@ from ..core.screening.secure import Secure
 from ..core.section.result import Section
 from ..core.section.route import Route
 from ..core.study.model import Study
-from ..core.trueset.model import Curve, TrueSet
+from ..core.trueset.model import TrueSet
 from ..core.trueset.trace import trace_view
-from .curves import curve_entries, edges_to_label, is_faint
+from ..core.wording import counted
+from .curves import DrawnCurve, curve_entries, edges_to_label, saturations_to_label
 from .heat import HeatMap, heat_map
 from .items import DASHED, Area, Callout, Item, LegendEntries, Lines, Spot, Style, entries_of
-from .palette import LIGHT, METHOD_NAMES, Palette
+from .palette import LIGHT, METHOD_NAMES, MOST_EDGES, Palette
 from .placement import longest_part_in
 
 if TYPE_CHECKING:
@@ -31,7 +32,6 @@ CERTIFIED = " (certified)"
 NOTHING_FEASIBLE = "No point meets every limit"
 NOTHING_SECURE = "No point is secure against the chosen outages"
 VIEW_SLACK = 1e-3  # of a view: a true set that falls this short of its sides still serves
-MOST_EDGES = 24  # labelled, of the feasible set and of the secure one
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +93,13 @@ class Picture:
         words = words or self.section.titles
         return [f"{title} ({unit})" for title, unit in zip(words, self.units, strict=True)]
 
+    @property
+    def heading(self) -> str:
+        """Above the plot: what a reader must know of it even without a caption."""
+        count = len(self.section.relaxed)
+        relaxed = f"{counted(count, 'limit')} relaxed.".replace(" ", "\N{NO-BREAK SPACE}")
+        return f"{self.section.balance} {relaxed}" if count else self.section.balance
+
     @cached_property
     def heat(self) -> HeatMap | None:
         margins = self.margins if self.shows("heat") and len(self.section.plane.table) else None
@@ -106,14 +113,15 @@ class Picture:
         return [area for area in areas if not area.shape.is_empty and self._in_view(area.shape)]
 
     @cached_property
-    def curves(self) -> list[Curve]:
+    def curves(self) -> list[DrawnCurve]:
         """Those that are switched on. `curves.curve_lines` gives them their styles."""
         ranges = self.section.gen_ranges(self.view if self.cropped else self.true_set.view)
+        unenforced = (DrawnCurve("range", curve.limit, curve.points) for curve in ranges)
         return [
             curve
-            for curve in self.true_set.curves + ranges
+            for curve in (*map(DrawnCurve.of, self.true_set.curves), *unenforced)
             if self.shows(curve.limit.kind)
-            and (self.shows("faint") or not is_faint(curve))
+            and (self.shows("faint") or not curve.faint)
             and len(curve.points) > 1
             and self._in_view(curve.points)
         ]
@@ -158,8 +166,9 @@ class Picture:
         if self.shows("labels"):
             outages = self.secure.labelled_edges if self.secure else ()
             named += [(edge.label, edge.points, text) for edge in outages[:MOST_EDGES]]
-            limits = edges_to_label(self.curves, view)[:MOST_EDGES]
-            named += [(limit.label, edge, self.colours.lettering(limit.kind)) for limit, edge in limits]
+            curves = edges_to_label(self.curves, view)[:MOST_EDGES]
+            curves += saturations_to_label(self.curves, view, self.true_set.feasible, self.section.base)
+            named += [(curve.label, part, self.colours.lettering(curve.kind)) for curve, part in curves]
         seen = ((words, longest_part_in(anchor, view), colour) for words, anchor, colour in named)
         return [Callout(words, anchor, colour) for words, anchor, colour in seen if anchor is not None]
 
@@ -167,7 +176,7 @@ class Picture:
     def obstacles(self) -> tuple[list[Floats], shapely.Geometry]:
         """The lines and the shape that labels should keep off."""
         secure = self.secure and self.secure.feasible
-        lines = [curve.points for curve in self.curves if not is_faint(curve)]
+        lines = [curve.points for curve in self.curves if not curve.faint]
         lines += [np.array(line) for mark in self.marks if isinstance(mark, Lines) for line in mark.lines]
         lines += [ring for part in rings(secure) for ring in part] if secure else []
         return lines, secure or self.true_set.feasible

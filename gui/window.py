@@ -78,6 +78,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.plot.setFocus()
         self.plot.cursor_moved.connect(self.status.show_cursor)
+        self.inspector.verdict.changes_wanted.connect(self.base_dialog.show)
         self.diagram.menu_opening.connect(self.outages.offer)
         self.outages.panel_wanted.connect(outages.show)
         self.outages.panel_wanted.connect(outages.raise_)
@@ -164,7 +165,7 @@ class MainWindow(QMainWindow):
         left, inspector, network = self._docks
         letter = self.fontMetrics().horizontalAdvance("0")
         self.resizeDocks([left, inspector], [33 * letter, 47 * letter], Qt.Orientation.Horizontal)
-        self.resizeDocks([inspector, network], [600, 400], Qt.Orientation.Vertical)
+        self.resizeDocks([inspector, network], [620, 380], Qt.Orientation.Vertical)
 
     def _follow_system(self) -> None:
         self.set_theme(self.theme)

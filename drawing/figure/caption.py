@@ -4,6 +4,8 @@ from ...core.network.limits import KINDS, Limits
 from ...core.network.outage import named
 from ...core.restriction.region import Atlas, Region
 from ...core.screening.secure import Secure
+from ...core.section.request import Request
+from ...core.wording import in_words
 from ..palette import METHOD_NAMES
 from ..picture import Picture
 
@@ -13,8 +15,14 @@ LIMIT_NAMES = {
     "q": "reactive power",
     "flow": "branch rating",
     "slack": "slack power",
+    "p": "generator active power",
+}
+MODEL_SENTENCES = {
+    "paper": "Paper's model: generators hold their voltage.",
+    "operator": "Operator's model: generators saturate at their reactive limits.",
 }
 MOST_NAMED = 10  # outages: more are only counted
+MOST_RELAXED = 3
 ORIGINS = {"given": "as given", "redispatched": "redispatched", "widened": "with its broken limits widened"}
 
 
@@ -30,8 +38,14 @@ def caption_of(picture: Picture) -> str:
     sentences = [
         f"Case {request.case.name[:120]}, {section.plane.network.size} buses{system}.",
         f"Base point ({x}, {y}), {ORIGINS[section.base_point.origin]}.",
+        _model(request),
+        section.balance,
         f"Limits: {_limits(request.limits)}.",
     ]
+    if section.relaxed:
+        sentences.append(
+            f"Relaxed: {in_words(list(map(str, section.relaxed)), MOST_RELAXED, 'other limit')}."
+        )
     if request.outages:
         sentences.append(f"Out of service: {named(request.outages)}.")
     if request.uncertainty:
@@ -40,6 +54,12 @@ def caption_of(picture: Picture) -> str:
     if picture.secure and picture.path:  # or it would pass for secure
         secure.append("The path is certified for the intact grid only.")
     return " ".join([*sentences, *_coverage(picture), *secure, *section.notes])
+
+
+def _model(request: Request) -> str:
+    if "q" in request.limits.kinds:
+        return MODEL_SENTENCES[request.model]
+    return f"{request.model.capitalize()}'s model, with unlimited reactive power."
 
 
 def _limits(limits: Limits) -> str:

@@ -16,7 +16,7 @@ from ...core.arrays import Floats
 from ..picture import Picture
 from .annotations import draw_labels
 from .layers import draw_layers
-from .style import text_size
+from .style import SMALL, text_size
 from .text import Lettering
 
 
@@ -25,6 +25,7 @@ class Panel:
     axes: Axes
     picture: Picture
     titles: list[str]
+    heading: str
 
     @property
     def size(self) -> Floats:
@@ -32,13 +33,16 @@ class Panel:
         return np.array(self.axes.bbox.size) * 72 / self.axes.figure.dpi
 
 
-def draw_panel(axes: Axes, picture: Picture, titles: Sequence[str] = ()) -> Panel:
-    """`titles` replace the section's own words for its axes, and get the units too."""
+def draw_panel(axes: Axes, picture: Picture, titles: Sequence[str] = (), *, headed: bool = True) -> Panel:
+    """`titles` replace the section's own words for its axes, and get the units too.
+
+    Unless `headed`, the place above the axes is left to the caller.
+    """
     picture = picture.printed
     draw_layers(axes, picture)
     left, bottom, right, top = np.multiply(picture.view, picture.scale)
     axes.set(xlim=(left, right), ylim=(bottom, top))
-    return Panel(axes, picture, picture.titles(titles))
+    return Panel(axes, picture, picture.titles(titles), picture.heading if headed else "")
 
 
 def finish_panels(figure: Figure, panels: Sequence[Panel]) -> None:
@@ -56,6 +60,9 @@ def finish_panels(figure: Figure, panels: Sequence[Panel]) -> None:
 
 def _fit_axes(panel: Panel) -> None:
     axes, size = panel.axes, text_size()
+    if panel.heading:
+        words = Lettering.of(panel.heading, SMALL * size).wrapped(panel.size[0])
+        axes.set_title(words.text, pad=0.5 * size, **words.keywords)
     for axis, title, unit, length in zip(
         (axes.xaxis, axes.yaxis), panel.titles, panel.picture.units, panel.size, strict=True
     ):

@@ -11,20 +11,32 @@ from ...core.network.model import Network
 from ...core.network.powerflow import PowerFlow, solve_power_flow
 from ...core.progress import Progress
 from ...core.section.axes import Axis
-from ...core.section.suggest import Suggestion, suggest_axes
+from ...core.section.suggest import Suggestion, axis_beside, suggest_axes, suggest_transfers
 from ...core.section.transfers import AnyAxis, Transfer, parse_axis
 from ..process.worker import Worker
 from ..state.controller import Controller
 from ..widgets.basic import Choice, button, row
-from ..widgets.text import plain_label
-from .buses import BusList, BusPicker, GroupDialog
+from ..widgets.text import plain_label, tip
+from .buses import BusList, BusPicker
+from .group_dialog import GroupDialog
+from .transfer_dialog import TransferDialog
 
-KINDS = {"p": "Active power", "q": "Reactive power", "pf": "Load, fixed power factor"}
+KINDS = {
+    "p": "Active power",
+    "q": "Reactive power",
+    "pf": "Load, fixed power factor",
+    "transfer": "Transfer…",
+}
 PICKER_HELP = (
     "The bus whose injection moves along this axis. Type its number or part of its name, "
-    "or a group such as 4+5 or 4:70+5:30."
+    "a group such as 4+5 or 4:70+5:30, or a transfer such as 10/80 or gen:area:1/load:area:2."
 )
-KIND_HELP = "What moves: the bus's MW, its MVAr, or its load with MVAr following MW."
+KIND_HELP = (
+    "What moves: the bus's MW, its MVAr, its load with MVAr following MW, "
+    "or a transfer between buses, areas or zones."
+)
+EDIT_GROUP = "Group…", "Move several buses together, in shares that you give."
+EDIT_TRANSFER = "Edit…", "Change the transfer's source or sink."
 
 
 class AxisControls(QWidget):
@@ -35,10 +47,10 @@ class AxisControls(QWidget):
         self._shown: tuple[AnyAxis, AnyAxis] | None = None
         self.pickers = [BusPicker(f"{letter} axis", PICKER_HELP, self._buses) for letter in "XY"]
         self.kinds = [Choice(f"{letter} axis quantity", KIND_HELP, KINDS) for letter in "XY"]
-        self.groups = [
-            button("Group…", "Move several buses together, in shares that you give.") for _ in "XY"
-        ]
-        self.suggest = button("Suggest", "Pairs of buses that are worth looking at.")
+        self.groups = [button(*EDIT_GROUP) for _ in "XY"]
+        self.suggest = button(
+            "Suggest", "Pairs of buses, and transfers between areas, that are worth looking at."
+        )
         self.swap = button("Swap", "Exchange the two axes.")
         self.suggest.clicked.connect(self._suggest)
         self.swap.clicked.connect(lambda: controller.set_axes(controller.study.request.axes[::-1]))
@@ -54,7 +66,7 @@ class AxisControls(QWidget):
             layout.addLayout(row(self.kinds[which], self.groups[which]), 2 + 2 * which, 1)
             self.pickers[which].picked.connect(partial(self._pick, which))
             self.kinds[which].activated.connect(lambda _, which=which: self._set_kind(which))
-            self.groups[which].clicked.connect(lambda _=False, which=which: self._edit_group(which))
+            self.groups[which].clicked.connect(lambda _=False, which=which: self._edit(which))
         controller.grid.changed.connect(self._show_buses)
         controller.study_changed.connect(self._show)
 
@@ -69,16 +81,15 @@ class AxisControls(QWidget):
         axes = self._controller.study.request.axes
         if axes != self._shown:
             self._shown = axes
-            for axis, picker, kind in zip(axes, self.pickers, self.kinds, strict=True):
-                kind.setEnabled(isinstance(axis, Axis))
+            for axis, picker, kind, group in zip(axes, self.pickers, self.kinds, self.groups, strict=True):
                 if isinstance(axis, Transfer):
                     picker.show_text(str(axis))
-                    continue
-                members = str(replace(axis, kind="p"))
-                picker.show_text(
-                    self._buses.lines.get(axis.buses[0], members) if len(axis.buses) == 1 else members
-                )
+                else:
+                    picker.show_axis(axis)
                 kind.show_key(axis.kind)
+                words, help = EDIT_TRANSFER if isinstance(axis, Transfer) else EDIT_GROUP
+                group.setText(words)
+                group.setToolTip(tip(help))
 
     def _pick(self, which: int, text: str) -> None:
         try:
@@ -86,18 +97,39 @@ class AxisControls(QWidget):
         except GridleewayError as error:
             self._controller.report(error)
             return
-        if isinstance(axis, Axis) and not text[0].isalpha():
-            axis = replace(axis, kind=self.kinds[which].currentData())
+        before = self._controller.study.request.axes[which]
+        if isinstance(axis, Axis) and isinstance(before, Axis) and not text[0].isalpha():
+            axis = replace(axis, kind=before.kind)
         self._controller.set_axis(which, axis)
 
     def _set_kind(self, which: int) -> None:
-        axis = self._controller.study.request.axes[which]
-        if isinstance(axis, Axis):
-            self._controller.set_axis(which, replace(axis, kind=self.kinds[which].currentData()))
+        controller, kind = self._controller, self.kinds[which].currentData()
+        axis, other = controller.study.request.axes[which], controller.study.request.axes[1 - which]
+        self.kinds[which].show_key(axis.kind)  # until the change is made
+        if kind == Transfer.kind:
+            self.edit_transfer(which)
+        elif isinstance(axis, Axis):
+            controller.set_axis(which, replace(axis, kind=kind))
+        elif network := controller.network:
+            try:
+                if (bus := axis_beside(other, network, axis.buses[::-1])) is None:
+                    raise GridleewayError(
+                        "The other axis moves every bus, so this one must be a transfer too."
+                    )
+                controller.set_axis(which, replace(bus, kind=kind))
+            except GridleewayError as error:
+                controller.report(error)
 
-    def _edit_group(self, which: int) -> None:
+    def edit_transfer(self, which: int) -> None:
+        if network := self._controller.network:
+            dialog = TransferDialog(self._controller.study.request.axes, which, network, self._buses, self)
+            dialog.accepted.connect(lambda: self._controller.set_axes(dialog.axes))
+            dialog.open()
+
+    def _edit(self, which: int) -> None:
         axis = self._controller.study.request.axes[which]
         if isinstance(axis, Transfer):
+            self.edit_transfer(which)
             return
         dialog = GroupDialog(axis, self._buses, self)
         dialog.accepted.connect(lambda: self._controller.set_axis(which, dialog.axis))
@@ -115,7 +147,8 @@ class AxisControls(QWidget):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for suggestion in suggestions:
-            buses = " and ".join(dict.fromkeys(str(axis.buses[0]) for axis in suggestion.axes))
+            names = (axis.buses[0] if isinstance(axis, Axis) else axis for axis in suggestion.axes)
+            buses = " and ".join(dict.fromkeys(map(str, names)))
             menu.addAction(
                 f"{suggestion.reason}\t{buses}", partial(self._controller.set_axes, suggestion.axes)
             )
@@ -129,4 +162,4 @@ def _suggestions(network: Network, flow: PowerFlow | None, progress: Progress) -
     flow = flow or solve_power_flow(network)
     if not flow.converged:
         raise GridleewayError("Buses can be suggested once the case has a base point.")
-    return suggest_axes(flow)
+    return suggest_axes(flow) + suggest_transfers(flow.network)

@@ -10,6 +10,7 @@ from ..widgets.table import Row, Table
 from ..widgets.text import number, plain_label
 
 MODES = {
+    "keep": "&Keep: widen, or redispatch if the file's dispatch has no solution",
     "auto": "&Redispatch: if a limit is broken, move generators' outputs and voltage set-points",
     "widen": "&Widen: keep the dispatch, and widen the limits that it breaks",
     "given": "As &given: change nothing",
@@ -57,7 +58,8 @@ class BaseDialog(QDialog):
         base_point = picture.current.base_point if picture.current else None
         self.modes[self._controller.study.request.base].setChecked(True)
         self._save.setEnabled(base_point is not None)
-        changes = base_point.changes if base_point else ()
+        relaxed = picture.current.relaxed if picture.current else ()  # also the P ranges of the axes
+        changes = tuple(dict.fromkeys((*(base_point.changes if base_point else ()), *relaxed)))
         self.summary.setText(base_point.summary if base_point else str(picture.problem or "Working…"))
         self.table.show_rows(len(changes), lambda at: Row(_cells(changes[at])))
 

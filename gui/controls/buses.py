@@ -1,22 +1,20 @@
-"""A searchable list of buses, and the dialog that makes a group of them."""
+"""A searchable list of buses."""
+
+from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QObject, QStringListModel, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QCompleter,
-    QDialog,
-    QDialogButtonBox,
-    QFormLayout,
     QListView,
-    QVBoxLayout,
     QWidget,
 )
 
 from ...core.section.axes import Axis
 from ...core.section.suggest import BusInfo
-from ..widgets.basic import Choice, Number, belongs_to_window, button, row
-from ..widgets.text import number, plain_label
+from ..widgets.basic import Choice, belongs_to_window
+from ..widgets.text import number
 
 
 class BusList(QStringListModel):
@@ -85,6 +83,11 @@ class BusPicker(Choice):
         self._edit.setText(text)
         self._edit.setCursorPosition(0)
 
+    def show_axis(self, axis: Axis) -> None:
+        """Its buses, without its kind."""
+        members = str(replace(axis, kind="p"))
+        self.show_text(self._buses.lines.get(axis.buses[0], members) if len(axis.buses) == 1 else members)
+
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.FocusIn and not self._edit.isModified():
             QTimer.singleShot(0, self, self._edit.selectAll)  # after the click has placed the cursor
@@ -115,53 +118,3 @@ class BusPicker(Choice):
             bus = self._buses.find(text)
             self.picked.emit(text if bus is None else str(bus))
         self._edit.selectAll()
-
-
-class GroupDialog(QDialog):
-    def __init__(self, axis: Axis, buses: BusList, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Group of Buses")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._kind, self._buses = axis.kind, buses
-        self.shares: dict[int, Number] = {}
-        self.picker = BusPicker("Bus to add", "Type a number or part of a name.", buses)
-        self.picker.show_text("")
-        self.picker.picked.connect(lambda text: self._add(int(text), 1.0) if text.isdecimal() else None)
-        self._members = QFormLayout()
-        self._buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        self._buttons.accepted.connect(self.accept)
-        self._buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        about = "The axis shows the group's total injection. Each bus takes its share of any change."
-        layout.addWidget(plain_label(about, wrap=True))
-        layout.addLayout(row(plain_label("Add bus"), self.picker))
-        layout.addLayout(self._members)
-        layout.addStretch()
-        layout.addWidget(self._buttons)
-        for bus, share in zip(axis.buses, axis.shares or [1.0] * len(axis.buses), strict=True):
-            self._add(bus, share)
-        self.resize(440, 260)
-
-    @property
-    def axis(self) -> Axis:
-        shares = tuple(box.value() for box in self.shares.values())
-        return Axis(tuple(self.shares), self._kind, shares if len(set(shares)) > 1 else ())
-
-    def _add(self, bus: int, share: float) -> None:
-        if bus in self.shares or bus not in self._buses.lines:
-            return
-        self.shares[bus] = box = Number(f"Share of bus {bus}", 0.001, 1e6, 1, 3)
-        box.setPrefix("share ")
-        box.setValue(share)
-        remove = button("Remove", "Take this bus out of the group.")
-        label = plain_label(self._buses.lines[bus])
-        self._members.addRow(label, row(box, remove, stretch=(1, 0)))
-        remove.clicked.connect(lambda: self._remove(bus, label), Qt.ConnectionType.QueuedConnection)
-        self._buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(True)
-
-    def _remove(self, bus: int, label: QWidget) -> None:
-        del self.shares[bus]
-        self._members.removeRow(label)
-        self._buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(bool(self.shares))

@@ -10,10 +10,23 @@ from ..widgets.text import plain_label
 
 KINDS = {
     "v": ("Voltage", "Each bus's voltage stays within its band."),
-    "q": ("Reactive", "Each generator bus's reactive output stays within its range."),
+    "q": (
+        "Reactive",
+        "Each generator bus's reactive output stays within its range. In the operator's model it saturates "
+        "there, which is no violation. Switched off, reactive power is unlimited.",
+    ),
     "angle": ("Angle", "The angle across each branch stays within its limits."),
     "flow": ("Branch rating", "The MVA at both ends of each branch stays within its rating."),
-    "slack": ("Slack power", "The slack bus's active output stays within its range."),
+    "slack": (
+        "Slack power",
+        "The slack bus's active output stays within its range. "
+        "In the operator's model, its reactive output too.",
+    ),
+    "p": (
+        "Generator P",
+        "The reserve is not used up, and each generator that an axis or a share of the balance moves "
+        "stays within its active range.",
+    ),
 }
 BANDS = {"file": "From the case", "absolute": "Same for all buses", "percent": "Around the base point"}
 

@@ -1,6 +1,6 @@
 """The panel on the left: the case, and all that is chosen about it."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from ...core.case.builtin import BUILTINS
@@ -10,6 +10,7 @@ from ..widgets.basic import Choice, button, row
 from .axes import AxisControls
 from .layers import LayerControls
 from .limits import LimitControls
+from .model import ModelControls
 from .proof import ProofControls
 
 
@@ -26,7 +27,8 @@ class ControlPanel(QScrollArea):
         self.open.clicked.connect(documents.ask_open)
         self.axes, self.limits = AxisControls(controller), LimitControls(controller)
         self.proof, self.layers = ProofControls(controller), LayerControls(controller)
-        self._parts = self.axes, self.limits, self.proof, self.layers
+        self.model = ModelControls(controller)
+        self._parts = self.model, self.axes, self.limits, self.proof, self.layers
 
         self._body = QWidget()
         layout = QVBoxLayout(self._body)
@@ -42,10 +44,16 @@ class ControlPanel(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.layers.fold.clicked.connect(lambda: QTimer.singleShot(0, self, self._reveal_layers))
         controller.study_changed.connect(self._show)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(self._body.minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width(), 120)
+
+    def _reveal_layers(self) -> None:
+        """In a low window they unfold out of sight."""
+        self._body.resize(self._body.width(), max(self._body.sizeHint().height(), self.viewport().height()))
+        self.ensureWidgetVisible(self.layers, 0, 0)
 
     def _show(self) -> None:
         for part in self._parts:

@@ -11,6 +11,7 @@ from ..widgets.text import plain_label, tip
 
 METHODS = {"tight": "Tight", "paper": METHOD_NAMES["paper"], "both": "Both, to compare"}
 METHOD_HELP = "How the convex region is proved. Tight proves the most; the other is the published method."
+ONLY_TIGHT = "The published method has no generators that switch, so it needs the paper's model."
 ATLAS_HELP = "Keep proving more regions in the background. Their union is certified, but not convex."
 ERROR_HELP = "Prove the region for every load off the axes being wrong by up to this much, all at once."
 # The slider is quadratic: large grids bear a fraction of a percent, and small ones tens.
@@ -54,11 +55,18 @@ class ProofControls(QWidget):
     def _show(self) -> None:
         request = self._controller.study.request
         self.method.show_key("both" if request.compare else request.method)
+        self._offer_methods(request.model == "paper")
         self.atlas.setChecked(request.atlas)
         self.error.show_value(request.uncertainty)
         self.slider.blockSignals(True)
         self.slider.setValue(round(SLIDER_STEPS * (request.uncertainty / SLIDER_PERCENT) ** 0.5))
         self.slider.blockSignals(False)
+
+    def _offer_methods(self, all_of_them: bool) -> None:
+        self.method.setToolTip(tip(METHOD_HELP if all_of_them else f"{METHOD_HELP} {ONLY_TIGHT}"))
+        for key in ("paper", "both"):
+            words = METHODS[key] if all_of_them else f"{METHODS[key]} (paper's model only)"
+            self.method.show_option(key, words, refusal="" if all_of_them else ONLY_TIGHT)
 
     def _choose_method(self) -> None:
         both = self.method.currentData() == "both"

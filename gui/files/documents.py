@@ -13,10 +13,8 @@ from ...core.case.formats import FORMATS
 from ...core.case.write import write_case
 from ...core.errors import GridleewayError
 from ...core.progress import Progress
-from ...core.section.axes import Axis
 from ...core.section.examples import Example
-from ...core.section.request import Request
-from ...core.section.suggest import default_axes
+from ...core.section.request import parse_request
 from ...core.study.file import SUFFIX, load_study, save_study
 from ...core.study.model import Study
 from ...core.study.source import is_study
@@ -183,6 +181,6 @@ def _read(source: str, progress: Progress) -> tuple[Study, Document]:
     case, builtin = load_case(source, progress), BUILTINS.get(ALIASES.get(source.lower(), source.lower()))
     if builtin and case.name != builtin.name:  # a file or folder of the user's has that name
         builtin = None
-    x, y = map(Axis.parse, builtin.axes) if builtin else default_axes(case)
-    study = Study(Request(case, (x, y), atlas=len(case.bus) <= ATLAS_BUSES))
+    axes, model = (builtin.axes, "paper") if builtin else (None, "operator")
+    study = Study(parse_request(case, axes, model=model, atlas=len(case.bus) <= ATLAS_BUSES))
     return study, Document(study, builtin=builtin.name if builtin else None)

@@ -1,14 +1,17 @@
 """The table of limits at the probed point."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ...core.network.limits import Reading
 from ..plot.layer import same_quantity
 from ..state.controller import Controller
+from ..widgets.basic import check_box, row
 from ..widgets.table import Row, Table
 from ..widgets.text import number
 
@@ -16,10 +19,13 @@ COLUMNS = (
     ("Limit", "The nearer limit of each quantity. Click a heading to sort.", ""),
     ("Value", "The quantity at the marker.", "−000.0 MVAr"),
     ("Bound", "The limit, in the same unit.", "−0000.0"),
-    ("Margin", "The room left, as a share of the allowed range. Negative when broken.", "−000.0%"),
+    ("Margin", "The room left, as a share of the allowed range. Negative when broken.", "saturated"),
+)
+SATURATED_HELP = (
+    "The generator buses that hold a reactive limit in place of their voltage. That is no violation."
 )
 ORDERS: tuple[Callable[[Reading], Any], ...] = (
-    lambda r: (r.limit.kind, [int(part) for part in str(r.limit.element).replace(":", "-").split("-")]),
+    lambda r: (r.limit.kind, r.limit.is_reserve, list(map(int, re.findall(r"\d+", str(r.limit.element))))),
     lambda r: (r.limit.kind, r.value),
     lambda r: (r.limit.kind, r.bound),
     lambda r: r.margin,
@@ -31,7 +37,7 @@ class LimitList(Table):
         super().__init__("Limits at the marker", COLUMNS)
         self._controller = controller
         self.readings: list[Reading] = []  # as listed
-        self._filling = False
+        self._filling = self._saturated = False
         header = self.horizontalHeader()
         header.setSortIndicator(len(COLUMNS) - 1, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(self._sort)
@@ -43,6 +49,11 @@ class LimitList(Table):
         controller.palette_changed.connect(self._show)
         controller.selection_changed.connect(self._reveal)
 
+    def list_saturated(self, saturated: bool) -> None:
+        """In place of the limits. There may be hundreds, which would bury the tightest."""
+        self._saturated = saturated
+        self._show()
+
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._reveal()
@@ -51,8 +62,7 @@ class LimitList(Table):
         header = self.horizontalHeader()
         arrow = " ▴" if header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder else " ▾"
         for at, (heading, *_) in enumerate(COLUMNS):
-            if item := self.horizontalHeaderItem(at):
-                item.setText(heading + arrow * (at == header.sortIndicatorSection()))
+            self.show_heading(at, heading + arrow * (at == header.sortIndicatorSection()))
         self._show()
 
     def _show(self) -> None:
@@ -60,14 +70,14 @@ class LimitList(Table):
             return
         controller, header = self._controller, self.horizontalHeader()
         descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-        readings = sorted(
-            controller.probing.readings, key=ORDERS[header.sortIndicatorSection()], reverse=descending
-        )
+        listed = _saturated_at(controller) if self._saturated else controller.probing.readings
+        readings = sorted(listed, key=ORDERS[header.sortIndicatorSection()], reverse=descending)
         readout, selected = controller.probing.readout, controller.selected
         red = controller.palette.verdicts["violated"] if readout and readout.probe.violations else None
-        self.readings, self._filling = readings, True
+        self.readings, self._filling, saturated = readings, True, self._saturated
         self.show_rows(
-            len(readings), lambda at: Row(_cells(readings[at]), red if readings[at].margin < 0 else None)
+            len(readings),
+            lambda at: Row(_cells(readings[at], saturated), red if readings[at].margin < 0 else None),
         )
         rows = (at for at, reading in enumerate(readings) if same_quantity(reading.limit, selected))
         row = next(rows, None) if selected else None
@@ -86,7 +96,41 @@ class LimitList(Table):
             self._controller.select(self.readings[rows[0].row()].limit if rows else None)
 
 
-def _cells(reading: Reading) -> tuple[str, ...]:
+class LimitPage(QWidget):
+    """The table, and where generators switch, how many are saturated."""
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller = controller
+        self.table, self.saturated = LimitList(controller), check_box("", SATURATED_HELP)
+        self.saturated.toggled.connect(self.table.list_saturated)
+        self.saturated.hide()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.table, 1)
+        foot = row(self.saturated)
+        foot.setContentsMargins(6, 0, 0, 0)
+        layout.addLayout(foot)
+        controller.probing.readout_changed.connect(self._show)
+
+    def _show(self) -> None:
+        readout = self._controller.probing.readout
+        if readout is None:
+            return
+        switches, count = len(readout.section.plane.switching) > 0, len(_saturated_at(self._controller))
+        self.saturated.setText(f"List saturated generators ({count if readout.probe.state else '–'})")
+        self.saturated.setVisible(switches)
+        if not switches:
+            self.saturated.setChecked(False)
+
+
+def _saturated_at(controller: Controller) -> tuple[Reading, ...]:
+    readout = controller.probing.readout
+    return readout.probe.state.saturated_readings if readout and readout.probe.state else ()
+
+
+def _cells(reading: Reading, saturated: bool) -> tuple[str, ...]:
     decimals = 4 if reading.limit.kind == "v" else 1 if abs(reading.value) < 1000 else 0
     unit = reading.unit if reading.unit == "°" else f" {reading.unit}"
     percent = 100 * reading.margin
@@ -94,5 +138,5 @@ def _cells(reading: Reading) -> tuple[str, ...]:
         reading.limit.label,
         number(reading.value, decimals) + unit,
         number(reading.bound, min(decimals, 3) if abs(reading.bound) < 1000 else 0),
-        number(percent, 1 if abs(percent) < 1000 else 0) + "%",
+        "saturated" if saturated else number(percent, 1 if abs(percent) < 1000 else 0) + "%",
     )

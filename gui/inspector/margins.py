@@ -2,26 +2,25 @@
 
 from PySide6.QtGui import QShowEvent
 
-from ...core.section.margins import Margin
+from ...core.continuation.space import Plane
+from ...core.section.margins import HEADINGS, Margin, direction_in_words
 from ...core.section.result import Section
 from ..state.controller import Controller
 from ..widgets.table import Row, Table
 from ..widgets.text import decimals_for, number
 
-DIRECTIONS = {
-    "-x": "← more load",
-    "-y": "↓ more load",
-    "-xy": "↙ both, each",
-    "+x": "→ less load",
-    "+y": "↑ less load",
-    "worst": "Worst",
-}
+ARROWS = {"-x": "←", "+x": "→", "-y": "↓", "+y": "↑", "-xy": "↙", "+xy": "↗", "+x-y": "↘", "-x+y": "↖"}
+SHORTER = {
+    "reactive injection": "MVAr",
+    "injection": "MW",
+    "generation": "gen.",
+}  # where two words share a cell
 COLUMNS = (
     (
         "Move",
-        "Along an axis, along both at once, or straight to the nearest edge. "
-        "More load is the same as less generation.",
-        DIRECTIONS["-xy"],
+        "Along an axis, along a diagonal, or straight to the nearest edge. "
+        "On a diagonal each axis moves by the distance, and X is named first.",
+        "↘ more, less",
     ),
     ("Limit met", "The limit at the true edge.", ""),
     ("Certified", "The distance to the edge of what is proved. From outside it is negative.", "−000.0 MW"),
@@ -45,6 +44,9 @@ class MarginTable(Table):
         super().__init__("Margins of the marker", COLUMNS)
         self._controller = controller
         self._margins: tuple[Margin, ...] = ()
+        self._plane: Plane | None = None
+        self._moves: dict[str, tuple[str, str]] = {}  # by direction: in short, and in full
+        self._unit = ""  # if both axes have it, the heading gives it for all
         self.itemSelectionChanged.connect(self._choose)
         controller.probing.readout_changed.connect(self._show)
 
@@ -61,14 +63,49 @@ class MarginTable(Table):
             self.setRowCount(0)
         else:
             by_direction = {margin.direction: margin for margin in readout.margins}
-            self._margins = listed = tuple(by_direction[direction] for direction in DIRECTIONS)
-            self.show_rows(len(listed), lambda at: _row(readout.section, listed[at]))
+            self._margins = listed = tuple(by_direction[direction] for direction in (*ARROWS, "worst"))
+            if readout.section.plane is not self._plane:
+                self._name_moves(readout.section)
+            self.show_rows(len(listed), lambda at: self._row_of(readout.section, listed[at]))
+
+    def _name_moves(self, section: Section) -> None:
+        self._plane = section.plane
+        self._moves = {
+            direction: (move_in_words(section, direction), direction_in_words(section, direction))
+            for direction in ARROWS
+        } | {"worst": ("Worst", "Straight to the nearest edge")}
+        x, y = (axis.unit for axis in section.request.axes)
+        self._unit = x if x == y else ""
+        self.show_heading(0, f"Move, in {self._unit}" if self._unit else "Move")
+        self.fit_column(0, [short for short, _ in self._moves.values()])
+        for column in (2, 3):
+            self.fit_column(column, ["−000.0" if self._unit else "000.0 MVAr"])
+
+    def _row_of(self, section: Section, margin: Margin) -> Row:
+        (short, full), limit = self._moves[margin.direction], margin.limit.label if margin.limit else "–"
+        distances = [
+            distance_text(section, margin.direction, far) for far in (margin.certified, margin.feasible)
+        ]
+        cells = (text.partition(" ")[0] if self._unit or "/" in text else text for text in distances)
+        help = f"{full}\n{limit}\nCertified {distances[0]}, true {distances[1]}"
+        return Row((short, limit, *cells), help=help)
 
     def _choose(self) -> None:
         if rows := self.selectionModel().selectedRows():
             self._controller.select(self._margins[rows[0].row()].limit)
 
 
-def _row(section: Section, margin: Margin) -> Row:
-    distances = (distance_text(section, margin.direction, far) for far in (margin.certified, margin.feasible))
-    return Row((DIRECTIONS[margin.direction], margin.limit.label if margin.limit else "–", *distances))
+def move_in_words(section: Section, direction: str) -> str:
+    """Shorter than `direction_in_words`, since the arrow says which axis is meant."""
+    network, steps = (
+        section.base_point.flow.network,
+        zip(section.request.axes, HEADINGS[direction], strict=True),
+    )
+    moves = [axis.words(network)[step < 0].split(" ", 1) for axis, step in steps if step]
+    if len(moves) == 1:
+        how, what = moves[0]
+        return f"{ARROWS[direction]} {how} {SHORTER[what] if ' ' in what else what}"
+    (x_how, x_what), (y_how, y_what) = ((how, SHORTER.get(what, what)) for how, what in moves)
+    if x_what != y_what:
+        return f"{ARROWS[direction]} {x_how} {x_what}, {y_how} {y_what}"
+    return f"{ARROWS[direction]} {'both' if x_how == y_how else f'{x_how},'} {y_how} {y_what}"

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 from ..state.controller import Controller
 from ..widgets.basic import Mount, Number, row
 from ..widgets.text import decimals_for, plain_label, tip
-from .limits import LimitList
+from .limits import LimitPage
 from .margins import MarginTable
 from .profiles import Profile
 from .pv_curve import PVPlot
@@ -24,11 +24,12 @@ class Inspector(QWidget):
             box.setToolTip(tip(MARKER_HELP))
             box.valueChanged.connect(lambda value, which=which: self._type(which, value))
         self.verdict, self.tabs = Verdict(controller), QTabWidget()
-        self.limits, self.margins = LimitList(controller), MarginTable(controller)
+        self.limit_page, self.margins = LimitPage(controller), MarginTable(controller)
+        self.limits = self.limit_page.table
         self.voltages, self.reactive = Profile(controller, "v"), Profile(controller, "q")
         self.pv_curve = PVPlot(controller)
         for page, title, help in (
-            (self.limits, "Limits", "Every limit at the marker, the tightest first."),
+            (self.limit_page, "Limits", "Every limit at the marker, the tightest first."),
             (self.margins, "Margins", "How far the marker can move before it meets an edge."),
             (
                 self.voltages,
@@ -39,7 +40,7 @@ class Inspector(QWidget):
             (
                 self.pv_curve,
                 "P–V",
-                "The weakest voltages from the base point through the marker to the nose.",
+                "The weakest voltages from the base point through the marker to collapse.",
             ),
         ):
             self.tabs.setTabToolTip(self.tabs.addTab(page, title), tip(help))
@@ -51,7 +52,9 @@ class Inspector(QWidget):
         top.setSpacing(6)
         x, y = self.coordinates
         top.addLayout(row(plain_label("X"), x, plain_label("Y"), y, stretch=(0, 1, 0, 1)))
-        top.addWidget(Mount(self.verdict))
+        mount = Mount(self.verdict)
+        self.verdict.regrown.connect(mount.updateGeometry)
+        top.addWidget(mount)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)

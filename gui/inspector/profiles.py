@@ -11,6 +11,7 @@ from ...core.section.probe import Probe, State
 from ..plot.layer import Key, Mark
 from ..plot.legend import dot_key
 from ..plot.paint import Screen, draw_dots, draw_tag, pen, segments_of, tinted
+from ..plot.saturation import draw_triangles, saturation_keys, saturation_line
 from ..state.controller import Controller
 from ..widgets.text import number
 from .readout import Readout
@@ -25,6 +26,7 @@ class Series(NamedTuple):
     values: Floats
     lower: Floats
     upper: Floats
+    modes: Ints  # not 0 where generators are saturated
     proved: tuple[Floats, Floats] | None = None
 
 
@@ -73,11 +75,14 @@ class Profile(Readout):
     def entries(self) -> list[Key]:
         colours, empty = self.controller.palette, QPainterPath()
         keys = [
-            dot_key("At the marker", colours.text, 6),
+            dot_key("Marker", colours.text, 6),
             Key("Allowed", Mark(empty, fill=QColor(colours.feasible)).paint_sample),
         ]
         if self.series and self.series.proved:
             keys.append(Key("Proved", Mark(empty, fill=tinted(colours.restriction_edge, 0.75)).paint_sample))
+        readout = self.controller.probing.readout
+        if readout and len(readout.section.plane.switching):
+            keys += saturation_keys(colours.curves["q"], colours)
         return keys
 
     def draw(self, painter: QPainter, screen: Screen) -> None:
@@ -115,8 +120,13 @@ class Profile(Readout):
         slack = 10.0 ** -(self._decimals + 2)
         broken = (series.values < series.lower - slack) | (series.values > series.upper + slack)
         pixels, size = screen.pixels(np.c_[at, series.values]), float(np.clip(0.5 * spacing, 2.2, 5))
-        draw_dots(painter, pixels[seen & ~broken], colours.text, size, square=crowded)
-        draw_dots(painter, pixels[seen & broken], colours.verdicts["violated"], size + 3, square=True)
+        saturated, red = series.modes != 0, colours.verdicts["violated"]
+        draw_dots(painter, pixels[seen & ~broken & ~saturated], colours.text, size, square=crowded)
+        draw_dots(painter, pixels[seen & broken & ~saturated], red, size + 3, square=True)
+        for which, fill in ((~broken, colours.curves["q"]), (broken, red)):
+            which = which & seen & saturated
+            rim = fill if crowded else colours.text
+            draw_triangles(painter, pixels[which], series.modes[which], 2 * size, fill, rim)
         if self._cursor:
             draw_tag(
                 painter,
@@ -129,8 +139,10 @@ class Profile(Readout):
     def _series(self, probe: Probe, state: State) -> Series:
         network = state.plane.network
         if self._kind == "v":
-            return Series(network.numbers, state.vm, *state.voltage_band, probe.proved_voltages)
-        return Series(network.numbers[network.regulated], *state.reactive_outputs)
+            return Series(network.numbers, state.vm, *state.voltage_band, state.modes, probe.proved_voltages)
+        return Series(
+            network.numbers[network.regulated], *state.reactive_outputs, state.modes[network.regulated]
+        )
 
     def _number_buses(self) -> None:
         if self.series:
@@ -151,7 +163,9 @@ class Profile(Readout):
 
         text = f"Bus {series.buses[at]}: {number(series.values[at], self._decimals)} {self._unit}"
         proved = f"\nProved {between(*series.proved)}" if series.proved else ""
-        return f"{text}{proved}\nAllowed {between(series.lower, series.upper)}"
+        return f"{text}{proved}\nAllowed {between(series.lower, series.upper)}" + saturation_line(
+            series.modes[at]
+        )
 
     def _hover(self, point: Point | None) -> None:
         self._cursor = point

@@ -2,11 +2,15 @@
 
 import math
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
+from ...core.basepoint.model import Change
+from ...core.wording import counted, in_words
 from ..state.controller import Controller
 from ..state.probing import LiveReadout
+from ..widgets.basic import button
 from ..widgets.text import plain_label, tip
 from ..widgets.theme import tint
 from .margins import distance_text
@@ -23,9 +27,16 @@ FACTS = (
     ("Load error", "The most by which all loads off the axes are proved free to be wrong at once."),
 )
 
+STILL_PROVING = "A power flow solves within the limits. The proof is still being computed."
+RELAXED_HELP = "The file's own dispatch breaks these limits, so the verdict is for wider ones."
+MOST_NAMED, MOST_IN_TIP = 4, 12  # relaxed limits
+
 
 class Verdict(QFrame):
     """Its size does not depend on its text, so nothing moves during a drag."""
+
+    regrown = Signal()  # the line of relaxed limits came or went
+    changes_wanted = Signal()
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
@@ -43,15 +54,23 @@ class Verdict(QFrame):
         layout.setContentsMargins(11, 6, 8, 6)
         layout.setVerticalSpacing(2)
         layout.setColumnStretch(1, 1)
-        layout.addWidget(self.headline, 0, 0, 1, 2)
-        layout.addWidget(self.explanation, 1, 0, 1, 2)
+        layout.addWidget(self.headline, 0, 0, 1, 3)
+        layout.addWidget(self.explanation, 1, 0, 1, 3)
         values = self.certified, self.feasible, self.bearable
         for at, ((name, help), value) in enumerate(zip(FACTS, values, strict=True)):
             caption = plain_label(name, role="muted")
             caption.setToolTip(tip(help))
             layout.addWidget(caption, 2 + at, 0)
-            layout.addWidget(value, 2 + at, 1)
-        for label in (self.headline, self.explanation, *values):
+            layout.addWidget(value, 2 + at, 1, 1, 2)
+        self._changes: tuple[Change, ...] = ()
+        self.relaxed, self.values = plain_label(), button("Values…", "List each limit before and after.")
+        self.values.setProperty("role", "link")
+        self.values.clicked.connect(self.changes_wanted)
+        self._relaxed_row = plain_label("Relaxed", role="caution"), self.relaxed, self.values
+        for column, widget in enumerate(self._relaxed_row):
+            layout.addWidget(widget, 2 + len(FACTS), column)
+            widget.hide()
+        for label in (self.headline, self.explanation, self.relaxed, *values):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         controller.probing.readout_changed.connect(self._show)
@@ -67,6 +86,31 @@ class Verdict(QFrame):
         labels = self.headline, self.explanation, self.certified, self.feasible, self.bearable
         for label, text in zip(labels, texts, strict=True):
             label.setText(text)
+        self._show_relaxed(readout.probe.relaxed if readout else ())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._name_relaxed()
+
+    def _show_relaxed(self, changes: tuple[Change, ...]) -> None:
+        if changes == self._changes:
+            return
+        self._changes, rest = changes, len(changes) - MOST_IN_TIP
+        lines = [RELAXED_HELP, *map(str, changes[:MOST_IN_TIP])]
+        lines += [f"and {counted(rest, 'other limit')}"] if rest > 0 else []
+        for widget in self._relaxed_row:
+            widget.setVisible(bool(changes))
+        for widget in self._relaxed_row[:2]:
+            widget.setToolTip(tip("\n".join(lines)))
+        self._name_relaxed()
+        self.regrown.emit()
+
+    def _name_relaxed(self) -> None:
+        """As many as fit, and the others counted."""
+        names = [change.label for change in self._changes]
+        texts = [in_words(names, most, "other") for most in range(MOST_NAMED, 0, -1)] if names else [""]
+        room = self.certified.width() - self.values.sizeHint().width() - 6
+        fitting = (text for text in texts if self.fontMetrics().horizontalAdvance(text) < room)
+        self.relaxed.setText(next(fitting, texts[-1]))
 
     def _texts(self, readout: LiveReadout) -> tuple[str, ...]:
         probe, worst = readout.probe, readout.margins[-1]
@@ -78,10 +122,11 @@ class Verdict(QFrame):
                 " outside" if distance < 0 else " inside"
             )
 
+        proving = readout.section.restriction is None and self._controller.picture.worker.busy
         limit = f", {worst.limit.label}" if worst.limit else ""
         return (
             HEADLINES[probe.verdict],
-            probe.explanation,
+            STILL_PROVING if proving and probe.verdict == "feasible" else probe.meaning,
             edge(worst.certified),
             edge(worst.feasible) + limit,
             self._bearable(readout),

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu
 from ...core.errors import GridleewayError
 from ...core.geometry import View
 from ...core.network.outage import buses_of, generator_outages, named, spelled
+from ...core.section.axes import Axis
 from ..state.controller import Controller
 from ..widgets.text import menu_text
 
@@ -82,7 +83,7 @@ class OutageActions:
         view = study.view
         if view is None and section and not study.request.outages:
             view = self._held_view = section.view
-        on_axes = {bus for axis in study.request.axes for bus in axis.buses}
+        on_axes = {bus for axis in study.request.axes if isinstance(axis, Axis) for bus in axis.buses}
         moves = any(outage.startswith("gen:") and buses_of(outage) & on_axes for outage in outages)
         if (moves or not outages) and view == self._held_view:
             view = None

@@ -114,7 +114,7 @@ class Outages(QObject):
     def _notice(self) -> Notice | None:
         study, secure = self._controller.study, self.screening.secure
         if study.request.outages:
-            text = f"Out of service: {named(study.request.outages)}. The slack bus takes up the difference."
+            text = f"Out of service: {named(study.request.outages)}."
             return Notice(text, "info", (("Put Back", self.do.put_all_back),))
         if secure is None or not secure.feasible.is_empty:
             return None

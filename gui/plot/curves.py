@@ -6,8 +6,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Point
 from ...core.network.limits import Limit
-from ...core.trueset.model import Curve
-from ...drawing.curves import curve_entries, curve_lines, curve_style
+from ...drawing.curves import DrawnCurve, curve_entries, curve_lines, curve_style
 from ...drawing.items import Area, Lines, Style
 from ...drawing.picture import Picture
 from .layer import Key, Layer, Mark, keys_of, same_quantity
@@ -24,7 +23,7 @@ class Curves(Layer):
 
     def __init__(self) -> None:
         super().__init__()
-        self._curves: list[Curve] = []
+        self._curves: list[DrawnCurve] = []
         self._segments: tuple[Floats, Floats, Floats] | None = None
 
     def inputs(self, picture: Picture) -> object:
@@ -46,6 +45,9 @@ class Curves(Layer):
 
     def legend(self) -> list[Key]:
         return keys_of(curve_entries(self._curves, self.picture.colours)) if self.picture else []
+
+    def label_of(self, limit: Limit) -> str:
+        return next((curve.label for curve in self._curves if curve.limit == limit), limit.label)
 
     def limit_at(self, screen: Screen, point: Point) -> Limit | None:
         if not self._curves:
@@ -74,7 +76,7 @@ class Highlight(Layer):
         for curve in picture.curves if self.selected or self.hovered else ():
             selected = same_quantity(curve.limit, self.selected)
             if selected or curve.limit == self.hovered:
-                style = curve_style(curve.limit.kind, curve.limit.side, picture.colours)
+                style = curve_style(curve.kind, curve.limit.side, picture.colours)
                 colour, opacity = (picture.colours.highlight, 0.75) if selected else (style.colour, 0.2)
                 yield Lines([curve.points], Style(colour, GLOW_WIDTH, opacity=opacity))
                 yield Lines([curve.points], style)

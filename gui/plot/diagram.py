@@ -17,6 +17,7 @@ from ..process.throttle import Throttle
 from ..state.controller import Controller
 from ..state.grid import CaseOverview
 from ..widgets.text import tip
+from .axis_marks import MovedBuses, draw_badges, draw_shades, moved_buses
 from .chart import Chart
 from .legend import Legend, dot_key
 from .paint import (
@@ -30,6 +31,7 @@ from .paint import (
     segments_of,
     tinted,
 )
+from .saturation import draw_triangles, saturation_keys, saturation_line
 
 # Where each colour of `Palette.stress` after the first begins. A limit that is just met is not broken.
 VOLTAGE_MARGINS = (0.25, 0.12, 0.04, -1e-5)
@@ -39,7 +41,8 @@ NO_READING, OUT = -1, -2
 NUMBERED_FROM = 24  # pixels between buses
 ON_BRANCHES = ("angle", "flow")
 HELP = (
-    "Buses show their voltage margin, and branches their loading, at the marker. Squares are generators. "
+    "Buses show their voltage margin, and branches their loading, at the marker. Squares are generators, "
+    "and triangles are generators saturated at Qmax or Qmin. Shaded buses move with an axis. "
     "Click a bus to make it an axis. Scroll to zoom, drag to pan, double-click to see it all."
 )
 
@@ -60,6 +63,8 @@ class Diagram(QWidget):
         self._state: State | None = None
         self.bus_stress: Ints = np.zeros(0, int)
         self.branch_stress: Ints = np.zeros(0, int)
+        self.modes: Ints = np.zeros(0, int)
+        self.moved: list[MovedBuses] = []
         self._hovered: tuple[Point, Element] | None = None
 
         self.chart, self._legend = Chart(), Legend(rows=1)
@@ -85,7 +90,7 @@ class Diagram(QWidget):
         controller.grid.changed.connect(self._show_grid)
         controller.probing.readout_changed.connect(self._recolour.request)
         controller.selection_changed.connect(self._top.update)
-        controller.picture.changed.connect(self._top.update)
+        controller.picture.changed.connect(self._show_axes)
         controller.palette_changed.connect(self._show_colours)
         self._show_colours()
 
@@ -95,11 +100,25 @@ class Diagram(QWidget):
         return self.chart.position_of(tuple(self._at[self._overview.network.index(bus)]))
 
     def _show_colours(self) -> None:
-        colours = self._controller.palette
-        self.chart.set_colours(colours)
-        self._legend.show_keys(
-            [dot_key(*entry) for entry in zip(STRESS_NAMES, colours.stress, strict=True)], colours
-        )
+        self.chart.set_colours(self._controller.palette)
+        self._show_legend()
+
+    def _show_legend(self) -> None:
+        colours, section = self._controller.palette, self._controller.picture.section
+        keys = [dot_key(*entry) for entry in zip(STRESS_NAMES, colours.stress, strict=True)]
+        if section and len(section.plane.switching):
+            keys += saturation_keys(colours.background, colours)
+        self._legend.show_keys(keys, colours)
+
+    def _show_axes(self) -> None:
+        controller, overview, moved = self._controller, self._overview, []
+        if overview and overview.network.case == controller.study.request.case:
+            moved = moved_buses(controller.study.request, controller.picture.current, overview.network)
+        if moved != self.moved:
+            self.moved = moved
+            self._network.update()
+        self._show_legend()
+        self._top.update()
 
     def _show_grid(self) -> None:
         overview, self._hovered = self._controller.grid.overview, None
@@ -108,6 +127,7 @@ class Diagram(QWidget):
             self._at = overview.positions
             self._fit()
         self._show_state()
+        self._show_axes()
         self._network.update()
 
     def _fit(self) -> None:
@@ -128,8 +148,9 @@ class Diagram(QWidget):
             live = np.isin(network.branch_rows, state.plane.network.branch_rows)
             branches[live] = np.where(np.isnan(loadings), NO_READING, np.digitize(loadings, LOADINGS))
         self._state = state
-        if not (np.array_equal(buses, self.bus_stress) and np.array_equal(branches, self.branch_stress)):
-            self.bus_stress, self.branch_stress = buses, branches
+        shown = buses, branches, state.modes if state else np.zeros(network.size, int)
+        if not all(map(np.array_equal, shown, (self.bus_stress, self.branch_stress, self.modes))):
+            self.bus_stress, self.branch_stress, self.modes = shown
             self._network.update()
 
     def _paint_network(self, painter: QPainter, screen: Screen) -> None:
@@ -141,6 +162,8 @@ class Diagram(QWidget):
         x, y = pixels.T
         seen = (x > -20) & (x < screen.width + 20) & (y > -20) & (y < screen.height + 20)
         crowded = seen.sum() > 400  # wide lines and round dots would then take too long
+        size = float(np.clip(0.36 * spacing, 2, 11))
+        draw_shades(painter, pixels, self.moved, size, colours)
         drawn = seen[network.f] | seen[network.t] | (not crowded)
         for stress in np.unique(self.branch_stress).tolist():
             which = drawn & (self.branch_stress == stress)
@@ -148,16 +171,15 @@ class Diagram(QWidget):
             width = 1.0 if which.sum() > 300 else 1.1 + 0.45 * max(stress, 0)
             painter.setPen(pen(colour, width, stress == OUT, 0.55 if stress in (NO_READING, 0) else 1.0))
             painter.drawPath(segments_of(pixels[network.f[which]], pixels[network.t[which]]))
-        size, generator = (
-            float(np.clip(0.36 * spacing, 2, 11)),
-            np.isin(np.arange(network.size), network.gen_bus),
-        )
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
+        generator, saturated = np.isin(np.arange(network.size), network.gen_bus), self.modes != 0
         for stress in np.unique(self.bus_stress).tolist():
             colour = colours.muted if stress < 0 else colours.stress[stress]
             which, grown = seen & (self.bus_stress == stress), size + 2 * (stress == len(VOLTAGE_MARGINS))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
             draw_dots(painter, pixels[which & ~generator], colour, grown, square=crowded)
-            draw_dots(painter, pixels[which & generator], colour, grown, square=True)
+            draw_dots(painter, pixels[which & generator & ~saturated], colour, grown, square=True)
+            which &= saturated
+            draw_triangles(painter, pixels[which], self.modes[which], 1.3 * grown + 2, colour, colours.text)
         if spacing >= NUMBERED_FROM and not crowded:
             font = QFont(painter.font())
             font.setPointSizeF(0.85 * font.pointSizeF())
@@ -180,9 +202,7 @@ class Diagram(QWidget):
             painter.setBrush(glow)
             for at in self._at[network.numbers == limit.element]:
                 painter.drawEllipse(screen.at(at), 10, 10)
-        for letter, axis in zip("XY", controller.study.request.axes, strict=True):
-            for at in self._at[np.isin(network.numbers, axis.buses)]:
-                self._paint_axis_bus(painter, screen.at(at), letter)
+        draw_badges(painter, screen.pixels(self._at), self.moved, colours)
         self._paint_outages(painter, screen)
         self._paint_caveat(painter)
         if self._hovered:
@@ -206,19 +226,6 @@ class Diagram(QWidget):
         painter.setPen(QColor(self._controller.palette.muted))
         painter.drawText(QRectF(6, 3, 400, 100), "\n".join(off))
 
-    def _paint_axis_bus(self, painter: QPainter, at: QPointF, letter: str) -> None:
-        colours, badge = (
-            self._controller.palette,
-            QRectF(at.x() + (-20 if letter == "X" else 5), at.y() + 5, 15, 15),
-        )
-        painter.setPen(pen(colours.text, 1.5))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.drawEllipse(at, 7.5, 7.5)
-        painter.setBrush(QColor(colours.text))
-        painter.drawRoundedRect(badge, 3, 3)
-        painter.setPen(QColor(colours.background))
-        painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, letter)
-
     def _element_at(self, point: Point | None) -> Element | None:
         if self._overview is None or point is None:
             return None
@@ -239,7 +246,9 @@ class Diagram(QWidget):
             if state is None:
                 return title
             lower, upper = (limits[bus] for limits in state.voltage_band)
-            return f"{title}\n{state.vm[bus]:.4f} p.u. ({lower:.3g} to {upper:.3g})"
+            return f"{title}\n{state.vm[bus]:.4f} p.u. ({lower:.3g} to {upper:.3g})" + saturation_line(
+                state.modes[bus]
+            )
         title = f"Branch {element.name}"
         if state is None:
             return title

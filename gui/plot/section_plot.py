@@ -12,6 +12,7 @@ from ...drawing.picture import Picture
 from .areas import Areas, Heat
 from .chart import Chart
 from .curves import Curves, Highlight
+from .heading import Heading
 from .labels import Labels
 from .layer import Key, Layer
 from .legend import Legend
@@ -89,7 +90,7 @@ class SectionPlot(QWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.chart, self.legend = MarkerChart(), Legend(rows=2)
+        self.heading, self.chart, self.legend = Heading(), MarkerChart(), Legend(rows=2)
         self.picture: Picture | None = None
         self.message = ""  # shown while there is no picture
         self._keys: dict[Layer, list[Key]] = {}
@@ -101,9 +102,10 @@ class SectionPlot(QWidget):
         self._top = self.chart.add_canvas(self._paint_top, 100, live=True)
 
         self.chart.setAccessibleName("Cross-section")
-        self.chart.plotItem.layout.setContentsMargins(6, 12, 14, 4)
+        self.chart.plotItem.layout.setContentsMargins(6, 8, 14, 4)
         self.chart.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−00000") + 26)
         self.chart.set_colours(LIGHT)
+        self.heading.set_colours(LIGHT)
         self._name_axes()
         self.chart.clicked.connect(self._click)
         self.chart.hovered.connect(self._hover)
@@ -115,6 +117,7 @@ class SectionPlot(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
+        layout.addWidget(self.heading)
         layout.addWidget(self.chart, 1)
         layout.addWidget(self.legend)
 
@@ -153,6 +156,7 @@ class SectionPlot(QWidget):
         before, self.picture = self.picture, picture
         if colours is not self.chart.colours:
             self.chart.set_colours(colours)
+            self.heading.set_colours(colours)
         self.chart.marker = picture.study.marker if picture else None
         if not (picture and before and (picture.section, picture.units) == (before.section, before.units)):
             self._name_axes()
@@ -164,6 +168,7 @@ class SectionPlot(QWidget):
 
     def _name_axes(self) -> None:
         picture = self.picture
+        self.heading.setText(picture.heading if picture else "")
         self.chart.box.setMouseEnabled(picture is not None, picture is not None)
         for side in ("bottom", "left"):
             axis = self.chart.plotItem.getAxis(side)
@@ -199,4 +204,10 @@ class SectionPlot(QWidget):
         if self.picture is None:
             draw_message(painter, screen, self.message, self.chart.colours)
         elif self._cursor and self.highlight.hovered:
-            draw_tag(painter, screen, self._cursor, self.highlight.hovered.label, self.chart.colours)
+            draw_tag(
+                painter,
+                screen,
+                self._cursor,
+                self.curves.label_of(self.highlight.hovered),
+                self.chart.colours,
+            )

@@ -7,12 +7,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from ...core.basepoint.model import NoBasePoint
+from ...core.section.balance import BalanceError
 from ...core.section.result import Section
 from ..state.controller import Controller, Notice
 from ..widgets.basic import button
 from ..widgets.text import number, plain_label, tip
 
 LONGEST = 330  # characters; the rest is in the tooltip
+MOST_BESIDE = 2  # buttons: more would squeeze the words, and go beneath them
+Action = tuple[str, Callable[[], object]]
 
 
 class NoticeBar(QFrame):
@@ -24,14 +27,19 @@ class NoticeBar(QFrame):
         label.setToolTip(tip(notice.text) if len(notice.text) > LONGEST else "")
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         label.setMinimumWidth(100)
-        layout = QHBoxLayout(self)
+        layout, beside, below = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
         layout.setContentsMargins(10, 3, 4, 3)
-        layout.addWidget(label, 1)
+        layout.addLayout(beside)
+        beside.addWidget(label, 1)
+        many = len(notice.actions) > MOST_BESIDE
+        if many:
+            layout.addLayout(below)
         self.buttons: dict[str, QToolButton] = {}
         for text, action in (*notice.actions, ("×", dismiss)):
             self.buttons[text] = last = button(text)
             last.clicked.connect(lambda _=False, action=action: action())
-            layout.addWidget(last)
+            (below if many and action is not dismiss else beside).addWidget(last)
+        below.addStretch()
         last.setAutoRaise(True)
         last.setToolTip("Hide this notice")
         last.setAccessibleName("Hide this notice")
@@ -93,11 +101,14 @@ class Banner(QWidget):
             )
         if problem is None:
             return None
-        actions: list[tuple[str, Callable[[], object]]] = []
+        actions: list[Action] = self._to_operator(str(problem))
         if isinstance(problem, NoBasePoint):
             for mode, words in (("widen", "Widen the Limits"), ("given", "Use as Given")):
                 if mode != controller.study.request.base:
                     actions.append((words, partial(controller.set_base_mode, mode)))
+        if isinstance(problem, BalanceError):
+            for balance, words in (("reserve", "Share by Reserve"), ("slack", "Use the Slack Bus")):
+                actions.append((words, partial(controller.set_balance, balance)))
         if controller.history.undoable:
             actions.append(("Undo", controller.undo))
         return Notice(str(problem), "error", tuple(actions))
@@ -108,8 +119,17 @@ class Banner(QWidget):
         return Notice(section.base_point.summary, "info", (("What Changed…", self._show_base_point),))
 
     def _on_picture(self, section: Section) -> Notice | None:
-        actions = (("Base Point…", self._show_base_point),) if section.base_point.violations else ()
-        return Notice(" ".join(section.notes), "warning", actions) if section.notes else None
+        text = " ".join(section.notes)
+        actions = self._to_operator(text)
+        if section.base_point.violations:
+            actions.append(("Base Point…", self._show_base_point))
+        return Notice(text, "warning", tuple(actions)) if text else None
+
+    def _to_operator(self, text: str) -> list[Action]:
+        """Words that point to the operator's model come with the way there."""
+        if "operator's model" not in text or self._controller.study.request.model == "operator":
+            return []
+        return [("Use the Operator's Model", partial(self._controller.set_model, "operator"))]
 
     def _show_route(self) -> None:
         probing = self._controller.probing

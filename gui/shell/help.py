@@ -20,7 +20,7 @@ def show_guide(parent: QWidget, colours: Palette) -> None:
     layout = QVBoxLayout(dialog)
     layout.addWidget(page)
     layout.addWidget(buttons)
-    dialog.resize(660, 500)
+    dialog.resize(680, 600)
     dialog.show()
 
 
@@ -55,8 +55,14 @@ def _guide(c: Palette) -> str:
             "Those that bound the feasible set are labelled; hover over a faint one for its name.",
         ),
         (
-            sign(c.curves["solvability"], "━━"),
-            "<b>Solvability boundary.</b> Beyond it the voltage collapses.",
+            sign(c.curves["saturation"], "┈┈"),
+            "<b>A generator saturates</b>, in the operator's model. Nothing is broken on either side. "
+            "In the network and the profiles, ▲ is a generator at Qmax and ▼ one at Qmin.",
+        ),
+        (
+            sign(c.curves["solvability"], "━ ╍"),
+            "<b>Solvability boundary.</b> Beyond it the voltage collapses: at a <b>nose</b> (solid), or "
+            "the moment that one more generator saturates, a <b>limit-induced collapse</b> (dashed).",
         ),
     )
     verdicts = {
@@ -70,9 +76,18 @@ def _guide(c: Palette) -> str:
         for name, words in verdicts.items()
     )
     return f"""
-        <p>Two injections move along the axes, generation positive and load negative. All else stays at the
-        base point, and the slack bus takes up the difference.</p>
+        <p>Each axis is an injection, generation positive and load negative, or a transfer in MW from a source
+        to a sink. The line above the picture says who takes up the difference: choose that with
+        <b>Balance</b>. All else stays at the base point.</p>
         <table cellspacing=5>{"".join(f"<tr>{sample}<td>{words}</td></tr>" for sample, words in key)}</table>
+        <h4>The two models</h4>
+        <p>In the <b>operator's model</b>, a generator that meets a reactive limit holds that output and lets
+        its voltage go, until it can hold the voltage again. Generators share the difference by their
+        reserve, and your dispatch is kept: limits that it already breaks are <b>relaxed</b>, and the verdict
+        names them. Your own files open in this model.</p>
+        <p>In the <b>paper's model</b>, every generator holds its voltage, and the feasible set ends where the
+        first one meets a reactive limit. The slack bus takes up the difference, and a dispatch that breaks a
+        limit is moved. The built-in cases and the Examples open in this model.</p>
         <h4>The verdict at the marker</h4>
         <table cellspacing=3>{verdict_rows}</table>
         <p>A proof holds for the limits that are switched on, in the steady state of the case as modelled.

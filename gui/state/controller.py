@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from ...core.arrays import Point
 from ...core.errors import GridleewayError
 from ...core.network.limits import Limit
+from ...core.network.model import Network
 from ...core.progress import Progress
 from ...core.section.rebase import rebased
 from ...core.section.request import Request
@@ -73,6 +74,12 @@ class Controller(QObject):
         section = self.picture.current
         return (self.study.marker or section.base) if section else None
 
+    @property
+    def network(self) -> Network | None:
+        """The intact grid: at the base point if that is known, and otherwise as the file has it."""
+        section, overview = self.picture.current, self.grid.overview
+        return section.base_point.flow.network if section else overview.network if overview else None
+
     # Changes
 
     def open(self, study: Study, document: Document | None = None) -> None:
@@ -97,6 +104,14 @@ class Controller(QObject):
     def set_axis(self, which: int, axis: AnyAxis) -> None:
         x, y = self.study.request.axes
         self.set_axes((x, axis) if which else (axis, y))
+
+    def set_model(self, model: str) -> None:
+        """The view is framed anew, since one model's feasible set may be many times the other's."""
+        if model != self.study.request.model:
+            self.change("change the model", request=self.study.request.in_model(model), view=None)
+
+    def set_balance(self, balance: str) -> None:
+        self.change_request("change the balance", balance=balance)
 
     def set_base_mode(self, mode: str) -> None:
         self.change_request("change the base point", base=mode)

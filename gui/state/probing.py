@@ -148,6 +148,7 @@ def _read_out(section: Section, point: Point, progress: Progress) -> LiveReadout
     found = probe(section, point)
     readings = found.state.readings(LIVE_READINGS) if found.state else ()
     _ = found.violations  # may be thousands, and is kept
+    _ = found.state and found.state.saturated_readings
     return LiveReadout(section, found, margins(section, point), readings)
 
 

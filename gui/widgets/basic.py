@@ -1,7 +1,7 @@
 """Small controls that the panels share. None takes the wheel, which is for scrolling the panel."""
 
 from PySide6.QtCore import QEvent, QLocale, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QResizeEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -44,6 +44,20 @@ class Choice(QComboBox):
 
     def show_key(self, key: str) -> None:
         self.setCurrentIndex(self.findData(key))
+
+    def show_option(self, key: str, words: str, refusal: str = "") -> None:
+        """With a `refusal`, it cannot be chosen, and that is its tooltip."""
+        options = self.model()
+        assert isinstance(options, QStandardItemModel)
+        item = options.item(self.findData(key))
+        item.setText(words)
+        item.setEnabled(not refusal)
+        item.setToolTip(refusal and tip(refusal))
+
+    def showPopup(self) -> None:
+        if not self.isEditable():  # a list of buses is long, and has its width
+            self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
+        super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

@@ -18,6 +18,7 @@ Column = tuple[str, str, str]
 class Row(NamedTuple):
     texts: Sequence[str]
     colour: str | None = None
+    help: str = ""  # its tooltip
 
 
 class Table(QTableWidget):
@@ -47,9 +48,7 @@ class Table(QTableWidget):
             item.setTextAlignment(self._alignments[at])
             self.setHorizontalHeaderItem(at, item)
             if widest:
-                header.resizeSection(
-                    at, max(map(self.fontMetrics().horizontalAdvance, (heading, widest))) + 12
-                )
+                self.fit_column(at, [widest])
             else:
                 header.setSectionResizeMode(at, QHeaderView.ResizeMode.Stretch)
 
@@ -58,6 +57,15 @@ class Table(QTableWidget):
         self._row = row
         self.setRowCount(count)
         self._fill()
+
+    def show_heading(self, column: int, text: str) -> None:
+        if item := self.horizontalHeaderItem(column):
+            item.setText(text)
+
+    def fit_column(self, column: int, texts: Sequence[str]) -> None:
+        """To its heading and the widest of these."""
+        heading = str(self.model().headerData(column, Qt.Orientation.Horizontal))
+        self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, (heading, *texts))) + 12)
 
     def texts(self, column: int) -> list[str]:
         return [self._row(at).texts[column] for at in range(self.rowCount())]
@@ -70,7 +78,7 @@ class Table(QTableWidget):
         first = max(0, self.rowAt(0))
         sight = self.viewport().height() // self.verticalHeader().defaultSectionSize() + 2
         for at in range(first, min(first + sight, self.rowCount())):
-            texts, colour = self._row(at)
+            texts, colour, help = self._row(at)
             brush = QBrush(QColor(colour)) if colour else QBrush()
             for column, text in enumerate(texts):
                 if (item := self.item(at, column)) is None:
@@ -78,4 +86,5 @@ class Table(QTableWidget):
                     item.setTextAlignment(self._alignments[column])
                     self.setItem(at, column, item)
                 item.setText(text)
+                item.setToolTip(help and tip(help))
                 item.setForeground(brush)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLabel
 
 
 def plain_label(text: str = "", *, wrap: bool = False, role: str = "") -> QLabel:
-    """`role` picks a style of the theme: "muted" or "heading"."""
+    """`role` picks a style of the theme: "muted", "heading", "caution" or "problem"."""
     label = QLabel()
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(wrap)

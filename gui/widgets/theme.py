@@ -70,7 +70,13 @@ def _style_sheet(c: Palette) -> str:
     )
     return f"""
         QLabel[role=muted] {{ color: {c.muted}; }}
+        QLabel[role=problem] {{ color: {c.verdicts["violated"]}; }}
+        QLabel[role=caution] {{ color: {c.lettering("q")}; font-weight: 600; }}
         QLabel[role=heading] {{ font-weight: 600; }}
+        QToolButton[role=fold] {{ font-weight: 600; border: none; padding: 0; }}
+        QToolButton[role=link] {{ color: {c.accent}; border: none; padding: 0; }}
+        QToolButton[role=link]:hover, QToolButton[role=link]:focus {{ color: {c.text}; }}
+        QToolButton[role=fold]:hover, QToolButton[role=fold]:focus {{ color: {c.accent}; }}
         QMainWindow::separator {{ background: {c.border}; width: 1px; height: 1px; }}
         QDockWidget {{ font-weight: 600; }}
         QDockWidget::title {{ background: {mixed(c.panel, c.border, 0.35)}; padding: 3px 10px; }}

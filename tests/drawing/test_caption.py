@@ -42,3 +42,20 @@ def test_it_says_why_nothing_is_drawn():
 )
 def test_a_share_is_never_rounded_to_all_or_nothing(share, words):
     assert percent(share) == words
+
+
+def test_it_names_the_model_the_balance_and_what_was_relaxed():
+    paper, operator = (
+        Picture(section, Study(section.request))
+        for section in (pictures.with_everything(), pictures.with_relaxed_limits())
+    )
+    assert "Paper's model" in caption_of(paper) and "Relaxed" not in caption_of(paper)
+    assert paper.heading == "Slack bus 1 takes up the difference." and paper.heading in caption_of(paper)
+    for words in (
+        "Operator's model",
+        "by their reserve",
+        "generator active power",
+        "Relaxed: Vmin bus 9 from 1 to 0.95",
+    ):
+        assert words in caption_of(operator)
+    assert operator.heading.split()[-3:] == ["5", "limits", "relaxed."]

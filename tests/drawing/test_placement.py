@@ -6,8 +6,7 @@ import shapely
 
 from gridleeway.core.geometry import View
 from gridleeway.core.network.limits import Limit
-from gridleeway.core.trueset.model import Curve
-from gridleeway.drawing.curves import edges_to_label
+from gridleeway.drawing.curves import DrawnCurve, edges_to_label
 from gridleeway.drawing.placement import Label, place_labels
 
 FRAME = View(0, 0, 400, 300)
@@ -82,10 +81,10 @@ def test_a_pin_in_a_corner_is_named_right_beside_its_symbol():
 
 def test_each_bounding_limit_in_view_is_offered_longest_first_and_again_only_if_long():
     def curve(kind, bus, *points, bounding=True):
-        return Curve(Limit(kind, bus, "upper"), line(*points), line(*points) if bounding else None)
+        return DrawnCurve(kind, Limit(kind, bus, "upper"), line(*points), line(*points) if bounding else None)
 
     curves = [
-        curve("p", 1, (5, 0), (5, 300), bounding=False),
+        curve("range", 1, (5, 0), (5, 300), bounding=False),
         curve("v", 2, (10, 10), (20, 10)),
         curve("v", 2, (10, 20), (60, 20)),
         curve("v", 3, (300, 50), (900, 50)),
@@ -93,7 +92,7 @@ def test_each_bounding_limit_in_view_is_offered_longest_first_and_again_only_if_
         curve("v", 4, (500, 50), (900, 50)),
         curve("v", 5, (0, 70), (400, 70), bounding=False),
     ]
-    assert [(limit.element, edge.tolist()) for limit, edge in edges_to_label(curves, FRAME)] == [
+    assert [(curve.limit.element, edge.tolist()) for curve, edge in edges_to_label(curves, FRAME)] == [
         (3, [[300, 50], [400, 50]]),
         (2, [[10, 20], [60, 20]]),
         (3, [[0, 60], [90, 60]]),

@@ -78,8 +78,9 @@ def test_the_readouts_show_margins_proved_voltages_and_the_nose(user):
     for tab in range(1, inspector.tabs.count()):
         inspector.tabs.setCurrentIndex(tab)
         user.settle()
-    assert inspector.margins.rowCount() == 6
-    assert all(text.endswith(" MW") for text in inspector.margins.texts(2))
+    assert inspector.margins.rowCount() == 9
+    assert inspector.margins.horizontalHeaderItem(0).text() == "Move, in MW"
+    assert all(float(text) > 0 for text in inspector.margins.texts(2))
     voltages = inspector.voltages.series
     assert (voltages.proved[0] - 1e-9 <= voltages.values).all()
     assert (voltages.values <= voltages.proved[1] + 1e-9).all()

@@ -66,6 +66,7 @@ def test_a_failed_open_leaves_the_picture(user, answers, tmp_path, name, content
 
 def test_a_moved_base_point_is_announced_listed_switched_and_saved(user, answers, tmp_path):
     user.open(nine_bus_file(tmp_path, (1.0, 1.1)))
+    user.choose(user.controls.model.model, "paper")
     dialog = user.window.base_dialog
     assert user.notice("base") == user.section.base_point.summary
     user.answer("base", "What Changed…")
@@ -85,6 +86,7 @@ def test_a_moved_base_point_is_announced_listed_switched_and_saved(user, answers
 
 def test_widening_is_offered_when_no_dispatch_is_secure(user, tmp_path):
     user.open(nine_bus_file(tmp_path, (1.4, 1.5)))
+    user.choose(user.controls.model.model, "paper")
     assert "bus 5" in user.notice("problem")
     user.answer("problem", "Widen the Limits")
     assert user.section.base_point.origin == "widened"

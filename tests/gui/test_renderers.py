@@ -40,6 +40,7 @@ class InWindow:
         self.legend = [key.name for key in plot.legend.keys]
         self.words = {*plot.labels.notes, *(caption.text for caption in plot.labels.captions)}
         self.titles = [plot.chart.plotItem.getAxis(side).labelText for side in ("bottom", "left")]
+        self.heading = plot.heading.text()
 
     def colour_at(self, point):
         return self._image.pixelColor(self._chart.position_of(point)).name()
@@ -55,6 +56,7 @@ class InFigure:
         self.legend = [text.get_text() for text in figure.legends[0].texts]
         self.words = {text.get_text() for text in axes.texts}
         self.titles = [axes.get_xlabel(), axes.get_ylabel()]
+        self.heading = axes.get_title()
 
     def colour_at(self, point):
         x, y = self._to_page.transform(np.multiply(point, self._scale))
@@ -107,12 +109,17 @@ def with_nothing():
     return picture_of(pictures.with_nothing_feasible())
 
 
-@pytest.mark.parametrize("make", [with_path, with_secure, with_ghost, with_nothing])
+def with_switching():
+    return picture_of(pictures.with_switching())
+
+
+@pytest.mark.parametrize("make", [with_path, with_secure, with_ghost, with_nothing, with_switching])
 def test_both_have_the_same_legend_labels_and_titles(both, make):
     window, figure = both(make())
     assert window.legend == figure.legend and window.legend
     assert window.words == figure.words and window.words
     assert window.titles == figure.titles
+    assert window.heading == figure.heading and "up the difference" in window.heading
 
 
 def test_both_paint_the_regions_and_the_patches_of_a_path(both):
@@ -149,16 +156,18 @@ def test_both_colour_the_margins_alike(both):
 
 
 def test_a_new_kind_of_curve_and_a_note_need_no_change_to_either(both, monkeypatch):
-    kind = CurveKind("Saturation", "#ff00ff", "#ff00ff", width=3, two_sided=False, enforced=False)
-    monkeypatch.setitem(CURVE_KINDS, "saturation", kind)
+    kind = CurveKind(
+        "Novel", "#ff00ff", "#ff00ff", width=3, two_sided=False, fades=False, always_labelled=True
+    )
+    monkeypatch.setitem(CURVE_KINDS, "novel", kind)
     monkeypatch.setattr(Limit, "label", property(lambda limit: limit.kind))
-    monkeypatch.setattr(Picture, "notes", ["The slack bus takes up the difference"])
+    monkeypatch.setattr(Picture, "notes", ["A note"])
     section = pictures.nine_bus()
-    curve = Curve(Limit("saturation", 2, "upper"), np.array([(-100.0, -130.0), (-60.0, -130.0)]))
+    curve = Curve(Limit("novel", 2, "upper"), np.array([(-100.0, -130.0), (-60.0, -130.0)]))
     true_set = replace(section.true_set, curves=(*section.true_set.curves, curve))
     for drawn in both(picture_of(replace(section, true_set=true_set))):
-        assert drawn.legend[-1] == "Saturation" and drawn.colour_at((-97, -130)) == "#ff00ff"
-        assert {"saturation", "The slack bus takes up the difference"} <= drawn.words
+        assert drawn.legend[-1] == "Novel" and drawn.colour_at((-97, -130)) == "#ff00ff"
+        assert {"novel", "A note"} <= drawn.words
 
 
 def test_a_figure_is_on_white_and_shows_no_unfinished_secure_region(both):

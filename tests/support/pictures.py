@@ -6,10 +6,12 @@ from functools import cache
 
 import shapely
 
+from gridleeway.core.case.builtin import load_case
 from gridleeway.core.geometry import areas_of
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.section.engine import Engine
 from gridleeway.core.section.examples import EXAMPLES
+from gridleeway.core.section.request import parse_request
 
 AWKWARD_NAMES = ("<b>x</b>", "=1+1", r"$\frac{x$", "Подстанция -- Юг", "a\x00b\ud800")
 
@@ -51,3 +53,14 @@ def with_names(name):
     request = EXAMPLES[0].request()
     case = replace(request.case, name=name, bus_names=(name,) * len(request.case.bus))
     return Engine().section(replace(request, case=case))
+
+
+@cache
+def with_switching():
+    """The operator's model with no limit but the reactive ones, so that the set ends in collapse."""
+    return Engine().section(parse_request(load_case("ieee14"), "9,3", model="operator", limits="q"))
+
+
+@cache
+def with_relaxed_limits():
+    return Engine().section(parse_request(load_case("wscc9"), "2,7", model="operator", band="1.0,1.03"))

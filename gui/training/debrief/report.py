@@ -23,7 +23,7 @@ from ....drawing.figure.style import figure_style
 from ....drawing.figure.text import Lettering
 from ....drawing.palette import LIGHT
 from ....drawing.picture import Picture, legend_of
-from ..widgets.drill_plot import HIDDEN
+from ..widgets.drill_plot import hidden_layers
 
 WIDTH, HEIGHT, MARGIN = 595.0, 842.0, 48.0  # A4
 SIZE = 8.5
@@ -107,7 +107,7 @@ def _pages(attempt: Attempt, debrief: Debrief) -> _Pages:
 
 def _picture(axes: Axes, debrief: Debrief) -> None:
     grid, task = debrief.scenario.grid, debrief.scenario.task
-    study = Study(grid.section.request, task.view, hidden=HIDDEN["full"])
+    study = Study(grid.section.request, task.view, hidden=hidden_layers("full", grid.section.request))
     overlays = tuple(reported(debrief).items(LIGHT))
     panel = draw_panel(axes, Picture(grid.section, study, grid.true_set, overlays=overlays))
     entries = legend_of([panel.picture])

@@ -1,0 +1,76 @@
+"""In the network diagram: the buses that the axes move."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from ...core.arrays import Floats, Ints
+from ...core.network.model import Network
+from ...core.section.request import Request
+from ...core.section.result import Section
+from ...core.section.transfers import Transfer
+from ...drawing.palette import Palette
+from ..widgets.theme import mixed
+from .paint import draw_dots, pen
+
+MOST_RINGED = 4  # buses of one side: more are shaded, and share one badge
+SHADES = "flow", "p"  # the kinds of curve whose colours X and Y borrow: no stress has them
+BADGE = 15  # pixels
+
+
+class MovedBuses(NamedTuple):
+    which: int  # the axis
+    words: str  # "X", or for a transfer "X from" and "X to"
+    buses: tuple[int, ...]  # by position
+
+    @property
+    def shaded(self) -> bool:
+        return len(self.buses) > MOST_RINGED
+
+
+def moved_buses(request: Request, section: Section | None, network: Network) -> list[MovedBuses]:
+    """Without a picture, only the buses that the axes name are known."""
+    found = []
+    for which, (letter, axis) in enumerate(zip("XY", request.axes, strict=True)):
+        if section and isinstance(axis, Transfer):
+            moves = section.plane.directions[which].real
+            sides = {f"{letter} from": moves > 0, f"{letter} to": moves < 0}
+        else:
+            sides = {letter: np.isin(network.numbers, axis.buses)}
+        for words, moved in sides.items():
+            if moved.any():
+                found.append(MovedBuses(which, words, tuple(np.flatnonzero(moved).tolist())))
+    return found
+
+
+def draw_shades(
+    painter: QPainter, pixels: Floats, sides: list[MovedBuses], size: float, colours: Palette
+) -> None:
+    """Beneath the network. X's are the wider, so that a bus on both axes shows both."""
+    for side in sides:
+        if side.shaded:
+            shade = mixed(colours.background, colours.curves[SHADES[side.which]], 0.3)
+            draw_dots(painter, pixels[list(side.buses)], shade, size + (6 if side.which else 9))
+
+
+def draw_badges(painter: QPainter, pixels: Floats, sides: list[MovedBuses], colours: Palette) -> None:
+    for side in sides:
+        buses = np.array(side.buses)
+        colour = colours.curves[SHADES[side.which]] if side.shaded else colours.text
+        width = max(BADGE, painter.fontMetrics().horizontalAdvance(side.words) + 6)
+        for x, y in pixels[_central(pixels, buses) if side.shaded else buses].tolist():
+            badge = QRectF(x + (5 if side.which else -5 - width), y + 5, width, BADGE)
+            painter.setPen(pen(colour, 1.5))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawEllipse(QPointF(x, y), 7.5, 7.5)
+            painter.setBrush(QColor(colour))
+            painter.drawRoundedRect(badge, 3, 3)
+            painter.setPen(QColor(colours.background))
+            painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, side.words)
+
+
+def _central(pixels: Floats, buses: Ints) -> Ints:
+    away = np.hypot(*(pixels[buses] - np.median(pixels[buses], axis=0)).T)
+    return buses[[away.argmin()]]
