@@ -22,7 +22,7 @@ _EQUIPMENT = {
 }
 # Labels, costs and a solver's records, none of which says anything about the feasible set.
 _HARMLESS = frozenset({
-    "areas", "gentype", "genfuel", "bus_name", "gen_name", "branch_name", "dclinecost", "case",
+    "areas", "gentype", "genfuel", "bus_name", "gen_name", "branch_name", "dclinecost", "case", "imported",
     "f", "et", "success", "iterations", "order", "x", "mu", "var", "lin", "nle", "nli", "qdc", "raw",
 })  # fmt: skip
 

@@ -10,6 +10,7 @@ from ..errors import GridleewayError
 from . import columns as col
 from .contents import Origin, quoted, refusal
 from .fields import FIELD_NAME
+from .imported import check_imported
 from .model import Case
 from .topology import IslandError, in_service, topology_of
 from .unmodelled import LINK_TABLES
@@ -33,6 +34,7 @@ def validate(case: Case, origin: Origin) -> None:
     check_field_names(case)
     bus, gen, branch = (_Table(name, getattr(case, name), origin) for name in col.NAMES)
     _check_structure(bus, gen, branch)
+    check_imported(case, origin.source)
 
     # Values matter only in service: files often pad what is switched off with zeros.
     bus.live, gen.live, branch.live = in_service(case)

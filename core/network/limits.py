@@ -271,8 +271,9 @@ def limit_table(
         ranged = np.union1d(ranged, sharing.own_ranges)
     reserve = np.empty((2, 0)) if sharing is None or sharing.reserve is None else sharing.reserve
     q_lower, q_upper = network.reactive_range
+    real, (v_lower, v_upper) = np.flatnonzero(~network.is_star), _voltage_band(network, limits, base_vm)
     blocks: dict[str, tuple[str, tuple[Ints, Floats, Floats]]] = {
-        "v": ("v", (np.arange(network.size), *_voltage_band(network, limits, base_vm))),
+        "v": ("v", (real, v_lower[real], v_upper[real])),
         "angle": ("angle", _branch_bounds(network, "angle")),
         "q": (reactive_switch(model), (reactive, q_lower[reactive], q_upper[reactive])),
         "flow": ("flow", _branch_bounds(network, "flow")),

@@ -3,7 +3,6 @@
 It follows MATPOWER's `makeYbus` and `makeSbus`.
 """
 
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,9 +11,11 @@ from scipy import sparse
 
 from ..arrays import Bools, Complexes, Floats, Ints
 from ..case import columns as col
+from ..case import imported
 from ..case.model import Case
 from ..case.topology import Topology, topology_of
 from ..errors import GridleewayError
+from .labels import branch_labels, outage_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +72,26 @@ class Network(Topology):
         labels = branch_labels(self.case)
         return tuple(labels[row] for row in self.branch_rows)
 
+    @cached_property
+    def branch_outages(self) -> tuple[str, ...]:
+        """One for each line or transformer, however many windings it has."""
+        return tuple(dict.fromkeys(map(outage_of, self.branch_labels)))
+
+    @cached_property
+    def is_star(self) -> Bools:
+        """For each bus, whether it is only the star point in the model of a three-winding transformer."""
+        return np.isin(self.numbers, imported.table(self.case, "star")[:, imported.STAR])
+
     def index(self, number: int) -> int:
         """The index of the bus that the file calls `number`."""
         found = np.flatnonzero(self.numbers == number)
         if found.size:
             return int(found[0])
+        if kept := dict(imported.table(self.case, "joined").tolist()).get(number):
+            raise GridleewayError(
+                f"Bus {number} is joined to bus {kept:.0f} with no impedance in {self.case.name}, "
+                f"so use {kept:.0f} for both."
+            )
         if number in self.case.bus[:, col.BUS_I]:
             raise GridleewayError(f"Bus {number} is marked isolated (type 4) in {self.case.name}.")
         raise GridleewayError(f"There is no bus {number} in {self.case.name}.")
@@ -97,20 +113,6 @@ class Network(Topology):
         return voltage * np.conj(self.ybus @ voltage.T).T
 
 
-def branch_labels(case: Case) -> list[str]:
-    """`F-T` for each row of the branch table, and `F-T:2` for the second between the same buses.
-
-    Branches out of service are counted, so that a label survives an outage.
-    """
-    seen: Counter[frozenset[int]] = Counter()
-    labels = []
-    for f, t in case.branch[:, [col.F_BUS, col.T_BUS]].astype(np.int64).tolist():
-        pair = frozenset((f, t))
-        seen[pair] += 1
-        labels.append(f"{f}-{t}" if seen[pair] == 1 else f"{f}-{t}:{seen[pair]}")
-    return labels
-
-
 def build_network(case: Case) -> Network:
     """The model of a validated case. Raises `IslandError` if some bus cannot reach a slack."""
     topology = topology_of(case)
@@ -118,7 +120,9 @@ def build_network(case: Case) -> Network:
     size, gen_bus, f, t = len(bus), topology.gen_bus, topology.f, topology.t
 
     yff, yft, ytf, ytt = _branch_admittances(case.branch[topology.branch_rows])
-    shunt = (bus[:, col.GS] + 1j * bus[:, col.BS]) / case.base_mva
+    at_from, at_to = imported.end_shunts(case)[0][topology.branch_rows].T / case.base_mva
+    yff, ytt = yff + at_from, ytt + at_to
+    shunt = imported.bus_shunts(case)[topology.bus_rows] / case.base_mva
     every = np.arange(size)
     entries = np.r_[yff, yft, ytf, ytt, shunt], (np.r_[f, f, t, t, every], np.r_[f, t, f, t, every])
     ybus = sparse.csr_array(entries, shape=(size, size))

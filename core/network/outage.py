@@ -9,12 +9,19 @@ import numpy as np
 
 from ..arrays import Bools, Ints
 from ..case import columns as col
+from ..case import imported
+from ..case.contents import listed, quoted
 from ..case.model import Case
-from ..case.topology import IslandError
+from ..case.topology import IslandError, in_service
 from ..errors import GridleewayError
-from .model import Network, branch_labels, build_network
+from ..wording import in_words
+from .labels import IDENTIFIER, branch_elements, branch_labels, outage_of
+from .model import Network, build_network
 
-_OUTAGE = re.compile(r"(?:gen:(?P<bus>\d{1,15})|(?P<f>\d{1,15})-(?P<t>\d{1,15}))(?::(?P<nth>\d{1,6}))?")
+_OUTAGE = re.compile(
+    r"(?:gen:(?P<bus>\d{1,15})|(?P<f>\d{1,15})-(?P<t>\d{1,15})(?:-(?P<third>\d{1,15}))?)"
+    rf"(?::(?P<nth>\d{{1,6}})|#(?P<identifier>{IDENTIFIER}))?"
+)
 
 
 class SplitError(GridleewayError):
@@ -58,7 +65,7 @@ def _with_heirs(intact: Network, case: Case, generating: Bools, on_axes: Collect
 
 
 def generator_outages(network: Network) -> tuple[str, ...]:
-    """One for each generator in service. A branch's outage is its label."""
+    """One for each generator in service. Those of the branches are `Network.branch_outages`."""
     buses = network.case.gen[:, col.GEN_BUS].astype(np.int64).tolist()
     live, seen = set(network.gen_rows.tolist()), Counter[int]()
     count, outages = Counter(buses[row] for row in live), []
@@ -75,7 +82,7 @@ def spelled(case: Case, outages: Iterable[str]) -> tuple[str, ...]:
     for outage in outages:
         is_gen, rows = outage_rows(case, outage)
         if not is_gen:
-            names.append(labels[rows[0]])
+            names.append(outage_of(labels[rows[0]]))
             continue
         bus = int(case.gen[rows[0], col.GEN_BUS])
         units = np.flatnonzero(case.gen[:, col.GEN_BUS] == bus)
@@ -88,56 +95,105 @@ def named(outages: Iterable[str]) -> str:
     """In words, for use in a sentence."""
     names = []
     for outage in outages:
-        parts = outage.strip().lower().split(":")
-        if parts[0] != "gen" or len(parts) < 2:
-            names.append(f"branch {':'.join(parts)}")
+        written = outage.strip()
+        parts = re.split("[:#]", written)
+        if parts[0].lower() != "gen" or len(parts) < 2:
+            names.append(f"{'transformer' if parts[0].count('-') == 2 else 'branch'} {written}")
         else:
             names.append(f"{f'generator {parts[2]}' if parts[2:] else 'generation'} at bus {parts[1]}")
     return ", ".join(names)
 
 
 def buses_of(outage: str) -> set[int]:
-    """The numbers of a generator's bus, or of a branch's two ends."""
-    match = _OUTAGE.fullmatch(outage.strip().lower())
-    return {int(number) for number in match.group("bus", "f", "t") if number} if match else set()
+    """The numbers of a generator's bus, or of the buses that a line or transformer joins."""
+    match = _OUTAGE.fullmatch(outage_of(outage).strip().lower())
+    return {int(number) for number in match.group("bus", "f", "t", "third") if number} if match else set()
 
 
 def with_outages(case: Case, outages: Iterable[str]) -> Case:
     """The case with these elements switched off and its dispatch as it was.
 
-    An outage is `F-T`, `F-T:2` for the second branch between those buses, `gen:BUS` for all
-    generators at a bus, or `gen:BUS:2` for the second of them.
+    An outage is `F-T`, `F-T:2` for the second branch between those buses, `I-J-K` for a three-winding
+    transformer, `gen:BUS` for all generators at a bus, or `gen:BUS:2` for the second of them. `#B` in place
+    of `:2` goes by the file's own identifier.
     """
-    gen, branch = case.gen.copy(), case.branch.copy()
+    gen, branch, lost = case.gen.copy(), case.branch.copy(), np.zeros(len(case.branch), dtype=bool)
     for outage in outages:
         is_gen, rows = outage_rows(case, outage)
         if is_gen:
             gen[rows, col.GEN_STATUS] = 0
         else:
-            branch[rows, col.BR_STATUS] = 0
-    return replace(case, gen=gen, branch=branch)
+            branch[rows, col.BR_STATUS], lost[rows] = 0, True
+    after = imported.without_end_shunts(replace(case, gen=gen, branch=branch), np.flatnonzero(lost))
+    return _with_idle_windings(after, lost & in_service(case)[2])
+
+
+def _with_idle_windings(case: Case, lost: Bools) -> Case:
+    """An outage keeps every bus, so a lost transformer's star point stays on one winding, which is idle.
+
+    So does a bus that only the transformer fed and that has no load or generator, as is usual for a tertiary.
+    """
+    ends, stars = case.branch[:, [col.F_BUS, col.T_BUS]], imported.table(case, "star")[:, imported.STAR]
+    if not (orphans := np.intersect1d(stars, ends[lost])).size:
+        return case
+    _, gen_live, branch_live = in_service(case)
+    bus, branch, numbers = case.bus.copy(), case.branch.copy(), case.bus[:, col.BUS_I]
+    loaded = numbers[bus[:, [col.PD, col.QD]].any(axis=1)]
+    in_use = np.r_[ends[branch_live].ravel(), case.gen[gen_live, col.GEN_BUS], loaded]
+    for star in orphans:
+        rows = np.flatnonzero(lost & (ends == star).any(axis=1))
+        terminals = ends[rows].sum(axis=1) - star
+        dead = ~np.isin(terminals, in_use)
+        in_use = np.r_[in_use, terminals]  # or a bus that two lost transformers share would join them
+        idle = np.r_[rows[~dead][:1], rows[dead]]
+        branch[idle, col.BR_STATUS], branch[idle, col.BR_B] = 1, 0
+        unfed = np.isin(numbers, [star, *terminals[dead]])
+        bus[unfed, col.GS], bus[unfed, col.BS] = 0, 0
+        bus[unfed, col.VMIN], bus[unfed, col.VMAX] = imported.STAR_BAND
+    return replace(case, bus=bus, branch=branch)
 
 
 def outage_rows(case: Case, outage: str) -> tuple[bool, Ints]:
     """Whether an outage is of generators, and its rows in that table of the case."""
     match = _OUTAGE.fullmatch(outage.strip().lower())
     if match is None:
-        raise GridleewayError(f"'{outage}' is not an outage: write it as F-T, F-T:2 or gen:BUS.")
+        further = ", F-T#CIRCUIT, I-J-K" if imported.source_format(case) else ""
+        raise GridleewayError(f"'{outage}' is not an outage: write it as F-T, F-T:2{further} or gen:BUS.")
     is_gen = match["bus"] is not None
     if is_gen:
-        rows = np.flatnonzero(case.gen[:, col.GEN_BUS] == int(match["bus"]))
+        units = dict(enumerate(imported.texts(case, "unit")))
+        at_bus = np.flatnonzero(case.gen[:, col.GEN_BUS] == int(match["bus"])).tolist()
+        found = [(units.get(row, ""), [row]) for row in at_bus]
         live, what = case.gen[:, col.GEN_STATUS] > 0, f"generator at bus {match['bus']}"
     else:
-        ends = np.sort(case.branch[:, [col.F_BUS, col.T_BUS]], axis=1)
-        rows = np.flatnonzero((ends == sorted((int(match["f"]), int(match["t"])))).all(axis=1))
-        live, what = case.branch[:, col.BR_STATUS] != 0, f"branch between buses {match['f']} and {match['t']}"
-    if not rows.size:
+        ends = [number for number in match.group("f", "t", "third") if number]
+        wanted = sorted(map(int, ends))
+        found = [(circuit, rows) for buses, circuit, rows in branch_elements(case) if sorted(buses) == wanted]
+        kind = "three-winding transformer" if match["third"] else "branch"
+        live, what = case.branch[:, col.BR_STATUS] != 0, f"{kind} between buses {in_words(ends, 3, 'bus')}"
+    if not found:
         raise GridleewayError(f"There is no {what} in {case.name}.")
-    if match["nth"] or not is_gen:
+    if match["identifier"]:
+        found = [_identified(found, match["identifier"], what, case.name)]
+    elif match["nth"] or not is_gen:
         nth = int(match["nth"] or 1)
-        if not 1 <= nth <= len(rows):
-            raise GridleewayError(f"There is no {what} numbered {nth}: {case.name} has {len(rows)}.")
-        rows = rows[nth - 1 : nth]
+        if not 1 <= nth <= len(found):
+            raise GridleewayError(f"There is no {what} numbered {nth}: {case.name} has {len(found)}.")
+        found = found[nth - 1 : nth]
+    rows = np.concatenate([rows for _, rows in found])
     if not live[rows].any():
         raise GridleewayError(f"The {what} ({outage}) is already out of service.")
     return is_gen, rows
+
+
+def _identified(
+    found: list[tuple[str, list[int]]], identifier: str, what: str, name: str
+) -> tuple[str, list[int]]:
+    matching = [each for each in found if each[0].lower() == identifier]
+    if len(matching) == 1:
+        return matching[0]
+    known = [own for own, _ in found if own]
+    raise GridleewayError(
+        f"There is {'more than one' if matching else 'no'} {what} with the identifier "
+        f"{quoted(identifier.upper())}: {name} has {listed(known) if known else 'no identifiers'} there."
+    )

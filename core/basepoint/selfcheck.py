@@ -1,0 +1,112 @@
+"""Whether an imported case was read rightly: a solved file holds its own answer, in the stored voltages."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ..arrays import Floats
+from ..case import columns as col
+from ..case import imported
+from ..case.model import Case
+from ..errors import GridleewayError
+from ..network.model import Network, build_network
+from ..network.switching import solve_switched
+from ..wording import counted, in_words
+from .start import own_flow
+
+LARGE = 1e-3
+"""p.u. Rounded figures and the other program's tolerance explain up to about a third of this."""
+MOST_NAMED = 5
+
+Status = Literal["agrees", "differs", "diverges", "unsolved", "proves_nothing"]
+
+
+@dataclass(frozen=True)
+class SelfCheck:
+    """Differences are between voltage phasors, in per unit, so a wrong angle counts too."""
+
+    format: str
+    frozen: tuple[str, ...]
+    status: Status
+    difference: float | None = None  # the largest
+    worst: tuple[tuple[int, float], ...] = ()  # bus numbers with their differences, the largest first
+    unchecked: tuple[int, ...] = ()  # buses whose injection was worked out from the stored voltages
+    past_reactive_limits: bool = False  # the stored state is that of generators with no reactive limits
+
+    @property
+    def failed(self) -> bool:
+        return self.status in ("differs", "diverges")
+
+    @property
+    def sentence(self) -> str:
+        if self.status == "unsolved":
+            return "The file holds no solved state, so the import could not be checked."
+        if self.status == "proves_nothing":
+            return "The self-check proves nothing: the injections were worked out from the stored voltages."
+        doubt = "The file was not saved solved, or this is not the grid that its own program sees."
+        if self.status == "diverges":
+            return f"Solved again, the case has no solution, although the file stores voltages. {doubt}"
+        if self.status == "differs":
+            buses = [f"{bus} ({gap:.2g})" for bus, gap in self.worst if gap > LARGE]
+            return (
+                f"Solved again, the voltages differ from the file's by up to {self.difference:.2g} p.u., "
+                f"most at bus {in_words(buses, MOST_NAMED, 'other')}. {doubt}"
+            )
+        how = " with no reactive limits" * self.past_reactive_limits
+        agreed = f"Solved again{how}, the voltages match the file's within {self.difference:.1e} p.u."
+        if not self.unchecked:
+            return agreed
+        where = in_words(list(map(str, self.unchecked)), MOST_NAMED, "other")
+        return f"{agreed} That proves nothing at bus {where}, where the injection comes from those voltages."
+
+    @property
+    def brief(self) -> str:
+        """A few words to stand beside a verdict."""
+        state = {"agrees": "checked", "differs": "DIFFERS from the file", "diverges": "FAILS its check"}
+        frozen = f", {counted(len(self.frozen), 'approximation')}" if self.frozen else ""
+        partly = "partly " * (self.status == "agrees" and bool(self.unchecked))
+        return f"Import {partly}{state.get(self.status, 'not checked')}{frozen}"
+
+
+def self_check(case: Case) -> SelfCheck | None:
+    """None unless the case was imported. It is of the file's own state, whatever the dispatch is now."""
+    if not (form := imported.source_format(case)):
+        return None
+    check = SelfCheck(form, imported.texts(case, "frozen"), "unsolved")
+    if not imported.is_solved(case):
+        return check
+    try:
+        network = build_network(imported.as_read(case))
+    except GridleewayError:  # a saved case was edited until its old state has no network
+        return replace(check, status="diverges")
+    kept = imported.table(case, "bus")
+    balanced = np.isin(network.numbers, kept[kept[:, imported.BALANCED] != 0, col.BUS_I])
+    check = replace(check, unchecked=tuple(network.numbers[balanced].tolist()))
+    if (balanced | network.is_star)[network.non_slack].all():
+        return replace(check, status="proves_nothing")
+    gaps, unlimited = _differences(network)
+    if gaps is None:
+        return replace(check, status="diverges")
+    order = np.argsort(-gaps, kind="stable")[:MOST_NAMED]
+    return replace(
+        check,
+        status="differs" if gaps.max() > LARGE else "agrees",
+        difference=float(gaps.max()),
+        worst=tuple(zip(network.numbers[order].tolist(), gaps[order].tolist(), strict=True)),
+        past_reactive_limits=unlimited,
+    )
+
+
+def _differences(network: Network) -> tuple[Floats | None, bool]:
+    """At each bus, and whether that is with no reactive limits: a file seldom says how it was solved."""
+    bus = network.case.bus[network.bus_rows]
+    stored = bus[:, col.VM] * np.exp(1j * np.radians(bus[:, col.VA]))
+    unlimited = own_flow(network)
+    limited, free = (
+        np.abs(flow.voltage - stored) * ~network.is_star if flow.converged else None
+        for flow in (solve_switched(unlimited), unlimited)
+    )
+    if free is not None and (limited is None or limited.max() > max(LARGE / 10, 2 * free.max())):
+        return free, True
+    return limited, False
