@@ -100,6 +100,7 @@ def random_outage(case, rng):
         ends = grid.branch[row, :2]
         parallel = (np.sort(grid.branch[:, :2]) == np.sort(ends)).all(axis=1).sum() > 1
         outage = "{:.0f}-{:.0f}".format(*ends) + ":2" * int(parallel)
-        if Grid(case, True, [outage]).island.max() == grid.island.max():
-            return outage
+        with np.errstate(invalid="ignore"):  # a part that is cut off has nobody to balance it
+            if Grid(case, True, [outage]).island.max() == grid.island.max():
+                return outage
     raise ValueError("the case has no loop")
