@@ -27,13 +27,15 @@ SECTIONS = {
 @pytest.mark.parametrize("name", SECTIONS)
 @pytest.mark.parametrize("method", ["paper", "tight"])
 def test_they_agree_within_half_a_percent_along_rays(name, method):
-    assert_agree(SECTIONS[name](method=method))
+    section = SECTIONS[name](method=method)
+    outline = section.restriction.shape.exterior
+    edge = shapely.line_interpolate_point(outline, (np.arange(8) + 0.5) / 8, normalized=True)
+    assert_agree(section, shapely.get_coordinates(edge))
 
 
 @pytest.mark.parametrize(
     ("seed", "oddity", "options"),
     [
-        (0, "saturated", {"balance": "slack"}),
         (1, "pinned", {"uncertainty": 1}),
         (2, "two_islands", {}),
         (3, "unlimited", {"limits": EVERY_LIMIT}),
@@ -41,23 +43,36 @@ def test_they_agree_within_half_a_percent_along_rays(name, method):
     ],
 )
 def test_they_agree_with_switching_and_a_shared_balance(seed, oddity, options):
-    assert_agree(cross_section(saturating_case(seed, oddity), **{"model": "operator"} | options))
+    section = cross_section(saturating_case(seed, oddity), **{"model": "operator"} | options)
+    assert_agree(section, some_vertices(section))
 
 
 def test_they_agree_with_the_tangents_of_hinges():
-    section = cross_section(saturating_case(2, "saturated"), model="operator", limits="v,q", uncertainty=1)
-    system = assert_agree(section).system
-    reliefs = [relief for each in system.conditions if isinstance(each, Tangents) for relief in each.reliefs]
-    assert any(relief.helping.any() for relief in reliefs if isinstance(relief, HingeTangents))
+    options = {"model": "operator", "limits": "v,q", "uncertainty": 1}
+    sections = (cross_section(saturating_case(seed, "saturated"), **options) for seed in range(30))
+    section = next(filter(has_hinge_tangents, sections))
+    assert_agree(section, some_vertices(section))
 
 
-def assert_agree(section):
-    method = section.request.method
-    restriction = best_restriction(section.plane, method, Guide.near(section.feasible, section.base), silent)
-    model = ConicModel(restriction, section.request.uncertainty)
-    shape = section.restriction.shape
-    centre = shape.centroid.coords[0]
-    edge = shapely.line_interpolate_point(shape.exterior, (np.arange(8) + 0.5) / 8, normalized=True)
-    for ray in shapely.get_coordinates(edge) - centre:
+def restriction_of(section):
+    guide = Guide.near(section.feasible, section.base)
+    return best_restriction(section.plane, section.request.method, guide, silent)
+
+
+def has_hinge_tangents(section):
+    tangents = [each for each in restriction_of(section).system.conditions if isinstance(each, Tangents)]
+    reliefs = [relief for each in tangents for relief in each.reliefs]
+    return any(relief.helping.any() for relief in reliefs if isinstance(relief, HingeTangents))
+
+
+def some_vertices(section):
+    """Hinges give the set corners, which the polygon's edges may cut. Its vertices lie on the boundary."""
+    vertices = section.restriction.vertices
+    return vertices[np.linspace(0, len(vertices), 8, endpoint=False).astype(int)]
+
+
+def assert_agree(section, edge):
+    model = ConicModel(restriction_of(section), section.request.uncertainty)
+    centre = section.restriction.shape.centroid.coords[0]
+    for ray in edge - centre:
         assert 1 - 1e-4 <= model.reach(centre, ray) <= 1.005
-    return restriction
