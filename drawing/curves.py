@@ -71,7 +71,7 @@ def curve_lines(curves: Sequence[DrawnCurve], colours: Palette) -> list[Lines]:
     # The more curves there are, the paler each faint one, or they would bury the picture.
     saturations = sum(curve.kind == "saturation" for curve in curves)
     pale = float(np.clip(1.8 / np.sqrt(len(curves) or 1), 0.16, 0.45))
-    pale_dots = float(np.clip(4 / np.sqrt(saturations or 1), 0.2, 1.0))  # dots have less ink than a line
+    pale_dots = float(np.clip(4 / np.sqrt(saturations or 1), 0.2, 0.85))  # dots have less ink than a line
     items = []
     for (kind, side, faint), lines in groups.items():
         style = curve_style(kind, side, colours)

@@ -22,7 +22,7 @@ class CurveKind(NamedTuple):
 
 
 _REACTIVE = CurveKind("Reactive limit", "#c47f00", "#f5b83d", "#855500")
-_ACTIVE = CurveKind("Generator P limit", "#0b7f7f", "#4fd1c5")
+_ACTIVE = CurveKind("Reserve or P limit", "#0b7f7f", "#4fd1c5")
 _SOLVABILITY = CurveKind("Solvability boundary", "#0c1f66", "#7f8cff", width=2.0, fades=False)
 
 # By `DrawnCurve.kind`, in the legend's order. A row is all that window and figure need of a new kind.
@@ -41,7 +41,7 @@ CURVE_KINDS = {
     ),
     "solvability": _SOLVABILITY,
     "nose": _SOLVABILITY._replace(name="Nose", most_labels=1),
-    "collapse": _SOLVABILITY._replace(name="Limit-induced collapse", dashes=(2.0, 1.0), most_labels=2),
+    "collapse": _SOLVABILITY._replace(name="Limit-induced collapse", dashes=(2.6, 1.5), most_labels=2),
 }
 
 

@@ -59,7 +59,7 @@ class PVPlot(Readout):
         keys = [line_key(f"Bus {bus}", line) for bus, line in zip(buses, self._pens(), strict=False)]
         if self.curve and self.curve.saturations:
             colours = self.controller.palette
-            keys += saturation_keys(colours.curves["q"], colours, "{} met or left")
+            keys += saturation_keys(colours.curves["q"], colours, "Switch at {}")
         return keys
 
     @property
@@ -87,7 +87,7 @@ class PVPlot(Readout):
         for row, (distance, name, colour) in enumerate(stations):  # one row each, so that they never meet
             x, width = screen.at((distance, 0)).x(), painter.fontMetrics().horizontalAdvance(name) + 4
             box = QRectF(
-                x - 2 - width if x > width + 4 else x + 2,
+                x - 2 - width if x > width + 4 else max(0, min(x + 2, screen.width - width)),
                 screen.height - 2 - (row + 1) * height,
                 width,
                 height,

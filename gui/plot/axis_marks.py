@@ -56,12 +56,16 @@ def draw_shades(
 
 
 def draw_badges(painter: QPainter, pixels: Floats, sides: list[MovedBuses], colours: Palette) -> None:
+    taken: list[QRectF] = []
     for side in sides:
         buses = np.array(side.buses)
         colour = colours.curves[SHADES[side.which]] if side.shaded else colours.text
         width = max(BADGE, painter.fontMetrics().horizontalAdvance(side.words) + 6)
         for x, y in pixels[_central(pixels, buses) if side.shaded else buses].tolist():
-            badge = QRectF(x + (5 if side.which else -5 - width), y + 5, width, BADGE)
+            lefts = (x + 5, x - 5 - width) if side.which else (x - 5 - width, x + 5)
+            corners = [QRectF(left, top, width, BADGE) for top in (y + 5, y - 5 - BADGE) for left in lefts]
+            badge = next((box for box in corners if not any(map(box.intersects, taken))), corners[0])
+            taken.append(badge)
             painter.setPen(pen(colour, 1.5))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawEllipse(QPointF(x, y), 7.5, 7.5)
