@@ -107,7 +107,7 @@ class AxisControls(QWidget):
         axis, other = controller.study.request.axes[which], controller.study.request.axes[1 - which]
         self.kinds[which].show_key(axis.kind)  # until the change is made
         if kind == Transfer.kind:
-            self.edit_transfer(which)
+            self._edit_transfer(which)
         elif isinstance(axis, Axis):
             controller.set_axis(which, replace(axis, kind=kind))
         elif network := controller.network:
@@ -120,7 +120,7 @@ class AxisControls(QWidget):
             except GridleewayError as error:
                 controller.report(error)
 
-    def edit_transfer(self, which: int) -> None:
+    def _edit_transfer(self, which: int) -> None:
         if network := self._controller.network:
             dialog = TransferDialog(self._controller.study.request.axes, which, network, self._buses, self)
             dialog.accepted.connect(lambda: self._controller.set_axes(dialog.axes))
@@ -129,7 +129,7 @@ class AxisControls(QWidget):
     def _edit(self, which: int) -> None:
         axis = self._controller.study.request.axes[which]
         if isinstance(axis, Transfer):
-            self.edit_transfer(which)
+            self._edit_transfer(which)
             return
         dialog = GroupDialog(axis, self._buses, self)
         dialog.accepted.connect(lambda: self._controller.set_axis(which, dialog.axis))

@@ -3,8 +3,10 @@
 from PySide6.QtGui import QShowEvent
 
 from ...core.continuation.space import Plane
+from ...core.network.limits import Limit
 from ...core.section.margins import HEADINGS, Margin, direction_in_words
 from ...core.section.result import Section
+from ...drawing.curves import ENDS, limit_kind
 from ..state.controller import Controller
 from ..widgets.table import Row, Table
 from ..widgets.text import decimals_for, number
@@ -37,6 +39,12 @@ def distance_text(section: Section, direction: str, distance: float | None) -> s
     return (
         f"{number(distance, decimals_for(section.view.extent.min()) if abs(distance) < 1000 else 0)} {unit}"
     )
+
+
+def short_label(limit: Limit) -> str:
+    """For a narrow place, where a collapse's whole name would be cut off before its bus."""
+    shorter = {"nose": "Nose", "collapse": f"Collapse, Q{ENDS[limit.side]} {limit.element}"}
+    return shorter.get(limit_kind(limit), limit.label)
 
 
 class MarginTable(Table):
@@ -88,7 +96,7 @@ class MarginTable(Table):
         ]
         cells = (text.partition(" ")[0] if self._unit or "/" in text else text for text in distances)
         help = f"{full}\n{limit}\nCertified {distances[0]}, true {distances[1]}"
-        return Row((short, limit, *cells), help=help)
+        return Row((short, short_label(margin.limit) if margin.limit else "–", *cells), help=help)
 
     def _choose(self) -> None:
         if rows := self.selectionModel().selectedRows():

@@ -13,7 +13,7 @@ from ..state.probing import LiveReadout
 from ..widgets.basic import button
 from ..widgets.text import plain_label, tip
 from ..widgets.theme import tint
-from .margins import distance_text
+from .margins import distance_text, short_label
 
 HEADLINES = {
     "certified": "✓ Certified",
@@ -123,7 +123,7 @@ class Verdict(QFrame):
             )
 
         proving = readout.section.restriction is None and self._controller.picture.worker.busy
-        limit = f", {worst.limit.label}" if worst.limit else ""
+        limit = f", {short_label(worst.limit)}" if worst.limit else ""
         return (
             HEADLINES[probe.verdict],
             STILL_PROVING if proving and probe.verdict == "feasible" else probe.meaning,
