@@ -6,7 +6,7 @@ from ...core.continuation.space import Plane
 from ...core.network.limits import Limit
 from ...core.section.margins import HEADINGS, Margin, direction_in_words
 from ...core.section.result import Section
-from ...drawing.curves import ENDS, limit_kind
+from ...drawing.curves import limit_kind
 from ..state.controller import Controller
 from ..widgets.table import Row, Table
 from ..widgets.text import decimals_for, number
@@ -43,7 +43,7 @@ def distance_text(section: Section, direction: str, distance: float | None) -> s
 
 def short_label(limit: Limit) -> str:
     """For a narrow place, where a collapse's whole name would be cut off before its bus."""
-    shorter = {"nose": "Nose", "collapse": f"Collapse, Q{ENDS[limit.side]} {limit.element}"}
+    shorter = {"nose": "Nose", "collapse": f"Collapse, bus {limit.element}"}
     return shorter.get(limit_kind(limit), limit.label)
 
 

@@ -48,7 +48,7 @@ class Canvas(QGraphicsWidget):
                 sys.excepthook(type(fault), fault, fault.__traceback__)
 
 
-class _Box(pg.ViewBox):
+class _ZoomBox(pg.ViewBox):
     def scaleBy(
         self,
         s: Sequence[float | None] | None = None,
@@ -76,7 +76,7 @@ class Chart(pg.PlotWidget):
     screen_changed = Signal()
 
     def __init__(self, *, movable: bool = True) -> None:
-        super().__init__(viewBox=_Box(enableMenu=False), enableMenu=False)
+        super().__init__(viewBox=_ZoomBox(enableMenu=False), enableMenu=False)
         self.box = self.plotItem.vb
         self.colours = LIGHT
         self._canvases: list[Canvas] = []

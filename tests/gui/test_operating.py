@@ -226,7 +226,7 @@ def test_saturated_generators_and_the_collapse_show_in_every_readout(user):
         assert profile.series.buses[profile.series.modes != 0].tolist() == (buses[held != 0] + 1).tolist()
         assert "At Qmax" in [key.name for key in profile.legend.keys]
 
-    assert inspector.verdict.feasible.text().partition(", ")[2].startswith(("Collapse, Qmax ", "Nose"))
+    assert inspector.verdict.feasible.text().partition(", ")[2].startswith(("Collapse, bus ", "Nose"))
 
     inspector.tabs.setCurrentWidget(plot := inspector.pv_curve)
     user.settle()
