@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QMetaMethod, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
@@ -97,9 +97,10 @@ class Verdict(QFrame):
         self._changes, rest = changes, len(changes) - MOST_IN_TIP
         lines = [RELAXED_HELP, *map(str, changes[:MOST_IN_TIP])]
         lines += [f"and {counted(rest, 'other limit')}"] if rest > 0 else []
-        for widget in self._relaxed_row:
-            widget.setVisible(bool(changes))
+        offered = self.isSignalConnected(QMetaMethod.fromSignal(self.changes_wanted))  # not in a lesson
+        self.values.setVisible(bool(changes) and offered)
         for widget in self._relaxed_row[:2]:
+            widget.setVisible(bool(changes))
             widget.setToolTip(tip("\n".join(lines)))
         self._name_relaxed()
         self.regrown.emit()

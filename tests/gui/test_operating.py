@@ -194,6 +194,7 @@ def test_every_verdict_names_the_relaxed_limits(user):
         assert words in verdict.headline.text()
         assert verdict.relaxed.isVisible() and verdict.relaxed.text().startswith("Vmin bus 9")
     assert verdict.height() > height and "Vmin bus 9 from 1 to 0.95" in verdict.relaxed.toolTip()
+    assert verdict.values.isVisible()
     user.press(verdict.values)
     assert user.window.base_dialog.table.texts(0) == [change.element for change in user.section.relaxed]
 
