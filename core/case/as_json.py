@@ -13,6 +13,7 @@ from ..errors import GridleewayError
 from .caps import MAX_CELLS
 from .model import Case, Field
 from .read import read_case
+from .sparse import Sparse
 
 _NOT_FINITE = {"Inf": math.inf, "-Inf": -math.inf, "NaN": math.nan}
 
@@ -65,6 +66,9 @@ def _encoded_field(held: Field) -> dict[str, Any]:
         return {
             "cells": [[c if isinstance(c, str) else {"number": _encoded(c)} for c in row] for row in held]
         }
+    if isinstance(held, Sparse):
+        entries = np.column_stack([held.rows + 1, held.columns + 1, held.entries])
+        return {"sparse": _rows(entries), "rows": held.shape[0], "columns": held.shape[1]}
     return {"matrix": _rows(held), "columns": held.shape[1]}
 
 
@@ -93,6 +97,9 @@ def _texts(values: Any) -> tuple[str, ...]:
 def _field(entry: Any) -> Field:
     if "text" in entry:
         return _only(str, entry["text"])
+    if "sparse" in entry:
+        shape = _only(int, entry["rows"]), _only(int, entry["columns"])
+        return Sparse.from_entries(shape, *_matrix(entry["sparse"]).reshape(len(entry["sparse"]), 3).T)
     if "matrix" in entry:
         columns = min(_only(int, entry["columns"]), MAX_CELLS)
         return _matrix(entry["matrix"]).reshape(len(entry["matrix"]), columns)

@@ -17,7 +17,7 @@ def assemble(name: str, contents: Contents) -> Case:
         raise refusal(source, "baseMVA is not one number")
     # Without a stated version, MATPOWER goes by the width of the generator table.
     is_version_1 = _version(fields.pop("version", "1" if gen.shape[1] < 21 else "2"), source) == 1
-    gen, branch = _in_version_2(gen, branch, is_version_1)
+    gen, branch = in_version_2(gen, branch, is_version_1)
 
     kept: dict[str, Field] = {}
     lost = []
@@ -26,9 +26,10 @@ def assemble(name: str, contents: Contents) -> Case:
             lost.append(key)
         else:
             kept[key] = held
-    gencost = kept.pop("gencost", None)
-    if gencost is not None and not isinstance(gencost, np.ndarray):
-        raise refusal(source, "the gencost table is not a matrix of real numbers")
+    costs = kept.pop("gencost", None)
+    gencost = None if isinstance(costs, tuple) else as_matrix(costs)
+    if costs is not None and gencost is None:
+        lost.append("gencost")
     bus_names = _names(kept.get("bus_name"))
     if len(bus_names) == len(bus):
         kept.pop("bus_name", None)
@@ -72,7 +73,7 @@ def _version(held: object, source: str) -> int:
     return int(version[0])
 
 
-def _in_version_2(gen: Floats, branch: Floats, is_version_1: bool) -> tuple[Floats, Floats]:
+def in_version_2(gen: Floats, branch: Floats, is_version_1: bool) -> tuple[Floats, Floats]:
     """Version 1 has no angle limits and no capability curves: its results start in their columns.
 
     A table that is too wide or narrow for version 1 is in version 2 whatever the file says. MATPOWER

@@ -1,4 +1,4 @@
-"""From whatever a reader or a caller supplies to the three kinds of field that a case can hold."""
+"""From whatever a reader or a caller supplies to the kinds of field that a case can hold."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -12,6 +12,7 @@ from ..arrays import Floats
 from .caps import MAX_BYTES, MAX_CELLS, MAX_NESTING
 from .contents import listed, refusal
 from .model import Cells, Field
+from .sparse import Sparse
 
 FIELD_NAME = re.compile(r"[A-Za-z]\w*(\.[A-Za-z]\w*)*", re.ASCII)
 """What may follow `mpc.` in a file."""
@@ -46,6 +47,11 @@ def flattened(struct: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[
 def as_field(held: Any) -> Field | None:
     if isinstance(held, str):
         return str(held)
+    if isinstance(held, Sparse):
+        return held
+    if sparse.issparse(held):
+        is_fit = held.dtype.kind in "biuf" and held.ndim <= 2 and max(held.shape) <= MAX_CELLS
+        return Sparse.of(held) if is_fit else None
     is_cell_array = isinstance(held, np.ndarray) and held.dtype == object
     is_list_of_texts = isinstance(held, list) and any(isinstance(cell, str) for cell in held)
     matrix = None if is_cell_array or is_list_of_texts else as_matrix(held)
@@ -54,7 +60,7 @@ def as_field(held: Any) -> Field | None:
 
 def as_matrix(held: Any) -> Floats | None:
     """Real numbers as a matrix, with a plain list as one row."""
-    if sparse.issparse(held):
+    if sparse.issparse(held) or isinstance(held, Sparse):
         held = held.toarray() if held.shape[0] * held.shape[-1] <= MAX_CELLS else None
     try:
         array = np.asarray(held)

@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
+from .caps import MAX_CELLS, MAX_COMPUTED_CELLS
+from .sparse import Sparse
 
 Cells = tuple[tuple[str | float, ...], ...]
 """The rows of a MATLAB cell array of texts and numbers."""
 
-Field = Floats | str | Cells
+Field = Floats | Sparse | str | Cells
 """What one field of a case can hold. A matrix has two dimensions, even when it is one number."""
 
 
@@ -50,8 +52,15 @@ class Case:
         for table in (self.bus, self.gen, self.branch, self.gencost):
             if table is not None:
                 digest.update(repr(table.shape).encode() + table.astype("<f8").tobytes())
+        room = MAX_COMPUTED_CELLS
         for name, held in self.extras:
-            if isinstance(held, np.ndarray):
+            # A sparse matrix counts as the full one where that is affordable: stored studies hold it full.
+            if isinstance(held, Sparse) and held.cells <= min(room, MAX_CELLS):
+                room, held = room - held.cells, held.toarray()
+            if isinstance(held, Sparse):
+                entries = np.array([held.rows, held.columns, held.entries], dtype="<f8")
+                digest.update(ascii((name, "sparse", held.shape)).encode() + entries.tobytes())
+            elif isinstance(held, np.ndarray):
                 digest.update(ascii((name, held.shape)).encode() + held.astype("<f8").tobytes())
             else:
                 digest.update(ascii((name, held)).encode())

@@ -23,8 +23,7 @@ def read_case(source: object, progress: Progress = silent) -> Case:
     """
     progress(STAGE, 0.0)
     if isinstance(source, Case):
-        validate(source, Origin(source.name))
-        return source
+        return validate(source, Origin(source.name))
     if isinstance(source, str | os.PathLike):
         name, contents = _read_path(os.fsdecode(source), progress)
     else:
@@ -34,8 +33,7 @@ def read_case(source: object, progress: Progress = silent) -> Case:
     _log.debug(
         "Checking %s: %d bus, %d gen and %d branch rows", name, *map(len, (case.bus, case.gen, case.branch))
     )
-    validate(case, contents.origin)
-    return case
+    return validate(case, contents.origin)
 
 
 def _read_path(given: str, progress: Progress) -> tuple[str, Contents]:

@@ -13,7 +13,10 @@ from scipy.sparse.csgraph import connected_components
 from ..arrays import Bools, Floats, Ints
 from ..errors import GridleewayError
 from . import columns as col
+from .imported import bus_shunts
 from .model import Case
+
+NO_CONDUCTANCE = 1e-12  # MW: what rounding leaves of Gs when the branches' own shunts are taken out
 
 
 class IslandError(GridleewayError):
@@ -58,6 +61,19 @@ def in_service(case: Case) -> tuple[Bools, Bools, Bools]:
     return bus, gen, (case.branch[:, col.BR_STATUS] != 0) & ends_live
 
 
+def dead_buses(case: Case) -> Bools:
+    """For each row of the bus table, whether it lies in a part with no load and no generator in service."""
+    live, gen, branch = in_service(case)
+    numbers = case.bus[:, col.BUS_I]
+    order = np.argsort(numbers)
+    f, t = order[np.searchsorted(numbers, case.branch[branch][:, [col.F_BUS, col.T_BUS]].T, sorter=order)]
+    part = _parts(len(numbers), f, t)
+    with np.errstate(invalid="ignore"):  # a value that is not finite counts as a load
+        conducting = ~(np.abs(bus_shunts(case).real) <= NO_CONDUCTANCE)  # a load of constant admittance
+    loaded = conducting | (case.bus[:, [col.PD, col.QD]] != 0).any(axis=1)
+    return live & ~np.isin(part, part[loaded | np.isin(numbers, case.gen[gen, col.GEN_BUS])])
+
+
 def topology_of(case: Case) -> Topology:
     """Raises `IslandError` if some bus cannot reach a slack."""
     bus_rows, gen_rows, branch_rows = map(np.flatnonzero, in_service(case))
@@ -96,9 +112,13 @@ def _bus_types(declared: Floats, gen_bus: Ints) -> tuple[Ints, Ints, Ints]:
     return ref, pv, np.flatnonzero((declared == col.PQ) | ~has_gen)
 
 
+def _parts(size: int, f: Ints, t: Ints) -> Ints:
+    links = sparse.coo_array((np.ones(len(f)), (f, t)), shape=(size, size))
+    return connected_components(links, directed=False)[1]
+
+
 def _islands(numbers: Ints, f: Ints, t: Ints, ref: Ints) -> Ints:
-    links = sparse.coo_array((np.ones(len(f)), (f, t)), shape=(len(numbers), len(numbers)))
-    _, island = connected_components(links, directed=False)
+    island = _parts(len(numbers), f, t)
     cut_off = ~np.isin(island, island[ref])
     if cut_off.any():
         raise IslandError(tuple(numbers[cut_off].tolist()))

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import GridleewayError
+from ..wording import in_words
 from . import columns as col
 from .contents import Origin, quoted, refusal
 from .fields import FIELD_NAME
 from .imported import check_imported
 from .model import Case
-from .topology import IslandError, in_service, topology_of
+from .topology import IslandError, dead_buses, in_service, topology_of
 from .unmodelled import LINK_TABLES
 
 _LARGEST_BUS_NUMBER = 10**15 - 1  # every whole number up to here is exact as a float
@@ -28,13 +30,17 @@ _RANGES = {
 }
 
 
-def validate(case: Case, origin: Origin) -> None:
-    """Raise `GridleewayError` at the first thing that leaves the network undefined."""
+def validate(case: Case, origin: Origin) -> Case:
+    """The case with its dead parts marked isolated.
+
+    Raises `GridleewayError` at the first thing that leaves the network undefined.
+    """
     _check_shapes(case, origin.source)
     check_field_names(case)
     bus, gen, branch = (_Table(name, getattr(case, name), origin) for name in col.NAMES)
     _check_structure(bus, gen, branch)
     check_imported(case, origin.source)
+    case = _without_dead_parts(case)
 
     # Values matter only in service: files often pad what is switched off with zeros.
     bus.live, gen.live, branch.live = in_service(case)
@@ -47,6 +53,22 @@ def validate(case: Case, origin: Origin) -> None:
     branch.refuse((branch[col.BR_R] == 0) & (branch[col.BR_X] == 0), lambda _: "has zero impedance")
     _check_topology(case, origin.source)
     _check_per_unit(case, origin.source)
+    return case
+
+
+def _without_dead_parts(case: Case) -> Case:
+    """Marked in the table, so that an outage still splits the grid and MATPOWER can solve a saved copy."""
+    dead = dead_buses(case)
+    if not dead.any():
+        return case
+    bus = case.bus.copy()
+    bus[dead, col.BUS_TYPE] = col.ISOLATED
+    numbers = in_words([_shown(number) for number in bus[dead, col.BUS_I]], 8, "other")
+    subject, verb = (
+        (f"Bus {numbers} has", "it is") if dead.sum() == 1 else (f"Buses {numbers} have", "they are")
+    )
+    note = f"{subject} no load, no generation and no path to a slack bus, so {verb} left out as isolated."
+    return replace(case, bus=bus, notes=(*case.notes, note))
 
 
 def check_field_names(case: Case) -> None:

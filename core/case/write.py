@@ -11,10 +11,12 @@ from ..files import is_stream, write_atomically
 from . import columns as col
 from .matlab.script import KEYWORDS
 from .model import Case, Field
+from .sparse import Sparse
 from .validate import check_field_names
 
 FORMAT_VERSION = 1
 
+_ALWAYS_SPARSE = ("A", "N", "H")  # MATPOWER's OPF refuses these as full matrices
 _LONGEST_NAME = 63  # MATLAB's namelengthmax
 # Control characters, anything that some reader takes for a line end, and halves of surrogate pairs.
 _UNWRITABLE = re.compile("([\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff])")
@@ -65,7 +67,14 @@ def _comment(line: str) -> str:
 
 
 def _assignment(name: str, held: Field) -> Iterator[str]:
-    if isinstance(held, str):
+    if name in _ALWAYS_SPARSE and isinstance(held, np.ndarray):
+        held = Sparse.of(held)
+    if isinstance(held, Sparse):
+        yield f"mpc.{name} = sparse( ..."
+        for part in (held.rows + 1, held.columns + 1, held.entries):
+            yield f"\t[{' '.join(map(_number, part.tolist()))}], ..."
+        yield f"\t{held.shape[0]}, {held.shape[1]});"
+    elif isinstance(held, str):
         yield f"mpc.{name} = {_text(held)};"
     elif isinstance(held, tuple):
         yield f"mpc.{name} = {{"

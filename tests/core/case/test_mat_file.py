@@ -38,10 +38,9 @@ def test_struct_or_loose_variables(tmp_path, holder, compressed):
         tmp_path, mat_bytes({holder: rich_case()} if holder else rich_case(), do_compression=compressed)
     )
     assert (tables_of(case), case.bus_names) == (TABLES, NAMES)
-    assert {name: held.tolist() for name, held in case.extras} == {
-        "reserves.req": [[25]],
-        "A": [[1, 0], [0, 1]],
-    }
+    extras = dict(case.extras)
+    assert list(extras) == ["reserves.req", "A"]
+    assert (extras["reserves.req"].tolist(), extras["A"].toarray().tolist()) == ([[25]], [[1, 0], [0, 1]])
 
 
 def test_level_4_with_names_in_a_character_matrix(tmp_path):

@@ -44,7 +44,6 @@ def test_caseframes_go_by_column_name_and_keep_names_with_rows():
         (case_dict(baseMVA="100"), "baseMVA is not a number"),
         (case_dict(baseMVA=[1, 2]), "baseMVA is not one number"),
         (case_dict(bus=[[1, 2], [3]]), "bus table is not a matrix"),
-        (case_dict(gencost="none"), "gencost table is not a matrix"),
     ],
 )
 def test_unusable_python_values(source, message):

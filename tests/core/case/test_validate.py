@@ -59,3 +59,50 @@ def test_a_case_object_is_checked_like_a_file():
 def test_an_island_behind_a_dc_line_says_so():
     with pytest.raises(IslandError, match=r"Bus 8 has no path to a slack bus, and .*DC links"):
         read_case(case_dict(branch=BRANCH[:2], dcline=[[4, 8, 1]]))
+
+
+def with_spur(**changes):
+    """Buses 50 and 51 are joined to each other, and to the rest by an open branch."""
+    spur = np.array([[number, 1, 0, 0, 0, 3, 1, 0, 0, 132, 1, 1.1, 0.9] for number in (50, 51)], dtype=float)
+    for column, value in changes.items():
+        spur[1, getattr(col, column)] = value
+    links = [[8, 50, 0, 0.1, 0, 0, 0, 0, 0, 0, 0, 0, 0], [50, 51, 0, 0.1, 0, 0, 0, 0, 0, 0, 1, 0, 0]]
+    return case_dict(bus=np.r_[spur, BUS], branch=[*links, *BRANCH])
+
+
+@pytest.mark.parametrize("kind", [col.PQ, col.PV, col.REF])
+def test_a_dead_part_is_left_out_with_a_note(kind):
+    case = read_case(with_spur(BUS_TYPE=kind))
+    assert case.bus[:, col.BUS_TYPE].tolist() == [4, 4, 3, 2, 1, 1]
+    assert case.notes[0].startswith("Buses 50 and 51 have no load, no generation and no path")
+    assert read_case(case) == case
+
+
+@pytest.mark.parametrize("column", ["PD", "QD", "GS"])
+def test_a_cut_off_part_with_any_load_is_refused(column):
+    with pytest.raises(IslandError, match="Buses 50, 51"):
+        read_case(with_spur(**{column: -0.01}))
+
+
+def test_a_cut_off_generator_counts_only_in_service():
+    fields = with_spur()
+    fields["gen"] = np.r_[fields["gen"], [[51, 0, 0, 9, -9, 1, 100, 0, 9, 0]]]
+    assert len(read_case(fields).notes) == 1
+    fields["gen"][-1, col.GEN_STATUS] = 1
+    with pytest.raises(IslandError, match="Buses 50, 51"):
+        read_case(fields)
+
+
+def test_a_case_that_is_dead_all_over_is_refused():
+    fields = edited("gen", slice(None), col.GEN_STATUS, 0)
+    fields["bus"][:, col.PD : col.BS] = 0
+    with pytest.raises(GridleewayError, match="no slack or PV bus"):
+        read_case(fields)
+
+
+def test_costs_that_are_no_matrix_are_left_out():
+    case = read_case(case_dict(gencost="none"))
+    assert (case.gencost, case.notes) == (
+        None,
+        ("Not read, and left out when the case is saved: 'gencost'.",),
+    )
