@@ -75,6 +75,7 @@ class _Jacobian(NamedTuple):
 
     bus_types: Ints
     voltage: Complexes
+    vm: Floats  # as factorised: the columns are by ln(vm)
     blocks: Complexes  # (entries, 2): L, the inverted pivots and U
     by_imbalance: Complexes  # the state's response to a unit of every island's imbalance
     border: Floats  # for each island: the pivot of its imbalance
@@ -88,6 +89,7 @@ def newton(
     jacobian = _Jacobian(
         schedule.bus_types.copy(),
         np.empty(size, np.complex128),
+        np.empty(size),
         np.empty((len(pattern.columns), 2), np.complex128),
         np.empty(size, np.complex128),
         np.empty(shares.islands),
@@ -126,18 +128,20 @@ def newton(
                 switches + switched,
             )
 
+            for i in range(size):
+                jacobian.vm[i] = state[i].imag
             sign = _factorise(pattern, jacobian.bus_types, jacobian.voltage, power, jacobian.blocks)
             batch.signs[point] = sign * _border(pattern, shares, sides, jacobian)
             if switches and batch.signs[point] == -schedule.stable_sign:
                 break  # a limit-induced collapse, where the modes would only cycle
-            _solve(pattern, shares, jacobian, state, change)
+            _solve(pattern, shares, jacobian, change)
             state += change
         if batch.converged[point]:
             for control in range(len(offset)):
                 tangent = batch.tangents[point, control]
                 for i in range(size):
                     tangent[i] = schedule.directions[control, i]
-                _solve(pattern, shares, jacobian, state, tangent)
+                _solve(pattern, shares, jacobian, tangent)
 
 
 @step
@@ -311,7 +315,7 @@ def _border(pattern: Pattern, shares: Shares, sides: Ints, jacobian: _Jacobian) 
 
 
 @step
-def _solve(pattern: Pattern, shares: Shares, jacobian: _Jacobian, state: Complexes, side: Complexes) -> None:
+def _solve(pattern: Pattern, shares: Shares, jacobian: _Jacobian, side: Complexes) -> None:
     """Replace a change of the buses' powers by the change of the state that it makes."""
     if shares.islands:
         imbalance = -_solve_but_slack(pattern, shares, jacobian, side) / jacobian.border
@@ -320,7 +324,7 @@ def _solve(pattern: Pattern, shares: Shares, jacobian: _Jacobian, state: Complex
     else:
         _substitute(pattern, jacobian.blocks, side)
     for i in range(len(side)):
-        side[i] = complex(side[i].real, state[i].imag * side[i].imag)  # from ln(vm)
+        side[i] = complex(side[i].real, jacobian.vm[i] * side[i].imag)
 
 
 @step

@@ -8,7 +8,9 @@ import numpy as np
 from ..arrays import Floats
 from ..certify.outline import outlines
 from ..certify.search import Proofs, certify, estimate_boxes, reach
+from ..continuation.space import InjectionSpace
 from ..formulation.build import Restriction
+from ..network.limits import TOLERANCE
 from ..progress import Progress
 from .guide import Guide
 from .region import Region
@@ -17,6 +19,7 @@ log = logging.getLogger(__name__)
 
 FINE = 7e-4  # the relative accuracy of each ray
 CORNERED = 1.5e-3  # the same where the envelope has corners, which make each ray three times the work
+PAST_THE_SET = 2.0  # times the feasible set's size
 ERROR_ACCURACY = 2e-3  # and of the bearable load error
 MOST_ERROR = 1.0  # a load wrong by more than its own size is no error of forecast
 # The search for a first certified point: rounds, samples tried in each, and how the samples close in.
@@ -42,6 +45,10 @@ def regions(
         log.debug("Nothing is proved from %s with load errors of %g%%", expansion.point, uncertainty)
         yield _region(restriction, known, known)
         return
+    if proved[1] and _sits_on_a_range(expansion.space):
+        known = known.joined(
+            _along_the_axes(restriction, known.take(np.array([-1])), guide, tolerance, progress)
+        )
     inner = known.take(np.array([0]))
     for hull in outlines(system, known, (guide.targets - expansion.point).T, tolerance, progress):
         yield _region(restriction, inner, hull)
@@ -56,6 +63,22 @@ def bearable_uncertainty(restriction: Restriction, progress: Progress) -> float 
     ray, past = restriction.controls(here, 100 * MOST_ERROR), 1 + 5 * ERROR_ACCURACY
     farthest, _ = reach(restriction.system, origin, ray, ERROR_ACCURACY, progress, outer=past)
     return 100 * min(MOST_ERROR, float(farthest.points[-1, 0]))
+
+
+def _sits_on_a_range(space: InjectionSpace) -> bool:
+    """Whether a generator that moves is at an end of its P range at the base point."""
+    rows, table = space.table.rows["p"], space.table
+    output = (space.network.injection + space.network.load).real[table.elements("p")]
+    return bool((np.minimum(table.upper[rows] - output, output - table.lower[rows]) < TOLERANCE).any())
+
+
+def _along_the_axes(
+    restriction: Restriction, base: Proofs, guide: Guide, tolerance: float, progress: Progress
+) -> Proofs:
+    """Margins then run along the region's very edge, where an outline found from inside would give 0."""
+    steps = np.diag(np.ptp(guide.targets, axis=0))
+    rays = np.c_[np.r_[steps, -steps], np.zeros(2 * len(steps))].T  # the load error stays as it is
+    return reach(restriction.system, base, rays, tolerance, progress, outer=PAST_THE_SET)[0]
 
 
 def _deepest(restriction: Restriction, guide: Guide, uncertainty: float, progress: Progress) -> Proofs:
@@ -76,9 +99,9 @@ def _deepest(restriction: Restriction, guide: Guide, uncertainty: float, progres
 def _region(restriction: Restriction, inner: Proofs, hull: Proofs) -> Region:
     expansion, proofs = restriction.expansion, inner.joined(hull)
     points: Floats = proofs.points[:2].T + expansion.point
-    # Taking the expansion point off and adding it back can move the base point by a rounding error.
+    # Taking the expansion point off and adding it back can move a coordinate of the base point by a rounding error.
     base = np.array(expansion.space.base)
-    points[(base - expansion.point == proofs.points[:2].T).all(axis=1)] = base
+    points = np.where(base - expansion.point == proofs.points[:2].T, base, points)
     voltages = restriction.rows["voltage"]
     low, high = (expansion.vm + bound[voltages].T for bound in restriction.system.corners(proofs.boxes))
     return Region(restriction.method, points[len(inner) :], points, low, high, expansion.voltage_limits)

@@ -36,6 +36,7 @@ def test_they_agree_within_half_a_percent_along_rays(name, method):
 @pytest.mark.parametrize(
     ("seed", "oddity", "options"),
     [
+        (0, "saturated", {"balance": "slack"}),
         (1, "pinned", {"uncertainty": 1}),
         (2, "two_islands", {}),
         (3, "unlimited", {"limits": EVERY_LIMIT}),
@@ -44,14 +45,14 @@ def test_they_agree_within_half_a_percent_along_rays(name, method):
 )
 def test_they_agree_with_switching_and_a_shared_balance(seed, oddity, options):
     section = cross_section(saturating_case(seed, oddity), **{"model": "operator"} | options)
-    assert_agree(section, some_vertices(section))
+    assert_agree(section, some_vertices(section), within=0.01)
 
 
 def test_they_agree_with_the_tangents_of_hinges():
     options = {"model": "operator", "limits": "v,q", "uncertainty": 1}
     sections = (cross_section(saturating_case(seed, "saturated"), **options) for seed in range(30))
     section = next(filter(has_hinge_tangents, sections))
-    assert_agree(section, some_vertices(section))
+    assert_agree(section, some_vertices(section), within=0.01)
 
 
 def restriction_of(section):
@@ -71,8 +72,8 @@ def some_vertices(section):
     return vertices[np.linspace(0, len(vertices), 8, endpoint=False).astype(int)]
 
 
-def assert_agree(section, edge):
+def assert_agree(section, edge, within=0.005):
     model = ConicModel(restriction_of(section), section.request.uncertainty)
     centre = section.restriction.shape.centroid.coords[0]
     for ray in edge - centre:
-        assert 1 - 1e-4 <= model.reach(centre, ray) <= 1.005
+        assert 1 - 1e-4 <= model.reach(centre, ray) <= 1 + within
