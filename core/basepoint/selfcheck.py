@@ -15,8 +15,8 @@ from ..network.switching import solve_switched
 from ..wording import counted, in_words
 from .start import own_flow
 
-LARGE = 1e-3
-"""p.u. Rounded figures and the other program's tolerance explain up to about a third of this."""
+ROUNDING = 3e-4  # p.u.: what a file's rounded figures can explain
+LARGE = 1e-3  # p.u.: more than a loose tolerance in the other program, or a small difference in its models
 MOST_NAMED = 5
 
 Status = Literal["agrees", "differs", "diverges", "unsolved", "proves_nothing"]
@@ -36,7 +36,7 @@ class SelfCheck:
 
     @property
     def failed(self) -> bool:
-        return self.status in ("differs", "diverges")
+        return self.status == "diverges" or (self.difference or 0) > LARGE
 
     @property
     def sentence(self) -> str:
@@ -48,7 +48,8 @@ class SelfCheck:
         if self.status == "diverges":
             return f"Solved again, the case has no solution, although the file stores voltages. {doubt}"
         if self.status == "differs":
-            buses = [f"{bus} ({gap:.2g})" for bus, gap in self.worst if gap > LARGE]
+            buses = [f"{bus} ({gap:.2g})" for bus, gap in self.worst if gap > ROUNDING]
+            doubt = doubt if self.failed else "A loose tolerance or a small difference in models can do that."
             return (
                 f"Solved again, the voltages differ from the file's by up to {self.difference:.2g} p.u., "
                 f"most at bus {in_words(buses, MOST_NAMED, 'other')}. {doubt}"
@@ -63,10 +64,11 @@ class SelfCheck:
     @property
     def brief(self) -> str:
         """A few words to stand beside a verdict."""
-        state = {"agrees": "checked", "differs": "DIFFERS from the file", "diverges": "FAILS its check"}
+        state = {"agrees": "checked", "differs": "differs slightly"}.get(self.status, "not checked")
+        state = "failed its check" if self.failed else state
         frozen = f", {counted(len(self.frozen), 'approximation')}" if self.frozen else ""
         partly = "partly " * (self.status == "agrees" and bool(self.unchecked))
-        return f"Import {partly}{state.get(self.status, 'not checked')}{frozen}"
+        return f"Import {partly}{state}{frozen}"
 
 
 def self_check(case: Case) -> SelfCheck | None:
@@ -91,7 +93,7 @@ def self_check(case: Case) -> SelfCheck | None:
     order = np.argsort(-gaps, kind="stable")[:MOST_NAMED]
     return replace(
         check,
-        status="differs" if gaps.max() > LARGE else "agrees",
+        status="differs" if gaps.max() > ROUNDING else "agrees",
         difference=float(gaps.max()),
         worst=tuple(zip(network.numbers[order].tolist(), gaps[order].tolist(), strict=True)),
         past_reactive_limits=unlimited,
@@ -107,6 +109,6 @@ def _differences(network: Network) -> tuple[Floats | None, bool]:
         np.abs(flow.voltage - stored) * ~network.is_star if flow.converged else None
         for flow in (solve_switched(unlimited), unlimited)
     )
-    if free is not None and (limited is None or limited.max() > max(LARGE / 10, 2 * free.max())):
+    if free is not None and (limited is None or limited.max() > max(ROUNDING, 2 * free.max())):
         return free, True
     return limited, False

@@ -30,6 +30,8 @@ class Format:
 FORMATS = [
     Format("MATPOWER cases", (".m", ".M"), "m_file:read_m_file"),
     Format("MATLAB data", (".mat",), "mat_file:read_mat_file"),
+    Format("PSS/E cases", (".raw", ".RAW"), "psse.raw_file:read_raw_file"),
+    Format("PSS/E extended cases", (".rawx",), "psse.rawx_file:read_rawx_file"),
     Format("Excel workbooks", (".xlsx",), "workbook:read_workbook"),
     Format("CSV tables", (".csv",), "csv_folder:read_csv_folder", in_folder=True),
 ]

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..arrays import Bools, Complexes, Floats, Ints
+from ..errors import GridleewayError
 from . import columns as col
 from .contents import refusal
 from .model import Case, Cells, Field
@@ -123,8 +124,18 @@ def names(case: Case, name: str) -> dict[float, str]:
     return {float(number): str(text) for number, text in _cells(case, name)}
 
 
+def refuse_joined(case: Case, numbers: Sequence[int]) -> None:
+    """For bus numbers that the user gave, and that another may now stand for."""
+    joined = table(case, "joined")
+    for number, kept in joined[np.isin(joined[:, 0], numbers)][:1]:
+        raise GridleewayError(
+            f"Bus {number:.0f} is joined to bus {kept:.0f} with no impedance in {case.name}, "
+            f"so {kept:.0f} stands for both."
+        )
+
+
 def is_solved(case: Case) -> bool:
-    return bool(np.any(_held(case, "solved")))
+    return isinstance(held := _held(case, "solved"), np.ndarray) and bool(held.any())
 
 
 def end_shunts(case: Case) -> tuple[Complexes, Bools]:

@@ -12,6 +12,7 @@ from scipy import sparse
 from ..arrays import Bools, Complexes, Floats, Ints
 from ..case import columns as col
 from ..case import imported
+from ..case.admittance import branch_admittances
 from ..case.model import Case
 from ..case.topology import Topology, topology_of
 from ..errors import GridleewayError
@@ -87,11 +88,7 @@ class Network(Topology):
         found = np.flatnonzero(self.numbers == number)
         if found.size:
             return int(found[0])
-        if kept := dict(imported.table(self.case, "joined").tolist()).get(number):
-            raise GridleewayError(
-                f"Bus {number} is joined to bus {kept:.0f} with no impedance in {self.case.name}, "
-                f"so use {kept:.0f} for both."
-            )
+        imported.refuse_joined(self.case, [number])
         if number in self.case.bus[:, col.BUS_I]:
             raise GridleewayError(f"Bus {number} is marked isolated (type 4) in {self.case.name}.")
         raise GridleewayError(f"There is no bus {number} in {self.case.name}.")
@@ -119,7 +116,7 @@ def build_network(case: Case) -> Network:
     bus, gen = case.bus[topology.bus_rows], case.gen[topology.gen_rows]
     size, gen_bus, f, t = len(bus), topology.gen_bus, topology.f, topology.t
 
-    yff, yft, ytf, ytt = _branch_admittances(case.branch[topology.branch_rows])
+    yff, yft, ytf, ytt = branch_admittances(case.branch[topology.branch_rows])
     at_from, at_to = imported.end_shunts(case)[0][topology.branch_rows].T / case.base_mva
     yff, ytt = yff + at_from, ytt + at_to
     shunt = imported.bus_shunts(case)[topology.bus_rows] / case.base_mva
@@ -149,11 +146,3 @@ def build_network(case: Case) -> Network:
         vm_start=vm,
         va_start=np.radians(bus[:, col.VA]),
     )
-
-
-def _branch_admittances(branch: Floats) -> tuple[Complexes, Complexes, Complexes, Complexes]:
-    series = 1 / (branch[:, col.BR_R] + 1j * branch[:, col.BR_X])
-    ratio = np.where(branch[:, col.TAP] == 0, 1.0, branch[:, col.TAP])
-    tap = ratio * np.exp(1j * np.radians(branch[:, col.SHIFT]))
-    ytt = series + 0.5j * branch[:, col.BR_B]
-    return ytt / ratio**2, -series / np.conj(tap), -series / tap, ytt

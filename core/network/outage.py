@@ -161,6 +161,7 @@ def outage_rows(case: Case, outage: str) -> tuple[bool, Ints]:
         raise GridleewayError(f"'{outage}' is not an outage: write it as F-T, F-T:2{further} or gen:BUS.")
     is_gen = match["bus"] is not None
     if is_gen:
+        imported.refuse_joined(case, [int(match["bus"])])
         units = dict(enumerate(imported.texts(case, "unit")))
         at_bus = np.flatnonzero(case.gen[:, col.GEN_BUS] == int(match["bus"])).tolist()
         found = [(units.get(row, ""), [row]) for row in at_bus]
@@ -168,6 +169,7 @@ def outage_rows(case: Case, outage: str) -> tuple[bool, Ints]:
     else:
         ends = [number for number in match.group("f", "t", "third") if number]
         wanted = sorted(map(int, ends))
+        imported.refuse_joined(case, wanted)
         found = [(circuit, rows) for buses, circuit, rows in branch_elements(case) if sorted(buses) == wanted]
         kind = "three-winding transformer" if match["third"] else "branch"
         live, what = case.branch[:, col.BR_STATUS] != 0, f"{kind} between buses {in_words(ends, 3, 'bus')}"

@@ -54,11 +54,11 @@ def test_unusable_python_values(source, message):
 def test_unusable_paths(tmp_path):
     with (tmp_path / "huge.m").open("wb") as file:
         file.truncate(MAX_BYTES + 1)
-    saved(tmp_path, M_TEXT, "ring.raw")
+    saved(tmp_path, M_TEXT, "ring.txt")
     causes = {
         "gone.m": "Cannot read .*gone.m",
         "huge.m": "limit of 200 MB",
-        "ring.raw": r"\.mat or",
+        "ring.txt": r"a case is a \.m, \.mat",
         "": "needs tables",
     }
     for name, cause in causes.items():
