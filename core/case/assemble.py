@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats
 from . import columns as col
 from .contents import Contents, listed, quoted, refusal
-from .fields import as_field, as_matrix, flattened
+from .fields import as_field, as_matrix, flattened, with_sparse_constraints
 from .model import Case, Field
 from .unmodelled import unmodelled_notes
 
@@ -48,7 +48,7 @@ def assemble(name: str, contents: Contents) -> Case:
         bus_names,
         contents.header,
         (*unmodelled_notes(gen, kept), *notes),
-        tuple(kept.items()),
+        tuple(with_sparse_constraints(kept).items()),
     )
 
 

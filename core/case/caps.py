@@ -11,3 +11,15 @@ MAX_COMPUTED_CELLS = 100_000_000
 
 MAX_NESTING = 32
 """Of brackets, of `if` blocks and of structs."""
+
+MAX_LOOP_PASSES = 200_000
+"""Through all the loops of a `.m` file together."""
+
+MAX_LOOP_TOKENS = 3_000_000
+"""The names, numbers and signs that those passes read again. A short statement has about 20."""
+
+MAX_PASSED_OVER = 10_000
+"""Statements of a `.m` file that cannot be followed, and on which the network does not depend."""
+
+MAX_FILES = 100
+"""How often a `.m` file, with those that it calls, may call another."""

@@ -44,6 +44,15 @@ def flattened(struct: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[
             yield name, as_field(held)
 
 
+def with_sparse_constraints(extras: Mapping[str, Field]) -> dict[str, Field]:
+    """MATPOWER's OPF refuses the matrices of user constraints and costs unless they are sparse."""
+    names = [*(["A"] if {"l", "u"} & extras.keys() else []), *(["N", "H"] if "Cw" in extras else [])]
+    return {
+        name: Sparse.of(held) if name in names and isinstance(held, np.ndarray) else held
+        for name, held in extras.items()
+    }
+
+
 def as_field(held: Any) -> Field | None:
     if isinstance(held, str):
         return str(held)

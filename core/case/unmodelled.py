@@ -1,6 +1,6 @@
 """Sentences on what a case holds that the network model leaves out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -46,6 +46,11 @@ def unmodelled_notes(gen: Floats, extras: Mapping[str, Field]) -> Iterator[str]:
     reactive = (live[:, col.QMIN] != 0) | (live[:, col.QMAX] != 0)
     if loads := int(((live[:, col.PMIN] < 0) & (live[:, col.PMAX] == 0) & reactive).sum()):
         yield f"The constant power factor of {_counted(loads, 'dispatchable load')} is not modelled."
+
+
+def unread_equipment_notes(names: Iterable[str]) -> Iterator[str]:
+    """For tables that could not be read, and so cannot be counted."""
+    return (f"{_EQUIPMENT[name]} ({name})." for name in names if name in _EQUIPMENT)
 
 
 def _counted(count: int, noun: str) -> str:

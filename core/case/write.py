@@ -9,14 +9,14 @@ import numpy as np
 from ..errors import GridleewayError
 from ..files import is_stream, write_atomically
 from . import columns as col
-from .matlab.script import KEYWORDS
+from .fields import with_sparse_constraints
+from .matlab.words import KEYWORDS
 from .model import Case, Field
 from .sparse import Sparse
 from .validate import check_field_names
 
 FORMAT_VERSION = 1
 
-_ALWAYS_SPARSE = ("A", "N", "H")  # MATPOWER's OPF refuses these as full matrices
 _LONGEST_NAME = 63  # MATLAB's namelengthmax
 # Control characters, anything that some reader takes for a line end, and halves of surrogate pairs.
 _UNWRITABLE = re.compile("([\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff])")
@@ -50,7 +50,7 @@ def case_text(case: Case, stem: str | None = None) -> str:
         "%% MATPOWER Case Format : Version 2",
         "mpc.version = '2';",
     ]
-    for name, held in (*fields, *case.extras):
+    for name, held in (*fields, *with_sparse_constraints(dict(case.extras)).items()):
         lines += ["", *_assignment(name, held)]
     return "\n".join(lines) + "\n"
 
@@ -67,8 +67,6 @@ def _comment(line: str) -> str:
 
 
 def _assignment(name: str, held: Field) -> Iterator[str]:
-    if name in _ALWAYS_SPARSE and isinstance(held, np.ndarray):
-        held = Sparse.of(held)
     if isinstance(held, Sparse):
         yield f"mpc.{name} = sparse( ..."
         for part in (held.rows + 1, held.columns + 1, held.entries):

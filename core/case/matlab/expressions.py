@@ -3,26 +3,26 @@
 from array import array
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..contents import quoted
+from ..sparse import Sparse
 from . import indexing, operators
+from .constants import INDEX_FUNCTIONS
+from .files import Files
 from .functions import FUNCTIONS, call
-from .tokens import NAME, NUMBER, RUN, TEXT, Tokens
-from .values import Array, Budget, ScriptError, Value, boxed, is_cell, scalar
+from .tokens import NAME, NUMBER, RUN, STATEMENT_ENDS, TEXT, Tokens
+from .values import Array, Budget, ScriptError, Value, boxed, is_cell, known, logical, scalar, unknown
 
 _LEVELS = (("||",), ("&&",), ("|",), ("&",), ("<", "<=", ">", ">=", "==", "~=", "!="), (":",), ("+", "-"),
            ("*", "/", ".*", "./"))  # fmt: skip
 _PRECEDENCE = {symbol: level for level, symbols in enumerate(_LEVELS) for symbol in symbols}
 _SIGNS = ("+", "-", "~", "!")
 _EXPONENT_LETTERS = str.maketrans("dD", "ee")
-
-
-def unknown(name: str) -> ScriptError:
-    return ScriptError(
-        f"{quoted(name)} is neither a variable nor a supported function, so the data is unknown"
-    )
+_TABLES = ("baseMVA", "bus", "gen", "branch")
+_LOADCASE_OUTPUTS = {4: _TABLES, 5: (*_TABLES, "gencost"), 6: (*_TABLES, "areas", "gencost")}
 
 
 @dataclass
@@ -34,17 +34,22 @@ class _PlainRows:
 
 
 class Expressions:
-    def __init__(self, tokens: Tokens, variables: dict[str, Value], budget: Budget) -> None:
-        self._tokens, self._variables, self._budget = tokens, variables, budget
+    def __init__(self, tokens: Tokens, variables: dict[str, Value], files: Files, budget: Budget) -> None:
+        self._tokens, self._variables, self._files, self._budget = tokens, variables, files, budget
         self._ends: list[int] = []  # what `end` means in each subscript that is being read
         self.last_table: tuple[Value, list[int]] | None = None  # the latest `[...]` and its rows' lines
 
-    def evaluate(self, lowest: int = 0) -> Value:
+    def evaluate(self, lowest: int = 0, *, may_be_sparse: bool = False) -> Value:
         """The next expression, as far as its operators bind at least as tightly as level `lowest`."""
         tokens = self._tokens
-        value = self._signed()
+        value = self._signed(may_be_sparse=may_be_sparse)
         while (level := _PRECEDENCE.get(tokens.next.kind, -1)) >= lowest:
             symbol = tokens.take().kind
+            if symbol in ("&&", "||") and self._decides(value, symbol):
+                for _ in tokens.rest_of_expression(up_to={symbol, "||"}):
+                    pass
+                value = logical(value)
+                continue
             right = self.evaluate(level + 1)
             if symbol != ":":
                 value = operators.binary(symbol, value, right, self._budget)
@@ -53,6 +58,41 @@ class Expressions:
             else:
                 value = operators.colon_range(value, scalar(1), right, self._budget)
         return value
+
+    def _decides(self, left: Value, symbol: str) -> bool:
+        """If so, the right side is not evaluated, and may rely on that: `k <= n && x(k) > 0`."""
+        return isinstance(left, np.ndarray) and left.size == 1 and logical(left).item() == (symbol == "||")
+
+    def field_name(self) -> str:
+        """What follows a dot: a name, or a text in brackets."""
+        if not self._tokens.accept("("):
+            return self._tokens.expect(NAME).text
+        name = self.evaluate()
+        self._tokens.expect(")")
+        if not isinstance(name, str):
+            raise ScriptError("a field's name must be a text")
+        return name
+
+    def outputs(self, function: str, count: int) -> list[Value]:
+        """Of a call whose arguments come next, and of which `count` outputs are wanted."""
+        is_file = function not in FUNCTIONS and self._files.has(function)
+        if function in self._variables or not (is_file or function in (*INDEX_FUNCTIONS, "size", "loadcase")):
+            raise ScriptError(f"assigning the outputs of {quoted(function)} is not supported")
+        arguments = self.arguments() if self._tokens.next.kind == "(" else []
+        if function == "size" and len(arguments) == 1:
+            size = call(function, arguments, self._budget)
+            return [size] if count == 1 else list(map(scalar, size.flat))
+        if function == "loadcase" and len(arguments) == 1 and arguments[0] is not None:
+            if count == 1:
+                return [self._files.loadcase(arguments[0])]
+            if count in _LOADCASE_OUTPUTS:
+                case = self._files.loadcase(arguments[0])
+                return [case.get(name, np.zeros((0, 0))) for name in _LOADCASE_OUTPUTS[count]]
+        if arguments or function in ("size", "loadcase"):
+            raise ScriptError(f"{quoted(function)} is not supported with these arguments")
+        if function in INDEX_FUNCTIONS:
+            return list(map(scalar, INDEX_FUNCTIONS[function].values()))
+        return self._files.outputs(function)
 
     def arguments(self, indexed: Array | None = None) -> list[Value | None]:
         """The list in the brackets that come next. As subscripts of `indexed`, they may use `end`."""
@@ -65,16 +105,20 @@ class Expressions:
             if indexed is not None:
                 is_only = not found and not tokens.another_subscript_follows()
                 self._ends.append(indexed.size if is_only else indexed.shape[bool(found)])
-            found.append(None if tokens.accept(":") else self.evaluate())
-            if indexed is not None:
-                self._ends.pop()
+            try:
+                found.append(None if tokens.accept(":") else self.evaluate())
+            finally:
+                if indexed is not None:
+                    self._ends.pop()
         return found
 
-    def _signed(self, as_exponent: bool = False) -> Value:
+    def _signed(self, as_exponent: bool = False, may_be_sparse: bool = False) -> Value:
         tokens, signs = self._tokens, []
         while tokens.next.kind in _SIGNS:
             signs.append(tokens.take().kind)
         value = self._operand()
+        if signs or not may_be_sparse or tokens.next.kind not in STATEMENT_ENDS:
+            value = self._budget.full(value)
         if as_exponent and signs and tokens.next.kind in ("^", ".^"):
             raise ScriptError("a chain of powers with a sign in it needs brackets")
         while not as_exponent and tokens.next.kind in ("^", ".^", "'", ".'"):
@@ -87,7 +131,7 @@ class Expressions:
             value = operators.unary(sign, value, self._budget)
         return value
 
-    def _operand(self) -> Value:
+    def _operand(self) -> Any:
         tokens = self._tokens
         kind = tokens.next.kind
         if kind == NUMBER:
@@ -103,23 +147,26 @@ class Expressions:
         tokens.expect(")")
         return value
 
-    def _named(self, name: str) -> Value:
+    def _named(self, name: str) -> Value | Sparse:
         tokens = self._tokens
         if name == "end" and self._ends:
             return scalar(self._ends[-1])
-        if name not in self._variables:
-            if name not in FUNCTIONS:
-                raise unknown(name)
+        if name in self._variables:
+            value = known(self._variables[name])
+        elif name in FUNCTIONS:
             return call(name, self.arguments() if tokens.next.kind == "(" else [], self._budget)
-        value = self._variables[name]
+        elif name == "loadcase" or self._files.has(name):
+            value = known(self.outputs(name, 1)[0])
+        else:
+            raise unknown(name)
         while tokens.accept("."):
-            field = tokens.expect(NAME).text
+            field = self.field_name()
             if not isinstance(value, dict) or field not in value:
                 raise ScriptError(f"there is no field {quoted(field)} at this point")
-            value = value[field]
+            value = known(value[field])
         if (bracket := tokens.next.kind) not in ("(", "{"):
             return value
-        if not isinstance(value, np.ndarray):
+        if not isinstance(value := self._budget.full(value), np.ndarray):
             raise ScriptError("only a matrix or a cell array takes subscripts")
         part = indexing.select(value, self.arguments(value), self._budget)
         if bracket == "(":

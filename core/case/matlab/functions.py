@@ -4,13 +4,27 @@ import math
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from ..sparse import Sparse
 from .operators import elementwise, require_real
-from .values import Array, Budget, ScriptError, Value, is_cell, logical, numbers, one_number, scalar
+from .values import (
+    Array,
+    Budget,
+    ScriptError,
+    Value,
+    boxed,
+    is_cell,
+    logical,
+    numbers,
+    one_number,
+    require_known,
+    scalar,
+)
 
-Function = Callable[..., Value]
+Function = Callable[..., Value | Sparse]
 """Takes the budget, then MATLAB's arguments."""
 
 
@@ -97,16 +111,64 @@ def _ismember(budget: Budget, value: Value, among: Value) -> Array:
     return np.isin(numbers(value), numbers(among))
 
 
-def _sparse(budget: Budget, i: Value, j: Value, entries: Value, rows: Value, columns: Value) -> Array:
-    """The form in which MATPOWER's `savecase` writes user constraints."""
-    matrix = _filled(0.0, budget, rows, columns)
-    down, across, cells = (numbers(part).ravel(order="F") for part in (i, j, entries))
-    budget.spend(cells.size)
-    for index, length in zip((down, across), matrix.shape, strict=True):
-        if index.size != cells.size or not ((index >= 1) & (index <= length) & (index % 1 == 0)).all():
-            raise ScriptError("the subscripts given to 'sparse' do not fit its entries and size")
-    np.add.at(matrix, (down.astype(int) - 1, across.astype(int) - 1), cells)
-    return matrix
+def _sparse(budget: Budget, *arguments: Value) -> Sparse:
+    """`sparse(full)`, `sparse(m, n)`, and `sparse(i, j, entries)` with or without the size."""
+    if len(arguments) == 1:
+        budget.spend(numbers(arguments[0]).size)
+        return Sparse.of(numbers(arguments[0]))
+    parts = [numbers(part).ravel(order="F") for part in arguments[:3]] if arguments[2:] else [np.zeros(0)] * 3
+    size = arguments[3:5] if arguments[2:] else arguments
+    budget.spend(max(part.size for part in parts))
+    try:
+        down, across, entries = np.broadcast_arrays(*parts)
+        size = size or (scalar(down.max(initial=0)), scalar(across.max(initial=0)))
+        return Sparse.from_entries(_counts(*size), down, across, entries)
+    except ValueError:
+        raise ScriptError("the subscripts given to 'sparse' do not fit its entries and size") from None
+
+
+def _remainder(operation: np.ufunc, budget: Budget, a: Value, b: Value) -> Array:
+    """By whole numbers only: with a fraction, MATLAB rounds in a way of its own."""
+    dividend, divisor = numbers(a), numbers(b)
+    result = elementwise(operation, dividend, divisor, budget)
+    if (divisor == 0).any() or (divisor % 1 != 0).any():
+        raise ScriptError("a remainder is supported only of division by a whole number other than 0")
+    return result
+
+
+def _struct(budget: Budget, *pairs: Value) -> dict[str, Value]:
+    fields = {}
+    for name, value in zip(pairs[::2], pairs[1::2], strict=True):
+        if not isinstance(name, str) or is_cell(value):  # a cell array would make an array of structs
+            raise ScriptError("'struct' is not supported with these arguments")
+        fields[name] = value
+    return fields
+
+
+def _isfield(budget: Budget, struct: Value, name: Value) -> Array:
+    if not isinstance(name, str):
+        raise ScriptError("a field's name must be a text")
+    if isinstance(struct, dict):
+        require_known(struct.get(name))  # the statement that would have made it may never have run
+    return np.array([[isinstance(struct, dict) and name in struct]])
+
+
+def _rmfield(budget: Budget, struct: Value, names: Value) -> dict[str, Value]:
+    unwanted = list(names.flat) if isinstance(names, np.ndarray) else [names]
+    if not isinstance(struct, dict) or not all(isinstance(n, str) and n in struct for n in unwanted):
+        raise ScriptError("'rmfield' needs a struct and the names of its fields")
+    budget.spend(len(struct) * len(unwanted), of_objects=True)
+    return {name: held for name, held in struct.items() if name not in unwanted}
+
+
+def _strcmp(budget: Budget, a: Value, b: Value) -> Array:
+    cells, text = (a, b) if isinstance(b, str) else (b, a)
+    if not isinstance(text, str):
+        raise ScriptError("'strcmp' is not supported with these arguments")
+    among = cells if isinstance(cells, np.ndarray) and is_cell(cells) else boxed(cells)
+    budget.spend(among.size, 1 + len(text) // 100, of_objects=True)
+    same = [isinstance(cell, str) and cell == text for cell in among.flat]
+    return np.array(same, dtype=bool).reshape(among.shape)
 
 
 def _char(budget: Budget, value: Value) -> str:
@@ -150,13 +212,19 @@ FUNCTIONS: dict[str, tuple[Function, tuple[int, ...]]] = {
     "repmat": (_repmat, (2, 3)),
     "find": (_find, (1,)),
     "ismember": (_ismember, (2,)),
-    "sparse": (_sparse, (5,)),
+    "sparse": (_sparse, (1, 2, 3, 5, 6)),
+    "full": (lambda _, value: numbers(value), (1,)),
+    "mod": (partial(_remainder, np.mod), (2,)),
+    "rem": (partial(_remainder, np.fmod), (2,)),
+    "strcmp": (_strcmp, (2,)),
+    "isfield": (_isfield, (2,)),
+    "rmfield": (_rmfield, (2,)),
     "char": (_char, (1,)),
-    "struct": (lambda _: {}, (0,)),
+    "struct": (_struct, tuple(range(0, 200, 2))),
 }
 
 
-def call(name: str, arguments: Sequence[Value | None], budget: Budget) -> Value:
+def call(name: str, arguments: Sequence[Value | None], budget: Budget) -> Any:
     function, counts = FUNCTIONS[name]
     if len(arguments) not in counts or any(argument is None for argument in arguments):
         raise ScriptError(f"'{name}' is not supported with these arguments")

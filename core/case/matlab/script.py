@@ -1,4 +1,4 @@
-"""The statements of a case file, followed from top to bottom."""
+"""The course of a case file: its function line, its blocks and loops, and what cannot be followed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,24 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..caps import MAX_NESTING
-from ..contents import quoted
-from . import indexing
-from .constants import INDEX_FUNCTIONS
-from .expressions import Expressions, unknown
-from .functions import FUNCTIONS
-from .tokens import END_OF_FILE, NAME, Tokens
-from .values import Budget, ScriptError, Value, boxed, logical, scalar
+from .expressions import Expressions
+from .files import Files
+from .passing import Targets, skip_local_functions, skip_statement
+from .statements import BUILT_IN, Statements
+from .tokens import END_OF_FILE, NAME, STATEMENT_ENDS, Token, Tokens
+from .values import Budget, LimitError, ScriptError, Unknown, Value, logical, numbers
+from .words import BLOCKS, ENDS, KEYWORDS
 
-_BLOCKS = frozenset({"if", "for", "parfor", "while", "switch", "try", "spmd"})
-_ENDS = frozenset({"end", "endif", "endfor", "endwhile", "endswitch", "endfunction"})
-_STRUCTURE = _BLOCKS | _ENDS | {"else", "elseif"}
-KEYWORDS = _STRUCTURE | {
-    "function", "case", "otherwise", "catch", "return", "break", "continue", "global", "persistent",
-    "classdef",
-}  # fmt: skip
-_DISPLAYS = frozenset({"disp", "display", "fprintf", "warning", "sprintf", "num2str", "mat2str", "int2str"})
-_COMMANDS = frozenset({"clc", "format", "close", "warning", "tic", "toc"})
-_STATEMENT_ENDS = (";", ",", "\n", END_OF_FILE)
+_CLOSERS = ENDS | {"else", "elseif"}
 
 
 @dataclass(frozen=True)
@@ -31,241 +22,219 @@ class Script:
     """What a file leaves behind."""
 
     outputs: tuple[str, ...]  # named in its `function` line, if it has one
-    variables: dict[str, Value]
+    variables: dict[str, Value]  # any of them, and any field of a struct, may be `Unknown` instead
     header: str
     tables: list[tuple[Value, list[int]]]  # those written out row by row, with the line of each row
+    passed_over: dict[int, ScriptError]  # by the line of each statement that could not be followed
 
     def row_lines(self, table: object) -> list[int] | None:
         return next((lines for written, lines in self.tables if written is table), None)
 
 
-def run_script(text: str, report: Callable[[float], None]) -> Script:
-    """Raises `ScriptError`, with its line, at the first thing that is not understood."""
-    tokens = Tokens(text, report)
+def run_script(
+    text: str,
+    report: Callable[[float], None],
+    files: Files | None = None,
+    budget: Budget | None = None,
+    workspace: dict[str, Value] | None = None,
+    source: str = "",
+) -> Script:
+    """Follow a file. Unless it is a function, it works on `workspace`.
+
+    Whatever a statement that cannot be followed assigns becomes `Unknown`, and so does all that is computed
+    from it. If the statement might do anything else, `ScriptError` is raised with its line.
+    """
+    budget = budget or Budget()
     try:
-        with np.errstate(all="ignore"):  # 1/0 is Inf in MATLAB too
-            return _Statements(tokens).run()
+        tokens = Tokens(text, report, budget)
     except ScriptError as error:
-        error.line = error.line or tokens.next.line
-        raise
+        raise error.located(source, 1) from None
+    try:
+        outputs = _function_line(tokens) if tokens.first_word() == "function" else ()
+        variables = {} if outputs or workspace is None else workspace
+        with np.errstate(all="ignore"):  # 1/0 is Inf in MATLAB too
+            return _Course(tokens, variables, files or Files(), budget, source).run(outputs)
+    except ScriptError as error:
+        raise error.located(source, tokens.next.line) from None
 
 
-class _Statements:
-    def __init__(self, tokens: Tokens) -> None:
-        self._tokens = tokens
-        self._variables: dict[str, Value] = {}
-        self._tables: list[tuple[Value, list[int]]] = []
-        self._budget = Budget()
-        self._expressions = Expressions(tokens, self._variables, self._budget)
-        self._returned = False
-
-    def run(self) -> Script:
-        tokens = self._tokens
-        outputs = self._function_line() if self._first_word() == "function" else ()
-        self._first_word()
-        tokens.keep_comments = False
-        if self._block(depth=0, live=True) in _ENDS and outputs:
+def _function_line(tokens: Tokens) -> tuple[str, ...]:
+    tokens.take()
+    outputs = tokens.name_list() if tokens.next.kind == "[" else [tokens.expect(NAME).text]
+    if not outputs or not tokens.accept("="):
+        raise ScriptError("the function returns no case")
+    tokens.accept(NAME)  # the scanner has dropped it, unless it follows a `...`
+    if tokens.accept("("):
+        while not tokens.accept(")"):
             tokens.take()
-            self._first_word()
+    return tuple(outputs)
+
+
+class _Course:
+    def __init__(
+        self, tokens: Tokens, variables: dict[str, Value], files: Files, budget: Budget, source: str
+    ) -> None:
+        self._source = source
+        self._tokens, self._variables, self._files, self._budget = tokens, variables, files, budget
+        self._expressions = Expressions(tokens, variables, files, budget)
+        self._statements = Statements(tokens, variables, self._expressions, files, budget)
+        self._failed: dict[Token, ScriptError] = {}  # by a statement's first token
+        self._loops = 0  # that are under way
+        self._leaving = ""  # `break`, `continue` or `return`, until it has had its effect
+
+    def run(self, outputs: tuple[str, ...]) -> Script:
+        tokens = self._tokens
+        tokens.first_word()
+        tokens.keep_comments = False
+        is_closed = self._block(depth=0, live=True) in ENDS and bool(outputs)
+        if is_closed:
+            tokens.take()
+        if tokens.first_word() == "function":
+            skip_local_functions(
+                tokens,
+                bool(outputs) and not is_closed,
+                lambda name: name in BUILT_IN or self._files.has(name),
+            )
         if tokens.next.kind != END_OF_FILE:
             raise tokens.unexpected()
-        return Script(outputs, self._variables, "\n".join(tokens.comments), self._tables)
-
-    def _first_word(self) -> str:
-        """Move to the next statement, and give the name that it starts with, if any."""
-        tokens = self._tokens
-        while tokens.next.kind in (";", ",", "\n"):
-            tokens.take()
-        return tokens.next.text if tokens.next.kind == NAME else ""
-
-    def _function_line(self) -> tuple[str, ...]:
-        tokens = self._tokens
-        tokens.take()
-        outputs = self._name_list() if tokens.next.kind == "[" else [tokens.expect(NAME).text]
-        if not outputs or not tokens.accept("="):
-            raise ScriptError("the function returns no case")
-        tokens.accept(NAME)  # the scanner has dropped it, unless it follows a `...`
-        if tokens.accept("("):
-            while not tokens.accept(")"):
-                tokens.take()
-        return tuple(outputs)
-
-    def _name_list(self) -> list[str]:
-        tokens, names = self._tokens, []
-        tokens.expect("[")
-        while not tokens.accept("]"):
-            names.append("~" if tokens.accept("~") else tokens.expect(NAME).text)
-            tokens.accept(",")
-        return names
+        passed_over = {start.line: error for start, error in self._failed.items()}
+        return Script(
+            outputs, self._variables, "\n".join(tokens.comments), self._statements.tables, passed_over
+        )
 
     def _block(self, depth: int, live: bool) -> str:
-        """Follow statements, or pass over them, up to the word that ends the block, and give that word."""
+        """Follow statements, or skip them, up to the word that ends the block, and give that word."""
         if depth > MAX_NESTING:
-            raise ScriptError(f"blocks are nested deeper than the limit of {MAX_NESTING}")
+            raise LimitError(f"blocks are nested deeper than the limit of {MAX_NESTING}")
         while True:
-            word = self._first_word()
-            if word in _ENDS or word in ("else", "elseif") or self._tokens.next.kind == END_OF_FILE:
+            word = self._tokens.first_word()
+            if (
+                word in _CLOSERS
+                or self._tokens.next.kind == END_OF_FILE
+                or (word == "function" and not depth)
+            ):
                 return word
-            if word == "function":  # it could stand in for any function that the file has called
-                raise ScriptError("a second function in a case file is not supported")
-            live = live and not self._returned
-            if word == "if" or (word in _BLOCKS and not live):
-                self._branches(depth + 1, live)
-            elif not live:
-                self._skip_statement()
+            if word == "function":
+                raise ScriptError("a second function inside a block is not supported")
+            if live and not self._leaving:
+                self._follow(word, depth)
+            elif word in BLOCKS:
+                self._branches(depth + 1, undecided=False)
             else:
-                self._statement(word)
-                if self._tokens.next.kind not in _STATEMENT_ENDS:
-                    raise self._tokens.unexpected()
+                skip_statement(self._tokens)
+
+    def _follow(self, word: str, depth: int) -> None:
+        """One statement or block. What failed once is not tried again in a loop's later passes."""
+        start = self._tokens.next
+        failure = self._failed.get(start)
+        if failure is None:
+            try:
+                return self._statement(word, depth)
+            except LimitError:
+                raise
+            except ScriptError as error:
+                failure = error.with_traceback(None).located(self._source, self._tokens.next.line)
+        return self._pass_over(start, failure)
+
+    def _pass_over(self, start: Token, failure: ScriptError) -> None:
+        self._tokens.go_back(start)
+        self._leaving = ""
+        try:
+            for target in Targets(self._tokens, self._files.reaches_caller).of_next():
+                self._statements.forget(target, Unknown(failure))
+        except LimitError:
+            raise
+        except ScriptError:
+            raise failure from None
+        self._budget.pass_over(failure)
+        self._failed[start] = failure
+
+    def _statement(self, word: str, depth: int) -> None:
+        tokens = self._tokens
+        if word == "if":
+            return self._branches(depth + 1, undecided=True)
+        if word in ("for", "while"):
+            self._loops += 1
+            try:
+                return (self._for if word == "for" else self._while)(depth + 1)
+            finally:
+                self._loops -= 1
+        if word == "return" or (word in ("break", "continue") and self._loops):
+            self._leaving = tokens.take().text
+        elif word in ("break", "continue"):
+            raise ScriptError(f"'{word}' stands outside any loop")
+        elif word in KEYWORDS:
+            raise ScriptError(f"'{word}' is not supported, and could change the data")
+        else:
+            self._statements.follow(word)
+        is_closing = depth and tokens.next.kind == NAME and tokens.next.text in _CLOSERS
+        if tokens.next.kind not in STATEMENT_ENDS and not is_closing:
+            raise tokens.unexpected()
+        return None
+
+    def _holds(self) -> bool:
+        condition = logical(self._expressions.evaluate())
+        self._budget.spend(condition.size)
+        return bool(condition.size and condition.all())
+
+    def _body(self, opener: Token, depth: int, live: bool) -> str:
+        closer = self._block(depth, live)
+        if not closer:
+            raise ScriptError(f"the '{opener.text}' that begins here has no 'end'", opener.line)
+        return closer
 
     def _branches(self, depth: int, undecided: bool) -> None:
-        """An `if` with its `elseif` and `else` parts, or any block that is passed over."""
+        """An `if` with its `elseif` and `else` parts, or any block that is skipped."""
         tokens = self._tokens
         opener = tokens.next
         while True:
             word = tokens.take().text
             taken = undecided
             if word != "else" and undecided:
-                condition = logical(self._expressions.evaluate())
-                self._budget.spend(condition.size)
-                taken = bool(condition.size and condition.all())
+                taken = self._holds()
             elif word != "else":
-                self._skip_statement()
+                skip_statement(tokens)
             undecided = undecided and not taken
-            closer = self._block(depth, taken)
-            if not closer:
-                raise ScriptError(f"the '{opener.text}' that begins here has no 'end'", opener.line)
-            if closer in _ENDS:
+            if self._body(opener, depth, taken) in ENDS:
                 tokens.take()
                 return
 
-    def _skip_statement(self) -> None:
-        tokens, depth, last = self._tokens, 0, ""
-        while depth or tokens.next.kind not in _STATEMENT_ENDS:
-            token = tokens.next
-            if not depth and token.kind == NAME and last != "." and token.text in _STRUCTURE:
-                break  # as in `if x y = 1 else y = 2 end`
-            depth += token.nesting
-            last = tokens.take().kind
-
-    def _skip_shown_values(self) -> None:
-        """The arguments of `disp` and its like, which may call nothing that has an effect."""
+    def _for(self, depth: int) -> None:
         tokens = self._tokens
-        depth, last = 1, tokens.take().kind
-        while depth:
-            token, name = tokens.next, tokens.next.text
-            is_known = name in self._variables or name in FUNCTIONS or name in _DISPLAYS or name == "end"
-            if token.kind == NAME and last != "." and not is_known:
-                raise unknown(name)
-            depth += token.nesting
-            last = tokens.take().kind
-
-    def _statement(self, word: str) -> None:
-        tokens = self._tokens
-        if tokens.next.kind == "[":
-            self._index_names()
-            return
-        tokens.expect(NAME)
-        if word == "return":
-            self._returned = True
-        elif word in KEYWORDS:
-            raise ScriptError(f"'{word}' is not supported, and could change the data")
-        elif word in self._variables or tokens.next.kind in ("=", "."):
-            self._assignment(word)
-        elif word == "define_constants":
-            for constants in INDEX_FUNCTIONS.values():
-                self._variables.update({name: scalar(number) for name, number in constants.items()})
-        elif word in ("clear", "clearvars"):
-            self._clear()
-        elif word in _COMMANDS and tokens.next.kind != "(":
-            while tokens.accept(NAME):
-                pass
-        elif word in _DISPLAYS and tokens.next.kind == "(":
-            self._skip_shown_values()
-        else:
-            self._assignment(word)
-
-    def _index_names(self) -> None:
-        """`[PQ, PV, ...] = idx_bus`, where the position of a name counts and its spelling does not."""
-        tokens = self._tokens
-        names = self._name_list()
+        opener, bracketed, name = tokens.take(), tokens.accept("("), tokens.expect(NAME).text
         tokens.expect("=")
-        function = tokens.expect(NAME).text
-        if function not in INDEX_FUNCTIONS or function in self._variables:
-            raise ScriptError(f"assigning the outputs of {quoted(function)} is not supported")
-        if tokens.accept("("):
+        value = self._budget.copy(self._expressions.evaluate())  # the body may edit what it came from
+        values = value if isinstance(value, np.ndarray) else numbers(value)
+        if bracketed:
             tokens.expect(")")
-        if len(names) > len(INDEX_FUNCTIONS[function]):
-            raise ScriptError(f"'{function}' has only {len(INDEX_FUNCTIONS[function])} outputs")
-        for name, number in zip(names, INDEX_FUNCTIONS[function].values(), strict=False):
-            self._store([name], scalar(number))
+        if values.shape[1] and not values.shape[0]:
+            raise ScriptError("MATLAB and Octave differ on a loop over a matrix without rows")
+        body = tokens.next
+        if not values.size:
+            self._statements.store([name], np.zeros((0, 0)))
+            self._pass(opener, depth, live=False)
+        for column in range(values.shape[1]):
+            if column:
+                tokens.go_back(body, repeating=True)
+            self._statements.store([name], values[:, [column]])
+            if not self._pass(opener, depth, live=True):
+                break
+        tokens.take()
 
-    def _clear(self) -> None:
-        names = []
-        while self._tokens.next.kind == NAME:
-            names.append(self._tokens.take().text)
-        for name in list(self._variables) if names in ([], ["all"], ["variables"]) else names:
-            self._variables.pop(name, None)
+    def _while(self, depth: int) -> None:
+        tokens = self._tokens
+        opener = tokens.take()
+        condition = tokens.next
+        while self._pass(opener, depth, live=self._holds()):
+            tokens.go_back(condition, repeating=True)
+        tokens.take()
 
-    def _assignment(self, name: str) -> None:
-        tokens, path = self._tokens, [name]
-        while tokens.accept("."):
-            path.append(tokens.expect(NAME).text)
-        held, bracket = self._held(path), tokens.next.kind
-        if bracket in ("(", "{"):
-            self._assign_part(path, held, bracket)
-        elif tokens.accept("="):
-            value = self._expressions.evaluate()
-            self._store(path, stored := self._budget.copy(value, depth=len(path) - 1))
-            table = self._expressions.last_table
-            if table and table[0] is value and isinstance(value, np.ndarray) and len(table[1]) == len(value):
-                self._tables.append((stored, table[1]))
-        elif held is None:  # otherwise the statement only shows a value
-            raise unknown(".".join(path))
-
-    def _assign_part(self, path: list[str], held: Value | None, bracket: str) -> None:
-        tokens, budget, name = self._tokens, self._budget, ".".join(path)
-        array = np.zeros((0, 0)) if held is None else held
-        if not isinstance(array, np.ndarray):
-            raise ScriptError("only a matrix or a cell array takes subscripts")
-        try:
-            subscripts = self._expressions.arguments(array)
-        except ScriptError:
-            if held is None and len(path) == 1:  # most likely a call, so the name is the better cause
-                raise unknown(name) from None
-            raise
-        if not tokens.accept("="):
-            if held is None:
-                raise unknown(name)
-            return
-        is_literal = tokens.next.kind == "["
-        value = self._expressions.evaluate()
-        if bracket == "{":
-            changed = indexing.assign(array, subscripts, boxed(budget.copy(value)), budget)
-        elif is_literal and isinstance(value, np.ndarray) and value.shape == (0, 0):
-            changed = indexing.delete(array, subscripts, budget)
-        else:
-            changed = indexing.assign(array, subscripts, value, budget)
-        if changed is not held:
-            self._store(path, changed)
-
-    def _held(self, path: list[str]) -> Value | None:
-        value: Value | None = self._variables
-        for name in path:
-            value = value.get(name) if isinstance(value, dict) else None
-        return value
-
-    def _store(self, path: list[str], value: Value) -> None:
-        if path[0] in ("Inf", "inf", "NaN", *KEYWORDS):  # plain rows are read without looking names up
-            raise ScriptError(f"'{path[0]}' cannot be given a new meaning")
-        if len(path) > MAX_NESTING:
-            raise ScriptError(f"structs are nested deeper than the limit of {MAX_NESTING}")
-        struct = self._variables
-        for name in path[:-1]:
-            inner = struct.get(name)
-            if inner is None or (isinstance(inner, np.ndarray) and not inner.size):
-                inner = struct[name] = {}
-            if not isinstance(inner, dict):
-                raise ScriptError(f"{quoted(name)} is not a struct")
-            struct = inner
-        struct[path[-1]] = value
+    def _pass(self, opener: Token, depth: int, live: bool) -> bool:
+        """Go through a loop's body up to its `end`, and say whether the loop goes on."""
+        self._budget.loop(passes=1, line=opener.line)
+        if self._body(opener, depth, live) not in ENDS:
+            raise self._tokens.unexpected()
+        goes_on = live and self._leaving in ("", "continue")
+        if self._leaving != "return":
+            self._leaving = ""
+        return goes_on

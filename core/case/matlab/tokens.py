@@ -6,17 +6,19 @@ becomes a comma wherever MATLAB takes it for one, and a line end becomes a semic
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import chain
 from typing import NamedTuple
 
 from ..caps import MAX_NESTING
 from ..contents import quoted
-from .values import ScriptError
+from .values import Budget, ScriptError
 
 NAME, NUMBER, TEXT, RUN, END_OF_FILE = "name", "number", "text", "run", "end of file"
+STATEMENT_ENDS = (";", ",", "\n", END_OF_FILE)
 
 _LONGEST = 100_000  # characters looked at in one step, during which no other thread can run
+_CHARACTERS_IN_A_TOKEN = 20  # so many of comment or of plain rows take as long to scan as one token
 _TOKEN = re.compile(
     r"""(?P<space>[ \t\f]+)
       | (?P<number>(?:\d+(?:\.(?![*/\\^']|\.\.)\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?)
@@ -44,6 +46,7 @@ class Token(NamedTuple):
     kind: str  # one of the kinds above, or the symbol itself
     text: str
     line: int
+    at: int  # where it begins in the text
     cells: list[float] | None = None  # of a RUN: plain numbers side by side in a matrix, read in one step
 
     @property
@@ -55,19 +58,60 @@ class Token(NamedTuple):
 class Tokens:
     """A cursor over the tokens of `text`. `report` is told the share of the text that is behind it."""
 
-    def __init__(self, text: str, report: Callable[[float], None]) -> None:
+    def __init__(self, text: str, report: Callable[[float], None], budget: Budget) -> None:
         self.comments: list[str] = []  # whole-line comments, as long as `keep_comments` is on
         self.keep_comments = True
-        self._text = text + "\n"
-        self._report = report
-        self._stream = self._scan()
+        self.text = text + "\n"
+        self._report, self._budget = report, budget
+        self._furthest = 0  # that a loop has come. Anything before this is being repeated
+        self._steps = 0
+        self._stream = self._scan(0, 1)
         self._ahead: deque[Token] = deque()  # scanned already, and due after `next`
         self.next = next(self._stream)
 
     def take(self) -> Token:
         token = self.next
         self.next = self._ahead.popleft() if self._ahead else next(self._stream, token)
+        if token.at < self._furthest:
+            self._budget.loop(tokens=1 + (self.next.at - token.at) // _CHARACTERS_IN_A_TOKEN)
         return token
+
+    def go_back(self, token: Token, repeating: bool = False) -> None:
+        """Read again from `token`, which stood outside all brackets. `repeating` is charged to loops."""
+        if repeating:
+            self._furthest = max(self._furthest, self.next.at)
+        self._ahead.clear()
+        self._stream = self._scan(token.at, token.line)
+        self.next = next(self._stream)
+
+    def first_word(self) -> str:
+        """Move to the next statement, and give the name that it starts with, if any."""
+        while self.next.kind in (";", ",", "\n"):
+            self.take()
+        return self.next.text if self.next.kind == NAME else ""
+
+    def name_list(self) -> list[str]:
+        """`[a, ~, b]`"""
+        names = []
+        self.expect("[")
+        while not self.accept("]"):
+            names.append("~" if self.accept("~") else self.expect(NAME).text)
+            self.accept(",")
+        return names
+
+    def rest_of_expression(self, up_to: Collection[str] = ()) -> Iterator[Token]:
+        """Take tokens without evaluating them, to the expression's end or to one of these operators."""
+        depth, last, is_anonymous = 0, None, False
+        while True:
+            token = self.next
+            if not depth:
+                if token.nesting < 0 or token.kind in (*STATEMENT_ENDS, "=", *up_to):
+                    return
+                if last and _begins_anew(last, token) and not (is_anonymous and last.kind == ")"):
+                    return
+                is_anonymous = token.kind == "@" or (is_anonymous and token.kind == "(")
+            depth += token.nesting
+            yield (last := self.take())
 
     def accept(self, kind: str) -> bool:
         found = self.next.kind == kind
@@ -101,12 +145,13 @@ class Tokens:
             return ScriptError("the statement is not complete")
         return ScriptError(f"{quoted(self.next.text)} is not understood here")
 
-    def _scan(self) -> Iterator[Token]:
-        text, at, line, steps = self._text, 0, 1, 0
+    def _scan(self, at: int, line: int) -> Iterator[Token]:
+        text = self.text
         opened: list[Token] = []
         last, spaced, in_list, in_function_line = "\n", False, False, False
         while at < len(text):
-            if (steps := steps + 1) % 512 == 0:
+            self._steps += 1
+            if self._steps % 512 == 0:
                 self._advance(at)
             if in_list and last in ("[", ";", ",") and opened[-1].kind == "[":
                 run = (self._row(at, line) if last != "," else None) or self._run(at, line)
@@ -139,10 +184,10 @@ class Tokens:
                 kind, word, at = TEXT, string[1].replace(kind * 2, kind), string.end()
             # `1 -2` is two cells, while `1 - 2` and `1-2` are one.
             if may_part and (kind in _VALUE_STARTS or (kind in ("+", "-") and not self._space_at(at))):
-                yield Token(",", ",", line)
+                yield Token(",", ",", line, start)
                 at, last = start, ","
                 continue
-            token = Token(";" if in_list and kind == "\n" else kind, word, line)
+            token = Token(";" if in_list and kind == "\n" else kind, word, line, start)
             if kind in ("(", "[", "{", ")", "]", "}"):
                 _track_brackets(opened, token)
                 in_list = bool(opened) and opened[-1].kind != "("
@@ -158,29 +203,30 @@ class Tokens:
                 # MATLAB goes by the file's name, so tools get away with writing anything here.
                 name = _FUNCTION_NAME.match(text, at, at + _LONGEST)
                 at, in_function_line = name.end() if name else at, False
-            last, spaced = token.kind, False
+            is_label = kind == NAME and word in ("case", "switch") and last != "."  # a text may follow
+            last, spaced = "," if is_label and not opened else token.kind, False
             yield token
         if opened:
             cause = (
                 f"the file ends inside the table that begins here, before its '{_CLOSERS[opened[0].kind]}'"
             )
             raise ScriptError(cause, opened[0].line)
-        yield Token(END_OF_FILE, "", line - 1)
+        yield Token(END_OF_FILE, "", line - 1, at)
 
     def _advance(self, at: int) -> None:
-        self._report(at / len(self._text))
+        self._report(max(at, self._furthest) / len(self.text))
 
     def _space_at(self, at: int) -> bool:
-        return self._text.startswith((" ", "\t", "\f", "..."), at)
+        return self.text.startswith((" ", "\t", "\f", "..."), at)
 
     def _run(self, at: int, line: int) -> Token | None:
         """The plain numbers up to the next expression."""
-        match = _PLAIN_RUN.match(self._text, at, at + _LONGEST)
-        return Token(RUN, match[0], line, list(map(float, match[0].split()))) if match else None
+        match = _PLAIN_RUN.match(self.text, at, at + _LONGEST)
+        return Token(RUN, match[0], line, at, list(map(float, match[0].split()))) if match else None
 
     def _row(self, at: int, line: int) -> Token | None:
         """A whole row of plain numbers, as nearly all of a case file is. This is the fastest way."""
-        match = _PLAIN_ROW.match(self._text, at, at + _LONGEST)
+        match = _PLAIN_ROW.match(self.text, at, at + _LONGEST)
         if match is None:
             return None
         row = match[0]
@@ -198,11 +244,11 @@ class Tokens:
             and _BARE_SPACE.search(row)
         ):
             raise ScriptError("this row seems to have decimal commas, where MATLAB needs points", line)
-        return Token(RUN, row, line, cells)
+        return Token(RUN, row, line, at, cells)
 
     def _skip_comment(self, start: int, line: int) -> tuple[int, int]:
         """The position and number of the line end that closes the comment."""
-        text, first_line, depth = self._text, line, 0
+        text, first_line, depth = self.text, line, 0
         begin, end = text.rfind("\n", 0, start) + 1, text.index("\n", start)
         if text[begin:start].strip():
             return end, line
@@ -221,6 +267,12 @@ class Tokens:
             begin, end, line = end + 1, text.index("\n", end + 1), line + 1
             if line % 512 == 0:
                 self._advance(end)
+
+
+def _begins_anew(last: Token, token: Token) -> bool:
+    """Whether the next statement begins at `token` with nothing to part them, as in `if x y = 1`."""
+    is_suffix = last.kind == NUMBER and token.at == last.at + len(last.text)  # `2i`, `0x1F`
+    return last.kind in _VALUE_ENDS and token.kind in (NAME, NUMBER, TEXT, "[", "@") and not is_suffix
 
 
 def _track_brackets(opened: list[Token], token: Token) -> None:

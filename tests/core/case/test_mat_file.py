@@ -58,7 +58,8 @@ def test_what_is_left_out_is_named(tmp_path):
     ("content", "message"),
     [
         (b"MATLAB 7.3 MAT-file".ljust(512) + b"\x89HDF", "7.3 is not supported.*-v7"),
-        (b"# Created by Octave 9", "Octave's text format"),
+        (b"# Created by Octave 9", "no MATPOWER case"),
+        (b"Octave-1-L\0", "Octave's binary"),
         (b"function mpc = ring", "not a MAT-file"),
         (mat_bytes({"mpc": case_dict()})[:-30], "damaged"),
         (

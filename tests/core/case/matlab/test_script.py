@@ -19,7 +19,11 @@ A = "a = [1 2 3; 4 5 6];\n"
 
 
 def run(text):
-    return run_script(text, lambda share: None).variables
+    """Every statement must be followed."""
+    script = run_script(text, lambda share: None)
+    for error in script.passed_over.values():
+        raise error
+    return script.variables
 
 
 @pytest.mark.parametrize(
@@ -68,7 +72,7 @@ def run(text):
         ("[size(a) size(a, 2) length(a) isempty([]) any([0 1]) all([0 1])]", [[2, 3, 3, 3, 1, 1, 0]]),
         ("[12/sqrt(4) sin(acos(0.8)) cosd(60) pi]", [[6, 0.6, 0.5, math.pi]]),
         ("[zeros(1, 2) ones(size([1 2])) repmat(7, 1, 2) ismember([1 9], a)]", [[0, 0, 1, 1, 7, 7, 1, 0]]),
-        ("sparse([1 1 2], [2 2 1], [3 4 5], 2, 2)", [[0, 7], [5, 0]]),
+        ("full(sparse([1 1 2], [2 2 1], [3 4 5], 2, 2))", [[0, 7], [5, 0]]),
     ],
 )
 def test_expression(expression, expected):
@@ -136,7 +140,7 @@ def test_index_functions_match_matpowers_source(function):
         ("disp(1) a = 1;", "'a' is not understood"),
         ("load other.mat", "'load' is neither"),
         ("clear a; b = a;", "'a' is neither"),
-        ("for k = 1:2, a(k) = 0; end", "'for' is not supported"),
+        ("switch 1, case 1, a = 0; end", "'switch' is not supported"),
         ("global a", "'global' is not supported"),
         ("function y = sqrt(x)", "second function"),
         ("[a, b] = deal(1, 2);", "'deal' is not supported"),
@@ -248,6 +252,7 @@ ATOMS = [
 ]
 EXPRESSIONS = st.recursive(st.sampled_from(ATOMS), _compound, max_leaves=5)
 FORMS = ["x = {};", "a({}) = {};", "a({}, {}) = {};", "c{{{}}} = {};", "y({}, {}) = {};", "if {}, end"]
+FORMS += ["for k = {}, a(k) = {}; end", "while {}, x = {}; break, end", "[x, y] = size({});", "s.({}) = {};"]
 
 
 @settings(derandomize=True, max_examples=500, deadline=None, database=None)
