@@ -27,6 +27,7 @@ class Format:
         return reader(path, progress)
 
 
+_POWSYBL = "converted.powsybl_files:read_powsybl_files"
 FORMATS = [
     Format("MATPOWER cases", (".m", ".M"), "m_file:read_m_file"),
     Format("MATLAB data", (".mat",), "mat_file:read_mat_file"),
@@ -34,13 +35,25 @@ FORMATS = [
     Format("PSS/E extended cases", (".rawx",), "psse.rawx_file:read_rawx_file"),
     Format("Excel workbooks", (".xlsx",), "workbook:read_workbook"),
     Format("CSV tables", (".csv",), "csv_folder:read_csv_folder", in_folder=True),
+    Format("pandapower networks", (".json",), "converted.pandapower_json:read_pandapower_json"),
+    Format("CGMES archives", (".zip",), _POWSYBL),
+    Format("CGMES profiles", (".xml",), _POWSYBL, in_folder=True),
+    Format("XIIDM networks", (".xiidm", ".iidm"), _POWSYBL),
 ]
 
 
 def format_for(path: Path) -> Format | None:
     if path.is_dir():
-        return next(form for form in FORMATS if form.in_folder)
+        return _folder_format(path)
     return next((form for form in FORMATS if path.suffix.lower() in form.suffixes), None)
+
+
+def _folder_format(folder: Path) -> Format:
+    """CGMES may come with a CSV file or two, and a CSV case with other files, so the bus table decides."""
+    tables, profiles = (form for form in FORMATS if form.in_folder)
+    names = [path.name.lower() for path in folder.iterdir()]
+    has_profiles = any(name.endswith((*profiles.suffixes, ".zip")) for name in names)
+    return profiles if has_profiles and not any(name.endswith("bus.csv") for name in names) else tables
 
 
 def formats_in_words() -> str:

@@ -1,4 +1,4 @@
-"""A case handed over in Python: a PYPOWER-style dict, or matpowercaseframes' `CaseFrames`."""
+"""A case handed over in Python: a PYPOWER-style dict, a `CaseFrames` or a pandapower network."""
 
 import sys
 from collections.abc import Mapping
@@ -14,6 +14,10 @@ from .sheets import column_order, unread_columns
 
 def read_python_data(source: object) -> tuple[str, Contents]:
     """The case's name and contents."""
+    if _is_a(source, "pandapower.auxiliary", "pandapowerNet"):
+        from .converted.pandapower_net import read_network
+
+        return read_network(source)
     if _is_a(source, "matpowercaseframes.core", "CaseFrames"):
         name, fields = getattr(source, "name", ""), _attributes(source)
     elif isinstance(source, Mapping):

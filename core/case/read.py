@@ -19,7 +19,8 @@ _log = logging.getLogger(__name__)
 def read_case(source: object, progress: Progress = silent) -> Case:
     """A validated case, or `GridleewayError` with the cause.
 
-    `source` is a path in one of the `FORMATS`, a PYPOWER-style dict, a `CaseFrames` or a `Case`.
+    `source` is a path in one of the `FORMATS`, a PYPOWER-style dict, a `CaseFrames`, a pandapower network
+    or a `Case`.
     """
     progress(STAGE, 0.0)
     if isinstance(source, Case):
@@ -47,6 +48,7 @@ def _read_path(given: str, progress: Progress) -> tuple[str, Contents]:
             raise refusal(path.name, f"a case is {formats_in_words()}")
         _log.debug("Reading %s by %s", path, form.reader)
         contents = form.read(path, progress)
-        return contents.origin.source if form.in_folder else path.stem, contents
+        is_folder = path.is_dir() or (form.in_folder and contents.origin.source != path.name)
+        return contents.origin.source if is_folder else path.stem, contents
     except OSError as error:
         raise GridleewayError(f"Cannot read {error.filename or given}: {error.strerror or error}.") from error

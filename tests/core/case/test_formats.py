@@ -15,22 +15,22 @@ STUDY = Path(__file__).parents[2] / "fixtures" / "version1.gridleeway"
 
 
 @pytest.fixture
-def json_format():
-    formats.FORMATS.append(formats.Format("Other cases", (".json",), "m_file:read_m_file"))
+def other_format():
+    formats.FORMATS.append(formats.Format("Other cases", (".other",), "m_file:read_m_file"))
     yield
     formats.FORMATS.pop()
 
 
-def test_a_new_entry_is_read_named_and_offered(json_format, tmp_path):
-    case = load_case(shutil.copy(BUILTINS["wscc9"].path, tmp_path / "nine.JSON"))
+def test_a_new_entry_is_read_named_and_offered(other_format, tmp_path):
+    case = load_case(shutil.copy(BUILTINS["wscc9"].path, tmp_path / "nine.OTHER"))
     assert (case.name, len(case.bus)) == ("nine", 9)
-    with pytest.raises(GridleewayError, match=r"a case is a \.m, .* or \.json file, or a folder of \.csv"):
+    with pytest.raises(GridleewayError, match=r"a case is a \.m, .* or \.other file, or a folder of \.csv"):
         load_case(shutil.copy(STUDY, tmp_path / "nine.txt"))
     everything, *kinds = _filters().split(";;")
-    assert "*.json" in everything and kinds[-2:] == ["Other cases (*.json)", "All files (*)"]
+    assert "*.other" in everything and kinds[-2:] == ["Other cases (*.other)", "All files (*)"]
 
 
-def test_a_study_is_told_from_a_case_of_the_same_suffix(json_format, tmp_path):
+def test_a_study_is_told_from_a_case_of_the_same_suffix(tmp_path):
     assert is_study(str(shutil.copy(STUDY, tmp_path / "study.json")))
     assert not is_study(str(shutil.copy(BUILTINS["wscc9"].path, tmp_path / "case.json")))
     assert is_study("missing.GRIDLEEWAY") and not is_study("wscc9")

@@ -1,0 +1,1 @@
+"""Cases that an optional library converts: pandapower's networks, and CGMES and XIIDM through pypowsybl."""
