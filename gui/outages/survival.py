@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout
 
 from ...core.screening.secure import Survival
-from ...core.wording import counted
+from ...core.wording import counted, in_words
 from ..inspector.panel import Inspector
 from ..state.controller import Controller
 from ..widgets.table import Row, Table
@@ -90,6 +90,9 @@ class SurvivalView:
         if self._screening.secure is None:
             return "unsolved", f"Survives the {tried} screened so far."
         rest = f"\nThis leaves out {len(secure.left_out):,} with no region." if secure.left_out else ""
+        # The verdict above names those of the intact grid.
+        if relaxed := [change.label for change in secure.relaxed if change not in secure.intact.relaxed]:
+            rest = f" Relaxed: {in_words(relaxed, 1, 'other')}.{rest}"
         if found.verdict == "certified":
             return "certified", f"✓ Proved to survive {tried}.{rest}"
         return "feasible", f"○ Survives {tried}, not proved.{rest}"

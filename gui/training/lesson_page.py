@@ -98,7 +98,8 @@ class LessonPage(QWidget):
 
     def _open(self, request: Request) -> None:
         step = self.step
-        hidden = step.hide | {"heat", "p"} | ({"base"} if step.has_line else set())
+        unenforced = {"p"} - request.limits.kinds  # lines that bound nothing would only distract
+        hidden = step.hide | {"heat", *unenforced} | ({"base"} if step.has_line else set())
         self.controller.select(None)
         self.controller.open(Study(request, step.grid.view, hidden=hidden, ghost=ghost_request(request)))
         self._awaited = request

@@ -8,10 +8,21 @@ from pypower import idx_brch as br
 from pypower import idx_bus as bu
 from pypower import idx_gen as ge
 
+from gridleeway.core import load_case
+from gridleeway.core.case import columns as col
 from gridleeway.core.screening.model import Intact
 from gridleeway.core.screening.run import screen
 from support import oracle
 from support.grids import builtin_section
+
+
+def two_units(second=40.0, most=120.0):
+    """The 9-bus case with bus 2's generator split in two, and reactive limits that are met."""
+    case = load_case("wscc9")
+    gen = case.gen[[0, 1, 2, 1]]
+    gen[[1, 3], col.PG], gen[[1, 3], col.PMAX] = (163 - second, second), (300 - most, most)
+    gen[1:, col.QMAX] = 15
+    return replace(case, gen=gen, gencost=None)
 
 
 def switched_off(case, outage, axes=()):

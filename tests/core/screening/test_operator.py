@@ -9,22 +9,12 @@ import pytest
 import shapely
 
 from gridleeway.core import GridleewayError, cross_section, load_case
-from gridleeway.core.case import columns as col
 from gridleeway.core.screening.journal import Journal
 from gridleeway.core.screening.model import Intact
 from gridleeway.core.screening.report import screening_json
 from gridleeway.core.screening.secure import secure_region
 from support.operator_oracle import Oracle
-from support.outages import screened
-
-
-def two_units(second=40.0, most=120.0):
-    """The 9-bus case with bus 2's generator split in two, and reactive limits that are met."""
-    case = load_case("wscc9")
-    gen = case.gen[[0, 1, 2, 1]]
-    gen[[1, 3], col.PG], gen[[1, 3], col.PMAX] = (163 - second, second), (300 - most, most)
-    gen[1:, col.QMAX] = 15
-    return replace(case, gen=gen, gencost=None)
+from support.outages import screened, two_units
 
 
 def survives(oracle, offset):
