@@ -3,7 +3,17 @@
 from argparse import ArgumentParser, Namespace
 
 from . import options
-from .output import conditions, listed, model_line, readings_json, report, saturated_json, saturated_lines
+from .output import (
+    conditions,
+    import_json,
+    import_lines,
+    listed,
+    model_line,
+    readings_json,
+    report,
+    saturated_json,
+    saturated_lines,
+)
 
 HELP = "solve the power flow at the file's own set-points, and list the limits that it breaks"
 
@@ -14,21 +24,24 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from ..core.basepoint.selfcheck import self_check
     from ..core.export.data import model_json
     from ..core.network.limits import Limits
     from ..core.network.model import build_network
-    from ..core.network.outage import network_without
+    from ..core.network.outage import network_without, spelled
     from ..core.section.schedule import schedule_balance, solve_schedule
 
-    case = options.read_case(args)
+    case = options.read_case(args, tell_import=False)
+    check = self_check(case)
     limits, intact = Limits.parse(args.limits, args.band), build_network(case)
     network = network_without(intact, args.outage)
     state = solve_schedule(case, limits, args.outage, args.model, args.balance)
     balance = schedule_balance(args.balance, intact, network)
+    real = (~network.is_star).nonzero()[0]
     result = {
         "case": network.case.name,
-        "buses": network.size,
-        "branches": len(network.f),
+        "buses": len(real),
+        "branches": len(set(network.branch_outages) - set(spelled(case, args.outage))),
         "generators": len(network.gen_bus),
         "converged": state is not None,
         "vm_min": None,
@@ -38,10 +51,12 @@ def run(args: Namespace) -> None:
         "notes": list(network.case.notes),
         **model_json(args.model, args.balance, balance),
         "saturated": saturated_json(state),
+        **({"import": import_json(check)} if check else {}),
     }
     lines = [
         "{case}: {buses} buses, {branches} branches and {generators} generators in service".format(**result)
     ]
+    lines += import_lines(check) if check else []
     if args.saved:
         lines.append(f"With {conditions(limits, args.outage)}")
     lines.append(model_line(args.model, balance))
@@ -52,7 +67,7 @@ def run(args: Namespace) -> None:
         return report(args, result, lines)
 
     flow, violations = state.plane.flow, state.violations
-    lowest, highest = flow.vm.argmin(), flow.vm.argmax()
+    lowest, highest = real[flow.vm[real].argmin()], real[flow.vm[real].argmax()]
     result |= {
         "vm_min": float(flow.vm[lowest]),
         "vm_max": float(flow.vm[highest]),

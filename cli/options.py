@@ -100,16 +100,20 @@ def percent(text: str) -> float:
         raise ArgumentTypeError(f"'{text}' is not a percentage") from None
 
 
-def read_case(args: Namespace) -> "Case":
+def read_case(args: Namespace, tell_import: bool = True) -> "Case":
     """Also resolves the options, and sets `args.saved` to the study that was named, or to None."""
+    from ..core.basepoint.selfcheck import self_check
     from ..core.case.builtin import load_case
     from ..core.study.file import load_study
     from ..core.study.source import is_study
     from .choices import resolve
+    from .output import import_lines
 
     args.saved = load_study(args.case) if is_study(args.case) else None
     case = args.saved.request.case if args.saved else load_case(args.case)
     tell(*case.notes)
+    if tell_import and (check := self_check(case)):
+        tell(*import_lines(check))
     resolve(args, case, args.saved)
     return case
 

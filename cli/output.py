@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..core.basepoint.model import Change
+    from ..core.basepoint.selfcheck import SelfCheck
     from ..core.network.limits import Limit, Limits, Reading
     from ..core.section.probe import State
     from ..core.section.result import Section
@@ -44,6 +45,24 @@ def saturated_lines(state: "State | None") -> list[str]:
 def relaxed_lines(relaxed: Sequence["Change"]) -> list[str]:
     """These follow every verdict."""
     return listed("Relaxed to fit the file's dispatch", relaxed)
+
+
+def import_lines(check: "SelfCheck") -> list[str]:
+    frozen = ["Frozen or approximated:", *(f"  {line}" for line in check.frozen)] if check.frozen else []
+    return [f"{'Warning: i' if check.failed else 'I'}mported from {check.format}. {check.sentence}", *frozen]
+
+
+def import_json(check: "SelfCheck") -> dict[str, Any]:
+    return {
+        "format": check.format,
+        "status": check.status,
+        "failed": check.failed,
+        "difference": check.difference,
+        "worst": [{"bus": bus, "difference": gap} for bus, gap in check.worst],
+        "unchecked": list(check.unchecked),
+        "summary": check.sentence,
+        "frozen": list(check.frozen),
+    }
 
 
 def model_line(model: str, balance: str) -> str:

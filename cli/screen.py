@@ -81,7 +81,7 @@ def _chosen(case: "Case", named: tuple[str, ...], generators: bool) -> tuple[str
     from ..core.network.outage import generator_outages, spelled
 
     network = build_network(case)
-    outages = spelled(case, named) or network.branch_labels
+    outages = spelled(case, named) or network.branch_outages
     return tuple(dict.fromkeys(outages + (generator_outages(network) if generators else ())))
 
 

@@ -12,14 +12,14 @@ from ..case.model import Case
 from ..errors import GridleewayError
 from ..network.model import Network, build_network
 from ..network.switching import solve_switched
-from ..wording import counted, in_words
+from ..wording import in_words
 from .start import own_flow
 
 ROUNDING = 3e-4  # p.u.: what a file's rounded figures can explain
 LARGE = 1e-3  # p.u.: more than a loose tolerance in the other program, or a small difference in its models
 MOST_NAMED = 5
 
-Status = Literal["agrees", "differs", "diverges", "unsolved", "proves_nothing"]
+Status = Literal["pending", "agrees", "differs", "diverges", "unsolved", "proves_nothing"]
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ class SelfCheck:
 
     @property
     def sentence(self) -> str:
+        if self.status == "pending":
+            return "The file's stored state is being solved again."
         if self.status == "unsolved":
             return "The file holds no solved state, so the import could not be checked."
         if self.status == "proves_nothing":
@@ -64,19 +66,28 @@ class SelfCheck:
     @property
     def brief(self) -> str:
         """A few words to stand beside a verdict."""
-        state = {"agrees": "checked", "differs": "differs slightly"}.get(self.status, "not checked")
-        state = "failed its check" if self.failed else state
-        frozen = f", {counted(len(self.frozen), 'approximation')}" if self.frozen else ""
-        partly = "partly " * (self.status == "agrees" and bool(self.unchecked))
-        return f"Import {partly}{state}{frozen}"
+        states = {
+            "pending": "checking…",
+            "agrees": "partly checked" if self.unchecked else "checked",
+            "differs": "differs slightly",
+        }
+        state = "check failed" if self.failed else states.get(self.status, "not checked")
+        return f"{len(self.frozen)} frozen, {state}" if self.frozen else state
+
+
+def before_solving(case: Case) -> SelfCheck | None:
+    """What is known at once. None unless the case was imported."""
+    if not (form := imported.source_format(case)):
+        return None
+    return SelfCheck(
+        form, imported.texts(case, "frozen"), "pending" if imported.is_solved(case) else "unsolved"
+    )
 
 
 def self_check(case: Case) -> SelfCheck | None:
-    """None unless the case was imported. It is of the file's own state, whatever the dispatch is now."""
-    if not (form := imported.source_format(case)):
-        return None
-    check = SelfCheck(form, imported.texts(case, "frozen"), "unsolved")
-    if not imported.is_solved(case):
+    """It is of the file's own state, whatever the case's dispatch is now."""
+    check = before_solving(case)
+    if check is None or check.status == "unsolved":
         return check
     try:
         network = build_network(imported.as_read(case))

@@ -100,7 +100,7 @@ def _held(case: Case, name: str) -> Field | None:
 def source_format(case: Case) -> str:
     """Empty unless the case was imported."""
     held = _held(case, "format")
-    return held if isinstance(held, str) else ""
+    return _printable(held) if isinstance(held, str) else ""
 
 
 def table(case: Case, name: str) -> Floats:
@@ -114,14 +114,19 @@ def _cells(case: Case, name: str) -> Cells:
     return held if isinstance(held, tuple) else ()
 
 
+def _printable(cell: object) -> str:
+    text = str(cell)
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def texts(case: Case, name: str) -> tuple[str, ...]:
     """`frozen`, `circuit` or `unit`."""
-    return tuple(str(row[0]) for row in _cells(case, name))
+    return tuple(_printable(row[0]) for row in _cells(case, name))
 
 
 def names(case: Case, name: str) -> dict[float, str]:
     """Of each `area` or `zone`, by number."""
-    return {float(number): str(text) for number, text in _cells(case, name)}
+    return {float(number): _printable(text) for number, text in _cells(case, name)}
 
 
 def refuse_joined(case: Case, numbers: Sequence[int]) -> None:

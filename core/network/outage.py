@@ -28,13 +28,16 @@ class SplitError(GridleewayError):
     """An outage cuts some buses off from every slack bus."""
 
 
-def network_without(intact: Network, outages: Sequence[str], on_axes: Collection[int] = ()) -> Network:
+def network_without(
+    intact: Network, outages: Sequence[str], on_axes: Collection[int] = (), moved: Collection[int] = ()
+) -> Network:
     """The network after the outages, with the same buses.
 
     If a slack bus loses its generators, the first PV bus takes over, as in MATPOWER. The buses
-    numbered in `on_axes` are passed over, since an axis needs a power that can be set.
+    numbered in `on_axes` are passed over, since an axis needs a power that can be set. Those in `moved`
+    take part in a transfer, so they must stay fed even with no load of their own.
     """
-    case = with_outages(intact.case, outages)
+    case = with_outages(intact.case, outages, [*on_axes, *moved])
     generating = np.isin(intact.numbers, case.gen[case.gen[:, col.GEN_STATUS] > 0, col.GEN_BUS])
     if not generating[intact.ref].all():
         case = _with_heirs(intact, case, generating, on_axes)
@@ -110,7 +113,7 @@ def buses_of(outage: str) -> set[int]:
     return {int(number) for number in match.group("bus", "f", "t", "third") if number} if match else set()
 
 
-def with_outages(case: Case, outages: Iterable[str]) -> Case:
+def with_outages(case: Case, outages: Iterable[str], on_axes: Collection[int] = ()) -> Case:
     """The case with these elements switched off and its dispatch as it was.
 
     An outage is `F-T`, `F-T:2` for the second branch between those buses, `I-J-K` for a three-winding
@@ -125,13 +128,13 @@ def with_outages(case: Case, outages: Iterable[str]) -> Case:
         else:
             branch[rows, col.BR_STATUS], lost[rows] = 0, True
     after = imported.without_end_shunts(replace(case, gen=gen, branch=branch), np.flatnonzero(lost))
-    return _with_idle_windings(after, lost & in_service(case)[2])
+    return _with_idle_windings(after, lost & in_service(case)[2], on_axes)
 
 
-def _with_idle_windings(case: Case, lost: Bools) -> Case:
+def _with_idle_windings(case: Case, lost: Bools, on_axes: Collection[int]) -> Case:
     """An outage keeps every bus, so a lost transformer's star point stays on one winding, which is idle.
 
-    So does a bus that only the transformer fed and that has no load or generator, as is usual for a tertiary.
+    So does a bus that only the transformer fed and that has no load, generator or axis, as many a tertiary.
     """
     ends, stars = case.branch[:, [col.F_BUS, col.T_BUS]], imported.table(case, "star")[:, imported.STAR]
     if not (orphans := np.intersect1d(stars, ends[lost])).size:
@@ -139,7 +142,7 @@ def _with_idle_windings(case: Case, lost: Bools) -> Case:
     _, gen_live, branch_live = in_service(case)
     bus, branch, numbers = case.bus.copy(), case.branch.copy(), case.bus[:, col.BUS_I]
     loaded = numbers[bus[:, [col.PD, col.QD]].any(axis=1)]
-    in_use = np.r_[ends[branch_live].ravel(), case.gen[gen_live, col.GEN_BUS], loaded]
+    in_use = np.r_[ends[branch_live].ravel(), case.gen[gen_live, col.GEN_BUS], loaded, list(on_axes)]
     for star in orphans:
         rows = np.flatnonzero(lost & (ends == star).any(axis=1))
         terminals = ends[rows].sum(axis=1) - star

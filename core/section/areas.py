@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..case import columns as col
+from ..case import imported
 from ..network.model import Network
 from ..network.sharing import generator_room
 from .transfers import DIVISIONS, AreaSide, Transfer
@@ -18,13 +19,13 @@ class AreaInfo:
     generation_mw: float
     up_mw: float  # the room of its generators, which may be infinite
     down_mw: float
+    name: str = ""
 
 
 def area_list(network: Network, division: str) -> tuple[AreaInfo, ...]:
     """`division` is "area" or "zone". Only those that a transfer can name: by a whole number from 0 up."""
-    numbers, member, counts = np.unique(
-        network.case.bus[network.bus_rows, DIVISIONS[division]], return_inverse=True, return_counts=True
-    )
+    numbers, member = np.unique(network.case.bus[network.bus_rows, DIVISIONS[division]], return_inverse=True)
+    counts, names = np.bincount(member, ~network.is_star), imported.names(network.case, division)
     generating = np.isin(np.arange(network.size), network.gen_bus)
     powers = (network.gen_total(col.PG), *generator_room(network))
     totals = [
@@ -32,8 +33,10 @@ def area_list(network: Network, division: str) -> tuple[AreaInfo, ...]:
         for power in (network.load.real, *(np.where(generating, power, 0) for power in powers))
     ]
     return tuple(
-        AreaInfo(int(number), int(count), *map(float, sums))
-        for number, count, *sums in zip(numbers, counts, *totals, strict=True)
+        AreaInfo(
+            int(number), int(count), float(load), float(made), float(up), float(down), names.get(number, "")
+        )
+        for number, count, load, made, up, down in zip(numbers, counts, *totals, strict=True)
         if number >= 0 and float(number).is_integer()
     )
 

@@ -128,6 +128,10 @@ class Axis:
 
     def _unit_change(self, network: Network, bus: int) -> complex:
         number, load = network.numbers[bus], network.load[bus]
+        if network.is_star[bus]:
+            raise GridleewayError(
+                f"Bus {number} is the star point inside a transformer, so nothing connects there."
+            )
         if self.kind == "q":
             if bus not in network.pq:
                 raise GridleewayError(

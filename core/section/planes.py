@@ -44,7 +44,7 @@ def plane_of(
     on_axes = np.flatnonzero(directions.any(axis=0))
     if outages:
         injections = [bus for axis in axes if isinstance(axis, Axis) for bus in axis.buses]
-        network = network_without(network, outages, injections)
+        network = network_without(network, outages, injections, network.numbers[on_axes].tolist())
         lost = generated * ~network.generating
         generated = generated - lost
         # A lost generator's part of a transfer is lost with it. On any other axis, its load moves instead.

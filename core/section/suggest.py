@@ -15,12 +15,14 @@ from .areas import area_transfers
 from .axes import Axis
 from .transfers import AnyAxis
 
+STAR_POINT = "star point"
+
 
 @dataclass(frozen=True)
 class BusInfo:
     number: int
     name: str
-    kind: str  # "slack", "PV" or "PQ"
+    kind: str  # "slack", "PV", "PQ", or `STAR_POINT`, which cannot be chosen
     injection_mw: float  # generation less load
 
 
@@ -32,7 +34,7 @@ class Suggestion:
 
 def bus_list(network: Network) -> tuple[BusInfo, ...]:
     kinds = np.full(network.size, "PQ", object)
-    kinds[network.pv], kinds[network.ref] = "PV", "slack"
+    kinds[network.pv], kinds[network.ref], kinds[network.is_star] = "PV", "slack", STAR_POINT
     injection = (network.injection.real * network.base_mva).tolist()
     return tuple(
         BusInfo(number, network.bus_name(bus), kinds[bus], injection[bus])
@@ -102,5 +104,5 @@ def axis_beside(other: AnyAxis, network: Network, preferred: Sequence[int] = ())
 
 
 def _by_load(network: Network) -> list[int]:
-    free = network.non_slack
+    free = network.non_slack[~network.is_star[network.non_slack]]
     return network.numbers[free[np.argsort(-network.load[free].real, kind="stable")]].tolist()

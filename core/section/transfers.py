@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Complexes, Floats
 from ..case import columns as col
+from ..case import imported
 from ..errors import GridleewayError
 from ..network.model import Network
 from ..network.sharing import generator_room, proportions
@@ -32,7 +33,9 @@ class AreaSide:
         return f"{self.kind}:{self.division}:{self.number}"
 
     def place(self, network: Network) -> str:
-        return f"{self.division} {self.number} {'generation' if self.kind == 'gen' else 'load'}"
+        name = imported.names(network.case, self.division).get(self.number)
+        where = f"{self.division} {self.number}" + (f" ({name})" if name else "")
+        return f"{where} {'generation' if self.kind == 'gen' else 'load'}"
 
     def move(self, network: Network, *, rising: bool) -> Move:
         """Loads keep their proportions and power factors. Generators share by their room to rise or fall."""

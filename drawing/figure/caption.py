@@ -1,11 +1,12 @@
 """The words that let a reader reproduce a figure."""
 
+from ...core.case import imported
 from ...core.network.limits import KINDS, Limits
 from ...core.network.outage import named
 from ...core.restriction.region import Atlas, Region
 from ...core.screening.secure import Secure
 from ...core.section.request import Request
-from ...core.wording import in_words
+from ...core.wording import counted, in_words
 from ..palette import METHOD_NAMES
 from ..picture import Picture
 
@@ -46,6 +47,8 @@ def caption_of(picture: Picture) -> str:
         sentences.append(
             f"Relaxed: {in_words(list(map(str, section.relaxed)), MOST_RELAXED, 'other limit')}."
         )
+    if frozen := imported.texts(request.case, "frozen"):
+        sentences.append(f"Imported with {counted(len(frozen), 'approximation')}, such as frozen controls.")
     if request.outages:
         sentences.append(f"Out of service: {named(request.outages)}.")
     if request.uncertainty:

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 )
 
 from ...core.section.axes import Axis
-from ...core.section.suggest import BusInfo
+from ...core.section.suggest import STAR_POINT, BusInfo
 from ..widgets.basic import Choice, belongs_to_window
 from ..widgets.text import number
 
@@ -31,6 +31,7 @@ class BusList(QStringListModel):
             bus.number: " ".join([str(bus.number), *bus.name.split()])
             + f" · {bus.kind} · {number(bus.injection_mw)} MW"
             for bus in buses
+            if bus.kind != STAR_POINT
         }
         self.setStringList(list(self.lines.values()))
 
@@ -41,7 +42,7 @@ class BusList(QStringListModel):
         named = (
             bus.number for bus in self.buses if text in bus.name.casefold() or text == bus.kind.casefold()
         )
-        return [self.lines[bus] for bus in dict.fromkeys((*numbered, *named))]
+        return [self.lines[bus] for bus in dict.fromkeys((*numbered, *named)) if bus in self.lines]
 
     def find(self, text: str) -> int | None:
         """The bus whose line this is, or else the first that matches some words."""

@@ -31,7 +31,7 @@ KIND_HELP = (
 )
 WIDEST = "000,000"
 COLUMNS = (
-    ("Area", "Its number in the case.", ""),
+    ("Area", "Its number in the case, and any name.", ""),
     ("Buses", "How many it has.", "00,000"),
     ("Load", "In MW.", WIDEST),
     ("Gen.", "Its generation, in MW.", WIDEST),
@@ -199,4 +199,4 @@ def _first_sides(axis: AnyAxis, other: AnyAxis, network: Network) -> tuple[Side 
 def _row(area: AreaInfo) -> Row:
     figures = area.buses, area.load_mw, area.generation_mw, area.up_mw, area.down_mw
     texts = (f"{figure:z,.0f}".replace("-", "−").replace("inf", "no limit") for figure in figures)
-    return Row((str(area.number), *texts))
+    return Row((f"{area.number} {area.name}".strip(), *texts))

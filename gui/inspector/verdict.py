@@ -13,6 +13,7 @@ from ..state.probing import LiveReadout
 from ..widgets.basic import button
 from ..widgets.text import plain_label, tip
 from ..widgets.theme import tint
+from .import_dialog import ImportDialog
 from .margins import distance_text, short_label
 
 HEADLINES = {
@@ -35,7 +36,7 @@ MOST_NAMED, MOST_IN_TIP = 4, 12  # relaxed limits
 class Verdict(QFrame):
     """Its size does not depend on its text, so nothing moves during a drag."""
 
-    regrown = Signal()  # the line of relaxed limits came or went
+    regrown = Signal()  # the line of relaxed limits, or of an import, came or went
     changes_wanted = Signal()
 
     def __init__(self, controller: Controller) -> None:
@@ -70,13 +71,22 @@ class Verdict(QFrame):
         for column, widget in enumerate(self._relaxed_row):
             layout.addWidget(widget, 2 + len(FACTS), column)
             widget.hide()
-        for label in (self.headline, self.explanation, self.relaxed, *values):
+        self.imported, self.details = plain_label(), button("Details…", "The check, and what was frozen.")
+        self.details.setProperty("role", "link")
+        self.details.clicked.connect(self._open_import)
+        self.import_dialog: ImportDialog | None = None
+        self._import_row = plain_label("Import", role="caution"), self.imported, self.details
+        for column, widget in enumerate(self._import_row):
+            layout.addWidget(widget, 3 + len(FACTS), column)
+        for label in (self.headline, self.explanation, self.relaxed, self.imported, *values):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         controller.probing.readout_changed.connect(self._show)
         controller.probing.details_changed.connect(self._show)
         controller.picture.changed.connect(self._show)
         controller.palette_changed.connect(self._show)
+        controller.grid.checked.connect(self._show_import)
+        self._show_import()
         self._show()
 
     def _show(self) -> None:
@@ -87,6 +97,25 @@ class Verdict(QFrame):
         for label, text in zip(labels, texts, strict=True):
             label.setText(text)
         self._show_relaxed(readout.probe.relaxed if readout else ())
+
+    def _show_import(self) -> None:
+        check = self._controller.grid.check
+        for widget in self._import_row:
+            widget.setVisible(check is not None)
+        if check:
+            self.imported.setText(check.brief)
+            for label in self._import_row[:2]:
+                label.setToolTip(tip("\n".join([check.sentence, *check.frozen[:MOST_IN_TIP]])))
+        if self.import_dialog and check:
+            self.import_dialog.show_check(check)
+        elif self.import_dialog:
+            self.import_dialog.hide()
+        self.regrown.emit()
+
+    def _open_import(self) -> None:
+        self.import_dialog = self.import_dialog or ImportDialog(self.window())
+        self._show_import()
+        self.import_dialog.show()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._name_relaxed()

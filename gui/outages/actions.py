@@ -61,7 +61,10 @@ class OutageActions:
         self._controller.change("change which outages count", skip_empty=skip)
 
     def fill_menu(self, menu: QMenu, outage: str) -> None:
-        out, name = self.out, menu_text(named([outage]).title().replace(" At ", " at "))
+        out, name = (
+            self.out,
+            menu_text(named([outage])[:1].upper() + named([outage])[1:].replace(" bus ", " Bus ")),
+        )
         menu.addSeparator()
         if outage in out:
             menu.addAction(f"Put Back {name}", partial(self.put_back, outage))
@@ -91,5 +94,5 @@ class OutageActions:
 
     def _list_elements(self) -> None:
         overview = self._controller.grid.overview
-        self.branches = overview.network.branch_labels if overview else ()
+        self.branches = overview.network.branch_outages if overview else ()
         self.generators = generator_outages(overview.network) if overview else ()

@@ -188,7 +188,7 @@ def _matches(outage: str, wanted: str) -> bool:
     words = re.findall(r"[^\W_]+", wanted.lower())
     if not words:
         return True
-    parts = re.split(r"[-:]", outage.lower())
+    parts = re.split(r"[-:#]", outage.lower())
     *whole, last = words
     return all(word in parts for word in whole) and any(
         part.startswith(last) for part in parts if part not in whole

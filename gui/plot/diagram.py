@@ -9,10 +9,12 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from ...core.arrays import Floats, Ints, Point
 from ...core.geometry import View
+from ...core.network.labels import outage_of
 from ...core.network.limits import Limit
 from ...core.network.outage import buses_of
 from ...core.section.axes import Axis
 from ...core.section.probe import State
+from ...core.section.suggest import STAR_POINT
 from ..process.throttle import Throttle
 from ..state.controller import Controller
 from ..state.grid import CaseOverview
@@ -242,6 +244,8 @@ class Diagram(QWidget):
         if element.kind == "bus":
             bus = self._overview.network.index(int(element.name))
             info = self._overview.buses[bus]
+            if info.kind == STAR_POINT:
+                return info.name or "Star point"
             title = f"Bus {info.number} {info.name}".strip() + f" ({info.kind})"
             if state is None:
                 return title
@@ -249,10 +253,14 @@ class Diagram(QWidget):
             return f"{title}\n{state.vm[bus]:.4f} p.u. ({lower:.3g} to {upper:.3g})" + saturation_line(
                 state.modes[bus]
             )
-        title = f"Branch {element.name}"
+        outage = outage_of(str(element.name))
+        title = f"{'Branch' if outage == element.name else 'Transformer'} {element.name}"
         if state is None:
             return title
-        if element.name not in state.plane.network.branch_labels:
+        if (
+            element.name not in state.plane.network.branch_labels
+            or outage in self._controller.study.request.outages
+        ):
             return f"{title}\nOut of service"
         branch = state.plane.network.branch_labels.index(str(element.name))
         loading = state.branch_loadings[branch]

@@ -57,6 +57,7 @@ class Banner(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         controller.noticed.connect(self._post)
         controller.picture.changed.connect(self._show_picture)
+        controller.grid.checked.connect(self._show_check)
         controller.probing.route_changed.connect(self._show_route)
 
     def _post(self, topic: str, notice: Notice | None) -> None:
@@ -92,6 +93,10 @@ class Banner(QWidget):
         self._put("case", Notice(notes, "warning") if notes else None)
         self._put("base", self._on_base(section) if section else None)
         self._put("notes", self._on_picture(section) if section else None)
+
+    def _show_check(self) -> None:
+        check = self._controller.grid.check
+        self._put("import", Notice(check.sentence, "warning") if check and check.failed else None)
 
     def _problem(self) -> Notice | None:
         controller, problem = self._controller, self._controller.picture.problem

@@ -166,7 +166,7 @@ class Controller(QObject):
     @property
     def settled(self) -> bool:
         """Whether nothing more will change by itself."""
-        busy = self.picture.pending or self.probing.pending or self.grid.worker.busy
+        busy = self.picture.pending or self.probing.pending or self.grid.worker.busy or self.grid.checker.busy
         return not busy and self.working is None
 
     def cancel(self) -> None:

@@ -1,4 +1,4 @@
-"""What is known of the study's case whatever the axes: its buses and its diagram."""
+"""What is known of the study's case whatever the axes: its buses, its diagram and any import's check."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,6 +9,7 @@ from cachetools import LRUCache
 from PySide6.QtCore import QObject, Signal
 
 from ...core.arrays import Floats
+from ...core.basepoint.selfcheck import SelfCheck, before_solving, self_check
 from ...core.case.model import Case
 from ...core.network.layout import bus_positions
 from ...core.network.model import Network, build_network
@@ -27,11 +28,13 @@ class CaseOverview:
 
 class GridState(QObject):
     changed = Signal()
+    checked = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.overview: CaseOverview | None = None
-        self.worker = Worker(self)
+        self.check: SelfCheck | None = None  # of an imported case
+        self.worker, self.checker = Worker(self), Worker(self)
         self._case: Case | None = None
         self._dispatched: Network | None = None
         self._layouts: LRUCache[bytes, Floats] = LRUCache(8)  # touched only on the worker's thread
@@ -48,8 +51,19 @@ class GridState(QObject):
             self._case, self._dispatched = case, dispatched
             if other_case:
                 self._show(None)
+                self._check(case)
             # The picture reports a case that has no network, and once is enough.
             self.worker.stream(partial(self._overviews, case, dispatched), self._show, lambda error: None)
+
+    def _check(self, case: Case) -> None:
+        self.checker.cancel()
+        self._show_check(before_solving(case))
+        if self.check:
+            self.checker.submit(lambda _: self_check(case), self._show_check, lambda error: None)
+
+    def _show_check(self, check: SelfCheck | None) -> None:
+        self.check = check
+        self.checked.emit()
 
     def _overviews(
         self, case: Case, dispatched: Network | None, progress: Progress

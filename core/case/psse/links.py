@@ -45,6 +45,10 @@ def add_links(draft: Draft) -> set[float]:
         )
         draft.freeze(len(devices), kind, f"{how} at {some_buses(at)}")
         numbers |= at
+    if known or numbers:
+        draft.frozen.append(
+            "Such injections count as load: load errors and an area's load transfers scale them."
+        )
     return numbers if draft.solved else set()
 
 

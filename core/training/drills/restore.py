@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 
 from ...arrays import Point
+from ...network.labels import outage_of
 from ...section.probe import state_at
 from ..content.model import Drill
 from ..simulation.area import FeasibleArea, as_point
@@ -27,7 +28,7 @@ def trips(drill: Drill, intact: SimulatedGrid, random: Random) -> list[str]:
         degree = np.bincount(np.r_[network.f, network.t], minlength=network.size)
         meshed = (degree[network.f] > 1) & (degree[network.t] > 1)
         order = np.argsort(-state.branch_flows, kind="stable")
-        names = [network.branch_labels[at] for at in order if meshed[at]]
+        names = list(dict.fromkeys(outage_of(network.branch_labels[at]) for at in order if meshed[at]))
         heavy, light = names[:CANDIDATE_TRIPS], names[CANDIDATE_TRIPS:]
         groups = [heavy, light[:: 1 + len(light) // CANDIDATE_TRIPS]]
     return [name for group in groups for name in sorted(group, key=lambda _: random.random())]
