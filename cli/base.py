@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from ..core.basepoint.find import find_base_point
-    from ..core.case.write import write_case
+    from ..core.basepoint.save import save_base_point
     from ..core.export.data import changes_json, model_json
     from ..core.network.limits import Limits, limit_table
     from ..core.network.model import build_network
@@ -31,8 +31,8 @@ def run(args: Namespace) -> None:
     base_point = find_base_point(case, limits, args.base, model=args.model)
     flow = base_point.flow
     state = state_of(flow, limit_table(flow.network, base_point.limits, flow.vm, model=args.model))
-    if args.out is not None:
-        write_case(base_point.case, args.out)
+    warnings = () if args.out is None else save_base_point(base_point, args.out)
+    options.tell(*warnings)
     if args.json:
         options.tell_base(base_point)
     changes = changes_json(base_point.changes)
@@ -44,6 +44,7 @@ def run(args: Namespace) -> None:
         **model_json(args.model, args.balance, balance),
         "relaxed": changes if base_point.origin == "widened" else [],
         "saturated": saturated_json(state),
+        "notes": [*args.notes, *warnings],
     }
     moves = [
         f"{c.quantity} {c.element}: {c.before:.6g} -> {c.after:.6g} {c.unit}" for c in base_point.changes

@@ -48,7 +48,7 @@ def run(args: Namespace) -> None:
         "vm_max": None,
         "losses_mw": None,
         "violations": [],
-        "notes": list(network.case.notes),
+        "notes": list(args.notes),
         **model_json(args.model, args.balance, balance),
         "saturated": saturated_json(state),
         **({"import": import_json(check)} if check else {}),

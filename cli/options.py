@@ -101,9 +101,11 @@ def percent(text: str) -> float:
 
 
 def read_case(args: Namespace, tell_import: bool = True) -> "Case":
-    """Also resolves the options, and sets `args.saved` to the study that was named, or to None."""
+    """Also resolves the options, and sets `args.notes`, and `args.saved` to the study named or to None."""
     from ..core.basepoint.selfcheck import self_check
     from ..core.case.builtin import load_case
+    from ..core.network.model import build_network
+    from ..core.network.slacks import slack_notes
     from ..core.study.file import load_study
     from ..core.study.source import is_study
     from .choices import resolve
@@ -111,7 +113,8 @@ def read_case(args: Namespace, tell_import: bool = True) -> "Case":
 
     args.saved = load_study(args.case) if is_study(args.case) else None
     case = args.saved.request.case if args.saved else load_case(args.case)
-    tell(*case.notes)
+    args.notes = (*case.notes, *slack_notes(build_network(case)))
+    tell(*args.notes)
     if tell_import and (check := self_check(case)):
         tell(*import_lines(check))
     resolve(args, case, args.saved)
@@ -146,7 +149,7 @@ def engine_of(args: Namespace) -> "Engine":
 def compute_section(args: Namespace) -> "Section":
     section = engine_of(args).section(study_of(args).request)
     tell_base(section.base_point)
-    tell(*section.notes)
+    tell(*(note for note in section.notes if note not in args.notes))
     return section
 
 

@@ -1,7 +1,6 @@
 """Finding the base point of a case, in each of the modes."""
 
 import math
-import textwrap
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +12,7 @@ from ..network.powerflow import PowerFlow, solved_case
 from ..progress import Progress, silent
 from ..wording import counted
 from .background import Background
-from .model import MODES, BasePoint, Change, NoBasePoint, listed
+from .model import MODES, BasePoint, Change, NoBasePoint, listed, with_change_noted
 from .redispatch import moved, redispatch, violations
 from .start import is_normal, own_flow
 from .widen import widen
@@ -86,9 +85,5 @@ def _solved(flow: PowerFlow) -> PowerFlow:
 
 
 def _noted(flow: PowerFlow, note: str) -> PowerFlow:
-    """Say under the file's own header what was changed, as an attribution licence asks."""
-    case = flow.network.case
-    header = "\n\n".join(
-        filter(None, [case.header.rstrip(), textwrap.fill(f"Changed by Gridleeway: {note}", 90)])
-    )
-    return replace(flow, network=replace(flow.network, case=replace(case, header=header)))
+    case = with_change_noted(flow.network.case, note)
+    return replace(flow, network=replace(flow.network, case=case))

@@ -1,6 +1,7 @@
 """A base point, and how it differs from the file."""
 
-from dataclasses import dataclass
+import textwrap
+from dataclasses import dataclass, replace
 
 from ..case.model import Case
 from ..errors import GridleewayError
@@ -53,6 +54,12 @@ class BasePoint:
     def case(self) -> Case:
         """The case at this point, with the solution and any changes written in."""
         return self.flow.network.case
+
+
+def with_change_noted(case: Case, note: str) -> Case:
+    """Say under the file's own header what was changed, as an attribution licence asks."""
+    paragraphs = [case.header.rstrip(), textwrap.fill(f"Changed by Gridleeway: {note}", 90)]
+    return replace(case, header="\n\n".join(filter(None, paragraphs)))
 
 
 def listed(broken: tuple[Reading, ...], most: int = 3) -> str:

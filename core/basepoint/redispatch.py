@@ -15,9 +15,10 @@ from ..network.powerflow import PowerFlow, solve_power_flow
 from ..network.switching import solve_switched
 from .background import Background
 from .interior import minimise
-from .model import Change, NoBasePoint, listed
+from .model import Change, NoBasePoint
 from .program import nearest_dispatch
 from .ranges import SetPoints, generator_outputs, set_points
+from .refusal import Attempt, refusal
 from .start import COLLAPSED_VM, estimate, is_normal
 
 log = logging.getLogger(__name__)
@@ -37,20 +38,22 @@ def redispatch(own: PowerFlow, limits: Limits, model: str, background: Backgroun
     The search keeps generators within their reactive limits, which suits either model.
     """
     points = set_points(own, limits)
-    in_the_way: list[tuple[Reading, ...]] = []
+    found: list[Attempt] = []
     for vm, va in _searches(own, limits, points, background):
         for decimals in DECIMALS:
             flow = background.run(1.0, partial(_flow_at, own.network, points, vm, va, decimals))
             if switches(model, limits):
                 flow = background.run(1.0, partial(solve_switched, flow))
             if is_normal(flow):
-                in_the_way.append(background.run(1.0, partial(violations, flow, limits, model)))
-                log.debug("The dispatch found breaks %d limits", len(in_the_way[-1]))
-                if not in_the_way[-1]:
+                broken = background.run(1.0, partial(violations, flow, limits, model))
+                log.debug("The dispatch found breaks %d limits", len(broken))
+                if not broken:
                     return flow
+                found.append((flow, broken))
             else:
                 log.debug("The dispatch found gives no normal power flow solution")
-    raise NoBasePoint(_refusal(own, limits, model, in_the_way))
+    broken = violations(own, limits, model) if own.converged else ()
+    raise NoBasePoint(background.run(1.0, partial(refusal, (own, broken), found, points, limits, model)))
 
 
 def violations(flow: PowerFlow, limits: Limits, model: str = "paper") -> tuple[Reading, ...]:
@@ -132,26 +135,3 @@ def _flow_at(
 
 def _tidy(new: Floats, old: Floats, decimals: int) -> Floats:
     return np.where(np.abs(new - old) < 10.0**-decimals, old, np.round(new, decimals))
-
-
-def _refusal(own: PowerFlow, limits: Limits, model: str, in_the_way: list[tuple[Reading, ...]]) -> str:
-    name = own.network.case.name
-    if not in_the_way and not own.converged:
-        return (
-            f"The power flow of {name} does not converge, at its own dispatch or at any other that was tried."
-        )
-    broken = min(in_the_way, key=len) if in_the_way else violations(own, limits, model)
-    if not broken:
-        return (
-            f"The power flow of {name} converges only to collapsed voltages: "
-            "choose the given base point to see them."
-        )
-    # Widening keeps the file's dispatch, so it is no way out when that has no solution.
-    advice = (
-        "choose the widen base point, or switch that kind of limit off"
-        if own.converged
-        else "switch that kind of limit off, since the widen base point needs a dispatch that converges"
-    )
-    if model == "paper" and own.converged:
-        advice += ", or choose the operator's model, which keeps the file's dispatch"
-    return f"No dispatch of {name} was found that meets {listed(broken)}: {advice}."

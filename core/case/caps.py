@@ -15,7 +15,7 @@ MAX_NESTING = 32
 MAX_LOOP_PASSES = 200_000
 """Through all the loops of a `.m` file together."""
 
-MAX_LOOP_TOKENS = 3_000_000
+MAX_LOOP_TOKENS = 2_000_000
 """The names, numbers and signs that those passes read again. A short statement has about 20."""
 
 MAX_PASSED_OVER = 10_000

@@ -31,14 +31,14 @@ def is_octave_text(data: bytes) -> bool:
 def octave_variables(data: bytes, source: str, progress: Progress) -> dict[str, object]:
     """Structs as dicts and text as `str`. `None` stands for what a case cannot hold."""
     data = data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
-    reader = _Reader(data, source, progress)
+    reader = _OctaveText(data, source, progress)
     try:
         return reader.variables()
     except ValueError:
         raise reader.refusal("this is not valid in Octave's text format, or the file is cut off") from None
 
 
-class _Reader:
+class _OctaveText:
     """Raises `ValueError` where the file does not hold what it has announced."""
 
     def __init__(self, data: bytes, source: str, progress: Progress) -> None:

@@ -17,6 +17,7 @@ from .validate import check_field_names
 
 FORMAT_VERSION = 1
 
+_OCTAVE_KEYWORDS = {"do", "until", "unwind_protect", "unwind_protect_cleanup", "end_unwind_protect"}
 _LONGEST_NAME = 63  # MATLAB's namelengthmax
 # Control characters, anything that some reader takes for a line end, and halves of surrogate pairs.
 _UNWRITABLE = re.compile("([\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff])")
@@ -31,6 +32,17 @@ def write_case(case: Case, path: str | Path) -> None:
     if target.suffix.lower() != ".m" and not is_stream(path):
         raise GridleewayError(f"Cannot write {path}: a case file's name must end in .m.")
     write_atomically(path, case_text(case, target.stem))
+
+
+def name_warnings(path: str | Path) -> tuple[str, ...]:
+    """MATPOWER loads a `.m` file by calling it, so its name must be one that a function can have."""
+    target = Path(path)
+    if is_stream(path):
+        return ()
+    if target.name != (usable := f"{_function_name(target.stem)}.m"):
+        rule = f"a letter, then up to {_LONGEST_NAME - 1} letters, digits or underscores, and no keyword"
+        return (f"MATPOWER cannot load a file named {target.name}: it needs a name like {usable} ({rule}).",)
+    return ()
 
 
 def case_text(case: Case, stem: str | None = None) -> str:
@@ -57,7 +69,9 @@ def case_text(case: Case, stem: str | None = None) -> str:
 
 def _function_name(stem: str) -> str:
     name = re.sub(r"\W", "_", stem, flags=re.ASCII)
-    return (name if name[:1].isalpha() and name not in KEYWORDS else f"case_{name}")[:_LONGEST_NAME]
+    return (name if name[:1].isalpha() and name not in KEYWORDS | _OCTAVE_KEYWORDS else f"case_{name}")[
+        :_LONGEST_NAME
+    ]
 
 
 def _comment(line: str) -> str:

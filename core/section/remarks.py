@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from ..network.limits import Limit, reactive_switch
+from ..network.slacks import takeover_notes, unranged_notes
 from ..wording import in_words
 from .probe import State
 from .result import Section
@@ -52,11 +53,10 @@ def _on_outages(section: Section) -> list[str]:
 
 def _on_slacks(section: Section) -> list[str]:
     network, request = section.plane.network, section.request
-    if reactive_switch(request.model) not in request.limits.kinds:
-        return []
+    is_limited = reactive_switch(request.model) in request.limits.kinds
     return [
-        f"Slack bus {number} has a reactive range of 0 to 0, which is taken to mean no limit."
-        for number in network.numbers[network.unranged_slacks]
+        *takeover_notes(section.base_point.flow.network),
+        *(unranged_notes(network) if is_limited else []),
     ]
 
 

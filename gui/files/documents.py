@@ -8,9 +8,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from ...core.basepoint.save import save_base_point
 from ...core.case.builtin import ALIASES, BUILTINS, load_case
 from ...core.case.formats import FORMATS
-from ...core.case.write import write_case
 from ...core.errors import GridleewayError
 from ...core.progress import Progress
 from ...core.section.examples import Example
@@ -156,8 +156,15 @@ class Documents(QObject):
         if section and (
             path := prompts.ask_save(self._window, "Save Case", self.suggestion("_base.m"), "MATPOWER cases")
         ):
-            remember = partial(self._settings.remember, path)
-            self.write(path, lambda _: write_case(section.base_point.case, path), remember)
+            warnings: list[str] = []
+
+            def done() -> None:
+                self._settings.remember(path)
+                if warnings:
+                    text = " ".join([f"Saved {path.name}.", *warnings])
+                    self._controller.noticed.emit(str(path), Notice(text, "warning"))
+
+            self.write(path, lambda _: warnings.extend(save_base_point(section.base_point, path)), done)
 
     @property
     def _folder(self) -> Path:

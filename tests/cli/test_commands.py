@@ -10,9 +10,11 @@ import pytest
 import shapely
 
 from gridleeway.core import load_case
+from gridleeway.core.case import columns as col
 from gridleeway.core.case.write import write_case
 from gridleeway.main import main
 from support import oracle
+from support.case_files import edited
 from support.grids import two_bus_case
 
 BAND = ["wscc9", "--axes", "5,7", "--limits", "v,angle", "--band", "1%"]
@@ -148,3 +150,23 @@ def test_the_installed_command_needs_no_display_no_qt_and_no_utf8(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert b"Certified region" in done.stdout and (tmp_path / "two.svg").is_file()
+
+
+def test_base_warns_of_a_name_that_matpower_cannot_load(run, tmp_path):
+    (warning,) = run("base", "wscc9", "--out", tmp_path / "9-bus.m", "--json")["notes"]
+    assert "case_9_bus.m" in warning
+    assert run.err == warning + "\n"
+
+
+@pytest.mark.parametrize("command", ["info", "base", "slice"])
+def test_slacks_that_differ_from_the_files_are_told_once(run, tmp_path, command):
+    fields = edited("gen", 0, col.GEN_STATUS, 0)
+    fields["gen"][1, [col.QMAX, col.QMIN]] = 0
+    write_case(case := load_case(fields), tmp_path / "heir.m")
+    notes = run(command, tmp_path / "heir.m", "--json")["notes"]
+    assert notes[:2] == [
+        "No generator is in service at slack bus 11, so PV bus 4 takes over as the slack bus.",
+        "Slack bus 4 has a reactive range of 0 to 0, which is taken to mean no limit.",
+    ]
+    assert [run.err.count(note) for note in notes[:2]] == [1, 1]
+    assert case.notes == ()  # they would change the digest, by which journals know their case

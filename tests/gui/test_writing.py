@@ -12,7 +12,7 @@ PINS = (Pin("Peak", (10.0, -150.0)),)
 
 @pytest.fixture
 def disk(user, monkeypatch):
-    with SlowDisk(monkeypatch, (documents, "save_study"), (documents, "write_case")) as disk:
+    with SlowDisk(monkeypatch, (documents, "save_study"), (documents, "save_base_point")) as disk:
         yield disk
 
 
@@ -91,3 +91,10 @@ def test_it_is_said_when_work_would_not_survive_a_crash(user, tmp_path):
     (tmp_path / "missing").mkdir()
     user.controller.change("change the units", per_unit=True)
     user.until(lambda: not user.notice("unprotected"))
+
+
+def test_a_name_that_matpower_cannot_load_is_saved_with_a_warning(user, ask, tmp_path):
+    ask("Save Case", path := tmp_path / "my-grid.m")
+    user.settle()
+    assert path.exists()
+    assert "needs a name like my_grid.m" in user.notice(str(path))

@@ -4,6 +4,7 @@ Subscripts count from 1. A single subscript runs down the columns. `None` stands
 """
 
 from collections.abc import Sequence
+from typing import TypeGuard
 
 import numpy as np
 
@@ -14,6 +15,8 @@ Subscripts = Sequence[Value | None]
 
 
 def select(array: Array, subscripts: Subscripts, budget: Budget) -> Array:
+    if cell := _one_cell(array, subscripts):
+        return array[cell].copy()
     places = _places(array, subscripts, budget)
     _require_inside(array, places)
     budget.spend(*map(len, places), of_objects=is_cell(array))
@@ -32,6 +35,9 @@ def select(array: Array, subscripts: Subscripts, budget: Budget) -> Array:
 
 def assign(array: Array, subscripts: Subscripts, value: Value, budget: Budget) -> Array:
     """Edits `array` in place where it can, so that many small edits take linear time."""
+    if _is_number(value) and array.dtype == float and (cell := _one_cell(array, subscripts)):
+        array[cell] = value
+        return array
     new = value if isinstance(value, np.ndarray) and is_cell(value) else numbers(value)
     if is_cell(new) != is_cell(array) and array.size:
         raise ScriptError("a matrix and a cell array cannot be mixed")
@@ -77,6 +83,22 @@ def delete(array: Array, subscripts: Subscripts, budget: Budget) -> Array:
         axis = 0 if subscripts[1] is None else 1
         return np.delete(array, places[axis], axis)
     raise ScriptError("only whole rows or columns can be deleted")
+
+
+def _is_number(value: Value | None) -> TypeGuard[Array]:
+    return isinstance(value, np.ndarray) and value.size == 1 and value.dtype == float
+
+
+def _one_cell(array: Array, subscripts: Subscripts) -> tuple[slice, ...] | None:
+    """A short cut for `table(row, column)` inside the table, which is most of what loops do."""
+    if len(subscripts) != 2:
+        return None
+    cell = []
+    for subscript, length in zip(subscripts, array.shape, strict=True):
+        if not (_is_number(subscript) and 1 <= (place := subscript.item()) <= length and place.is_integer()):
+            return None
+        cell.append(slice(int(place) - 1, int(place)))
+    return tuple(cell)
 
 
 def _places(array: Array, subscripts: Subscripts, budget: Budget) -> list[Array]:

@@ -18,6 +18,7 @@ from .words import COMMANDS, DISPLAYS, KEYWORDS
 BUILT_IN = frozenset(
     {*FUNCTIONS, *INDEX_FUNCTIONS, *DISPLAYS, *COMMANDS, "define_constants", "clear", "clearvars", "loadcase"}
 )
+_CONSTANT_COST = 100  # in cells, so that a loop cannot define them without end
 
 
 class Statements:
@@ -45,6 +46,7 @@ class Statements:
         elif word == "define_constants":
             for constants in INDEX_FUNCTIONS.values():
                 self._variables.update({name: scalar(number) for name, number in constants.items()})
+                self._budget.spend(len(constants), _CONSTANT_COST)
         elif word in ("clear", "clearvars"):
             self._clear()
         elif word in COMMANDS and tokens.next.kind != "(":

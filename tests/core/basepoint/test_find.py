@@ -254,3 +254,14 @@ def test_progress_is_reported_and_cancels():
 def test_an_unknown_mode_is_refused():
     with pytest.raises(GridleewayError, match="auto, widen, given"):
         find_base_point(load_case("two_bus"), Limits(), "cheapest")
+
+
+def test_a_refusal_names_the_set_point_that_can_go_no_further():
+    case = changed(two_bus_with_load(75, 20), "bus", 0, [col.VMIN, col.VMAX], [0.95, 1.01])
+    with pytest.raises(
+        NoBasePoint, match=r"meets Vmin bus 2, even with bus 1 at its highest .* \(1.01 p.u.\)"
+    ):
+        find_base_point(changed(case, "bus", 1, [col.VMIN, col.VMAX], [1.05, 1.1]), Limits())
+    # No voltage would let the slack serve 20 MVAr of load with 1 MVAr.
+    with pytest.raises(NoBasePoint, match="meets Qmax bus 1: choose"):
+        find_base_point(changed(case, "gen", 0, col.QMAX, 1), Limits.parse("q"))

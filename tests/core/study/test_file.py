@@ -11,6 +11,7 @@ import pytest
 from gridleeway.core import load_case
 from gridleeway.core.basepoint.find import find_base_point
 from gridleeway.core.case import columns as col
+from gridleeway.core.case.sparse import Sparse
 from gridleeway.core.errors import GridleewayError
 from gridleeway.core.geometry import View
 from gridleeway.core.network.limits import Limits
@@ -75,6 +76,7 @@ def test_the_second_format_still_opens(study):
     opened, case = load_study(SAMPLE_2), study.request.case
     axes = Transfer(Axis((2,)), AreaSide("load", "area", 1)), Transfer(Axis((1,)), Axis((3,), "pf"))
     limits = Limits(frozenset({"v", "angle", "q", "flow", "p"}))
+    case = replace(case, extras=(("A", Sparse.from_entries((1, 8), [1], [4], [-2.5])),))
     assert opened.request == Request(case, axes, limits, base="keep", model="operator", balance="reserve")
     assert opened.ghost == Request(case, (Axis((3,)), Axis((3,), "q")), balance="1:60+2:40")
     assert (study.request.model, study.request.balance) == ("paper", "slack")
