@@ -175,6 +175,7 @@ def as_read(case: Case) -> Case:
     for name, cells in (("bus", bus), ("gen", gen)):
         kept = table(case, name)
         cells[: len(kept), COPIED[name]] = kept[:, : len(COPIED[name])]
+    bus[case.bus[:, col.BUS_TYPE] == col.ISOLATED, col.BUS_TYPE] = col.ISOLATED  # dropped since, as cut off
     return replace(case, bus=bus, gen=gen)
 
 

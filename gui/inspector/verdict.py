@@ -140,7 +140,7 @@ class Verdict(QFrame):
         texts = [in_words(names, most, "other") for most in range(MOST_NAMED, 0, -1)] if names else [""]
         room = self.certified.width() - self.values.sizeHint().width() - 6
         fitting = (text for text in texts if self.fontMetrics().horizontalAdvance(text) < room)
-        self.relaxed.setText(next(fitting, texts[-1]))
+        self.relaxed.setText(next(fitting, counted(len(names), "limit") if names else ""))
 
     def _texts(self, readout: LiveReadout) -> tuple[str, ...]:
         probe, worst = readout.probe, readout.margins[-1]

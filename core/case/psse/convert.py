@@ -4,10 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from ...arrays import Complexes, Floats
 from ...progress import Progress
 from .. import columns as col
-from ..admittance import branch_admittances
 from ..contents import STAGE, Contents, Origin
 from ..imported import Imported, imported_fields
 from .draft import Draft, add_load, add_shunt, is_energised, some_buses, stored_vm
@@ -15,6 +13,7 @@ from .lines import PARSING_SHARE
 from .links import add_links
 from .machines import add_generators
 from .records import Record, Records
+from .state import place_star_points, stored_surplus
 from .switches import DEFAULT_THRESHOLD, join_buses
 from .transformers import add_transformers
 
@@ -37,10 +36,10 @@ def contents_of(records: Records, notes: tuple[str, ...], progress: Progress) ->
         _settle_load_bus_generators(draft, unknown)
         joined = join_buses(draft)
         balanced = sorted({joined.get(int(number), int(number)) for number in unknown})
-        if balanced:
-            surplus = _surplus(draft)
-            for number in balanced:
-                add_load(draft.by_number[number], surplus[number])
+        surplus = stored_surplus(draft)
+        for number in balanced:
+            add_load(draft.by_number[number], surplus[number])
+        place_star_points(draft)
         _remark_on_the_file(draft)
         found = Imported(
             format=f"PSS/E {records.form} {records.version}",
@@ -48,7 +47,7 @@ def contents_of(records: Records, notes: tuple[str, ...], progress: Progress) ->
             frozen=draft.frozen,
             circuits=draft.circuits,
             units=[record.identifier("machid") for record in records["generator"]],
-            end_shunts=np.array(draft.end_shunts, dtype=complex).reshape(-1, 2),
+            end_shunts=draft.shunt_table(),
             stars=draft.stars,
             joined=joined,
             balanced=balanced,
@@ -56,18 +55,13 @@ def contents_of(records: Records, notes: tuple[str, ...], progress: Progress) ->
             areas={record.whole("iarea"): record.texts.get("arname", "") for record in records["area"]},
             zones={record.whole("izone"): record.texts.get("zoname", "") for record in records["zone"]},
         )
-        fields = imported_fields(_table(draft, "bus"), _table(draft, "gen"), _table(draft, "branch"), found)
+        fields = imported_fields(draft.table("bus"), draft.table("gen"), draft.table("branch"), found)
     fields |= {"baseMVA": draft.base_mva, "bus_name": draft.bus_names}
     origin = Origin(
         records.source, {name: (f"{records.source}, line", draft.lines[name]) for name in col.NAMES}
     )
     titles = filter(None, (records.heading.texts.get(title) for title in ("title1", "title2")))
     return Contents(origin, fields, "\n".join(titles), notes)
-
-
-def _table(draft: Draft, name: str) -> Floats:
-    rows = getattr(draft, name)
-    return np.array(rows, dtype=float) if rows else np.zeros((0, col.REQUIRED[name]))
 
 
 def _add_loads(draft: Draft) -> None:
@@ -118,7 +112,7 @@ def _settle_load_bus_generators(draft: Draft, unknown: set[float]) -> None:
         number = int(gen[col.GEN_BUS])
         if gen[col.GEN_STATUS] and draft.by_number[number][col.BUS_TYPE] == col.PQ:
             output[number] = output.get(number, 0) + complex(gen[col.PG], gen[col.QG])
-    surplus = _surplus(draft) if output and draft.solved else {}
+    surplus = stored_surplus(draft) if output and draft.solved else {}
     ignored = {
         number
         for number, power in output.items()
@@ -132,36 +126,6 @@ def _settle_load_bus_generators(draft: Draft, unknown: set[float]) -> None:
         draft.by_number[int(pinned)][col.BUS_TYPE] = col.PQ
 
 
-def _surplus(draft: Draft) -> dict[int, complex]:
-    """By bus number, the MW and MVAr that the stored state puts into the bus and does not take out."""
-    bus, gen, branch = (_table(draft, name) for name in col.NAMES)
-    row_of = {number: row for row, number in enumerate(draft.by_number)}
-    f, t, gen_bus = (
-        np.array([row_of[number] for number in column.tolist()], dtype=int)
-        for column in (branch[:, col.F_BUS], branch[:, col.T_BUS], gen[:, col.GEN_BUS])
-    )
-    energised = bus[:, col.BUS_TYPE] != col.ISOLATED
-    live = (branch[:, col.BR_STATUS] != 0) & energised[f] & energised[t]
-    live &= branch[:, [col.BR_R, col.BR_X]].any(axis=1)
-    f, t, shunts = f[live], t[live], np.array(draft.end_shunts, dtype=complex).reshape(-1, 2)[live]
-    yff, yft, ytf, ytt = (part * draft.base_mva for part in branch_admittances(branch[live]))
-    yff, ytt = yff + shunts[:, 0], ytt + shunts[:, 1]
-
-    def currents(voltage: Complexes) -> Complexes:
-        drawn = (bus[:, col.GS] + 1j * bus[:, col.BS]) * voltage
-        np.add.at(drawn, f, yff * voltage[f] + yft * voltage[t])
-        np.add.at(drawn, t, ytf * voltage[f] + ytt * voltage[t])
-        return drawn
-
-    # Not every program stores a star point's voltage, but it follows from those around it.
-    voltage = (bus[:, col.VM] * np.exp(1j * np.radians(bus[:, col.VA]))).astype(complex)
-    is_star = np.isin(bus[:, col.BUS_I], [star for star, *_ in draft.stars]) & energised
-    voltage[is_star] = -currents(voltage * ~is_star)[is_star] / currents(is_star.astype(complex))[is_star]
-    surplus = -voltage * np.conj(currents(voltage)) - bus[:, col.PD] - 1j * bus[:, col.QD]
-    np.add.at(surplus, gen_bus, (gen[:, col.PG] + 1j * gen[:, col.QG]) * gen[:, col.GEN_STATUS])
-    return dict(zip(row_of, surplus.tolist(), strict=True))
-
-
 def _remark_on_the_file(draft: Draft) -> None:
     records = draft.records
     by_current = {
@@ -170,7 +134,7 @@ def _remark_on_the_file(draft: Draft) -> None:
     }
     rated = (b for b in draft.branch if b[col.BR_STATUS] and b[col.RATE_A] > 0)
     count = sum(by_current[bool(branch[col.TAP])] for branch in rated)
-    draft.freeze(count, "current rating", "checked as MVA, which allows too much below 1 p.u.")
+    draft.freeze(count, "current rating", "checked as MVA, which allows too much at a low voltage")
     draft.freeze(len(records["msline"]), "multi-section line", "each section is an outage of its own")
     seen = Counter(
         (

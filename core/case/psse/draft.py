@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from ...arrays import Complexes, Floats
 from ...wording import counted, in_words
 from .. import columns as col
 from ..contents import refusal
@@ -87,6 +90,13 @@ class Draft:
         self.end_shunts.append((shunts[0] * self.base_mva, shunts[1] * self.base_mva))
         self.lines["branch"].append(record.line)
         return branch
+
+    def table(self, name: str) -> Floats:
+        rows = getattr(self, name)
+        return np.array(rows, dtype=float) if rows else np.zeros((0, col.REQUIRED[name]))
+
+    def shunt_table(self) -> Complexes:
+        return np.array(self.end_shunts, dtype=complex).reshape(-1, 2)
 
     def freeze(self, count: int, noun: str, how: str) -> None:
         """Say what was done to so many of a kind, if there are any."""

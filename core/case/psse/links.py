@@ -47,7 +47,7 @@ def add_links(draft: Draft) -> set[float]:
         numbers |= at
     if known or numbers:
         draft.frozen.append(
-            "Such injections count as load: load errors and an area's load transfers scale them."
+            "The power of links and devices counts as load, so load errors and area transfers scale it."
         )
     return numbers if draft.solved else set()
 

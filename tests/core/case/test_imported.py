@@ -20,6 +20,7 @@ from gridleeway.core.section.request import parse_request
 from gridleeway.core.study.file import load_study, save_study
 from gridleeway.core.study.model import Study
 from gridleeway.main import main
+from support import oracle
 from support.raw_files import RING, read_raw, with_state
 
 
@@ -138,3 +139,24 @@ def test_the_commands_report_the_import(tmp_path, case, capsys):
     assert main(["screen", path, "--model", "operator", "--json", "--workers", "1"]) == 0
     out, err = capsys.readouterr()
     assert "switched shunt" in err and out.count('"outage": "2-3-5"') == 1 and "winding" not in err
+
+
+def test_a_spare_bus_and_an_unstored_star_point_do_not_upset_the_check(tmp_path, case):
+    sections = with_state(RING, solved(case))
+    stored = read_raw(tmp_path, **sections | {"bus": sections["bus"] + "\n6,'SPARE',115"})
+    assert self_check(stored).status == "agrees"
+    assert stored.bus[-1, col.VM] == pytest.approx(solved(case).vm[-1], abs=2e-6)
+
+
+@pytest.mark.parametrize("outages", [(), ("2-3-5",)])
+def test_a_certified_point_keeps_a_rating_that_the_lines_own_shunts_load(tmp_path, outages):
+    branch = RING["branch"].replace("3,4,'1',0.02,0.1", "3,4,'1',0.02,0.1,0,80,0,0,0.05,-0.3,0,0.2")
+    case = read_raw(tmp_path, **RING | {"branch": branch})
+    section = cross_section(case, "3,4", limits="flow", base="given", outages=outages)
+    flows = []
+    for corner in oracle.corners_and_inside(section.restriction, np.random.default_rng(0)):
+        bus = oracle.solve(section.plane.network.case, section.request.axes, corner - section.base)["bus"]
+        near, far = bus[2:4, col.VM] * np.exp(1j * np.radians(bus[2:4, col.VA]))
+        current = (near - far) / (0.02 + 0.1j)
+        flows += [abs(near * (current + (0.05 - 0.3j) * near)), abs(far * (0.2j * far - current))]
+    assert 0.75 < max(flows) <= 0.8 + 1e-6
