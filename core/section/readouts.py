@@ -64,7 +64,7 @@ def pv_curve(
     line.put(np.array([steps]), end)
 
     vm, va = solver.voltages(line)
-    weakest = np.argsort(vm[-1] - vm[0], kind="stable")[
+    weakest = np.argsort(np.where(plane.network.is_star, np.inf, vm[-1] - vm[0]), kind="stable")[
         : max(1, min(buses, len(plane.network.pq) + len(plane.switching)))
     ]
     values, first_limit = solver.values(line), None

@@ -139,7 +139,11 @@ class Profile(Readout):
     def _series(self, probe: Probe, state: State) -> Series:
         network = state.plane.network
         if self._kind == "v":
-            return Series(network.numbers, state.vm, *state.voltage_band, state.modes, probe.proved_voltages)
+            real, (lower, upper), proved = ~network.is_star, state.voltage_band, probe.proved_voltages
+            proved = proved and (proved[0][real], proved[1][real])
+            return Series(
+                network.numbers[real], state.vm[real], lower[real], upper[real], state.modes[real], proved
+            )
         return Series(
             network.numbers[network.regulated], *state.reactive_outputs, state.modes[network.regulated]
         )

@@ -12,7 +12,7 @@ from ..decode import read_text
 from .convert import contents_of
 from .layouts import VERSIONS, WHOLE, is_table, layout
 from .lines import PARSING_SHARE
-from .records import Record, Records
+from .records import MOST_IN_FILE, Record, Records
 
 # Solver settings, names of rating sets, and the inside of a DC grid, whose converters are enough.
 _UNUSED = ("gauss", "newton", "adjust", "tysl", "solver", "rating", "ntermdcbus", "ntermdclink", "iatransfer")
@@ -48,6 +48,8 @@ def _network(text: str, source: str) -> dict[str, Any]:
                 raise refusal(source, f"{quoted(name)} is given twice")
         return dict(pairs)
 
+    if text.count("[") + text.count("{") > MOST_IN_FILE:  # before `json` spends memory on each
+        raise refusal(source, f"the file has more than the limit of {MOST_IN_FILE:,} records")
     try:
         document = json.loads(text, object_pairs_hook=once_each, strict=False)
     except json.JSONDecodeError as error:

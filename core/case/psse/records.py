@@ -11,6 +11,7 @@ from ..contents import quoted, refusal
 from .layouts import TITLES, VERSIONS
 
 MOST_RECORDS = MAX_CELLS // col.REQUIRED["bus"]
+MOST_IN_FILE = 3 * MOST_RECORDS  # a real file of the largest size allowed has about half as many
 LARGEST = 1e30  # no quantity comes near, and products of a few such numbers stay finite
 SMALLEST = 1e-30  # and so do quotients
 
@@ -102,6 +103,7 @@ class Records:
             )
         self.heading, self.source, self.version, self.form = heading, heading.source, int(version), form
         self._tables: defaultdict[str, list[Record]] = defaultdict(list)
+        self._count = 0
 
     def __getitem__(self, table: str) -> list[Record]:
         return self._tables[table]
@@ -110,5 +112,8 @@ class Records:
         record = Record(self.source, table, line)
         if len(self[table]) == MOST_RECORDS:
             raise record.refusal(f"is one more than the limit of {MOST_RECORDS:,}")
+        if self._count == MOST_IN_FILE:
+            raise record.refusal(f"is one more than the limit of {MOST_IN_FILE:,} records in a file")
         self[table].append(record)
+        self._count += 1
         return record

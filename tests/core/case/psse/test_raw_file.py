@@ -215,8 +215,15 @@ def test_rawx_refusals(tmp_path, tables, cause):
         read_raw(tmp_path, rawx(**tables), "small.rawx")
 
 
-def test_the_number_of_records_is_limited(tmp_path, monkeypatch):
-    monkeypatch.setattr(records, "MOST_RECORDS", 2)
+@pytest.mark.parametrize("text", ["[" * 10**5, "[]" * (records.MOST_IN_FILE + 1)], ids=["deep", "many"])
+def test_rawx_brackets_are_limited(tmp_path, text):
+    with pytest.raises(GridleewayError, match=r"too deeply|more than the limit"):
+        read_raw(tmp_path, text, "small.rawx")
+
+
+@pytest.mark.parametrize("limit", ["MOST_RECORDS", "MOST_IN_FILE"])
+def test_the_number_of_records_is_limited(tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(records, limit, 2)
     with pytest.raises(GridleewayError, match="line 6: the bus record is one more than the limit of 2"):
         read_raw(tmp_path)
 
