@@ -215,6 +215,8 @@ def _assume_missing_limits(draft: DraftNetwork) -> None:
         draft.frozen.append(
             f"The network gives no voltage band for {where}, so {low} to {high} p.u. is assumed."
         )
+    unbounded = [u.name for u in draft.units if u.live and not u.slack and math.isinf(u.p_range[1])]
+    draft.freeze("Generators with no Pmax have endless reserve", unbounded)
     for bus in draft.buses.values():
         # An assumed edge must not contradict a given one.
         if math.isnan(bus.vmin):

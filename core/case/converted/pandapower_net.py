@@ -389,8 +389,8 @@ class _FromPandapower:
                 buses[number].voltage = stored[number]
             if gap > _STALE:
                 self.draft.notes.append(
-                    f"The network's results are out of date, or not from a plain runpp: a fresh one differs "
-                    f"by up to {gap:.2g} p.u."
+                    f"The network's results are out of date, or from other options or another pandapower: a "
+                    f"fresh runpp differs by up to {gap:.2g} p.u."
                 )
 
     def _unread(self) -> None:

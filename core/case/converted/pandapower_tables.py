@@ -162,7 +162,7 @@ def fresh_network(
     if not rows["bus"]:
         raise refusal(source, "the network has no buses")
     network = library.create_empty_network(add_stdtypes=False)
-    network.update(_checked_settings(source, settings))
+    network.update(_checked_settings(source, settings, library.__format_version__))
     _refuse_what_has_no_equivalent(tables)
     for name in (*ELEMENTS, *_LOOK_UPS):
         if name in tables and tables[name].index:
@@ -171,7 +171,7 @@ def fresh_network(
     return network
 
 
-def _checked_settings(source: str, settings: Mapping[str, object]) -> dict[str, object]:
+def _checked_settings(source: str, settings: Mapping[str, object], newest: str) -> dict[str, object]:
     checked: dict[str, object] = {}
     for name in ("sn_mva", "f_hz"):
         checked[name] = number = _cell(settings.get(name))
@@ -179,10 +179,19 @@ def _checked_settings(source: str, settings: Mapping[str, object]) -> dict[str, 
             raise refusal(source, f"the network's {name} is not a number above 0")
     for name in ("version", "format_version"):
         checked[name] = version = str(settings.get(name, settings.get("version")))
-        known = re.match(r"(\d{1,4})\.\d", version)
-        if not known or int(known[1]) < 2:  # the first releases had other units and signs
+        if _release(version) < (2, 0):  # the first releases had other units and signs
             raise refusal(source, f"the network's {name} is {quoted(version)}, where 2.0 or later is needed")
+    if _release(str(checked["format_version"])) > _release(newest) and "format_version" in settings:
+        raise refusal(
+            source,
+            f"format {quoted(checked['format_version'])} is newer than your pandapower reads, so update it",
+        )
     return checked
+
+
+def _release(version: str) -> tuple[int, ...]:
+    known = re.match(r"(\d{1,4})\.(\d{1,4})", version)
+    return tuple(map(int, known.groups())) if known else ()
 
 
 def _refuse_what_has_no_equivalent(tables: Mapping[str, ElementTable]) -> None:

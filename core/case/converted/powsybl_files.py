@@ -40,22 +40,28 @@ def _convert_files(source: str, files: list[XmlFile]) -> Contents:
 
 
 def _archive(files: list[XmlFile]) -> io.BytesIO:
-    """Only what was checked, under plain names."""
+    """Only what was checked. pypowsybl tells a boundary set by its file's name, so that is kept."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for number, each in enumerate(files):
-            archive.writestr(f"model{number}.{'xml' if each.format == 'CGMES' else 'xiidm'}", each.data)
+            stem = re.sub(r"[^A-Za-z0-9-]", "_", each.name.rpartition(".")[0])
+            archive.writestr(f"{number}_{stem}.{'xml' if each.format == 'CGMES' else 'xiidm'}", each.data)
     return buffer
 
 
 def _name_what_was_left_out(draft: DraftNetwork, network: Any, files: list[XmlFile]) -> None:
-    """pypowsybl passes over equipment that it cannot place, such as a line to a missing boundary node."""
+    """pypowsybl passes over equipment that it cannot place, and makes up a set-point that is not given."""
     defined = {identifier: name for each in files for identifier, name in each.equipment.items()}
     if not defined:
         return
     known = {*network.get_identifiables().index, *network.get_aliases()["alias"]}
     known |= {identifier.removeprefix("_") for identifier in known}
     lost = [name for key, name in defined.items() if key not in known and unquote_plus(key) not in known]
-    draft.freeze(
-        "Equipment that pypowsybl could not place is missing, perhaps for want of a boundary set", lost
-    )
+    scheduled = set[str]().union(*(each.described for each in files if "SSH" in each.profiles))
+    idle = [defined[key] for each in files for key in sorted(each.injections - scheduled)]
+    for what, names in (
+        ("Equipment that pypowsybl could not place is missing", lost),
+        ("Loads and generators that no SSH file mentions have default set-points", idle),
+    ):
+        draft.freeze(what, names)
+        draft.notes += [f"{what} ({len(names)} in all)."] if names else []  # too grave for the list alone

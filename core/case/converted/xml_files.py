@@ -19,12 +19,15 @@ MAX_MEMBERS = 10_000
 _XML_SUFFIXES = (".xml", ".xiidm", ".iidm")
 _PIECE = 1 << 16  # expat and zlib keep other threads waiting for as long as one piece takes
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-_EQUIPMENT = frozenset({
-    "ACLineSegment", "SeriesCompensator", "EquivalentBranch", "PowerTransformer", "EnergyConsumer",
-    "ConformLoad", "NonConformLoad", "StationSupply", "SynchronousMachine", "AsynchronousMachine",
-    "EnergySource", "ExternalNetworkInjection", "PowerElectronicsConnection", "LinearShuntCompensator",
-    "NonlinearShuntCompensator", "EquivalentShunt", "StaticVarCompensator", "VsConverter", "CsConverter",
+_INJECTIONS = frozenset({
+    "EnergyConsumer", "ConformLoad", "NonConformLoad", "StationSupply", "SynchronousMachine",
+    "AsynchronousMachine", "EnergySource", "ExternalNetworkInjection", "PowerElectronicsConnection",
 })  # fmt: skip
+_EQUIPMENT = _INJECTIONS | {
+    "ACLineSegment", "SeriesCompensator", "EquivalentBranch", "PowerTransformer", "LinearShuntCompensator",
+    "NonlinearShuntCompensator", "EquivalentShunt", "StaticVarCompensator", "VsConverter", "CsConverter",
+}  # fmt: skip
+_NODES = ("TopologicalNode", "ConnectivityNode")
 _PROFILES = {
     "EQ": re.compile("EquipmentCore|CoreEquipment"),
     "SSH": re.compile("SteadyStateHypothesis"),
@@ -41,6 +44,9 @@ class XmlFile:
     authority: str = ""  # who models this part of the grid
     profiles: set[str] = field(default_factory=set)
     equipment: dict[str, str] = field(default_factory=dict)  # the name for each identifier
+    injections: set[str] = field(default_factory=set)  # those of them that need a set-point
+    described: set[str] = field(default_factory=set)  # what it defines or says more about
+    nodes_used: set[str] = field(default_factory=set)
 
 
 def model_files(path: Path, progress: Progress) -> tuple[str, list[XmlFile]]:
@@ -58,6 +64,7 @@ def model_files(path: Path, progress: Progress) -> tuple[str, list[XmlFile]]:
         raise refusal(source, "this holds neither a CGMES nor an XIIDM model")
     if files[0].format == "CGMES":
         _check_profiles(source, files)
+        _check_nodes(source, files)
     elif len(files) > 1:
         raise refusal(
             source, f"this holds several networks, {listed([each.name for each in files])}: open one"
@@ -129,12 +136,13 @@ class _Scan:
     """One pass over a file: is it well formed, what kind is it, and what equipment does it define?"""
 
     def __init__(self, file: XmlFile) -> None:
-        self._file, self._depth, self._foreign, self._has_doctype = file, 0, False, False
+        self._file, self._depth, self._foreign, self._encoding = file, 0, False, ""
         self._element = ""  # the identifier of the equipment that is being read
         self._text: list[str] = []
 
     def run(self, progress: Progress) -> XmlFile:
         parser, data = expat.ParserCreate(namespace_separator=" "), self._file.data
+        parser.XmlDeclHandler = self._declaration
         parser.StartDoctypeDeclHandler = self._doctype
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self._text.append
@@ -143,7 +151,10 @@ class _Scan:
                 progress(STAGE, 0.0)
                 parser.Parse(data[start : start + _PIECE], start + _PIECE > len(data))
                 if self._foreign:
-                    break
+                    return self._file
+            if self._encoding not in ("", "utf-8"):  # pypowsybl reads XIIDM in no other
+                text = data.decode(self._encoding)
+                self._file.data = text[text.index("?>") + 2 :].encode()
         except expat.ExpatError as error:
             if not self._foreign:
                 cause = f"this is not valid XML ({expat.ErrorString(error.code)})"
@@ -151,6 +162,9 @@ class _Scan:
         except (LookupError, ValueError):
             raise refusal(self._file.name, "its encoding is not supported, so save it as UTF-8") from None
         return self._file
+
+    def _declaration(self, version: str | None, encoding: str | None, standalone: int) -> None:
+        self._encoding = (encoding or "").lower()
 
     def _doctype(self, *_: object) -> None:
         raise refusal(
@@ -166,10 +180,14 @@ class _Scan:
             self._file.format = "CGMES" if tag == f"{_RDF} RDF" else "XIIDM" if is_iidm else ""
             self._foreign = not self._file.format
         elif self._depth == 2:
-            identifier = attributes.get(f"{_RDF} ID", "") if name in _EQUIPMENT else ""
-            self._element = identifier.removeprefix("_")
+            defined = _identifier(attributes.get(f"{_RDF} ID", ""))
+            self._file.described.add(defined or _identifier(attributes.get(f"{_RDF} about", "")))
+            self._element = defined if name in _EQUIPMENT else ""
             if self._element:
-                self._file.equipment[self._element] = self._element
+                self._file.equipment[defined] = defined
+                self._file.injections.update([defined] if name in _INJECTIONS else [])
+        elif name.removeprefix("Terminal.") in _NODES and f"{_RDF} resource" in attributes:
+            self._file.nodes_used.add(_identifier(attributes[f"{_RDF} resource"]))
         elif self._depth > MAX_NESTING and not self._foreign:
             raise refusal(self._file.name, f"elements are nested deeper than the limit of {MAX_NESTING}")
 
@@ -183,6 +201,19 @@ class _Scan:
             self._file.profiles |= {
                 key for key, sign in _PROFILES.items() if sign.search("".join(self._text))
             }
+
+
+def _identifier(reference: str) -> str:
+    return reference.rpartition("#")[2].removeprefix("urn:uuid:").removeprefix("_")
+
+
+def _check_nodes(source: str, files: list[XmlFile]) -> None:
+    """With half a boundary set pypowsybl keeps the lines to it, but drops what flows through them."""
+    described = set[str]().union(*(each.described for each in files))
+    for each in files:
+        if missing := sorted(each.nodes_used - described):
+            cause = f"{quoted(each.name)} uses node {quoted(missing[0])}, which no file defines"
+            raise refusal(source, f"{cause}, so add the whole boundary set")
 
 
 def _check_profiles(source: str, files: list[XmlFile]) -> None:

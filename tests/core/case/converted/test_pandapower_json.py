@@ -116,7 +116,7 @@ def test_damage_is_named(text, cause):
 
 
 def test_a_newer_or_much_older_format_is_refused(read):
-    with pytest.raises(GridleewayError, match=r"99\.0\.0 is newer"):
+    with pytest.raises(GridleewayError, match=r"99\.0\.0' is newer"):
         read(network(version="99.0.0", format_version="99.0.0"))
     with pytest.raises(GridleewayError, match=r"2\.0 or later"):
         read(network(version=1.6))

@@ -155,7 +155,7 @@ CHANGES = {
     "ward": (lambda n: pp.create_ward(n, 12, 1, 0.5, 0.3, -0.4), ""),
     "extended ward": (lambda n: pp.create_xward(n, 12, 1, 0.5, 0.3, -0.4, 1, 8, 1.01), ""),
     "motor and storage": (lambda n: (pp.create_motor(n, 12, 1, 0.8), pp.create_storage(n, 30, -2, 9)), ""),
-    "generator": (lambda n: pp.create_gen(n, 12, 4, 1.01, scaling=0.5, index=10**12), ""),
+    "generator": (lambda n: pp.create_gen(n, 12, 4, 1.01, scaling=0.5, index=10**12), "no Pmax"),
     "second grid": (lambda n: pp.create_ext_grid(n, 12, 1.0, -141), ""),
     "dispatchable": (lambda n: pp.create_sgen(n, 12, 2, 1, controllable=True, min_p_mw=0, max_p_mw=3), ""),
     "impedance loads": (_set("load", const_z_p_percent=60.0, const_z_q_percent=100.0), ""),

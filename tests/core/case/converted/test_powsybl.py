@@ -152,6 +152,14 @@ def test_the_published_state_of_a_model_is_reproduced_with_its_limits(tmp_path):
         assert re.search(said, frozen(case))
 
 
+@pytest.mark.parametrize("encoding", ["windows-1252", "utf-16"])
+def test_a_declared_encoding_is_followed(tmp_path, encoding):
+    text = ps.network.create_ieee14().save_to_string().replace("Bus 1 ", "Süd").replace("UTF-8", encoding)
+    (tmp_path / "grid.xml").write_text(text, encoding)
+    case = load_case(tmp_path / "grid.xml")
+    assert case.name == "grid" and case.bus_names[0].startswith("Süd")
+
+
 def test_dc_links_and_compensators_are_named(tmp_path):
     said = frozen(opened(substations(), tmp_path))
     assert "DC links carry a fixed power: 'HVDC1' and 'HVDC2'" in said and "fixed shunts: 'SVC'" in said
@@ -201,7 +209,7 @@ def test_cgmes_matches_the_load_flow_in_every_wrapping_and_order(profiles, tmp_p
     case, network = load_case(path), ps.network.load(path)
     run(network)
     assert_matches(case, network)
-    assert "could not place" not in frozen(case)
+    assert not re.search("could not place|SSH", frozen(case))
     with zipfile.ZipFile(tmp_path / "grid.zip", "w") as outer:
         outer.write(path, "inside/grid.zip")
     assert load_case(tmp_path / "grid.zip") == case
@@ -222,10 +230,12 @@ def test_equipment_that_the_library_passes_over_is_named(profiles, tmp_path):
     lost = f'<cim:EnergyConsumer rdf:ID="_x">{name}</cim:EnergyConsumer>'
     texts = dict(profiles[1])
     texts["grid_EQ.xml"] = texts["grid_EQ.xml"].replace("</rdf:RDF>", f"{lost}</rdf:RDF>")
-    assert re.search("could not place.*'Mill'", frozen(load_case(written(texts, tmp_path / "grid"))))
+    case = load_case(written(texts, tmp_path / "grid"))
+    assert re.search("could not place.*'Mill'.*no SSH file mentions.*'Mill'", frozen(case))
+    assert "is missing (1 in all)" in case.notes[0]
 
 
-def test_a_missing_boundary_set_is_suspected(tmp_path):
+def test_a_missing_boundary_set_is_refused(tmp_path):
     belgium().save(tmp_path / "grid.zip", "CGMES")
-    with pytest.raises(GridleewayError, match=r"BaseVoltage.*check that the boundary set is with it"):
+    with pytest.raises(GridleewayError, match="no file defines, so add the whole boundary set"):
         load_case(tmp_path / "grid.zip")
