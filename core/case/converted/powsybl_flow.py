@@ -19,7 +19,7 @@ _CLEARLY_BETTER = 0.5  # the share of the gap that a less usual way must leave, 
 
 
 class LoadFlow(NamedTuple):
-    voltages: dict[str, complex]  # in the islands where it converged
+    voltages: dict[str, complex]  # in the islands where it converged, or none unless the largest is one
     slack_powers: dict[str, float]  # what each slack bus gives beyond its generators' results, in per unit
     gap: float  # from the stored state
 
@@ -79,7 +79,8 @@ def _run(library: Any, network: Any, stored: dict[str, complex], shared: bool, l
             for bus in members[result.connected_component_num, result.synchronous_component_num]
         }
         state, slack_powers, gap = state | island, slack_powers | left, max(gap, _gap(island, stored))
-    return LoadFlow(state, slack_powers, gap)
+    has_main_island = any(bus in state for bus in buses.index[buses.synchronous_component == 0])
+    return LoadFlow(state, slack_powers, gap) if has_main_island else LoadFlow({}, {}, 0.0)
 
 
 def _gap(island: dict[str, complex], stored: dict[str, complex]) -> float:

@@ -181,6 +181,15 @@ def test_a_network_with_no_solution_still_opens(tmp_path):
     assert case.gen[:2, [col.PG, col.VG]].ravel() == pytest.approx([232.4, 1.06, 40, 1.045])
 
 
+def test_a_small_island_that_converges_does_not_displace_a_main_one_that_fails(tmp_path):
+    network = ps.network.create_ieee14()
+    network.update_lines(id="L7-8-1", connected1=False, connected2=False)
+    network.create_loads(id="own", voltage_level_id="VL8", bus_id="B8", p0=1.0, q0=0.0)
+    network.update_loads(id="B9-L", p0=8000.0)
+    case = opened(network, tmp_path)
+    assert self_check(case).status == "unsolved" and build_network(case).size == 14
+
+
 def test_a_detailed_dc_grid_is_refused(tmp_path):
     with pytest.raises(GridleewayError, match="a detailed DC grid"):
         opened(ps.network.create_ac_dc_monopolar_network(), tmp_path)
@@ -237,5 +246,5 @@ def test_equipment_that_the_library_passes_over_is_named(profiles, tmp_path):
 
 def test_a_missing_boundary_set_is_refused(tmp_path):
     belgium().save(tmp_path / "grid.zip", "CGMES")
-    with pytest.raises(GridleewayError, match="no file defines, so add the whole boundary set"):
+    with pytest.raises(GridleewayError, match=r"BaseVoltage.*check that the boundary set is with it"):
         load_case(tmp_path / "grid.zip")

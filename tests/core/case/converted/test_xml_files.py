@@ -61,7 +61,11 @@ def nested(depth):
 
 
 DOCTYPE = '<!DOCTYPE network [<!ENTITY other SYSTEM "other.txt">]>' + IIDM
+TERMINAL = '<md:Terminal><md:Terminal.TopologicalNode rdf:resource="#_x"/></md:Terminal></rdf:RDF>'
 REFUSED = {
+    "uses node 'x', which no file defines": zipped(
+        {"EQ.xml": EQ.replace("</rdf:RDF>", TERMINAL), "SSH.xml": SSH}
+    ),
     "unpacks to more than the limit": zipped(
         {f"{n}.zip": zipped({"a.xml": IIDM.ljust(4000)}) for n in "123"}
     ),
