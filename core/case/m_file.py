@@ -126,8 +126,11 @@ class _Reading(Files):
 
 
 def _passed_over(lines: list[int], source: str) -> str:
-    which = ("Line " if len(lines) == 1 else "Lines ") + in_words(list(map(str, lines)), 5, "other")
-    return f"{which} of {source} could not be followed, which leaves the network as it is."
+    noun, pronoun = ("Line", "it") if len(lines) == 1 else ("Lines", "them")
+    numbers = in_words(list(map(str, lines)), 5, "other")
+    return (
+        f"{noun} {numbers} of {source} could not be followed, but the network does not depend on {pronoun}."
+    )
 
 
 def _returned(script: Script, source: str) -> dict[str, object]:

@@ -17,7 +17,7 @@ from .caps import MAX_CELLS, MAX_COMPUTED_CELLS, MAX_NESTING
 from .contents import STAGE, quoted, refusal
 from .sparse import Sparse
 
-_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:# Created by Octave|(?:[#%][^\n]*\n\s*)*?[#%] name: )")
+_START = re.compile(rb"\s*(?:# Created by Octave|(?:[#%][^\n]*\n\s*)*?[#%] name: )")
 _KEYWORD = re.compile(rb"[#%] ([a-z]+): ?(.*)")
 _REAL = re.compile(r"(?:(?:u?int\d+|float) )?(?:scalar|matrix)|bool|bool matrix|null_matrix")
 _TEXTS = ("string", "sq_string", "null_string", "null_sq_string")
@@ -25,13 +25,19 @@ _LONGEST_PIECE = 1 << 20  # bytes of numbers converted in one step, during which
 
 
 def is_octave_text(data: bytes) -> bool:
-    return bool(_START.match(data, 0, 2000))
+    return bool(_START.match(_as_written(data[:2000])))
+
+
+def _as_written(data: bytes) -> bytes:
+    """Without what an editor may have done to the encoding and the line ends: texts are counted in bytes."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = data.decode("utf-16", "replace").encode()
+    return data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n" if b"\n" in data else b"\r", b"\n")
 
 
 def octave_variables(data: bytes, source: str, progress: Progress) -> dict[str, object]:
     """Structs as dicts and text as `str`. `None` stands for what a case cannot hold."""
-    data = data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
-    reader = _OctaveText(data, source, progress)
+    reader = _OctaveText(_as_written(data), source, progress)
     try:
         return reader.variables()
     except ValueError:
@@ -163,13 +169,13 @@ class _OctaveText:
     def _text(self) -> str:
         """Its length is in bytes, and it may hold line ends."""
         length = self._count("length")
-        text = self._file.read(length + 1)
-        if text[length:] != b"\n":
+        text = self._file.read(length)
+        if not self._file.readline().isspace():
             raise ValueError
         try:
-            return text[:length].decode()
+            return text.decode()
         except UnicodeDecodeError:
-            return text[:length].decode("cp1252", "replace")
+            return text.decode("cp1252", "replace")
 
     def _sparse(self) -> Sparse:
         (count,) = self._counted([self._count("nnz")])

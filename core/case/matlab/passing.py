@@ -80,6 +80,9 @@ class Targets:
             self._after_keyword(word)
             return
         if word in DISPLAYS:
+            tokens.take()
+            if tokens.next.kind != "(":  # as a command, it takes quotes and semicolons in a way of its own
+                raise ScriptError(_MAY_CHANGE)
             self._expression()
         else:
             self._assignment()

@@ -20,8 +20,16 @@ def read(folder, content):
 
 @pytest.mark.parametrize(
     "content",
-    [SAMPLE, SAMPLE.replace(b"\n", b"\r\n"), SAMPLE.partition(b"\n")[2], b"\xef\xbb\xbf" + SAMPLE],
-    ids=["plain", "Windows", "no header", "marked"],
+    [
+        SAMPLE,
+        SAMPLE.replace(b"\n", b"\r\n"),
+        SAMPLE.partition(b"\n")[2],
+        b"\xef\xbb\xbf" + SAMPLE,
+        SAMPLE.decode().encode("utf-16"),
+        SAMPLE.replace(b"\n", b"\r"),
+        SAMPLE.replace(b"Dee\n", b"Dee  \n"),
+    ],
+    ids=["plain", "Windows", "no header", "marked", "UTF-16", "CR", "trailing blanks"],
 )
 def test_every_type(tmp_path, content):
     case = read(tmp_path, content)

@@ -75,6 +75,7 @@ def test_opens_with_a_note(tmp_path, statement):
         ("mpc.side = what(1) mpc.baseMVA = 1;", "'what' is neither"),
         ("mpc.side = meddle(1);", "'meddle' is not supported"),
         ("mpc.side = meddle;", "'assignin' is neither"),
+        ("disp '; mpc.baseMVA = 1 %'", "'disp' is neither"),
         ("mpc.side = [1 2", "file ends inside"),
         ("mpc.side = f(1);\nfunction y = f(x)\nmpc.baseMVA = 1;\nend\nend", "inside the first"),
         ("mpc.side = f(1);\nfunction y = f(x)\nevalin('caller', 'mpc.baseMVA = 1');", "reach its caller"),
@@ -111,7 +112,7 @@ def test_costs_names_and_dc_lines(tmp_path):
     case = read_case(saved(tmp_path, M_TEXT + "mpc.gencost = c;\nmpc.bus_name = n;\nmpc.dcline = d;"))
     assert (tables_of(case), case.gencost, case.bus_names) == (TABLES, None, ())
     assert case.notes == (
-        "Lines 20, 21 and 22 of ring.m could not be followed, which leaves the network as it is.",
+        "Lines 20, 21 and 22 of ring.m could not be followed, but the network does not depend on them.",
         "DC lines are not modelled, so they carry no power here (dcline).",
         "Not read, and left out when the case is saved: 'gencost', 'bus_name' and 'dcline'.",
     )

@@ -4,10 +4,14 @@ from math import inf, nan
 import numpy as np
 import pytest
 
+from gridleeway.core.basepoint.selfcheck import self_check
 from gridleeway.core.case import columns as col
+from gridleeway.core.case.imported import Imported, imported_fields
 from gridleeway.core.case.read import read_case
 from gridleeway.core.case.topology import IslandError
 from gridleeway.core.errors import GridleewayError
+from gridleeway.core.network.model import build_network
+from gridleeway.core.network.powerflow import solve_power_flow
 from support.case_files import BRANCH, BUS, case_dict, edited
 
 
@@ -106,3 +110,14 @@ def test_costs_that_are_no_matrix_are_left_out():
         None,
         ("Not read, and left out when the case is saved: 'gencost'.",),
     )
+
+
+def test_an_import_with_a_dead_part_still_checks_itself():
+    tables = [np.array(with_spur()[name], dtype=float) for name in col.NAMES]
+    flow = solve_power_flow(build_network(read_case(with_spur())))
+    tables[0][2:, col.VM], tables[0][2:, col.VA] = flow.vm, np.degrees(flow.va)
+    # The conductance of the spur's own branch is no load.
+    shunts = np.zeros((6, 2), complex)
+    shunts[1] = 0.1 + 0.2j
+    case = read_case({"baseMVA": 100, **imported_fields(*tables, Imported("test", True, end_shunts=shunts))})
+    assert self_check(case).status == "agrees"
