@@ -14,7 +14,6 @@ from ...core.network.limits import Limit
 from ...core.network.outage import buses_of
 from ...core.section.axes import Axis
 from ...core.section.probe import State
-from ...core.section.suggest import STAR_POINT
 from ..process.throttle import Throttle
 from ..state.controller import Controller
 from ..state.grid import CaseOverview
@@ -149,6 +148,10 @@ class Diagram(QWidget):
             loadings, branches[:] = state.branch_loadings, OUT
             live = np.isin(network.branch_rows, state.plane.network.branch_rows)
             branches[live] = np.where(np.isnan(loadings), NO_READING, np.digitize(loadings, LOADINGS))
+            # A lost transformer keeps an idle winding, to hold its star point.
+            out = self._controller.study.request.outages
+            windings = np.flatnonzero(network.is_star[network.f] | network.is_star[network.t])
+            branches[[at for at in windings if outage_of(network.branch_labels[at]) in out]] = OUT
         self._state = state
         shown = buses, branches, state.modes if state else np.zeros(network.size, int)
         if not all(map(np.array_equal, shown, (self.bus_stress, self.branch_stress, self.modes))):
@@ -173,6 +176,7 @@ class Diagram(QWidget):
             width = 1.0 if which.sum() > 300 else 1.1 + 0.45 * max(stress, 0)
             painter.setPen(pen(colour, width, stress == OUT, 0.55 if stress in (NO_READING, 0) else 1.0))
             painter.drawPath(segments_of(pixels[network.f[which]], pixels[network.t[which]]))
+        seen &= ~network.is_star  # a three-winding transformer is just three lines that meet
         generator, saturated = np.isin(np.arange(network.size), network.gen_bus), self.modes != 0
         for stress in np.unique(self.bus_stress).tolist():
             colour = colours.muted if stress < 0 else colours.stress[stress]
@@ -233,8 +237,9 @@ class Diagram(QWidget):
             return None
         network, screen = self._overview.network, self.chart.screen_map
         reach = float(np.clip(0.35 * screen.scale[0], 4, 9))
-        if (bus := nearest_segment(screen, point, self._at, self._at, reach)) is not None:
-            return Element("bus", int(network.numbers[bus]))
+        real = self._at[~network.is_star]
+        if (bus := nearest_segment(screen, point, real, real, reach)) is not None:
+            return Element("bus", int(network.numbers[~network.is_star][bus]))
         branch = nearest_segment(screen, point, self._at[network.f], self._at[network.t], 5)
         return None if branch is None else Element("branch", network.branch_labels[branch])
 
@@ -244,8 +249,6 @@ class Diagram(QWidget):
         if element.kind == "bus":
             bus = self._overview.network.index(int(element.name))
             info = self._overview.buses[bus]
-            if info.kind == STAR_POINT:
-                return info.name or "Star point"
             title = f"Bus {info.number} {info.name}".strip() + f" ({info.kind})"
             if state is None:
                 return title
@@ -257,10 +260,8 @@ class Diagram(QWidget):
         title = f"{'Branch' if outage == element.name else 'Transformer'} {element.name}"
         if state is None:
             return title
-        if (
-            element.name not in state.plane.network.branch_labels
-            or outage in self._controller.study.request.outages
-        ):
+        out = outage in self._controller.study.request.outages
+        if out or element.name not in state.plane.network.branch_labels:
             return f"{title}\nOut of service"
         branch = state.plane.network.branch_labels.index(str(element.name))
         loading = state.branch_loadings[branch]

@@ -1,11 +1,15 @@
 """An imported case in the real window."""
 
+from dataclasses import replace
+
 from gridleeway.core.network.model import build_network
 from gridleeway.core.network.powerflow import solve_power_flow
+from gridleeway.gui.plot.diagram import OUT
 from support.raw_files import RING, read_raw, with_state
 
 
-def test_the_check_and_what_is_frozen_stand_beside_the_verdict(user, tmp_path):
+def test_the_check_and_what_is_frozen_stand_beside_the_verdict(user, answers, tmp_path):
+    answers["ask_unsaved"] = "discard"
     verdict = user.inspector.verdict
     assert not verdict.imported.isVisible()
     flow = solve_power_flow(build_network(read_raw(tmp_path, **RING)))
@@ -17,5 +21,11 @@ def test_the_check_and_what_is_frozen_stand_beside_the_verdict(user, tmp_path):
     assert "switched shunt" in verdict.import_dialog.frozen.item(0).text()
     assert user.section.restriction.area > 0
 
+    request = user.study.request
+    user.controller.change("take out", request=replace(request, outages=("2-3-5",)))
+    user.settle()
+    user.until(lambda: (user.window.diagram.branch_stress == OUT).sum() == 3)
+
+    user.controller.undo()
     user.open("wscc9")
     assert not (verdict.imported.isVisible() or verdict.import_dialog.isVisible() or user.notice("import"))
