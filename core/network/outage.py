@@ -149,10 +149,10 @@ def _with_idle_windings(case: Case, lost: Bools, on_axes: Collection[int]) -> Ca
         dead = ~np.isin(terminals, in_use)
         in_use = np.r_[in_use, terminals]  # or a bus that two lost transformers share would join them
         idle = np.r_[rows[~dead][:1], rows[dead]]
-        branch[idle, col.BR_STATUS], branch[idle, col.BR_B] = 1, 0
+        branch[idle, col.BR_STATUS], branch[idle, col.BR_B], branch[idle, col.RATE_A] = 1, 0, 0
         unfed = np.isin(numbers, [star, *terminals[dead]])
         bus[unfed, col.GS], bus[unfed, col.BS] = 0, 0
-        bus[unfed, col.VMIN], bus[unfed, col.VMAX] = imported.STAR_BAND
+        bus[unfed, col.VMIN], bus[unfed, col.VMAX] = -np.inf, np.inf
     return replace(case, bus=bus, branch=branch)
 
 

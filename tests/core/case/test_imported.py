@@ -84,6 +84,11 @@ def test_a_three_winding_transformer_is_one_element(case):
         cross_section(case, "11,4")
 
 
+def test_a_lost_transformer_leaves_no_limits_behind(case):
+    table = limit_table(network_without(build_network(case), ["2-3-5"]), Limits.parse("v,flow"))
+    assert [table.limit(row, True).element for row in range(len(table))] == [1, 2, 3, 4, "1-2#A", "1-2#B"]
+
+
 def test_outages_by_order_and_by_identifier(case):
     assert spelled(case, ["1-2", "2-1:2", "3-4#1", "gen:1#g1"]) == ("1-2#A", "1-2#B", "3-4", "gen:1")
     assert named(["1-2#A", "2-3-5"]) == "branch 1-2#A, transformer 2-3-5"
