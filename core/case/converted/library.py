@@ -31,7 +31,8 @@ class Library(NamedTuple):
     extra: str  # in pyproject.toml
 
     def require(self, source: str) -> None:
-        if find_spec(self.module) is None:
+        found = find_spec(self.module)
+        if found is None or found.origin is None:  # a bare folder of that name, as uninstalling can leave
             raise self._missing(source, "is not installed")
 
     def imported(self, source: str) -> Any:

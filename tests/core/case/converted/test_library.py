@@ -28,6 +28,13 @@ def test_a_missing_extra_gets_its_install_command(tmp_path, monkeypatch, name, t
     assert extra in project["project"]["optional-dependencies"]
 
 
+def test_a_bare_folder_of_that_name_is_not_the_library(tmp_path, monkeypatch):
+    (tmp_path / "left_over").mkdir()
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(GridleewayError, match="is not installed"):
+        library.Library("left_over", "none").require("grid")
+
+
 def test_results_refusals_and_crashes_come_back_from_the_other_process():
     assert int(UNLOADED.convert(eval, "__import__('os').getpid()", progress=silent)) != os.getpid()
     with pytest.raises(GridleewayError, match=r"^no_such_module needs no_such_module, which does not load"):

@@ -56,7 +56,7 @@ def network(tables=TABLES, **more):
 
 @pytest.fixture
 def read(tmp_path, monkeypatch):
-    pytest.importorskip("pandapower")
+    pytest.importorskip("pandapower.auxiliary")  # uninstalling can leave a bare folder
     quicken_pandapower(monkeypatch)
 
     def read(data, encoding="utf-8"):

@@ -15,6 +15,7 @@ from gridleeway.core.network.model import build_network
 from gridleeway.core.network.outage import with_outages
 from support.imports import assert_usable, bus_row, frozen, named_rows, quicken_pandapower, solved_voltages
 
+pytest.importorskip("pandapower.auxiliary")  # uninstalling can leave bare folders
 pp = pytest.importorskip("pandapower")
 networks = pytest.importorskip("pandapower.networks")
 pytestmark = pytest.mark.filterwarnings("ignore:::pandapower")

@@ -17,6 +17,7 @@ from gridleeway.core.network.model import build_network
 from gridleeway.core.network.outage import with_outages
 from support.imports import assert_usable, bus_row, frozen, named_rows, solved_voltages
 
+pytest.importorskip("pypowsybl.network.impl.network")  # uninstalling can leave bare folders
 ps = pytest.importorskip("pypowsybl")
 belgium = ps.network.create_micro_grid_be_network
 substations = ps.network.create_four_substations_node_breaker_network
