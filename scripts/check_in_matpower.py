@@ -23,11 +23,9 @@ import numpy as np
 from gridleeway.core.basepoint.find import find_base_point
 from gridleeway.core.basepoint.model import NoBasePoint
 from gridleeway.core.basepoint.save import save_base_point
-from gridleeway.core.basepoint.start import own_flow
 from gridleeway.core.case.builtin import BUILTINS, load_case
 from gridleeway.core.errors import GridleewayError
 from gridleeway.core.network.limits import Limits
-from gridleeway.core.network.model import build_network
 from gridleeway.core.network.powerflow import PowerFlow
 from gridleeway.core.network.switching import Switching
 
@@ -111,9 +109,9 @@ def compare(file: Saved) -> tuple[float, bool]:
     there = np.max(
         [np.abs(vm * np.exp(1j * np.radians(va)) - flow.voltage) for vm, va in map(np.transpose, solved)]
     )
-    reopened = build_network(load_case(str(file.path)))
+    reopened = load_case(str(file.path))
     saturated = np.count_nonzero(np.abs(flow.vm - network.vm_start)[Switching.of(network).buses] > AGREEMENT)
-    flows = [own_flow(reopened, switching) for switching in (False, True)]
+    flows = [find_base_point(reopened, Limits(), "given", model=model).flow for model in BASES]
     here = np.max([np.abs(again.voltage - flow.voltage) for again in flows])
     passed = bool(there <= AGREEMENT and here <= AGREEMENT)
     line = f"{saturated} saturated, MATPOWER differs by {there:.1e} p.u. and the reopened file by {here:.1e}"

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..case.model import Case
+from ..case.saturated import with_set_points
 from ..errors import GridleewayError
 from ..network.limits import Limits, switches
 from ..network.model import build_network
@@ -33,6 +34,7 @@ def find_base_point(
 
 
 def _find(case: Case, limits: Limits, mode: str, model: str, background: Background) -> BasePoint:
+    case = with_set_points(case) if switches(model, limits) else case
     own = background.run(0.0, lambda: own_flow(build_network(case), switches(model, limits)))
     broken = background.run(0.5, partial(violations, own, limits, model)) if own.converged else ()
     if (mode == "auto" and broken) or (mode in ("auto", "keep") and not is_normal(own)):

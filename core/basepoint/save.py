@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..case import columns as col
-from ..case import imported
+from ..case import imported, saturated
 from ..case.contents import listed
 from ..case.model import Case
 from ..case.write import name_warnings, write_case
@@ -22,6 +22,7 @@ _EXTRA_BUS_COLUMNS = {
     **{f"{imported.STRUCT}.{name}": slice(len(columns)) for name, columns in _BUS_COLUMNS.items()},
     f"{imported.STRUCT}.star": slice(None),
     f"{imported.STRUCT}.joined": slice(None),
+    saturated.FIELD: slice(1),
     "dcline": slice(2),
     "areas": slice(1, 2),
 }
@@ -38,23 +39,16 @@ def save_base_point(base_point: BasePoint, path: str | Path) -> tuple[str, ...]:
 
 
 def _at_solved_set_points(flow: PowerFlow) -> tuple[Case, tuple[str, ...]]:
-    """A saturated generator has let its voltage go, but a plain power flow would make it hold its set-point.
-
-    With the voltage that it has as its set-point, it gives the same output whether or not limits switch it.
-    """
     network, case = flow.network, flow.network.case
-    saturated = network.pv[np.abs(flow.vm - network.vm_start)[network.pv] > OFF_SET_POINT]
-    if not saturated.size:
+    at = network.pv[np.abs(flow.vm - network.vm_start)[network.pv] > OFF_SET_POINT]
+    if not at.size:
         return case, ()
-    gen, moving = case.gen.copy(), np.isin(network.gen_bus, saturated)
-    gen[network.gen_rows[moving], col.VG] = flow.vm[network.gen_bus[moving]]
-    before = ", ".join(f"{network.vm_start[at]:.15g} at bus {network.numbers[at]}" for at in saturated)
+    case = saturated.with_solved_voltages(case, np.c_[network.numbers[at], flow.vm[at], network.vm_start[at]])
     change = (
-        f"At {counted(len(saturated), 'saturated generator')}, Vg is saved as the solved voltage, "
-        "so that any power flow finds this point."
+        f"At {counted(len(at), 'saturated generator')}, Vg is saved as the solved voltage, so that any power "
+        f"flow finds this point. The field {saturated.FIELD} keeps the set-points for the operator's model."
     )
-    case = with_change_noted(replace(case, gen=gen), f"{change} The set-points were {before}.")
-    return case, (f"{change} The file's header keeps the set-points.",)
+    return with_change_noted(case, change), (change,)
 
 
 def _with_slacks_declared(case: Case, network: Network) -> tuple[Case, tuple[str, ...]]:

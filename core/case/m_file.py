@@ -10,7 +10,7 @@ import numpy as np
 
 from ..progress import Progress
 from ..wording import in_words
-from . import imported
+from . import imported, saturated
 from .assemble import in_version_2
 from .columns import NAMES
 from .contents import STAGE, Contents, Origin, listed, quoted, refusal
@@ -24,7 +24,7 @@ from .matlab.values import Budget, ScriptError, Unknown, Value, known, require_k
 from .neighbours import Neighbours
 from .unmodelled import unread_equipment_notes
 
-NETWORK_FIELDS = ("version", "baseMVA", *NAMES, imported.STRUCT)
+NETWORK_FIELDS = ("version", "baseMVA", *NAMES, imported.STRUCT, saturated.FIELD)
 """All that the network is built from. Any other field may stay unknown."""
 
 _VERSION_1_OUTPUTS = ("baseMVA", "bus", "gen", "branch", "areas", "gencost")

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from . import columns as col
+from . import saturated
 from .contents import listed
 from .model import Field
 
@@ -24,6 +25,7 @@ _EQUIPMENT = {
 _HARMLESS = frozenset({
     "areas", "gentype", "genfuel", "bus_name", "gen_name", "branch_name", "dclinecost", "case", "imported",
     "f", "et", "success", "iterations", "order", "x", "mu", "var", "lin", "nle", "nli", "qdc", "raw",
+    saturated.FIELD,
 })  # fmt: skip
 
 

@@ -14,6 +14,7 @@ from .contents import Origin, quoted, refusal
 from .fields import FIELD_NAME
 from .imported import check_imported
 from .model import Case
+from .saturated import check_saturated
 from .topology import IslandError, dead_buses, in_service, topology_of
 from .unmodelled import LINK_TABLES
 
@@ -40,6 +41,7 @@ def validate(case: Case, origin: Origin) -> Case:
     bus, gen, branch = (_Table(name, getattr(case, name), origin) for name in col.NAMES)
     _check_structure(bus, gen, branch)
     check_imported(case, origin.source)
+    check_saturated(case, origin.source)
     case = _without_dead_parts(case)
 
     # Values matter only in service: files often pad what is switched off with zeros.

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..basepoint.start import own_flow
 from ..case.model import Case
+from ..case.saturated import with_set_points
 from ..continuation.removal import solve_after_loss
 from ..continuation.space import Plane
 from ..network.limits import Limits, LimitTable, limit_table, switches
@@ -24,7 +25,7 @@ def solve_schedule(
     case: Case, limits: Limits, outages: tuple[str, ...], model: str, balance: str
 ) -> State | None:
     """None if there is no solution. The slack bus balances the intact grid, and `balance` any outages."""
-    intact = build_network(case)
+    intact = build_network(with_set_points(case) if switches(model, limits) else case)
     if (model, balance) == ("paper", "slack"):  # one solve from the file's voltages, as in MATPOWER
         flow = solve_power_flow(network_without(intact, outages))
         return state_of(flow, limit_table(flow.network, limits, flow.vm)) if flow.converged else None

@@ -44,8 +44,18 @@ def test_a_saturated_generator_is_saved_at_its_solved_voltage(tmp_path, limits):
         again = find_base_point(copy, Limits(), "given", model=model)
         np.testing.assert_allclose(again.flow.voltage, base.flow.voltage, atol=1e-9)
         assert not again.violations
-    assert "1.01 at bus 4" in " ".join(copy.header.split())
+    assert (again.case.gen[1, col.VG], again.case.extras, copy.notes) == (1.01, (), ())
+    gen = copy.gen.copy()
+    gen[1, col.VG] = 1.02
+    by_hand = find_base_point(replace(copy, gen=gen), Limits(), "given", model="operator")
+    assert by_hand.case.gen[1, col.VG] == 1.02
     assert ["1 saturated generator" in warning for warning in warnings] == [True]
+
+
+@pytest.mark.parametrize("rows", [[[4, 1]], [[4, 1, 0]], [[4, 1, np.inf]], "none"])
+def test_damaged_set_points_are_refused(rows):
+    with pytest.raises(GridleewayError, match="each row of saturated_vg"):
+        read_case(case_dict(saturated_vg=rows))
 
 
 def test_an_ordinary_base_point_is_saved_as_it_is(tmp_path):
