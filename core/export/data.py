@@ -13,6 +13,7 @@ import shapely
 
 from ..arrays import Floats
 from ..basepoint.model import Change
+from ..case.imported import texts
 from ..errors import GridleewayError
 from ..files import format_of, write_atomically, write_csv
 from ..geometry import half_planes, rings
@@ -108,10 +109,11 @@ def setting_json(section: Section) -> dict[str, Any]:
 
 
 def terms_json(section: Section) -> dict[str, Any]:
-    """What goes with every verdict: how the grid is run, and the limits that were relaxed."""
+    """What goes with every verdict: how the grid is run, and what was relaxed or frozen."""
     request = section.request
     return model_json(request.model, request.balance, section.balance) | {
-        "relaxed": changes_json(section.relaxed)
+        "relaxed": changes_json(section.relaxed),
+        "frozen": list(texts(request.case, "frozen")),
     }
 
 

@@ -99,7 +99,7 @@ def _deepest(restriction: Restriction, guide: Guide, uncertainty: float, progres
 def _region(restriction: Restriction, inner: Proofs, hull: Proofs) -> Region:
     expansion, proofs = restriction.expansion, inner.joined(hull)
     points: Floats = proofs.points[:2].T + expansion.point
-    # Taking the expansion point off and adding it back can move a coordinate of the base point by a rounding error.
+    # Taking the expansion point off and adding it back can move the base point's coordinates by rounding.
     base = np.array(expansion.space.base)
     points = np.where(base - expansion.point == proofs.points[:2].T, base, points)
     voltages = restriction.rows["voltage"]

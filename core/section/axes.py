@@ -95,7 +95,7 @@ class Axis:
         if len(self.buses) > 1:
             return "buses " + " + ".join(map(str, self.buses[:4])) + (" + …" if len(self.buses) > 4 else "")
         name = network.bus_name(network.index(self.buses[0]))
-        return f"bus {self.buses[0]}" + (f", {name}" if name else "")
+        return f"bus {self.buses[0]}" + ("" if name in ("", str(self.buses[0])) else f", {name}")
 
     def title(self, network: Network) -> str:
         """Words for the axis, without the unit."""

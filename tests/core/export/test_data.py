@@ -6,6 +6,10 @@ import numpy as np
 import pytest
 import shapely
 
+from gridleeway.core import cross_section, load_case
+from gridleeway.core.case.assemble import assemble
+from gridleeway.core.case.contents import Contents, Origin
+from gridleeway.core.case.imported import Imported, imported_fields
 from gridleeway.core.errors import GridleewayError
 from gridleeway.core.export.data import save_data, save_inequalities, section_json
 from support import pictures
@@ -23,6 +27,7 @@ SETTING = {
     "base_origin",
     "model",
     "balance",
+    "frozen",
     "balance_summary",
     "relaxed",
 }
@@ -118,3 +123,11 @@ def test_no_region_is_refused_rather_than_written_as_no_constraints(tmp_path):
 def test_an_unknown_suffix_is_refused(tmp_path, save):
     with pytest.raises(GridleewayError, match=r"\.csv or \.json"):
         save(pictures.nine_bus(), tmp_path / "data.xlsx")
+
+
+def test_what_an_import_froze_goes_with_the_region():
+    case = load_case("wscc9")
+    found = Imported("PSS/E RAW 33", solved=False, frozen=["1 DC link is a fixed injection."])
+    fields = imported_fields(case.bus, case.gen, case.branch, found) | {"baseMVA": case.base_mva}
+    section = cross_section(assemble("frozen", Contents(Origin("frozen"), fields)), (5, 7))
+    assert section_json(section)["frozen"] == found.frozen
