@@ -127,7 +127,7 @@ def _connected(address: str) -> "Client":
         from distributed.comm import get_address_host_port
     except ImportError:
         raise GridleewayError(
-            "A scheduler needs Dask, which is not installed: pip install 'gridleeway[cluster]'."
+            'A scheduler needs Dask: run python -m pip install ".[cluster]" in your clone of Gridleeway.'
         ) from None
     try:  # a client that is given nonsense cannot even be closed
         host, port = get_address_host_port(address)
