@@ -65,7 +65,7 @@ def march(
             end_speed = _size(end.velocities(heading[moving]))
             allowed, growth = CORRECTION * bent * speed, (end_speed / speed) ** 2 - 1
             end.ahead = np.where(growth > LEAST_GROWTH, step / growth, np.inf)
-            if (switched := (end.modes != start.modes).any(axis=1)).any():
+            if end.modes.size and (switched := (end.modes != start.modes).any(axis=1)).any():
                 # A switch is a corner, which no prediction sees past. Its jump in speed is no nose.
                 allowed[switched] = np.minimum(step * (speed + end_speed), CORRECTION * STRIDE)[switched]
                 least_ahead = PAST_CORNER * _near(solver, points, nose)

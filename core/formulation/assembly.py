@@ -143,6 +143,8 @@ class Envelopes:
 
     def __call__(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         lows, highs = zip(*(envelope(low, high) for envelope in self.blocks.values()), strict=True)
+        if len(lows) == 1:  # spares a copy in every step of the search
+            return lows[0], highs[0]
         return np.concatenate(lows), np.concatenate(highs)
 
 

@@ -129,6 +129,7 @@ def folding(lines: Corridors) -> sparse.csr_array:
     return sparse.csr_array((np.full(len(bus), 0.5), places), shape=(size, size)) + sparse.diags_array(signs)
 
 
+@lru_cache(maxsize=4)
 def _squares(lines: Corridors, rows: Layout) -> sparse.csr_array:
     """(residuals, box rows): rD and rQ as sums of the rows' squares."""
     angles, voltages, drops = (np.r_[rows[name]] for name in ("angle", "voltage", "drop"))

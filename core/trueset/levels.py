@@ -25,21 +25,10 @@ class Levels:
         self.upper = np.r_[table.upper + TOLERANCE, np.where(switching.pinned, np.inf, switching.upper)]
         self.span = np.r_[table.span, np.ones(len(switching))]
 
-        # A voltage rises as its demand falls, so the demand is negated to keep the limit's sides.
-        _, rows, self._switched = np.intersect1d(table.elements("v"), switching.buses, return_indices=True)
-        self._voltages = table.rows["v"].start + rows
-        lowest, highest = np.full(len(switching), -np.inf), np.full(len(switching), np.inf)
-        lowest[self._switched], highest[self._switched] = (
-            self.lower[self._voltages],
-            self.upper[self._voltages],
-        )
-        least, most = (
-            np.clip(bound[self._switched], -FAR, FAR)
-            for bound in switching.demand_limits(lowest, highest, space.kappa)
-        )
-        self.lower[self._voltages], self.upper[self._voltages] = -most, -least
-        self.span[self._voltages] /= space.kappa[self._switched]
-        self._drop_repeats()
+        if len(switching):
+            self._judge_voltages_by_demand()
+        if table.elements("p").size:
+            self._drop_repeats()
 
     def values(self, solutions: Solutions) -> Floats:
         space, (vm, va) = self._solver.space, self._solver.voltages(solutions)
@@ -56,6 +45,24 @@ class Levels:
             return space.table.limit(row, upper)
         bus = space.switching.buses[row - self._limited]
         return Limit("q", int(space.network.numbers[bus]), "upper" if upper else "lower")
+
+    def _judge_voltages_by_demand(self) -> None:
+        """A voltage rises as its demand falls, so the demand is negated to keep the limit's sides."""
+        space = self._solver.space
+        table, switching = space.table, space.switching
+        _, rows, self._switched = np.intersect1d(table.elements("v"), switching.buses, return_indices=True)
+        self._voltages = table.rows["v"].start + rows
+        lowest, highest = np.full(len(switching), -np.inf), np.full(len(switching), np.inf)
+        lowest[self._switched], highest[self._switched] = (
+            self.lower[self._voltages],
+            self.upper[self._voltages],
+        )
+        least, most = (
+            np.clip(bound[self._switched], -FAR, FAR)
+            for bound in switching.demand_limits(lowest, highest, space.kappa)
+        )
+        self.lower[self._voltages], self.upper[self._voltages] = -most, -least
+        self.span[self._voltages] /= space.kappa[self._switched]
 
     def _drop_repeats(self) -> None:
         """Generators that move in step have parallel P limits, of which only the nearest needs a curve."""
