@@ -115,5 +115,5 @@ def test_an_unreachable_scheduler_gets_a_sentence(monkeypatch):
 
 def test_a_missing_dask_gets_a_sentence(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(GridleewayError, match=r"gridleeway\[cluster\]"):
+    with pytest.raises(GridleewayError, match=r"pip install .*\[cluster\]"):
         list(screen(nine_bus_screening()[1], ["4-5"], scheduler="unused"))
