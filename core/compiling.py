@@ -11,7 +11,9 @@ log = logging.getLogger(__name__)
 # Threads run side by side, division by zero gives infinity, and only fused multiply-adds may reorder sums.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
-step = njit(**_OPTIONS)
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # quicker to compile
+
+step = njit(**_OPTIONS, **_UNWRAPPED)
 """For a function that only a `Kernel` calls. It is cached as part of that."""
 
 

@@ -12,6 +12,8 @@ Generators switch between iterations (an active-set method). That only changes w
 The determinant's sign means the same in every mode: freeing a voltage multiplies it by that bus's
 dQ/dv, which is positive on the stable side. A shared imbalance borders the Jacobian with one row
 and one column for each island.
+
+Arrays are filled by loops, since each whole-array expression adds seconds to the first compilation.
 """
 
 import math
@@ -135,7 +137,8 @@ def newton(
             if switches and batch.signs[point] == -schedule.stable_sign:
                 break  # a limit-induced collapse, where the modes would only cycle
             _solve(pattern, shares, jacobian, change)
-            state += change
+            for i in range(size):
+                state[i] += change[i]
         if batch.converged[point]:
             for control in range(len(offset)):
                 tangent = batch.tangents[point, control]
@@ -305,10 +308,11 @@ def _border(pattern: Pattern, shares: Shares, sides: Ints, jacobian: _Jacobian) 
     if not shares.islands:
         return 1.0
     column, sign = jacobian.by_imbalance, 1.0
-    column[:] = 0
+    for i in range(len(column)):
+        column[i] = 0
     for member, bus in enumerate(shares.buses):
         column[bus] = shares.up[member] if sides[shares.island[bus]] > 0 else shares.down[member]
-    jacobian.border[:] = _solve_but_slack(pattern, shares, jacobian, column)
+    _solve_but_slack(pattern, shares, jacobian, column, jacobian.border)
     for pivot in jacobian.border:
         sign = -sign if pivot < 0 else sign
     return sign
@@ -318,9 +322,11 @@ def _border(pattern: Pattern, shares: Shares, sides: Ints, jacobian: _Jacobian) 
 def _solve(pattern: Pattern, shares: Shares, jacobian: _Jacobian, side: Complexes) -> None:
     """Replace a change of the buses' powers by the change of the state that it makes."""
     if shares.islands:
-        imbalance = -_solve_but_slack(pattern, shares, jacobian, side) / jacobian.border
+        unmet = np.empty(shares.islands)
+        _solve_but_slack(pattern, shares, jacobian, side, unmet)
         for i in range(len(side)):
-            side[i] += imbalance[shares.island[i]] * jacobian.by_imbalance[i]
+            island = shares.island[i]
+            side[i] -= unmet[island] / jacobian.border[island] * jacobian.by_imbalance[i]
     else:
         _substitute(pattern, jacobian.blocks, side)
     for i in range(len(side)):
@@ -328,9 +334,13 @@ def _solve(pattern: Pattern, shares: Shares, jacobian: _Jacobian, side: Complexe
 
 
 @step
-def _solve_but_slack(pattern: Pattern, shares: Shares, jacobian: _Jacobian, side: Complexes) -> Floats:
-    """Solve all equations but the slack buses' P, and return what each island's leaves unmet."""
-    unmet, voltage = np.zeros(shares.islands), jacobian.voltage
+def _solve_but_slack(
+    pattern: Pattern, shares: Shares, jacobian: _Jacobian, side: Complexes, unmet: Floats
+) -> None:
+    """Solve all equations but the slack buses' P, and note what each island's leaves unmet."""
+    voltage = jacobian.voltage
+    for island in range(shares.islands):
+        unmet[island] = 0
     for bus in shares.buses:
         if jacobian.bus_types[bus] == SLACK:
             unmet[shares.island[bus]] += side[bus].real
@@ -341,7 +351,6 @@ def _solve_but_slack(pattern: Pattern, shares: Shares, jacobian: _Jacobian, side
                 j = pattern.columns[p]
                 term = voltage[bus] * (pattern.admittance[p] * voltage[j]).conjugate()
                 unmet[shares.island[bus]] -= term.imag * side[j].real + term.real * side[j].imag
-    return unmet
 
 
 @step

@@ -195,6 +195,7 @@ def test_an_empty_feasible_set_is_said_in_words():
     assert "No point meets every limit" in words_in(picture_of(pictures.with_nothing_feasible()))
 
 
+@pytest.mark.slow
 def test_threads_with_different_styles_give_the_same_bytes_as_one():
     picture = picture_of(pictures.nine_bus())
     jobs = [(SMALL, "pdf"), (replace(SMALL, serif=False, font_size=6), "svg")]
@@ -220,6 +221,7 @@ def test_an_impossible_figure_is_refused_and_the_old_file_kept(tmp_path, name, c
     assert (tmp_path / name).read_bytes() == b"old"
 
 
+@pytest.mark.slow
 def test_saving_loads_neither_qt_nor_pyplot(tmp_path):
     script = (
         "import pickle, sys\n"

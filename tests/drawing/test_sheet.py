@@ -7,6 +7,7 @@ from support import pictures
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.slow
 def test_the_command_draws_all_nine(tmp_path, capsys, monkeypatch):
     computed = {example.request(): pictures.example(at) for at, example in enumerate(EXAMPLES)}
     # Other tests have paid for these.

@@ -150,6 +150,7 @@ def test_an_outage_shows_the_intact_region_as_the_ghost(user):
     assert "Intact restriction" in user.legend
 
 
+@pytest.mark.slow
 def test_rapid_changes_draw_nothing_stale_and_keep_nothing_alive(user):
     chooser, drawn, stale = random.Random(1), [], []
     cases = [load_case(name) for name in ("wscc9", "ieee14", "ieee30")]

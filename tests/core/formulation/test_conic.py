@@ -26,6 +26,7 @@ SECTIONS = {
 
 @pytest.mark.parametrize("name", SECTIONS)
 @pytest.mark.parametrize("method", ["paper", "tight"])
+@pytest.mark.slow
 def test_they_agree_within_half_a_percent_along_rays(name, method):
     section = SECTIONS[name](method=method)
     outline = section.restriction.shape.exterior
@@ -48,6 +49,7 @@ def test_they_agree_with_switching_and_a_shared_balance(seed, oddity, options):
     assert_agree(section, some_vertices(section), within=0.01)
 
 
+@pytest.mark.slow
 def test_they_agree_with_the_tangents_of_hinges():
     options = {"model": "operator", "limits": "v,q", "uncertainty": 1}
     sections = (cross_section(saturating_case(seed, "saturated"), **options) for seed in range(30))

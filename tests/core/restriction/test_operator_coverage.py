@@ -24,6 +24,7 @@ BY_SLACK = {"limits": "v,angle,q", "balance": "slack"}
         ("case_ACTIVSg200", (129, 89), {}, [213.8, 213.8, 208.5, 218.5], 0.92),
     ],
 )
+@pytest.mark.slow
 def test_reaches_and_the_share_that_one_region_proves(name, axes, options, reaches, share):
     section = cross_section(load_case(DATA / f"{name}.m"), axes, model="operator", **options)
     found = [oracle.first_exit(section.feasible, section.base, degrees) for degrees in (0, 90, 180, 270)]
@@ -32,6 +33,7 @@ def test_reaches_and_the_share_that_one_region_proves(name, axes, options, reach
     assert section.share(section.restriction) >= share
 
 
+@pytest.mark.slow
 def test_the_atlas_covers_nearly_all():
     section = cross_section(load_case("epri39"), (4, 20), model="operator", atlas=True, **BY_SLACK)
     assert section.share(section.restriction) < 0.9

@@ -118,6 +118,7 @@ def test_the_loss_of_the_slack_or_of_a_generator_on_an_axis(axes, outage):
 
 
 @pytest.mark.parametrize("seed", [60, 61])
+@pytest.mark.slow
 def test_atlas_patches_and_paths(seed):
     section = random_section(seed, "saturated", atlas=True, limits="v,q")
     assert len(section.atlas.patches) > 1

@@ -57,6 +57,7 @@ def test_regions_nest_as_the_uncertainty_grows_and_end_with_a_message():
 @pytest.mark.parametrize(
     ("name", "limits"), [("ieee14", "v,angle"), ("ieee30", "v,angle"), ("wscc9", "none")]
 )
+@pytest.mark.slow
 def test_the_atlas_covers_the_true_set_and_stays_inside_it(name, limits):
     section = builtin_section(name, limits=limits, atlas=True)
     assert section.share(section.atlas) >= 0.97

@@ -41,6 +41,7 @@ def test_each_builtin_case_on_its_own_axes(name, method):
 @pytest.mark.parametrize(
     ("method", "limits"), [("tight", ALL_LIMITS), ("tight", "v,angle"), ("paper", "v,angle,q")]
 )
+@pytest.mark.slow
 def test_each_builtin_case_on_random_buses(name, method, limits):
     case, rng = load_case(name), np.random.default_rng(len(limits))
     axes = rng.choice(case.bus[case.bus[:, 1] != 3, 0].astype(int), 2, replace=False).tolist()
@@ -113,6 +114,7 @@ def test_the_largest_bearable_error_is_borne_and_is_not_far_too_small(seed):
 
 
 @pytest.mark.parametrize("seed", range(300, 305))
+@pytest.mark.slow
 def test_atlas_patches_and_paths(seed):
     case, rng = random_case(seed), np.random.default_rng(seed)
     section = cross_section(case, random_axes(case, rng), limits=LIMIT_SETS[seed % 3], atlas=True)

@@ -83,6 +83,7 @@ def cluster():
         yield made
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed(cluster, tmp_path):
     _, intact, expected = nine_bus_screening()
     found = screen(intact, list(expected), scheduler=cluster.scheduler_address)

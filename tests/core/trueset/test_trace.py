@@ -105,6 +105,7 @@ def with_low_ceiling(ceiling):
     return replace(case, bus=bus)
 
 
+@pytest.mark.slow
 def test_a_hole_is_found():
     axes = with_low_ceiling(2.0).bus[1:3, 0].astype(int).tolist()
     free = cross_section(with_low_ceiling(2.0), axes, limits="v")

@@ -161,6 +161,7 @@ def mutated(rng):
     return data
 
 
+@pytest.mark.slow
 def test_any_damage_gives_a_case_or_one_sentence(read):
     rng, opened = random.Random(14), 0
     for _ in range(60):

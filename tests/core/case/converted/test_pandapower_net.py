@@ -79,6 +79,7 @@ def ring():
     ],
     ids=["cigre_hv", "cigre_mv", "cigre_lv", "multivoltage", "oberrhein"],
 )
+@pytest.mark.slow
 def test_its_own_networks_match_runpp_and_give_a_region(make, tmp_path):
     net = make()
     pp.to_json(net, tmp_path / "grid.json")
