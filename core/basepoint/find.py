@@ -40,7 +40,11 @@ def _find(case: Case, limits: Limits, mode: str, model: str, background: Backgro
     if (mode == "auto" and broken) or (mode in ("auto", "keep") and not is_normal(own)):
         background = replace(background, stage=SEARCHING)
         # A band in percent will lie around whatever is found.
-        binding = limits if limits.band_percent is None else Limits(limits.kinds - {"v"})
+        binding = (
+            limits
+            if limits.band_percent is None
+            else Limits(limits.kinds - {"v"}, monitoring=limits.monitoring)
+        )
         flow = redispatch(own, binding, model, background)
         fault = f"breaks {listed(broken)}" if broken else "gives no normal power flow solution"
         return background.run(1.0, partial(_redispatched, own, flow, limits, fault))

@@ -67,7 +67,7 @@ def dead_buses(case: Case) -> Bools:
     numbers = case.bus[:, col.BUS_I]
     order = np.argsort(numbers)
     f, t = order[np.searchsorted(numbers, case.branch[branch][:, [col.F_BUS, col.T_BUS]].T, sorter=order)]
-    part = _parts(len(numbers), f, t)
+    part = parts_of(len(numbers), f, t)
     with np.errstate(invalid="ignore"):  # a value that is not finite counts as a load
         conducting = ~(np.abs(bus_shunts(case).real) <= NO_CONDUCTANCE)  # a load of constant admittance
     loaded = conducting | (case.bus[:, [col.PD, col.QD]] != 0).any(axis=1)
@@ -112,13 +112,14 @@ def _bus_types(declared: Floats, gen_bus: Ints) -> tuple[Ints, Ints, Ints]:
     return ref, pv, np.flatnonzero((declared == col.PQ) | ~has_gen)
 
 
-def _parts(size: int, f: Ints, t: Ints) -> Ints:
+def parts_of(size: int, f: Ints, t: Ints) -> Ints:
+    """For each bus, the number of the connected part that it lies in."""
     links = sparse.coo_array((np.ones(len(f)), (f, t)), shape=(size, size))
     return connected_components(links, directed=False)[1]
 
 
 def _islands(numbers: Ints, f: Ints, t: Ints, ref: Ints) -> Ints:
-    island = _parts(len(numbers), f, t)
+    island = parts_of(len(numbers), f, t)
     cut_off = ~np.isin(island, island[ref])
     if cut_off.any():
         raise IslandError(tuple(numbers[cut_off].tolist()))

@@ -29,6 +29,7 @@ NOSE = 2e-5  # a line ends this near its nose, as a share of the distance from t
 SHORTEST = 1e-9  # in the controls' units: ends a line whose nose is at the anchor itself
 PAST_CORNER = 5  # times that nearness: the least distance to the nose that a step over a switch may claim
 MAX_STEPS = 400
+LEAST_SPEED = 1e-100  # stands in for none, along an axis whose bus an outage has cut off
 
 
 def march(
@@ -54,7 +55,7 @@ def march(
             break
         start = here if len(moving) == len(left) else here.take(moving)
         velocity = start.velocities(heading[moving])
-        speed = _size(velocity)
+        speed = np.maximum(_size(velocity), LEAST_SPEED)
         step = np.minimum.reduce([left[moving], longest[moving], STRIDE / speed, APPROACH * start.ahead])
         last = step == left[moving]
         points = np.where(last[:, None], targets[moving], start.points + step[:, None] * heading[moving])

@@ -1,7 +1,9 @@
 """A solved network with its limits, and the directions in which its injections may move."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,19 @@ from ..network.model import Network
 from ..network.powerflow import PowerFlow
 from ..network.sharing import Sharing
 from ..network.switching import Switching
+
+
+class Ceiling(NamedTuple):
+    """Before an outage, each bus's voltage is proved to be at most offsets + slopes·point.
+
+    That holds where normals·point ≤ reaches, for load errors up to the share `load_error`.
+    """
+
+    offsets: Floats
+    slopes: Floats
+    normals: Floats
+    reaches: Floats
+    load_error: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +38,9 @@ class InjectionSpace:
     generated: Floats  # the part of that which generators make. Loads make the rest
     base: Coordinates  # where the network's own schedule lies
     anchor: Coordinates  # the base point, unless an outage left that without a solution
+    # Only where a voltage drop is limited: the voltages at rows of points before the outage, and their bound.
+    intact_vm: Callable[[Floats], Floats] | None = None
+    ceiling: Ceiling | None = None
 
     @property
     def network(self) -> Network:
@@ -59,11 +77,11 @@ class InjectionSpace:
 
     def values(self, points: Floats | Coordinates, vm: Floats, va: Floats) -> Floats:
         """The limited quantities of solved states."""
+        intact_vm = self.intact_vm(np.atleast_2d(points)).reshape(vm.shape) if self.intact_vm else None
         if not self._moves_limited_buses:
-            return self.table.values(vm, va)
-        return self.table.values(
-            vm, va, self.shift(points), (np.asarray(points) - self.base) @ self.generated
-        )
+            return self.table.values(vm, va, intact_vm=intact_vm)
+        generated = (np.asarray(points) - self.base) @ self.generated
+        return self.table.values(vm, va, self.shift(points), generated, intact_vm)
 
     @cached_property
     def _moves_limited_buses(self) -> bool:

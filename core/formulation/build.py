@@ -13,6 +13,7 @@ from ..continuation.solver import Solver
 from ..continuation.space import InjectionSpace
 from ..progress import Progress
 from .assembly import Assembly, Envelopes, Part
+from .drops import VoltageDrops
 from .expansion import Expansion, corridors_of
 from .hinges import Hinges
 from .layout import Layout
@@ -55,7 +56,7 @@ def parts_of(expansion: Expansion, method: str, targets: Floats) -> list[Part]:
         ample = has_ample_room(expansion, ends, *solver.voltages(solve_at(solver, targets)[0]))
         parts.append(AmpleRatings(expansion, ends[ample]))
         ends = ends[~ample]
-    return [*parts, ActiveOutputs(expansion), Ratings(expansion, ends)]
+    return [*parts, ActiveOutputs(expansion), Ratings(expansion, ends), VoltageDrops(expansion)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from scipy import sparse
 
 from ..arrays import Coordinates, Floats
 from .build import Restriction
+from .drops import WithinDrops
 from .hinges import Hinges, HingeTangents
 from .paper import PaperEnvelope, PaperReactiveLimits
 from .products import CornerWeights, OneWeight
@@ -125,6 +126,14 @@ def _(ratings: WithinRatings, model: ConicModel) -> cp.Constraint:
         for start, rows in ((ratings.p_start, ratings.p_rows), (ratings.q_start, ratings.q_rows))
     ]
     return cp.norm(cp.vstack(sizes), axis=0) <= ratings.rating[:, 0]
+
+
+@_condition.register
+def _(drops: WithinDrops, model: ConicModel) -> cp.Constraint:
+    floors = (
+        sparse.eye_array(len(drops.room), len(drops.rows)) @ model.low[drops.rows] if drops.rows.size else 0
+    )
+    return drops.by_point @ cp.hstack([model.control, model.error]) - floors <= drops.room[:, 0]
 
 
 @_condition.register

@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,12 +33,45 @@ def branch_elements(case: Case) -> list[tuple[tuple[int, ...], str, list[int]]]:
     return elements
 
 
-def branch_labels(case: Case) -> list[str]:
+def elements_by_buses(case: Case) -> Mapping[tuple[int, ...], list[tuple[str, list[int]]]]:
+    """The circuit identifiers and rows of the lines or transformers between each sorted set of buses."""
+    return _elements_by_buses(_Wiring(case))
+
+
+def branch_labels(case: Case) -> tuple[str, ...]:
     """`F-T` for each row of the branch table, and `F-T:2` for the second between the same buses.
 
     Where the file has circuit identifiers it is `F-T#B`, and a three-winding transformer's rows are
     `I-J-K winding 2`. Branches out of service are counted, so that a label survives an outage.
     """
+    return _branch_labels(_Wiring(case))
+
+
+class _Wiring:
+    """Equal for cases whose branches have the same names, as a case has before and after any outage."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, ends = case, case.branch[:, [col.F_BUS, col.T_BUS]]
+        self._key = ends.tobytes(), imported.table(case, "star").tobytes(), imported.texts(case, "circuit")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Wiring) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+
+@lru_cache(maxsize=2)
+def _elements_by_buses(wiring: _Wiring) -> dict[tuple[int, ...], list[tuple[str, list[int]]]]:
+    found: dict[tuple[int, ...], list[tuple[str, list[int]]]] = {}
+    for buses, circuit, rows in branch_elements(wiring.case):
+        found.setdefault(tuple(sorted(buses)), []).append((circuit, rows))
+    return found
+
+
+@lru_cache(maxsize=2)
+def _branch_labels(wiring: _Wiring) -> tuple[str, ...]:
+    case = wiring.case
     elements, labels = branch_elements(case), [""] * len(case.branch)
     parallel: defaultdict[frozenset[int], Counter[str]] = defaultdict(Counter)
     for buses, circuit, _ in elements:
@@ -53,7 +88,7 @@ def branch_labels(case: Case) -> list[str]:
             label += f":{seen[between]}"
         for row in rows:
             labels[row] = label if len(buses) == 2 else f"{label}{WINDING}{_winding(case, row, buses, rows)}"
-    return labels
+    return tuple(labels)
 
 
 def _winding(case: Case, row: int, buses: tuple[int, ...], rows: list[int]) -> int:

@@ -1,7 +1,9 @@
 """Operating limits: which are switched on, their values in a network, and how near a state is to each."""
 
 import math
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +11,9 @@ import numpy as np
 from ..arrays import Bools, Complexes, Floats, Ints
 from ..case import columns as col
 from ..errors import GridleewayError
+from .criteria import NORMAL, Criteria, Waiver
 from .model import Network
+from .monitoring import Monitoring
 from .sharing import Sharing
 from .switching import Switching
 
@@ -17,18 +21,34 @@ MODELS = ("paper", "operator")
 """In the paper's, a reactive limit is a limit. In the operator's, a generator that meets one holds it."""
 KINDS = ("v", "angle", "q", "flow", "slack", "p")
 RESERVE = "reserve"  # the rows, and the element, of those limits of kind `p` that bound an imbalance
-UNITS = {"v": "p.u.", "angle": "°", "q": "MVAr", "flow": "MVA", "slack": "MW", "p": "MW"}
+DROP = "drop"  # the rows, and the kind, of what an outage takes off each voltage. `v` switches them
+UNITS = {"v": "p.u.", DROP: "p.u.", "angle": "°", "q": "MVAr", "flow": "MVA", "slack": "MW", "p": "MW"}
 TOLERANCE = 1e-6
 """A limit counts as met when it is exceeded by no more than this, in per unit or radians."""
+
+_SIDES = {"max": "upper", "min": "lower", "up": "upper", "down": "lower"}
+_END, _BUS = "(?P<end>max|min)", r"bus (?P<bus>\d{1,15})"
+_LABELS: list[tuple[str, str, str | None]] = [
+    *((f"{kind}{_END} {_BUS}", kind, None) for kind in "vqp"),
+    (f"Slack P{_END} {_BUS}", "slack", None),
+    (f"Voltage drop {_BUS}", DROP, "upper"),
+    (f"Angle {_END} (?P<branch>.+)", "angle", None),
+    ("Rating (?P<branch>.+)", "flow", "upper"),
+    (r"(?P<end>Up|Down)ward reserve(?:, island of bus (?P<island>\d{1,15}))?", "p", None),
+    (f"Limit-induced collapse, Q{_END} {_BUS}", "solvability", None),
+    (r"(?P<nose>Nose) \(solvability boundary\)", "solvability", None),
+    ("Solvability boundary", "solvability", None),
+]
 
 
 @dataclass(frozen=True)
 class Limits:
-    """The kinds of limit that are switched on, and at most one override of the voltage band."""
+    """The kinds of limit that are switched on, at most one override of the voltage band, and where."""
 
     kinds: frozenset[str] = frozenset({"v", "angle", "q"})
     band: tuple[float, float] | None = None  # p.u., for every bus
     band_percent: float | None = None  # either side of each bus's voltage at the base point
+    monitoring: Monitoring = field(default_factory=Monitoring)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kinds", frozenset(self.kinds))
@@ -84,6 +104,21 @@ class Limit:
     element: int | str | None = None
     side: str | None = None  # "upper" or "lower"
 
+    @classmethod
+    def named(cls, label: str) -> "Limit":
+        """The limit with this `label`, in any letter case."""
+        text = " ".join(label.split())
+        for pattern, kind, side in _LABELS:
+            if match := re.fullmatch(pattern, text, re.IGNORECASE):
+                parts = match.groupdict()
+                element = int(parts["bus"]) if "bus" in parts else parts.get("branch")
+                if "island" in parts:
+                    element = f"{RESERVE}:{parts['island']}" if parts["island"] else RESERVE
+                if "nose" in parts:
+                    element = "nose"
+                return cls(kind, element, side or _SIDES.get(parts.get("end", "").lower()))
+        raise GridleewayError(f"'{label}' is not a limit: write it as 'Vmin bus 5' or 'Rating 4-5'.")
+
     @property
     def is_reserve(self) -> bool:
         return str(self.element).startswith(RESERVE)
@@ -100,6 +135,7 @@ class Limit:
             )
         return {
             "v": f"V{end} bus {self.element}",
+            DROP: f"Voltage drop bus {self.element}",
             "q": f"Q{end} bus {self.element}",
             "p": f"P{end} bus {self.element}",
             "slack": f"Slack P{end} bus {self.element}",
@@ -123,7 +159,7 @@ class Reading:
         return UNITS[self.limit.kind]
 
     def __str__(self) -> str:
-        digits = 4 if self.limit.kind == "v" else 2
+        digits = 4 if self.unit == "p.u." else 2
         while digits < 7 and self.margin < 0 and round(self.value, digits) == round(self.bound, digits):
             digits += 1
         unit = self.unit if self.unit == "°" else f" {self.unit}"
@@ -135,8 +171,9 @@ class LimitTable:
     """One row for each limited quantity, grouped by kind, in per unit and radians.
 
     `v` is a bus's voltage, `angle` a branch's angle difference, `q`, `slack` and `p` the total
-    output of a bus's generators, `flow` the larger apparent power of a branch's two ends, and
-    `reserve` an island's imbalance. What is limited depends on how the grid is run, so it holds that too.
+    output of a bus's generators, `flow` the larger apparent power of a branch's two ends, `drop` what an
+    outage takes off a voltage, and `reserve` an island's imbalance.
+    What is limited depends on how the grid is run, so it holds that too.
     """
 
     network: Network
@@ -147,6 +184,7 @@ class LimitTable:
     model: str
     switching: Switching  # the buses whose reactive limits are no rows, since they are never broken
     sharing: Sharing | None = None  # None if the slack bus takes up the difference
+    waived: tuple[Waiver, ...] = ()  # after an outage: the pre-existing violations, which are not enforced
 
     def __len__(self) -> int:
         return len(self.element)
@@ -156,7 +194,7 @@ class LimitTable:
 
     @cached_property
     def kind(self) -> tuple[str, ...]:
-        """Of each row, from `KINDS`."""
+        """Of each row: from `KINDS`, or `DROP`."""
         kinds = (("p" if kind == RESERVE else kind, rows) for kind, rows in self.rows.items())
         return tuple(kind for kind, rows in kinds for _ in range(rows.start, rows.stop))
 
@@ -173,21 +211,31 @@ class LimitTable:
     def span(self) -> Floats:
         """The range that makes margins of different kinds comparable."""
         width = self.upper - self.lower
-        width[self.rows["flow"]] = self.upper[self.rows["flow"]]
+        for kind in ("flow", DROP):
+            width[self.rows[kind]] = self.upper[self.rows[kind]]
         return np.where(np.isfinite(width), np.maximum(width, 1e-3), 1.0)
 
     def values(
-        self, vm: Floats, va: Floats, shift: Complexes | float = 0.0, generated: Floats | float = 0.0
+        self,
+        vm: Floats,
+        va: Floats,
+        shift: Complexes | float = 0.0,
+        generated: Floats | float = 0.0,
+        intact_vm: Floats | None = None,
     ) -> Floats:
         """Every row's quantity. Buses, and rows in the result, run along the last axis.
 
         `shift` is the injection added to each bus's schedule, and `generated` its generators' part of that.
+        A drop needs `intact_vm`, the voltages at the same point before the outage.
         """
         network, at = self.network, self.elements
         out = np.empty((*vm.shape[:-1], len(self)))
         out[..., self.rows["v"]] = vm[..., at("v")]
         angle = va[..., network.f[at("angle")]] - va[..., network.t[at("angle")]]
         out[..., self.rows["angle"]] = angle - 2 * np.pi * np.rint(angle / (2 * np.pi))
+        if at(DROP).size:
+            assert intact_vm is not None
+            out[..., self.rows[DROP]] = (intact_vm - vm)[..., at(DROP)]
         if len(self) == at("v").size + at("angle").size:
             return out
         voltage = vm * np.exp(1j * va)
@@ -225,10 +273,38 @@ class LimitTable:
             element = network.branch_labels[at] if kind in ("angle", "flow") else int(network.numbers[at])
         return Limit(kind, element, "upper" if upper else "lower")
 
+    def row_of(self, limit: Limit) -> int | None:
+        """None if the table lacks it."""
+        if limit.is_reserve:
+            rows = range(self.rows[RESERVE].start, self.rows[RESERVE].stop)
+            return next((row for row in rows if self.limit(row, True).element == limit.element), None)
+        if limit.kind not in self.rows:
+            return None
+        network, elements = self.network, self.elements(limit.kind)
+        if limit.kind in ("angle", "flow"):
+            names, wanted = network.branch_labels, str(limit.element).lower()
+            found = [at for at, branch in enumerate(elements.tolist()) if names[branch].lower() == wanted]
+        else:
+            found = np.flatnonzero(network.numbers[elements] == limit.element).tolist()
+        return self.rows[limit.kind].start + found[0] if found else None
+
+    def without(self, limits: Iterable[Limit]) -> "LimitTable":
+        """These sides are no longer limited. A row that is left with none is gone."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        for limit in limits:
+            if (row := self.row_of(limit)) is not None:
+                (upper if limit.side == "upper" else lower)[row] = (
+                    np.inf if limit.side == "upper" else -np.inf
+                )
+        keep = np.isfinite(lower) | np.isfinite(upper)
+        before = np.r_[0, np.cumsum(keep)].tolist()
+        rows = {kind: slice(before[span.start], before[span.stop]) for kind, span in self.rows.items()}
+        return replace(self, rows=rows, element=self.element[keep], lower=lower[keep], upper=upper[keep])
+
     def reading(self, row: int, values: Floats) -> Reading:
         value, lower, upper = float(values[row]), float(self.lower[row]), float(self.upper[row])
         nearer_upper = value - upper >= lower - value
-        scale = {"v": 1.0, "angle": 180 / math.pi}.get(self.kind[row], self.network.base_mva)
+        scale = {"v": 1.0, DROP: 1.0, "angle": 180 / math.pi}.get(self.kind[row], self.network.base_mva)
         margin = min(upper - value, value - lower) / float(self.span[row])
         return Reading(
             self.limit(row, nearer_upper), value * scale, (upper if nearer_upper else lower) * scale, margin
@@ -258,53 +334,64 @@ def limit_table(
     model: str = "paper",
     sharing: Sharing | None = None,
     moved: Ints | None = None,
+    criteria: Criteria = NORMAL,
+    heirs: Ints | None = None,
 ) -> LimitTable:
     """The rows that `limits` switches on. A band in percent lies around `base_vm`, and needs it.
 
-    `moved` are the buses whose generators some control moves.
+    `moved` are the buses whose generators some control moves. `criteria` are for a network after an outage,
+    and `heirs` its buses that have taken over as slack. Those cannot switch, so they must not need to.
     """
     on, nowhere = limits.kinds, np.empty(0, int)
     switching = Switching.of(network, switches(model, limits))
     reactive = network.regulated if model == "paper" else network.ref
+    if reactive_switch(model) not in on:
+        reactive = heirs if heirs is not None and switches(model, limits) else nowhere
     ranged = nowhere if moved is None else moved
     if sharing is not None:
         ranged = np.union1d(ranged, sharing.own_ranges)
     reserve = np.empty((2, 0)) if sharing is None or sharing.reserve is None else sharing.reserve
     q_lower, q_upper = network.reactive_range
-    real, (v_lower, v_upper) = np.flatnonzero(~network.is_star), _voltage_band(network, limits, base_vm)
-    blocks: dict[str, tuple[str, tuple[Ints, Floats, Floats]]] = {
-        "v": ("v", (real, v_lower[real], v_upper[real])),
-        "angle": ("angle", _branch_bounds(network, "angle")),
-        "q": (reactive_switch(model), (reactive, q_lower[reactive], q_upper[reactive])),
-        "flow": ("flow", _branch_bounds(network, "flow")),
-        "slack": ("slack", _active_ranges(network, network.ref)),
-        "p": ("p", _active_ranges(network, ranged)),
-        RESERVE: ("p", (np.arange(reserve.shape[1]), reserve[0], reserve[1])),
+    v_lower, v_upper = criteria.voltage_band(network, _voltage_band(network, limits, base_vm))
+    buses = np.flatnonzero(~network.is_star & limits.monitoring.buses(network))
+    branches = np.flatnonzero(limits.monitoring.branches(network))
+    drop = np.where(np.isfinite(v_lower[buses]), criteria.drop or np.inf, np.inf)  # none at an idle bus
+    blocks: dict[str, tuple[bool, tuple[Ints, Floats, Floats]]] = {
+        "v": ("v" in on, (buses, v_lower[buses], v_upper[buses])),
+        "angle": ("angle" in on, _angle_bounds(network, branches)),
+        "q": (True, (reactive, q_lower[reactive], q_upper[reactive])),
+        "flow": ("flow" in on, _ratings(network, branches, criteria)),
+        "slack": ("slack" in on, _active_ranges(network, network.ref)),
+        "p": ("p" in on, _active_ranges(network, ranged)),
+        DROP: ("v" in on, (buses, np.full(len(buses), -np.inf), drop)),
+        RESERVE: ("p" in on, (np.arange(reserve.shape[1]), reserve[0], reserve[1])),
     }
     rows, parts, count = {}, [], 0
-    for name, (switch, (element, lower, upper)) in blocks.items():
-        keep = (np.isfinite(lower) | np.isfinite(upper)) & (switch in on)
+    for name, (is_on, (element, lower, upper)) in blocks.items():
+        keep = (np.isfinite(lower) | np.isfinite(upper)) & is_on
         rows[name] = slice(count, count + int(keep.sum()))
         count = rows[name].stop
         parts.append((element[keep], lower[keep], upper[keep]))
     element, lower, upper = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return LimitTable(network, rows, element, lower, upper, model, switching, sharing)
+    table = LimitTable(network, rows, element, lower, upper, model, switching, sharing)
+    return table.without(map(Limit.named, ignored)) if (ignored := limits.monitoring.ignored) else table
 
 
 def _active_ranges(network: Network, buses: Ints) -> tuple[Ints, Floats, Floats]:
     return buses, network.gen_total(col.PMIN)[buses], network.gen_total(col.PMAX)[buses]
 
 
-def _branch_bounds(network: Network, kind: str) -> tuple[Ints, Floats, Floats]:
-    branch = network.case.branch[network.branch_rows]
-    every = np.arange(len(branch))
-    if kind == "flow":
-        rating = branch[:, col.RATE_A] / network.base_mva
-        return every, np.full(len(branch), -np.inf), np.where(rating > 0, rating, np.inf)
+def _ratings(network: Network, branches: Ints, criteria: Criteria) -> tuple[Ints, Floats, Floats]:
+    rating = criteria.ratings(network)[branches] / network.base_mva
+    return branches, np.full(len(branches), -np.inf), np.where(rating > 0, rating, np.inf)
+
+
+def _angle_bounds(network: Network, branches: Ints) -> tuple[Ints, Floats, Floats]:
+    branch = network.case.branch[network.branch_rows[branches]]
     lower, upper = branch[:, col.ANGMIN], branch[:, col.ANGMAX]
     unset = (lower == 0) & (upper == 0)  # a lone 0 is a real limit
     return (
-        every,
+        branches,
         np.where(unset | (lower <= -360), -np.inf, np.radians(lower)),
         np.where(unset | (upper >= 360), np.inf, np.radians(upper)),
     )

@@ -93,6 +93,10 @@ class Network(Topology):
             raise GridleewayError(f"Bus {number} is marked isolated (type 4) in {self.case.name}.")
         raise GridleewayError(f"There is no bus {number} in {self.case.name}.")
 
+    def among(self, intact: "Network") -> Ints:
+        """Where each bus stands in the network before an outage, which may have cut some off."""
+        return np.searchsorted(intact.bus_rows, self.bus_rows)
+
     def bus_name(self, bus: int) -> str:
         return self.case.bus_names[self.bus_rows[bus]] if self.case.bus_names else ""
 

@@ -1,4 +1,4 @@
-"""Taking a branch or a bus's generators out of service."""
+"""Taking branches and generators out of service."""
 
 import re
 from collections import Counter
@@ -12,16 +12,13 @@ from ..case import columns as col
 from ..case import imported
 from ..case.contents import listed, quoted
 from ..case.model import Case
-from ..case.topology import IslandError, in_service
+from ..case.topology import IslandError, in_service, parts_of
 from ..errors import GridleewayError
 from ..wording import in_words
-from .labels import IDENTIFIER, branch_elements, branch_labels, outage_of
+from .contingency import ELEMENT, Contingency, elements_of
+from .islanding import without_cut_off_parts
+from .labels import branch_labels, elements_by_buses, outage_of
 from .model import Network, build_network
-
-_OUTAGE = re.compile(
-    r"(?:gen:(?P<bus>\d{1,15})|(?P<f>\d{1,15})-(?P<t>\d{1,15})(?:-(?P<third>\d{1,15}))?)"
-    rf"(?::(?P<nth>\d{{1,6}})|#(?P<identifier>{IDENTIFIER}))?"
-)
 
 
 class SplitError(GridleewayError):
@@ -29,18 +26,28 @@ class SplitError(GridleewayError):
 
 
 def network_without(
-    intact: Network, outages: Sequence[str], on_axes: Collection[int] = (), moved: Collection[int] = ()
+    intact: Network,
+    outages: Sequence[str],
+    on_axes: Collection[int] = (),
+    moved: Collection[int] = (),
+    *,
+    islands: str = "refuse",
+    model: str = "paper",
 ) -> Network:
-    """The network after the outages, with the same buses.
+    """The network after the outages. It has the same buses, unless `islands` drops those that are cut off.
 
-    If a slack bus loses its generators, the first PV bus takes over, as in MATPOWER. The buses
-    numbered in `on_axes` are passed over, since an axis needs a power that can be set. Those in `moved`
-    take part in a transfer, so they must stay fed even with no load of their own.
+    If a slack bus loses its generators, a PV bus takes over. The buses numbered in `on_axes` are passed
+    over, since an axis needs a power that can be set. Those in `moved` take part in a transfer, so they must
+    stay fed even with no load of their own.
     """
     case = with_outages(intact.case, outages, [*on_axes, *moved])
-    generating = np.isin(intact.numbers, case.gen[case.gen[:, col.GEN_STATUS] > 0, col.GEN_BUS])
+    if islands == "drop" and _is_split(intact, case):
+        case = without_cut_off_parts(intact, case)
+        if not in_service(case)[0].any():
+            raise SplitError(f"Losing {named(outages)} leaves no two buses that a generator feeds.")
+    generating = np.isin(intact.numbers, case.gen[in_service(case)[1], col.GEN_BUS])
     if not generating[intact.ref].all():
-        case = _with_heirs(intact, case, generating, on_axes)
+        case = _with_heirs(intact, case, generating, on_axes, model)
     try:
         return build_network(case)
     except IslandError as error:
@@ -48,13 +55,25 @@ def network_without(
         raise SplitError(f"Losing {named(outages)} splits the grid: {cause[0].lower()}{cause[1:]}") from None
 
 
-def _with_heirs(intact: Network, case: Case, generating: Bools, on_axes: Collection[int]) -> Case:
-    island = intact.islands
+def _is_split(intact: Network, case: Case) -> bool:
+    """Whether some part is left without a slack bus of the intact grid."""
+    kept = in_service(case)[2][intact.branch_rows]
+    part = parts_of(intact.size, intact.f[kept], intact.t[kept])
+    return not np.isin(part, part[intact.ref]).all()
+
+
+def _with_heirs(intact: Network, case: Case, generating: Bools, on_axes: Collection[int], model: str) -> Case:
+    """The first PV bus, as in MATPOWER. In the operator's model it is the one with most reactive room."""
+    island, energised = intact.islands, in_service(case)[0][intact.bus_rows]
     bus, slacks = case.bus.copy(), intact.ref[generating[intact.ref]].tolist()
     able = intact.pv[generating[intact.pv] & ~np.isin(intact.numbers[intact.pv], list(on_axes))]
+    if model == "operator":
+        (lower, upper), output = intact.reactive_range, intact.gen_total(col.QG)
+        able = able[np.argsort(-np.minimum(upper - output, output - lower)[able], kind="stable")]
     for lost in intact.ref[~generating[intact.ref]]:
-        bus[intact.bus_rows[lost], col.BUS_TYPE] = col.PQ
-        if island[lost] in island[slacks]:
+        if energised[lost]:
+            bus[intact.bus_rows[lost], col.BUS_TYPE] = col.PQ
+        if island[lost] in island[slacks] or island[lost] not in island[energised]:
             continue
         heirs = able[island[able] == island[lost]]
         if not heirs.size:
@@ -80,49 +99,57 @@ def generator_outages(network: Network) -> tuple[str, ...]:
 
 
 def spelled(case: Case, outages: Iterable[str]) -> tuple[str, ...]:
-    """Each outage once, as the lists of branches and generators write it: `5-4:1` may become `4-5`."""
-    labels, names = branch_labels(case), []
-    for outage in outages:
-        is_gen, rows = outage_rows(case, outage)
-        if not is_gen:
-            names.append(outage_of(labels[rows[0]]))
-            continue
-        bus = int(case.gen[rows[0], col.GEN_BUS])
-        units = np.flatnonzero(case.gen[:, col.GEN_BUS] == bus)
-        whole = np.isin(units[case.gen[units, col.GEN_STATUS] > 0], rows).all()
-        names.append(f"gen:{bus}" if whole else f"gen:{bus}:{np.searchsorted(units, rows[0]) + 1}")
-    return tuple(dict.fromkeys(names))
+    """Each contingency once, with its elements as the lists write them: `5-4:1` may become `4-5`."""
+    labels, texts = branch_labels(case), []
+    for contingency in map(Contingency.parse, outages):
+        elements = dict.fromkeys(_spelled(case, labels, element) for element in contingency.elements)
+        texts.append(str(replace(contingency, elements=tuple(elements))))
+    return tuple(dict.fromkeys(texts))
+
+
+def _spelled(case: Case, labels: Sequence[str], element: str) -> str:
+    is_gen, rows = outage_rows(case, element)
+    if not is_gen:
+        return outage_of(labels[rows[0]])
+    bus = int(case.gen[rows[0], col.GEN_BUS])
+    units = np.flatnonzero(case.gen[:, col.GEN_BUS] == bus)
+    whole = np.isin(units[case.gen[units, col.GEN_STATUS] > 0], rows).all()
+    return f"gen:{bus}" if whole else f"gen:{bus}:{np.searchsorted(units, rows[0]) + 1}"
 
 
 def named(outages: Iterable[str]) -> str:
     """In words, for use in a sentence."""
     names = []
-    for outage in outages:
-        written = outage.strip()
-        parts = re.split("[:#]", written)
-        if parts[0].lower() != "gen" or len(parts) < 2:
-            names.append(f"{'transformer' if parts[0].count('-') == 2 else 'branch'} {written}")
-        else:
-            names.append(f"{f'generator {parts[2]}' if parts[2:] else 'generation'} at bus {parts[1]}")
+    for contingency in map(Contingency.parse, outages):
+        words = " and ".join(map(_element_named, contingency.elements))
+        names.append(f"{contingency.name} ({words})" if contingency.name else words)
     return ", ".join(names)
 
 
+def _element_named(element: str) -> str:
+    parts = re.split("[:#]", element)
+    if parts[0].lower() != "gen" or len(parts) < 2:
+        return f"{'transformer' if parts[0].count('-') == 2 else 'branch'} {element}"
+    return f"{f'generator {parts[2]}' if parts[2:] else 'generation'} at bus {parts[1]}"
+
+
 def buses_of(outage: str) -> set[int]:
-    """The numbers of a generator's bus, or of the buses that a line or transformer joins."""
-    match = _OUTAGE.fullmatch(outage_of(outage).strip().lower())
-    return {int(number) for number in match.group("bus", "f", "t", "third") if number} if match else set()
+    """The numbers of its generators' buses, and of the buses that its lines and transformers join."""
+    matches = (ELEMENT.fullmatch(outage_of(element).lower()) for element in elements_of([outage]))
+    numbers = (number for match in matches if match for number in match.group("bus", "f", "t", "third"))
+    return {int(number) for number in numbers if number}
 
 
 def with_outages(case: Case, outages: Iterable[str], on_axes: Collection[int] = ()) -> Case:
     """The case with these elements switched off and its dispatch as it was.
 
-    An outage is `F-T`, `F-T:2` for the second branch between those buses, `I-J-K` for a three-winding
+    An element is `F-T`, `F-T:2` for the second branch between those buses, `I-J-K` for a three-winding
     transformer, `gen:BUS` for all generators at a bus, or `gen:BUS:2` for the second of them. `#B` in place
     of `:2` goes by the file's own identifier.
     """
     gen, branch, lost = case.gen.copy(), case.branch.copy(), np.zeros(len(case.branch), dtype=bool)
-    for outage in outages:
-        is_gen, rows = outage_rows(case, outage)
+    for element in elements_of(outages):
+        is_gen, rows = outage_rows(case, element)
         if is_gen:
             gen[rows, col.GEN_STATUS] = 0
         else:
@@ -149,7 +176,8 @@ def _with_idle_windings(case: Case, lost: Bools, on_axes: Collection[int]) -> Ca
         dead = ~np.isin(terminals, in_use)
         in_use = np.r_[in_use, terminals]  # or a bus that two lost transformers share would join them
         idle = np.r_[rows[~dead][:1], rows[dead]]
-        branch[idle, col.BR_STATUS], branch[idle, col.BR_B], branch[idle, col.RATE_A] = 1, 0, 0
+        branch[idle, col.BR_STATUS], branch[idle, col.BR_B] = 1, 0
+        branch[idle, col.RATE_A : col.RATE_C + 1] = 0
         unfed = np.isin(numbers, [star, *terminals[dead]])
         bus[unfed, col.GS], bus[unfed, col.BS] = 0, 0
         bus[unfed, col.VMIN], bus[unfed, col.VMAX] = -np.inf, np.inf
@@ -158,7 +186,7 @@ def _with_idle_windings(case: Case, lost: Bools, on_axes: Collection[int]) -> Ca
 
 def outage_rows(case: Case, outage: str) -> tuple[bool, Ints]:
     """Whether an outage is of generators, and its rows in that table of the case."""
-    match = _OUTAGE.fullmatch(outage.strip().lower())
+    match = ELEMENT.fullmatch(outage.strip().lower())
     if match is None:
         further = ", F-T#CIRCUIT, I-J-K" if imported.source_format(case) else ""
         raise GridleewayError(f"'{outage}' is not an outage: write it as F-T, F-T:2{further} or gen:BUS.")
@@ -173,7 +201,7 @@ def outage_rows(case: Case, outage: str) -> tuple[bool, Ints]:
         ends = [number for number in match.group("f", "t", "third") if number]
         wanted = sorted(map(int, ends))
         imported.refuse_joined(case, wanted)
-        found = [(circuit, rows) for buses, circuit, rows in branch_elements(case) if sorted(buses) == wanted]
+        found = list(elements_by_buses(case).get(tuple(wanted), ()))
         kind = "three-winding transformer" if match["third"] else "branch"
         live, what = case.branch[:, col.BR_STATUS] != 0, f"{kind} between buses {in_words(ends, 3, 'bus')}"
     if not found:

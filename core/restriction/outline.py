@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats
+from ..case import columns as col
 from ..certify.outline import outlines
 from ..certify.search import Proofs, certify, estimate_boxes, reach
 from ..continuation.space import InjectionSpace
@@ -68,7 +69,7 @@ def bearable_uncertainty(restriction: Restriction, progress: Progress) -> float 
 def _sits_on_a_range(space: InjectionSpace) -> bool:
     """Whether a generator that moves is at an end of its P range at the base point."""
     rows, table = space.table.rows["p"], space.table
-    output = (space.network.injection + space.network.load).real[table.elements("p")]
+    output = space.network.gen_total(col.PG)[table.elements("p")]
     return bool((np.minimum(table.upper[rows] - output, output - table.lower[rows]) < TOLERANCE).any())
 
 

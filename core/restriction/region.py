@@ -8,6 +8,7 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from ..arrays import Floats, Point
+from ..continuation.space import Ceiling
 from ..geometry import areas_of, as_complex, cross, half_planes
 
 
@@ -47,6 +48,16 @@ class Region:
         corners, weights = self._blend(point)
         low, high = (np.clip(weights @ bound[corners], *self.band) for bound in (self.vm_low, self.vm_high))
         return low, high
+
+    def ceiling(self, load_error: float) -> Ceiling | None:
+        """Planes over the voltages' upper bounds at the vertices, and so over their blends."""
+        if not self.area:
+            return None
+        corners, highest = self.points[1:], self.vm_high[1:]
+        centred = corners - corners.mean(axis=0)
+        slopes = np.linalg.lstsq(centred, highest - highest.mean(axis=0))[0]
+        offsets = (highest - corners @ slopes).max(axis=0)
+        return Ceiling(offsets, slopes.T, *self.inequalities(), load_error)
 
     def _blend(self, point: Point) -> tuple[list[int], Floats]:
         """Proved points, and the weights that make this point of them."""

@@ -8,9 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from shapely import Polygon
+from shapely import MultiPolygon, Polygon
 
-from ..case import columns as col
 from ..continuation.space import Plane
 from ..errors import GridleewayError
 from ..geometry import View, areas_of
@@ -21,11 +20,10 @@ from ..restriction.centre import best_restriction
 from ..restriction.guide import Guide
 from ..restriction.outline import regions
 from ..section.axes import Axis
-from ..section.balance import BALANCES
-from ..section.planes import CollapseError, plane_of
-from ..section.probe import relaxed_in_words
-from ..section.result import Section
-from ..section.transfers import Transfer
+from ..section.balance import BALANCES, balance_in_words
+from ..section.planes import CollapseError, plane_of, with_ceiling
+from ..section.probe import relaxed_in_words, waived_in_words
+from ..section.result import cut_off_by, stretched_ranges
 from ..trueset.trace import trace_view
 from .drop import Drop
 from .edges import edges_of
@@ -62,67 +60,98 @@ def convex_overlap(first: Polygon, second: Polygon) -> Polygon:
     return shapely.orient_polygons(overlap) if isinstance(overlap, Polygon) else Polygon()
 
 
+def surviving(intact: Intact, outage: str, view: View, progress: Progress) -> tuple[MultiPolygon, list[Edge]]:
+    """The points of a view that are feasible after the outage, and the lines that bound them."""
+    return _After(intact, outage, progress).surviving(view, progress)
+
+
+class _After:
+    """The grid after one outage."""
+
+    def __init__(self, intact: Intact, outage: str, progress: Progress) -> None:
+        self.intact, self.outage, self.request = intact, outage, replace(intact.request, outages=(outage,))
+        plane = plane_of(intact.base_point, self.request, progress)
+        self.plane = with_ceiling(plane, intact.base_point, self.request, intact.ceiling)
+        self.drop = Drop(intact, self.plane)
+
+    def surviving(self, view: View, progress: Progress) -> tuple[MultiPolygon, list[Edge]]:
+        drop = self.drop
+        true_set = trace_view(self.plane, drop.landing(view), progress)
+        lines = [
+            Edge(self.outage, curve.limit.label, curve.points - drop.jump)
+            for curve in true_set.curves
+            if curve.edge is not None and len(curve.points) > 1
+        ]
+        lines += drop.band_edges(true_set.feasible, lines)
+        unchanged = _unchanged_ranges(self.intact, self.plane)  # the intact limits keep the name
+        return areas_of(drop.before(true_set.feasible)), [
+            line for line in lines if line.limit not in unchanged
+        ]
+
+    def at_base(self) -> Outcome:
+        """All that is known before any region is. `limit` is the one that the base point breaks most."""
+        intact, plane = self.intact, self.plane
+        before, after, table = intact.base_point.flow.network, plane.network, plane.table
+        solved = plane.anchor == plane.base
+        broken = table.violations(plane.values(plane.base, plane.flow.vm, plane.flow.va)) if solved else ()
+        relaxed = tuple(change for change in stretched_ranges(table) if change not in intact.relaxed)
+        cut_off = cut_off_by(self.request, before, after)
+        heirs = np.setdiff1d(after.numbers[after.ref], before.numbers[before.ref])
+        notes = [cut_off.sentence] if cut_off else []
+        notes += [f"Bus {number} takes over as the slack bus." for number in heirs]
+        notes += [balance_in_words(after, plane.sharing)] if _lost_a_share(intact, plane) else []
+        notes += [relaxed_in_words(relaxed), waived_in_words(table.waived)]
+        notes += [f"The base point is infeasible ({broken[0]})."] if broken else []
+        notes += [] if solved else ["The base point has no power flow solution."]
+        return Outcome(
+            self.outage,
+            "ok",
+            " ".join(filter(None, notes)),
+            broken[0].limit.label if broken else "",
+            "unsolved" if not solved else "violated" if broken else "feasible",
+            relaxed=relaxed,
+            waived=table.waived,
+            cut_off=cut_off,
+        )
+
+    def traced(self, progress: Progress) -> Outcome:
+        intact, outcome = self.intact, self.at_base()
+        left, lines = self.surviving(intact.view, progress)
+        feasible = areas_of(left.intersection(intact.feasible))
+        if feasible.area <= CRUMB * intact.feasible.area:
+            return replace(
+                outcome, status="empty", note=f"No feasible point survives. {outcome.note}".rstrip()
+            )
+        edges = tuple(
+            edge for edge in edges_of(feasible, [*intact.edges, *lines], intact.view) if edge.outage
+        )
+        return replace(outcome, limit=edges[0].limit if edges else "", feasible=feasible, edges=edges)
+
+    def proved(self, outcome: Outcome, worth: MultiPolygon, within: Polygon, progress: Progress) -> Outcome:
+        """With the part of `within` that is proved after the outage. `worth` guides the proof."""
+        drop, plane, request = self.drop, self.plane, self.request
+        guide = Guide.near(drop.worth_proving(worth), plane.base)
+        unranged, strip = drop.range_apart(plane)
+        restriction = best_restriction(unranged, request.method, guide, progress)
+        region = deque(regions(restriction, guide, request.uncertainty, progress, TOLERANCE), maxlen=1)[0]
+        proved = region.shape if strip is None else convex_overlap(region.shape, strip)
+        base = "certified" if outcome.base == "feasible" and region.contains(plane.base) else outcome.base
+        return replace(outcome, base=base, certified=convex_overlap(drop.before(proved), within))
+
+
 def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
-    request, before = intact.request, intact.base_point.flow.network
-    plane = plane_of(intact.base_point, request.axes, (outage,), progress, balance=request.balance)
-    _require_known_transfers(intact, plane)
-    drop = Drop(intact, plane)
-    true_set = trace_view(plane, View(*(np.array(intact.view) + np.tile(drop.jump, 2)).tolist()), progress)
-    feasible = areas_of(areas_of(drop.before(true_set.feasible)).intersection(intact.feasible))
-
-    solved = plane.anchor == plane.base
-    broken = plane.table.violations(plane.values(plane.base, plane.flow.vm, plane.flow.va)) if solved else ()
-    base = "unsolved" if not solved else "violated" if broken else "feasible"
-    after = Section(replace(request, outages=(outage,)), intact.base_point, plane, true_set)
-    relaxed = tuple(change for change in after.relaxed if change not in intact.relaxed)
-    heirs = np.setdiff1d(plane.network.ref, before.ref)
-    notes = [f"Bus {before.numbers[bus]} takes over as the slack bus." for bus in heirs]
-    notes += [after.balance] if _lost_a_share(intact, plane) else []
-    notes += [relaxed_in_words(relaxed)] if relaxed else []
-    notes += [f"The base point is infeasible ({broken[0]})."] if broken else []
-    notes += [] if solved else ["The base point has no power flow solution."]
-    if feasible.area <= CRUMB * intact.feasible.area:
-        note = " ".join(["No feasible point survives.", *notes])
-        return Outcome(outage, "empty", note, broken[0].limit.label if broken else "", base)
-
-    lines = [
-        Edge(outage, curve.limit.label, curve.points - drop.jump)
-        for curve in true_set.curves
-        if curve.edge is not None and len(curve.points) > 1
-    ]
-    lines += drop.band_edges(true_set.feasible, lines)
-    unchanged = _unchanged_ranges(intact, plane)  # they lie on the intact limits, which keep the name
-    lines = [line for line in lines if line.limit not in unchanged]
-    edges = tuple(edge for edge in edges_of(feasible, [*intact.edges, *lines], intact.view) if edge.outage)
-    outcome = Outcome(
-        outage,
-        "ok",
-        " ".join(notes),
-        edges[0].limit if edges else "",
-        base,
-        feasible,
-        edges=edges,
-        relaxed=relaxed,
-    )
-    if intact.certified.is_empty:
+    after = _After(intact, outage, progress)
+    outcome = after.traced(progress)
+    if outcome.status != "ok" or intact.certified.is_empty:
         return outcome
-
-    guide = Guide.near(drop.worth_proving(feasible), plane.base)
-    unranged, strip = drop.range_apart(plane)
-    restriction = best_restriction(unranged, request.method, guide, progress)
-    region = deque(regions(restriction, guide, request.uncertainty, progress, TOLERANCE), maxlen=1)[0]
-    proved = region.shape if strip is None else convex_overlap(region.shape, strip)
-    certified = convex_overlap(drop.before(proved), intact.certified)
-    if base == "feasible" and region.contains(plane.base):
-        base = "certified"
-    return replace(outcome, base=base, certified=certified)
+    return after.proved(outcome, outcome.feasible, intact.certified, progress)
 
 
 def _unchanged_ranges(intact: Intact, plane: Plane) -> set[str]:
     """The labels of the P limits of generators that only the axes move, and that the outage spares."""
     before, after, buses = intact.base_point.flow.network, plane.network, plane.table.elements("p")
-    lost = before.gen_bus[~np.isin(before.gen_rows, after.gen_rows)]
-    spared = after.numbers[np.setdiff1d(buses[~plane.table.responding[buses]], lost)].tolist()
+    lost = before.numbers[before.gen_bus[~np.isin(before.gen_rows, after.gen_rows)]]
+    spared = np.setdiff1d(after.numbers[buses[~plane.table.responding[buses]]], lost).tolist()
     return {Limit("p", bus, side).label for bus in spared for side in ("upper", "lower")}
 
 
@@ -133,20 +162,3 @@ def _lost_a_share(intact: Intact, plane: Plane) -> bool:
         balance not in BALANCES
         and not np.isin(Axis.parse(balance).buses, network.numbers[network.gen_bus]).all()
     )
-
-
-def _require_known_transfers(intact: Intact, plane: Plane) -> None:
-    """A bus that loses all its generation loses its part of a transfer, and the plane has that built in.
-
-    If it keeps some, an unknown share of that part is lost, and the other buses' parts stay.
-    """
-    before, after = intact.base_point.flow.network, plane.network
-    producing = before.case.gen[before.gen_rows][:, [col.PG, col.PMIN, col.PMAX]].any(axis=1)
-    lost = before.gen_bus[producing & ~np.isin(before.gen_rows, after.gen_rows)]
-    for axis, generated in zip(intact.request.axes, plane.generated, strict=True):
-        if isinstance(axis, Transfer) and generated[lost].any():
-            bus = before.numbers[lost[0]]
-            raise GridleewayError(
-                f"The transfer {axis} moves several units at bus {bus}, so losing one of them leads out "
-                f"of this cross-section: screen gen:{bus}, which takes out all of them."
-            )

@@ -8,6 +8,7 @@ from shapely import MultiPolygon, Polygon
 from shapely.affinity import translate
 
 from ..arrays import Floats
+from ..case import columns as col
 from ..continuation.space import Plane
 from ..errors import GridleewayError
 from ..geometry import View, areas_of
@@ -31,6 +32,7 @@ class Drop:
         self._view, self._base = intact.view, np.array(plane.base)
         self.jump: Floats = self._base - [axis.coordinate(before) for axis in intact.request.axes]
         lost = before.numbers[before.gen_bus[~np.isin(before.gen_rows, after.gen_rows)]]
+        lost = lost[np.isin(lost, after.numbers)]  # a bus that is cut off takes the whole move with it
         self._along: int | None = None  # the axis whose move the generator may have made
         for k, axis in enumerate(intact.request.axes):
             if axis.kind == "p" and np.isin(axis.buses, lost).any():
@@ -39,7 +41,19 @@ class Drop:
                         f"Bus {lost[0]} shares an axis with other buses, so losing its generator "
                         "leads out of this cross-section."
                     )
+                if plane.intact_vm:
+                    raise GridleewayError(
+                        f"The generator at bus {axis.buses[0]} is on an axis, so a voltage drop has no one "
+                        "value after its loss: use a transfer, or set no largest drop."
+                    )
                 self._along = k
+
+    def landing(self, view: View) -> View:
+        """A view of the plane after the outage, in which all points of this one land."""
+        corners = np.array([view.low, view.high]) + self.jump
+        if (k := self._along) is not None:
+            corners[:, k] = min(corners[0, k], self._base[k]), max(corners[1, k], self._base[k])
+        return View(*corners.ravel().tolist())
 
     def before(self, shape: shapely.Geometry) -> shapely.Geometry:
         """The points that land in a shape of the plane after the outage."""
@@ -65,7 +79,7 @@ class Drop:
         if not moved.size:
             return plane, None
         row = table.rows["p"].start + moved[0]
-        output = (network.injection + network.load).real[table.element[row]]
+        output = network.gen_total(col.PG)[table.element[row]]
         room = np.array([table.lower[row], table.upper[row]]) - output
         room[np.abs(room) <= TOLERANCE / 2] = 0
         corners = np.array([self._view.low, self._view.high]) + self.jump

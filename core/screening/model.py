@@ -3,7 +3,7 @@
 Every coordinate is a net injection or a transfer *before* the outage, so all regions lie in the intact plane.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,8 +11,12 @@ from shapely import MultiPolygon, Polygon
 
 from ..arrays import Floats
 from ..basepoint.model import BasePoint, Change
+from ..continuation.space import Ceiling
 from ..errors import GridleewayError
 from ..geometry import View
+from ..network.contingency import label_of
+from ..network.criteria import Waiver
+from ..network.islanding import CutOff
 from ..section.request import Request
 from ..section.result import Section
 
@@ -29,7 +33,7 @@ class Edge(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"{self.outage} out: {self.limit}" if self.outage else self.limit
+        return f"{label_of(self.outage)} out: {self.limit}" if self.outage else self.limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,7 @@ class Intact:
     edges: tuple[Edge, ...]
     certified: Polygon
     relaxed: tuple[Change, ...] = ()
+    ceiling: Ceiling | None = None  # over `certified`, if the voltage drop is limited
 
     @classmethod
     def of(cls, section: Section) -> "Intact":
@@ -54,7 +59,9 @@ class Intact:
             for curve in section.true_set.curves
             if curve.edge is not None
         )
-        certified = section.restriction.shape if section.restriction else Polygon()
+        region, request = section.restriction, section.request
+        certified = region.shape if region else Polygon()
+        ceiling = region.ceiling(request.uncertainty / 100) if region and request.criteria.drop else None
         return cls(
             section.request,
             section.base_point,
@@ -63,6 +70,7 @@ class Intact:
             edges,
             certified,
             section.relaxed,
+            ceiling,
         )
 
 
@@ -79,10 +87,30 @@ class Outcome:
     certified: Polygon = field(default_factory=Polygon)  # likewise, and convex
     edges: tuple[Edge, ...] = ()  # the stretches of the boundary that this outage sets
     relaxed: tuple[Change, ...] = ()  # beyond the intact grid's: the range of a bus's remaining units
+    waived: tuple[Waiver, ...] = ()  # the pre-existing violations
+    cut_off: CutOff | None = None
+    # The quick way looks only within what earlier outages have left. `certified` is then a part of that.
+    within: tuple[str, ...] = ()  # those outages
+    traced: bool = True  # if not, it takes nothing off what they left, and `feasible` is the intact set
 
     def share_lost(self, intact: Intact) -> float | None:
-        """Of the intact true area, 0 to 1. It is not known for an outage that failed."""
-        return None if self.status == "failed" else max(0.0, 1 - self.feasible.area / intact.feasible.area)
+        """Of the intact true area, 0 to 1. It is not known for an outage that failed or was not traced."""
+        if self.status == "failed" or not self.traced:
+            return None
+        return max(0.0, 1 - self.feasible.area / intact.feasible.area)
+
+
+def reusable(outcomes: Mapping[str, Outcome], listed: Iterable[str]) -> dict[str, Outcome]:
+    """Those of the listed outages that need no second look.
+
+    One that was looked at only within the region of an outage that is no longer listed would keep
+    the secure region as small as that one made it.
+    """
+    kept = {outage: outcomes[outage] for outage in listed if outage in outcomes}
+    while stale := [outage for outage, outcome in kept.items() if not kept.keys() >= set(outcome.within)]:
+        for outage in stale:
+            del kept[outage]
+    return kept
 
 
 def ranked(outcomes: Iterable[Outcome]) -> list[Outcome]:

@@ -33,6 +33,9 @@ def screen(
     progress: Progress = silent,
     workers: int | None = None,
     scheduler: str | None = None,
+    *,
+    quick: bool = False,
+    done: Sequence[Outcome] = (),
 ) -> Outcomes:
     """One outcome for each outage, in the order they finish. Close the iterator to stop the workers."""
     if scheduler is not None:
@@ -110,7 +113,5 @@ def _stage(finished: int, count: int) -> str:
 
 
 def _affordable_workers(intact: Intact) -> int:
-    each = WORKER_BYTES + memory_needed(
-        plane_of(intact.base_point, intact.request.axes, balance=intact.request.balance)
-    )
+    each = WORKER_BYTES + memory_needed(plane_of(intact.base_point, intact.request))
     return max(1, min(cores(), int(psutil.virtual_memory().available // each)))

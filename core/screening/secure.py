@@ -1,7 +1,7 @@
 """The secure region: the points that are feasible as they stand, and after any one of some outages."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import NamedTuple
 
@@ -12,11 +12,14 @@ from shapely import MultiPolygon, Polygon
 from ..arrays import Point
 from ..basepoint.model import Change
 from ..geometry import View, areas_of
+from ..network.criteria import Waiver
+from ..network.limits import Limit
 from ..network.outage import named
 from ..progress import Progress, silent
+from ..section.margins import Margin, margins_within
 from ..wording import counted
 from .assess import convex_overlap
-from .edges import edges_of, length_in, nearest_edges
+from .edges import NEAR, edges_of, length_in, nearest_edges
 from .model import Edge, Intact, Outcome, ranked
 
 WORTH_A_LABEL = 0.01  # of the boundary: a shorter edge is only a corner
@@ -32,6 +35,7 @@ class Secure:
     certified: Polygon  # convex, and proved for the intact grid and for each included outage
     edges: tuple[Edge, ...]  # of `feasible`, the longest first
     worst: tuple[Outcome, ...] = ()  # if the regions do not meet: the fewest from the top that must go
+    unticked: tuple[str, ...] = ()  # outages that the user took off the list
 
     @property
     def apart(self) -> tuple[Outcome, ...]:
@@ -43,6 +47,24 @@ class Secure:
         """The limits that were moved, in the intact grid or after an included outage."""
         after = (change for outcome in self.included for change in outcome.relaxed)
         return tuple(dict.fromkeys((*self.intact.relaxed, *after)))
+
+    @cached_property
+    def waived(self) -> tuple[tuple[Outcome, Waiver], ...]:
+        """The pre-existing violations, outage by outage."""
+        return tuple((outcome, waiver) for outcome in self.included for waiver in outcome.waived)
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """Short sentences on the outages and violations that it does not hold for."""
+        sentences = [f"Outages left out: {self._omitted}."] if self._omitted else []
+        if self.waived:
+            sentences.append(f"Waived: {counted(len(self.waived), 'pre-existing violation')}.")
+        return tuple(sentences)
+
+    @property
+    def _omitted(self) -> str:
+        counts = (len(self.left_out), "with no region"), (len(self.unticked), "unticked")
+        return " and ".join(f"{count:,} {why}" for count, why in counts if count)
 
     @property
     def view(self) -> View | None:
@@ -68,8 +90,8 @@ class Secure:
         if len(self.included) == 1 and self.included[0].status != "ok":
             return f"No point is secure: the outage of {named([self.included[0].outage])} has no region."
         tried = counted(len(self.included), "outage")
-        if self.left_out:
-            tried += f" (leaving out {len(self.left_out):,} with no region)"
+        if self._omitted:
+            tried += f" (leaving out {self._omitted})"
         if self.feasible.is_empty:
             blocking = sum(each.status != "ok" for each in self.included)
             why = f"{blocking:,} of them {'has' if blocking == 1 else 'have'} no region"
@@ -79,28 +101,38 @@ class Secure:
 
 
 def secure_region(
-    intact: Intact, outcomes: Iterable[Outcome], skip_empty: bool = False, progress: Progress = silent
+    intact: Intact,
+    outcomes: Iterable[Outcome],
+    skip_empty: bool = False,
+    progress: Progress = silent,
+    unticked: tuple[str, ...] = (),
 ) -> Secure:
     """An outage with no region, also one that failed, leaves nothing secure unless it is skipped."""
     every = ranked(outcomes)
     included = tuple(each for each in every if each.status == "ok" or not skip_empty)
     if not included:  # the intact region would pass for secure
-        return Secure(intact, (), tuple(every), MultiPolygon(), Polygon(), ())
+        return Secure(intact, (), tuple(every), MultiPolygon(), Polygon(), (), unticked=unticked)
     feasible = intact.feasible
     worst: tuple[Outcome, ...] = ()
     if any(each.status != "ok" for each in included):
         feasible = MultiPolygon()
     else:
         for rank in reversed(range(len(included))):  # the mildest first, to learn how many can be borne
+            if not included[rank].traced:
+                continue
             progress("Intersecting the regions", 0)
             feasible = areas_of(feasible.intersection(included[rank].feasible))
             if feasible.is_empty:
                 worst = included[: rank + 1]
                 break
-    certified = reduce(convex_overlap, (each.certified for each in included), intact.certified)
+    # Each is proved before its outage too. The quick way gives many the very same polygon.
+    proved = {each.certified.wkb: each.certified for each in included}
+    certified = reduce(convex_overlap, proved.values())
     lines = [*intact.edges, *(edge for each in included for edge in each.edges)]
     edges = () if feasible.is_empty else edges_of(feasible, lines, intact.view)
-    return Secure(intact, included, tuple(every[len(included) :]), feasible, certified, edges, worst)
+    return Secure(
+        intact, included, tuple(every[len(included) :]), feasible, certified, edges, worst, unticked
+    )
 
 
 class Survival(NamedTuple):
@@ -116,12 +148,25 @@ def survival(secure: Secure, point: Point) -> Survival:
         return Survival("infeasible", ())
     fatal = []
     for outcome in () if proved else secure.included:
-        if not (outcome.feasible.intersects(at) or outcome.certified.intersects(at)):
+        if outcome.traced and not (outcome.feasible.intersects(at) or outcome.certified.intersects(at)):
             edges = outcome.edges
             nearest = nearest_edges(np.array([point]), edges, view)[0] if len(edges) > 1 else 0
             fatal.append((outcome, edges[nearest].limit if edges else ""))
     verdict = "certified" if proved else "violated" if fatal else "feasible"
     return Survival(verdict, tuple(fatal))
+
+
+def secure_margins(secure: Secure, point: Point) -> tuple[Margin, ...]:
+    """To the secure edge, each with the limit that sets it and the outage, if any, that causes it."""
+    view, found = secure.intact.view, []
+    for margin in margins_within(secure.certified, secure.feasible, view, point):
+        if margin.edge and secure.edges:
+            at = nearest_edges(np.array([margin.edge]), secure.edges, view, NEAR)[0]
+            if at >= 0:
+                edge = secure.edges[at]
+                margin = replace(margin, limit=Limit.named(edge.limit), outage=edge.outage)
+        found.append(margin)
+    return tuple(found)
 
 
 def _percent(share: float) -> str:

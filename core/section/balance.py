@@ -28,20 +28,23 @@ def spelled_balance(text: str) -> str:
 
 
 def sharing_of(balance: str, intact: Network, network: Network, on_axes: Ints) -> Sharing | None:
-    """In the `network` that any outages leave. None if the slack bus takes it all."""
+    """In the `network` that any outages leave. None if the slack bus takes it all.
+
+    `on_axes` are buses of the intact network.
+    """
     if balance == "slack":
         return None
     if balance == "reserve":
-        return Sharing.by_reserve(network, on_axes)
-    group, weights = _group(balance), np.zeros(network.size)
+        return Sharing.by_reserve(network, np.flatnonzero(np.isin(network.numbers, intact.numbers[on_axes])))
+    group, weights = _group(balance), np.zeros(intact.size)
     for number, share in zip(group.buses, group.fractions, strict=True):
-        bus = network.index(number)
+        bus = intact.index(number)
         if bus not in intact.gen_bus:
             raise BalanceError(f"Bus {number} has no generator in service, so it cannot share the balance.")
         if bus in on_axes:
             raise BalanceError(f"Bus {number} is on an axis, so it cannot also share the balance.")
-        weights[bus] = share * (bus in network.gen_bus)
-    return Sharing.by_shares(network, weights)
+        weights[bus] = share * (number in network.numbers[network.gen_bus])
+    return Sharing.by_shares(network, weights[network.among(intact)])
 
 
 def free_generators(network: Network, axes: Sequence[AnyAxis]) -> set[int]:

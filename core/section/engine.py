@@ -23,7 +23,7 @@ from ..trueset.model import TrueSet
 from ..trueset.trace import sharpen, sketch, trace_view
 from . import remarks
 from .footprint import footprint
-from .planes import plane_of
+from .planes import plane_of, with_ceiling
 from .request import METHODS, Request
 from .result import Section
 
@@ -78,7 +78,13 @@ class Engine:
         if key not in self._cache:
             base_point = self.base_point(request, progress)
             log.debug("Base point: %s", base_point.summary)
-            plane = plane_of(base_point, request.axes, request.outages, progress, balance=request.balance)
+            plane = plane_of(base_point, request, progress)
+            if plane.intact_vm:  # a voltage drop is proved against the intact grid's own proof
+                intact = self.section(replace(request, outages=(), atlas=False, compare=False), progress)
+                if region := intact.restriction:
+                    plane = with_ceiling(
+                        plane, base_point, request, region.ceiling(request.uncertainty / 100)
+                    )
             section = Section(request, base_point, plane, sketch(plane, part_of(progress, 0, 0.15, 4)))
             section = replace(section, notes=remarks.memory_notes(memory_needed(plane), _available()))
             yield section
@@ -139,6 +145,9 @@ def _plane_key(request: Request) -> Hashable:
         request.outages,
         request.model,
         request.balance,
+        request.criteria if request.outages else None,
+        # A limit on the voltage drop brings the intact grid's proof into the plane.
+        (request.method, request.uncertainty) if request.outages and request.criteria.drop else None,
     )
 
 

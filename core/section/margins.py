@@ -1,11 +1,12 @@
 """How far a point is from the edges, and how much load error it bears."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from ..arrays import Floats, Point
+from ..geometry import View
 from ..network.limits import Limit
 from ..progress import Progress, silent
 from ..restriction.centre import restriction_at
@@ -30,18 +31,28 @@ class Margin:
     feasible: float | None
     limit: Limit | None  # met at the true edge
     edge: Point | None  # where
+    outage: str = ""  # after which it is met, if it is an edge of the secure set
 
 
 def margins(section: Section, point: Point) -> tuple[Margin, ...]:
-    proved, found = section.certified, []
-    near = NEAR * section.view.extent.min()
+    return tuple(
+        replace(margin, limit=margin.edge and _limit_at(section, margin.edge))
+        for margin in margins_within(section.certified, section.feasible, section.view, point)
+    )
+
+
+def margins_within(
+    proved: shapely.Geometry, true: shapely.Geometry, view: View, point: Point
+) -> list[Margin]:
+    """With no limit named."""
+    near, found = NEAR * view.extent.min(), []
     for direction, heading in (*HEADINGS.items(), ("worst", None)):
         certified, _ = _distance(proved, point, heading, ROUNDING * near)
-        feasible, edge = _distance(section.feasible, point, heading, near if certified is not None else 0)
+        feasible, edge = _distance(true, point, heading, near if certified is not None else 0)
         if certified is not None and feasible is not None and certified >= 0:
             feasible = max(feasible, certified)  # the drawn edge is approximate and the proof is not
-        found.append(Margin(direction, certified, feasible, edge and _limit_at(section, edge), edge))
-    return tuple(found)
+        found.append(Margin(direction, certified, feasible, None, edge))
+    return found
 
 
 def direction_in_words(section: Section, direction: str) -> str:

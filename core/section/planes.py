@@ -1,24 +1,31 @@
 """From a base point, axes and outages to the plane of a cross-section."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.sparse.linalg import splu
 
+from ..arrays import Floats, Ints
 from ..basepoint.model import BasePoint
+from ..case import columns as col
 from ..continuation.march import solve_at
 from ..continuation.removal import solve_after_loss
 from ..continuation.solver import SINGULAR, Solver
-from ..continuation.space import Plane
+from ..continuation.space import Ceiling, Plane
 from ..errors import GridleewayError
-from ..network.limits import TOLERANCE, LimitTable, limit_table
+from ..network.limits import DROP
+from ..network.model import Network
 from ..network.outage import named, network_without
 from ..network.powerflow import PowerFlow, equation_rows, jacobian
+from ..network.sharing import proportions
 from ..network.switching import Switching
 from ..progress import Progress, silent
 from .axes import Axis
-from .balance import sharing_of
+from .enforced import enforced_limits
+from .request import Request
 from .transfers import AnyAxis, Transfer, directions_of
+from .waivers import with_waivers
 
 STEEPEST = 1e3  # radians or p.u. for a doubling of all injections: within about 1e-7 of the nose
 LEAST_REACH = 0.01  # p.u.: how far around an anchor to look for a better one
@@ -29,67 +36,96 @@ class CollapseError(GridleewayError):
     """After an outage, no power flow solution was found anywhere in the plane."""
 
 
-def plane_of(
-    base_point: BasePoint,
-    axes: tuple[AnyAxis, AnyAxis],
-    outages: tuple[str, ...] = (),
-    progress: Progress = silent,
-    *,
-    balance: str = "slack",
-) -> Plane:
+def plane_of(base_point: BasePoint, request: Request, progress: Progress = silent) -> Plane:
     """An injection's coordinate is that after the outages: losing its generator moves the base point."""
-    intact = base_point.flow
-    network = intact.network
-    directions, generated = directions_of(axes, network)
-    on_axes = np.flatnonzero(directions.any(axis=0))
-    if outages:
-        injections = [bus for axis in axes if isinstance(axis, Axis) for bus in axis.buses]
-        network = network_without(network, outages, injections, network.numbers[on_axes].tolist())
-        lost = generated * ~network.generating
-        generated = generated - lost
-        # A lost generator's part of a transfer is lost with it. On any other axis, its load moves instead.
-        directions = directions - lost * [[isinstance(axis, Transfer)] for axis in axes]
-    table = limit_table(
-        network,
-        base_point.limits,
-        intact.vm,
-        model=base_point.model,
-        sharing=sharing_of(balance, intact.network, network, on_axes),
-        moved=np.flatnonzero(generated.any(axis=0)),
-    )
-    if base_point.mode != "given":
-        table = _holding_the_schedule(table)
-    base = axes[0].coordinate(network), axes[1].coordinate(network)
-    plane = Plane(
-        replace(intact, network=network) if outages else intact, table, directions, generated, base, base
-    )
-    if not outages:
-        if not _is_regular(intact, plane.switching):
-            raise GridleewayError(SINGULAR)
+    intact = _intact_plane(base_point, request)
+    if request.outages:
+        return _after_outages(intact, base_point, request, progress)
+    if not _is_regular(intact.flow, intact.switching):
+        raise GridleewayError(SINGULAR)
+    return intact
+
+
+def with_ceiling(plane: Plane, base_point: BasePoint, request: Request, ceiling: Ceiling | None) -> Plane:
+    """The plane after the outages, with the intact grid's ceiling in its own buses and coordinates."""
+    if ceiling is None:
         return plane
+    intact = base_point.flow.network
+    jump = np.subtract(plane.base, [axis.coordinate(intact) for axis in request.axes])
+    offsets, slopes = (part[plane.network.among(intact)] for part in ceiling[:2])
+    reaches = ceiling.reaches + ceiling.normals @ jump
+    return replace(
+        plane, ceiling=ceiling._replace(offsets=offsets - slopes @ jump, slopes=slopes, reaches=reaches)
+    )
+
+
+def _intact_plane(base_point: BasePoint, request: Request) -> Plane:
+    network, (x, y) = base_point.flow.network, request.axes
+    directions, generated = directions_of(request.axes, network)
+    table = enforced_limits(base_point, request, network, directions, generated)
+    base = x.coordinate(network), y.coordinate(network)
+    return Plane(base_point.flow, table, directions, generated, base, base)
+
+
+def _after_outages(intact: Plane, base_point: BasePoint, request: Request, progress: Progress) -> Plane:
+    before, axes = intact.network, request.axes
+    injections = [bus for axis in axes if isinstance(axis, Axis) for bus in axis.buses]
+    moved = before.numbers[intact.directions.any(axis=0)].tolist()
+    network = network_without(
+        before, request.outages, injections, moved, islands=request.criteria.islands, model=request.model
+    )
+    kept = network.among(before)  # a bus that is cut off takes its part of each move with it
+    lost = np.array(
+        [_lost_move(axis, moves, before, network) for axis, moves in zip(axes, intact.generated, strict=True)]
+    )
+    generated = (intact.generated - lost)[:, kept]
+    # A lost generator's part of a transfer is lost with it. On any other axis, its load moves instead.
+    directions = (intact.directions - lost * [[isinstance(axis, Transfer)] for axis in axes])[:, kept]
+    table = enforced_limits(base_point, request, network, intact.directions, generated)
+    # What is cut off no longer counts, so it stays in the coordinates as it was.
+    injection = before.injection.copy()
+    injection[kept] = network.injection
+    x, y = (axis.coordinate(replace(before, injection=injection)) for axis in axes)
+    flow = PowerFlow(network, intact.flow.vm[kept], intact.flow.va[kept], converged=True)
+    plane = Plane(flow, table, directions, generated, (x, y), (x, y))
+    if table.elements(DROP).size:
+        plane = replace(
+            plane, intact_vm=partial(_intact_voltages, intact, np.subtract(plane.base, intact.base), kept)
+        )
 
     if (found := solve_after_loss(plane, progress)) is None:
         raise CollapseError(
-            f"Without {named(outages)}, no power flow solution was found at the base point "
+            f"Without {named(request.outages)}, no power flow solution was found at the base point "
             "or anywhere else on these axes."
         )
-    flow, (x, y) = found[0], (base + found[1]).tolist()
+    flow, (x, y) = found[0], (plane.base + found[1]).tolist()
     plane = replace(plane, flow=flow, anchor=(x, y))
-    return (
-        plane
-        if plane.anchor == base and _is_regular(flow, plane.switching)
-        else _away_from_nose(plane, progress)
-    )
+    if plane.anchor != plane.base or not _is_regular(flow, plane.switching):
+        plane = _away_from_nose(plane, progress)
+    return with_waivers(plane, request.criteria.threshold)
 
 
-def _holding_the_schedule(table: LimitTable) -> LimitTable:
-    """With the P range of each generator stretched to its scheduled output. `Section.relaxed` names those."""
-    rows, network = table.rows["p"], table.network
-    output = (network.injection + network.load).real[table.elements("p")]
-    lower, upper = table.lower.copy(), table.upper.copy()
-    lower[rows] = np.where(output < lower[rows] - TOLERANCE / 2, output, lower[rows])
-    upper[rows] = np.where(output > upper[rows] + TOLERANCE / 2, output, upper[rows])
-    return replace(table, lower=lower, upper=upper)
+def _lost_move(axis: AnyAxis, moves: Floats, before: Network, after: Network) -> Floats:
+    """The part of its generators' moves that lost units would have made, at each intact bus.
+
+    On a transfer, the units of one bus share its move by their room in that direction.
+    """
+    gone = ~np.isin(before.gen_rows, after.gen_rows)
+    share = 1.0 * ~np.isin(before.numbers, after.numbers[after.generating])
+    if isinstance(axis, Transfer):
+        output, least, most = before.case.gen[before.gen_rows][:, [col.PG, col.PMIN, col.PMAX]].T
+        room = np.maximum(np.where(moves[before.gen_bus] > 0, most - output, output - least), 0)
+        for bus in np.unique(before.gen_bus[gone]):
+            units = before.gen_bus == bus
+            shares = proportions(room[units] if room[units].any() else np.abs(most[units]))
+            share[bus] = max(share[bus], shares[gone[units]].sum())
+    return moves * share
+
+
+def _intact_voltages(intact: Plane, jump: Floats, kept: Ints, points: Floats) -> Floats:
+    """Past the intact grid's nose they are those at the nose, where nothing is feasible anyway."""
+    solver = Solver(intact)
+    return solver.voltages(solve_at(solver, points - jump)[0])[0][:, kept]
 
 
 def _away_from_nose(plane: Plane, progress: Progress) -> Plane:

@@ -14,6 +14,7 @@ from ..continuation.march import solve_at
 from ..continuation.solver import Solver
 from ..continuation.space import Plane
 from ..errors import GridleewayError
+from ..network.criteria import Waiver
 from ..network.limits import TOLERANCE, Limit, Limits, Reading, limit_table
 from ..network.switching import AT_QMAX, HOLDING
 from ..wording import in_words
@@ -83,14 +84,14 @@ class State:
 
     @cached_property
     def voltage_band(self) -> tuple[Floats, Floats]:
-        """Each bus's limits: those in force, or the file's if voltage limits are off."""
-        table, network = self.plane.table, self.plane.network
-        if table.rows["v"].stop == table.rows["v"].start:
-            table = limit_table(network, Limits(frozenset({"v"})))
-        lower, upper = np.full(network.size, -np.inf), np.full(network.size, np.inf)
-        rows = table.rows["v"]
-        lower[table.element[rows]], upper[table.element[rows]] = table.lower[rows], table.upper[rows]
-        return lower, upper
+        """Each bus's limits: those in force, or the file's where none is."""
+        network = self.plane.network
+        band = np.array([[-np.inf], [np.inf]]).repeat(network.size, axis=1)
+        for table in (limit_table(network, Limits(frozenset({"v"}))), self.plane.table):
+            buses, rows = table.elements("v"), table.rows["v"]
+            bounds = np.array([table.lower[rows], table.upper[rows]])
+            band[:, buses] = np.where(np.isfinite(bounds), bounds, band[:, buses])
+        return band[0], band[1]
 
     @property
     def voltage_margins(self) -> Floats:
@@ -116,8 +117,10 @@ class State:
 
     @property
     def branch_loadings(self) -> Floats:
-        """Flow as a share of rating. NaN for a branch that has none."""
-        rating = self.plane.network.case.branch[self.plane.network.branch_rows, col.RATE_A]
+        """Flow as a share of the rating in force, or else of rating A. NaN for a branch that has none."""
+        network, table = self.plane.network, self.plane.table
+        rating = network.case.branch[network.branch_rows, col.RATE_A]
+        rating[table.elements("flow")] = table.upper[table.rows["flow"]] * network.base_mva
         return self.branch_flows / np.where(rating > 0, rating, np.nan)
 
 
@@ -129,6 +132,8 @@ class Probe:
     proved_voltages: tuple[Floats, Floats] | None = None  # at a certified point: bounds on each bus's voltage
     collapse: Limit | None = None  # where no solution was found: how the solutions end on the way there
     relaxed: tuple[Change, ...] = ()  # the limits that the verdict does not hold to
+    waived: tuple[Waiver, ...] = ()  # nor to these, after an outage
+    unmonitored: str = ""  # nor to those that this sentence names
 
     @property
     def violations(self) -> tuple[Reading, ...]:
@@ -144,8 +149,14 @@ class Probe:
 
     @property
     def explanation(self) -> str:
-        """What the verdict means here, and which limits were relaxed for it."""
-        return f"{self.meaning} {relaxed_in_words(self.relaxed)}".rstrip()
+        """What the verdict means here, and which limits it does not hold to."""
+        sentences = (
+            self.meaning,
+            relaxed_in_words(self.relaxed),
+            waived_in_words(self.waived),
+            self.unmonitored,
+        )
+        return " ".join(filter(None, sentences))
 
     @property
     def meaning(self) -> str:
@@ -174,6 +185,15 @@ def relaxed_in_words(relaxed: tuple[Change, ...]) -> str:
     return f"Relaxed to fit the file's dispatch: {names}."
 
 
+def waived_in_words(waived: tuple[Waiver, ...]) -> str:
+    """A sentence, or nothing if no violation is waived."""
+    if not waived:
+        return ""
+    return (
+        f"Waived as pre-existing: {in_words([each.limit for each in waived], MOST_RELAXED, 'other limit')}."
+    )
+
+
 def state_at(plane: Plane, point: Point) -> State | None:
     """The solution reached from the base point, or None if the nose comes first."""
     found = _state_or_collapse(plane, point)
@@ -184,12 +204,16 @@ def probe(section: Section, point: Point) -> Probe:
     """The verdict on a point of the cross-section."""
     point = float(point[0]), float(point[1])
     found = _state_or_collapse(section.plane, point)
+    unmonitored = section.request.limits.monitoring.sentence()
+    result = Probe(
+        point, "unsolved", None, relaxed=section.relaxed, waived=section.waived, unmonitored=unmonitored
+    )
     if isinstance(found, State):
-        result = Probe(point, "feasible", found, relaxed=section.relaxed)
+        result = replace(result, verdict="feasible", state=found)
         if (section.plane.table.excess(found.values) > TOLERANCE).any():
             return replace(result, verdict="violated")
     else:
-        result = Probe(point, "unsolved", None, collapse=found, relaxed=section.relaxed)
+        result = replace(result, collapse=found)
     for region in section.regions:
         if region.contains(point):
             return replace(result, verdict="certified", proved_voltages=region.voltage_bounds(point))

@@ -7,7 +7,6 @@ import numpy as np
 from ..arrays import Floats, Ints, Point
 from ..case import columns as col
 from ..errors import GridleewayError
-from ..network.limits import Limits
 from ..network.model import Network
 from .probe import State, state_at
 from .request import Request
@@ -23,6 +22,10 @@ def rebased(section: Section, point: Point) -> Request:
     state = state_at(section.plane, point)
     if state is None:
         raise GridleewayError("The power flow has no solution there, so it cannot be the base point.")
+    if section.cut_off:
+        raise GridleewayError(
+            "The outage cuts part of the grid off: put it back before moving the base point."
+        )
     network, request, limits = section.base_point.flow.network, section.request, section.base_point.limits
     case, base = network.case, "given"
     if request.model == "operator" and section.base_point.origin == "widened":
@@ -45,7 +48,7 @@ def rebased(section: Section, point: Point) -> Request:
     bus[network.bus_rows, col.VM], bus[network.bus_rows, col.VA] = state.vm, np.degrees(state.va)
     if limits.band_percent is not None and "v" in limits.kinds:  # or the band would follow the base point
         bus[network.bus_rows, col.VMIN], bus[network.bus_rows, col.VMAX] = state.voltage_band
-        limits = Limits(limits.kinds)
+        limits = replace(limits, band_percent=None)
     return replace(request, case=replace(case, bus=bus, gen=gen), limits=limits, base=base)
 
 

@@ -37,11 +37,9 @@ def notes(section: Section) -> tuple[str, ...]:
 
 def _on_outages(section: Section) -> list[str]:
     intact, network = section.base_point.flow.network, section.plane.network
-    sentences = [
-        f"Bus {network.numbers[bus]} takes over as the slack bus."
-        for bus in network.ref
-        if bus not in intact.ref
-    ]
+    sentences = [section.cut_off.sentence.replace("It cuts", "The outage cuts", 1)] if section.cut_off else []
+    heirs = np.setdiff1d(network.numbers[network.ref], intact.numbers[intact.ref])
+    sentences += [f"Bus {number} takes over as the slack bus." for number in heirs]
     for letter, axis, after in zip("XY", section.request.axes, section.base, strict=True):
         if (before := axis.coordinate(intact)) != after:
             sentences.append(

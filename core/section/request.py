@@ -9,8 +9,10 @@ import numpy as np
 from ..basepoint.model import MODES
 from ..case.model import Case
 from ..errors import GridleewayError
-from ..network.limits import MODELS, Limits
-from ..network.model import build_network
+from ..network.criteria import NORMAL, Criteria
+from ..network.limits import MODELS, Limit, Limits
+from ..network.model import Network, build_network
+from ..network.monitoring import Monitoring
 from .balance import sharing_of, spelled_balance
 from .suggest import default_axes
 from .transfers import AnyAxis, directions_of, parse_axis
@@ -22,11 +24,14 @@ class Defaults(NamedTuple):
     limits: str
     base: str
     balance: str
+    criteria: Criteria
 
 
 DEFAULTS = {
-    "paper": Defaults("v,angle,q", "auto", "slack"),
-    "operator": Defaults("v,angle,q,flow,p", "keep", "reserve"),
+    "paper": Defaults("v,angle,q", "auto", "slack", NORMAL),
+    "operator": Defaults(
+        "v,angle,q,flow,p", "keep", "reserve", Criteria("B", "emergency", None, 3.0, "drop")
+    ),
 }
 
 
@@ -49,6 +54,7 @@ class Request:
     compare: bool = False  # also compute the other method's region
     model: str = "paper"
     balance: str = "slack"  # or "reserve", or shares such as "10:60+25:40"
+    criteria: Criteria = NORMAL  # for these outages, and for any that are screened
 
     def __post_init__(self) -> None:
         defaults_of(self.model)
@@ -81,6 +87,7 @@ class Request:
             limits=replace(self.limits, kinds=Limits.parse(new.limits).kinds if kinds == usual else kinds),
             base=new.base if self.base == old.base else self.base,
             balance=new.balance if self.balance == old.balance else self.balance,
+            criteria=new.criteria if self.criteria == old.criteria else self.criteria,
             method="tight",
             compare=False,
         )
@@ -99,6 +106,8 @@ def parse_request(
     uncertainty: float = 0.0,
     outages: Sequence[str] = (),
     atlas: bool = False,
+    monitoring: Monitoring | None = None,
+    criteria: Criteria | None = None,
 ) -> Request:
     """From the words that the command line and the public API take. None is the model's default."""
     defaults, words = defaults_of(model), axes.split(",") if isinstance(axes, str) else axes
@@ -107,7 +116,10 @@ def parse_request(
     request = Request(
         case,
         default_axes(case, model) if words is None else (parse_axis(words[0]), parse_axis(words[1])),
-        Limits.parse(defaults.limits if limits is None else limits, band),
+        replace(
+            Limits.parse(defaults.limits if limits is None else limits, band),
+            monitoring=monitoring or Monitoring(),
+        ),
         method=method,
         base=defaults.base if base is None else base,
         uncertainty=uncertainty,
@@ -115,13 +127,27 @@ def parse_request(
         atlas=atlas,
         model=model,
         balance=defaults.balance if balance is None else balance,
+        criteria=criteria or defaults.criteria,
     )
     check_buses(request)
     return request
 
 
 def check_buses(request: Request) -> None:
-    """Refuses a wrong bus on an axis or in the balance, before any search for a base point."""
+    """Refuses a wrong bus in the axes, balance or monitoring, before any search for a base point."""
     network = build_network(request.case)
     directions, _ = directions_of(request.axes, network)
     sharing_of(request.balance, network, network, np.flatnonzero(directions.any(axis=0)))
+    check_monitoring(request.limits.monitoring, network)
+
+
+def check_monitoring(monitoring: Monitoring, network: Network) -> None:
+    if not monitoring.buses(network).any():
+        raise GridleewayError(f"No bus of {network.case.name} has the kV, area and zone that are monitored.")
+    for limit in map(Limit.named, monitoring.ignored):
+        if limit.kind == "solvability":
+            raise GridleewayError("The solutions end at the solvability boundary, so it is always monitored.")
+        if isinstance(limit.element, int):
+            network.index(limit.element)
+        elif not limit.is_reserve and str(limit.element).lower() not in map(str.lower, network.branch_labels):
+            raise GridleewayError(f"No branch in service in {network.case.name} is called {limit.element}.")

@@ -11,11 +11,15 @@ from ..basepoint.model import BasePoint, Change
 from ..case import columns as col
 from ..continuation.space import Plane
 from ..geometry import View
-from ..network.limits import Limit
+from ..network.criteria import Waiver
+from ..network.islanding import CutOff
+from ..network.limits import Limit, LimitTable
+from ..network.model import Network
 from ..restriction.region import Atlas, Region
 from ..trueset.model import Curve, TrueSet
 from .balance import balance_in_words
 from .request import Request
+from .transfers import directions_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +74,7 @@ class Section:
             if (
                 axis.kind != "p"
                 or len(axis.buses) > 1
+                or axis.buses[0] not in network.numbers
                 or not network.generating[bus := network.index(axis.buses[0])]
             ):
                 continue
@@ -82,8 +87,8 @@ class Section:
 
     @property
     def titles(self) -> tuple[str, str]:
-        x, y = self.request.axes
-        return x.title(self.plane.network), y.title(self.plane.network)
+        (x, y), intact = self.request.axes, self.base_point.flow.network
+        return x.title(intact), y.title(intact)
 
     @cached_property
     def balance(self) -> str:
@@ -93,18 +98,38 @@ class Section:
     @cached_property
     def relaxed(self) -> tuple[Change, ...]:
         """The limits that were moved, since the file's own dispatch breaks them. Every verdict names them."""
-        table, network = self.plane.table, self.plane.network
-        changes = list(self.base_point.changes if self.base_point.origin == "widened" else ())
-        buses, rows = table.elements("p"), table.rows["p"]
-        for name, column, bounds in (("Pmin", col.PMIN, table.lower), ("Pmax", col.PMAX, table.upper)):
-            for bus, before, after in zip(buses, network.gen_total(column)[buses], bounds[rows], strict=True):
-                if before != after:
-                    old, new = float(before * network.base_mva), float(after * network.base_mva)
-                    changes.append(Change(name, f"bus {network.numbers[bus]}", old, new, "MW"))
-        return tuple(changes)
+        widened = self.base_point.changes if self.base_point.origin == "widened" else ()
+        return (*widened, *stretched_ranges(self.plane.table))
+
+    @property
+    def waived(self) -> tuple[Waiver, ...]:
+        """The pre-existing violations that the outages cause. Every verdict names them."""
+        return self.plane.table.waived
+
+    @cached_property
+    def cut_off(self) -> CutOff | None:
+        return cut_off_by(self.request, self.base_point.flow.network, self.plane.network)
 
     def share(self, proved: Region | Atlas | None) -> float | None:
         """The part of the true area that a region or an atlas covers, 0 to 1."""
         if proved is None or self.feasible.area == 0:
             return None
         return min(1.0, proved.area / self.feasible.area)
+
+
+def stretched_ranges(table: LimitTable) -> tuple[Change, ...]:
+    """The ends of generators' P ranges that were moved to their scheduled output."""
+    network, buses, rows, changes = table.network, table.elements("p"), table.rows["p"], []
+    for name, column, bounds in (("Pmin", col.PMIN, table.lower), ("Pmax", col.PMAX, table.upper)):
+        for bus, before, after in zip(buses, network.gen_total(column)[buses], bounds[rows], strict=True):
+            if before != after and np.isfinite(after):  # or else it is not monitored
+                old, new = float(before * network.base_mva), float(after * network.base_mva)
+                changes.append(Change(name, f"bus {network.numbers[bus]}", old, new, "MW"))
+    return tuple(changes)
+
+
+def cut_off_by(request: Request, intact: Network, network: Network) -> CutOff | None:
+    if network.size == intact.size:
+        return None
+    moved = directions_of(request.axes, intact)[0].any(axis=0)
+    return CutOff.between(intact, network, intact.numbers[moved].tolist())

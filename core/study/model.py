@@ -42,6 +42,8 @@ class Study:
     ghost: Request | None = None  # an earlier restriction, kept to compare
     contingencies: tuple[str, ...] = ()  # outages, each taken singly, that the secure region survives
     skip_empty: bool = False  # leave those that have no region out of the secure region
+    unticked: tuple[str, ...] = ()  # outages that were listed and then taken off, which every result counts
+    quick: bool = False  # screen the quick way, and not for the full ranking
 
     @property
     def shown_ghost(self) -> Request | None:

@@ -8,6 +8,7 @@ polynomial follows, so its demand stands in for that too.
 import numpy as np
 
 from ..arrays import Floats
+from ..case import columns as col
 from ..continuation.solver import Solutions, Solver
 from ..network.limits import TOLERANCE, Limit
 
@@ -19,7 +20,6 @@ class Levels:
     def __init__(self, solver: Solver) -> None:
         self._solver, space = solver, solver.space
         table, switching = space.table, space.switching
-        self._limited = len(table)
         self.enforced = np.arange(len(table) + len(switching)) < len(table)
         self.lower = np.r_[table.lower - TOLERANCE, np.where(switching.pinned, -np.inf, switching.lower)]
         self.upper = np.r_[table.upper + TOLERANCE, np.where(switching.pinned, np.inf, switching.upper)]
@@ -43,7 +43,7 @@ class Levels:
         space = self._solver.space
         if self.enforced[row]:
             return space.table.limit(row, upper)
-        bus = space.switching.buses[row - self._limited]
+        bus = space.switching.buses[row - len(space.table)]
         return Limit("q", int(space.network.numbers[bus]), "upper" if upper else "lower")
 
     def _judge_voltages_by_demand(self) -> None:
@@ -72,7 +72,7 @@ class Levels:
         moves = space.generated[:, buses].T
         pace = np.linalg.norm(moves, axis=1)
         _, group = np.unique(np.round(moves / pace[:, None] / ALIKE) + 0.0, axis=0, return_inverse=True)
-        output = (space.network.injection + space.network.load).real[buses]
+        output = space.network.gen_total(col.PG)[buses]
         for levels, sign in ((self.upper, 1), (self.lower, -1)):
             order = np.argsort(sign * (levels[rows] - output) / pace, kind="stable")
             nearest = order[np.unique(group.ravel()[order], return_index=True)[1]]

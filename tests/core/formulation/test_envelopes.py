@@ -14,6 +14,7 @@ from gridleeway.core.formulation.ratings import RoughFlows, rated_ends
 from gridleeway.core.formulation.tight import HIGHEST_RISE, TightEnvelope, folding
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.section.planes import plane_of
+from gridleeway.core.section.request import Request
 from gridleeway.core.section.suggest import default_axes
 from support.grids import random_case
 
@@ -26,7 +27,7 @@ SLACK = 1e-13
 @pytest.fixture(scope="module", params=range(3))
 def expansion(request):
     case = random_case(request.param)
-    plane = plane_of(find_base_point(case, Limits.parse("v,angle,q,flow")), default_axes(case))
+    plane = plane_of(find_base_point(case, Limits.parse("v,angle,q,flow")), Request(case, default_axes(case)))
     return Expansion.at(plane, (plane.base[0] - 5, plane.base[1] + 9))
 
 

@@ -114,7 +114,7 @@ def test_a_lost_generator_does_not_take_the_move_to_a_new_base_point():
 def test_a_solvable_point_is_found_far_from_the_base_point():
     request = parse_request(load_case("ieee300"), "192,120", limits="none")
     base_point = Engine().base_point(request)
-    plane = plane_of(base_point, request.axes, ("191-192",))
+    plane = plane_of(base_point, replace(request, outages=("191-192",)))
     case = switched_off(base_point.case, "191-192")
     solved = oracle.solve(case, request.axes, np.subtract(plane.anchor, plane.base))
     assert plane.anchor != plane.base

@@ -1,0 +1,69 @@
+"""The part of a grid that an outage cuts off."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..case import columns as col
+from ..case.model import Case
+from ..case.topology import in_service, parts_of
+from ..wording import in_words
+from .model import Network
+
+MOST_NAMED = 4  # buses in a sentence
+
+
+@dataclass(frozen=True)
+class CutOff:
+    buses: tuple[int, ...]
+    load: float  # MW, at the base point
+    generation: float
+    on_axes: tuple[int, ...] = ()  # those of the buses that an axis moves
+
+    @classmethod
+    def between(cls, intact: Network, network: Network, moved: Collection[int] = ()) -> "CutOff | None":
+        """`moved` are the numbers of the buses on the axes."""
+        lost = ~np.isin(intact.numbers, network.numbers)
+        buses = intact.numbers[lost & ~intact.is_star]
+        load, generation = (
+            float(power[lost].sum() * intact.base_mva)
+            for power in (intact.load.real, intact.gen_total(col.PG))
+        )
+        on_axes = buses[np.isin(buses, list(moved))]
+        return cls(tuple(buses.tolist()), load, generation, tuple(on_axes.tolist())) if buses.size else None
+
+    @property
+    def sentence(self) -> str:
+        powers = [f"{mw:,.1f} MW of {what}" for mw, what in self._powers if round(mw, 1)]
+        text = f"It cuts off {_buses(self.buses)}, with {' and '.join(powers) or 'no load or generation'}."
+        if self.on_axes:
+            text += f" An axis moves {_buses(self.on_axes)}, so that part of the move is lost too."
+        return text
+
+    @property
+    def _powers(self) -> tuple[tuple[float, str], ...]:
+        return (self.load, "load"), (self.generation, "generation")
+
+
+def without_cut_off_parts(intact: Network, case: Case) -> Case:
+    """The case after an outage, with each of the intact islands reduced to its main part.
+
+    That is the part with most load, and then most buses, among those in which a generator holds a voltage.
+    """
+    _, gen_live, branch_live = in_service(case)
+    kept = branch_live[intact.branch_rows]
+    part = parts_of(intact.size, intact.f[kept], intact.t[kept])
+    holding = np.intersect1d(intact.regulated, intact.gen_bus[gen_live[intact.gen_rows]])
+    load, size = np.bincount(part, np.maximum(intact.load.real, 0)), np.bincount(part)
+    main = [
+        max(np.unique(part[holding[intact.islands[holding] == island]]), key=lambda at: (load[at], size[at]))
+        for island in np.unique(intact.islands[holding])
+    ]
+    bus = case.bus.copy()
+    bus[intact.bus_rows[~np.isin(part, main) | (size[part] == 1)], col.BUS_TYPE] = col.ISOLATED
+    return replace(case, bus=bus)
+
+
+def _buses(numbers: tuple[int, ...]) -> str:
+    return f"bus{'es' * (len(numbers) > 1)} {in_words([str(bus) for bus in numbers], MOST_NAMED, 'other')}"
