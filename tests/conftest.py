@@ -8,6 +8,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in parallel 
 
 
 def pytest_runtest_setup():
-    """The libraries' objects live for ever, and each full collection would spend half a second on them."""
-    if not gc.get_freeze_count():
-        gc.freeze()
+    """Most of what outlives a test lives for ever, and a full collection would spend half a second on it.
+
+    Do not ask `gc.get_freeze_count` first: it walks every frozen object.
+    """
+    gc.collect()
+    gc.freeze()

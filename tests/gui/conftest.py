@@ -42,6 +42,7 @@ def launch(qtbot, tmp_path, answers, monkeypatch):
         users.clear()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         gc.collect()  # here, and not later on some other test's worker thread
+    gc.freeze()  # again, since `responsive` thawed everything
 
 
 @pytest.fixture
