@@ -9,7 +9,7 @@ import shapely
 
 from ..core.arrays import Floats, Point
 from ..core.geometry import View
-from ..core.network.limits import Limit
+from ..core.network.limits import DROP, Limit
 from ..core.trueset.model import Curve
 from .items import DASHED, LegendEntries, Lines, Style
 from .palette import CURVE_KINDS, Palette
@@ -38,6 +38,11 @@ class DrawnCurve(NamedTuple):
     @property
     def label(self) -> str:
         return saturation_label(self.limit) if self.kind == "saturation" else self.limit.label
+
+    @property
+    def layer(self) -> str:
+        """The one of the study's `LAYERS` that shows it."""
+        return "v" if self.limit.kind == DROP else self.limit.kind
 
     @property
     def faint(self) -> bool:

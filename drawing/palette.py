@@ -21,13 +21,15 @@ class CurveKind(NamedTuple):
     most_labels: int = MOST_EDGES
 
 
+_VOLTAGE = CurveKind("Voltage limit", "#1f66d1", "#6cb0ff", "#164fa8")
 _REACTIVE = CurveKind("Reactive limit", "#c47f00", "#f5b83d", "#855500")
 _ACTIVE = CurveKind("Reserve or P limit", "#0b7f7f", "#4fd1c5")
 _SOLVABILITY = CurveKind("Solvability boundary", "#0c1f66", "#7f8cff", width=2.0, fades=False)
 
 # By `DrawnCurve.kind`, in the legend's order. A row is all that window and figure need of a new kind.
 CURVE_KINDS = {
-    "v": CurveKind("Voltage limit", "#1f66d1", "#6cb0ff", "#164fa8"),
+    "v": _VOLTAGE,
+    "drop": _VOLTAGE._replace(name="Voltage drop limit", dashes=(4.0, 1.3, 1.0, 1.3), two_sided=False),
     "q": _REACTIVE,
     "saturation": _REACTIVE._replace(
         name="Generator saturates (no violation)", width=0.8, dashes=(1.0, 1.4), most_labels=2

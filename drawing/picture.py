@@ -120,7 +120,7 @@ class Picture:
         return [
             curve
             for curve in (*map(DrawnCurve.of, self.true_set.curves), *unenforced)
-            if self.shows(curve.limit.kind)
+            if self.shows(curve.layer)
             and (self.shows("faint") or not curve.faint)
             and len(curve.points) > 1
             and self._in_view(curve.points)

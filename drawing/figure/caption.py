@@ -37,7 +37,7 @@ def caption_of(picture: Picture) -> str:
     )
     system = f", {request.case.base_mva:g} MVA base" if picture.study.per_unit else ""
     sentences = [
-        f"Case {request.case.name[:120]}, {section.plane.network.size} buses{system}.",
+        f"Case {request.case.name[:120]}, {section.base_point.flow.network.size} buses{system}.",
         f"Base point ({x}, {y}), {ORIGINS[section.base_point.origin]}.",
         _model(request),
         section.balance,

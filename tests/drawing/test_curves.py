@@ -90,3 +90,11 @@ def test_a_p_range_is_drawn_as_a_limit_only_when_it_is_one():
     assert {"Reserve or P limit (max, min)"} == {name for name in legend_of([on]) if " P " in name}
     assert {"Generator P range (max, min)"} == {name for name in legend_of([off]) if " P " in name}
     assert "Pmin bus 2" in labels_of(on) and "Pmin bus 2" in labels_of(off)
+
+
+def test_a_voltage_drop_has_its_own_look_and_goes_with_the_voltage_layer():
+    picture = picture_of(section := pictures.with_a_bus_cut_off())
+    legend = legend_of([picture])
+    assert legend["Voltage drop limit"][0].style.dashes
+    assert any(label.startswith("Voltage drop bus") for label in labels_of(picture))
+    assert not {"v", "drop"} & {curve.kind for curve in picture_of(section, hidden=frozenset("v")).curves}

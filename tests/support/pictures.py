@@ -8,6 +8,7 @@ import shapely
 
 from gridleeway.core.case.builtin import load_case
 from gridleeway.core.geometry import areas_of
+from gridleeway.core.network.criteria import Criteria
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.section.engine import Engine
 from gridleeway.core.section.examples import EXAMPLES
@@ -64,3 +65,10 @@ def with_switching():
 @cache
 def with_relaxed_limits():
     return Engine().section(parse_request(load_case("wscc9"), "2,7", model="operator", band="1.0,1.03"))
+
+
+@cache
+def with_a_bus_cut_off():
+    """Bus 3 goes with its generator, and the voltage drop is limited."""
+    criteria = Criteria(drop=0.03, islands="drop")
+    return Engine().section(parse_request(load_case("wscc9"), "5,7", outages=["G3=3-6"], criteria=criteria))
