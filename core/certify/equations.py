@@ -10,12 +10,16 @@ Eliminating Δx gives y = y0 + S·u + K·r + D·w. The leading rows of y must pi
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from .kernel import Elimination
 
 WORST_ERROR = 1e-7  # of a solve, relative: a tenth of the tolerance on limits
 
@@ -72,6 +76,30 @@ class Equations:
         return (
             residual - self.balance.by_residual.T @ adjoint,
             disturbance - self.balance.by_disturbance.T @ adjoint,
+        )
+
+    def add_magnitudes(self, columns: Ints, targets: Ints, sums: Floats) -> None:
+        """Adds each of these columns of |K| and then |D| to the row of `sums` that is its target."""
+        from .kernel import add_magnitudes  # numba takes a while to load, and some commands never need it
+
+        add_magnitudes(self._elimination, columns, targets, sums)
+
+    @cached_property
+    def _elimination(self) -> "Elimination":
+        from .kernel import Compressed, Elimination
+
+        factors = self._factors
+        sources, direct = (
+            sparse.hstack([part.by_residual, part.by_disturbance], "csr")
+            for part in (self.balance, self.rows)
+        )
+        return Elimination(
+            sources=Compressed.of(sources[np.argsort(factors.perm_r)].tocsc()),
+            lower=Compressed.of(sparse.tril(factors.L, -1, "csc")),
+            upper=Compressed.of(sparse.triu(factors.U, 1, "csr")),
+            pivots=factors.U.diagonal(),
+            by_state=Compressed.of(self.rows.by_state[:, np.argsort(factors.perm_c)]),
+            direct=Compressed.of(direct.tocsc()),
         )
 
     @cached_property

@@ -8,7 +8,6 @@ members' columns and its residual is the largest of theirs. That can only widen 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..progress import Progress
@@ -17,12 +16,12 @@ from .equations import Equations
 STAGE = "Preparing the proof"
 MOST_COLUMNS = 1500
 POOLS = 400  # of those columns, when there are more residuals
-BLOCK = 400_000  # entries worked on at once: they stay in cache, and cancelling stays prompt
+BLOCK = 400_000  # entries worked on at once, so that they stay in the cache
 # Floors keep products clear of subnormal numbers, which are many times slower.
 LEAST_ENTRY, LEAST_RADIUS = 1e-12, 1e-20
 MOST_RADIUS = 1e12  # and this keeps them finite in single precision
 ROUND_UP = 1 + 2.0**-22  # more than single precision's rounding can take off
-LEAST_BLOCK = 24  # rows: SuperLU is slow on fewer right-hand sides
+AT_ONCE = 128  # columns between two chances to cancel
 SKETCHES = 8  # random sums of K's rows, enough to rank its columns by size
 
 
@@ -57,18 +56,27 @@ def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress) 
     """
     rows, residuals = equations.shape
     single, pools = _pooling(equations, typical)
-    matrix = np.empty((rows, len(single) + pools.shape[1]), np.float32)
-    disturbance = np.empty(rows)
-    step, identity = max(LEAST_BLOCK, BLOCK // residuals), sparse.eye_array(rows, format="csr")
-    for first in range(0, rows, step):
-        progress(STAGE, first / rows)
-        some = slice(first, first + step)
-        gains, disturbances = (np.abs(part, out=part) for part in equations.gain_columns(identity[some]))
-        if pools.size:
-            gains = np.concatenate([gains[single], gains[pools].sum(axis=0)])
-        matrix[some] = (gains * ROUND_UP + LEAST_ENTRY).T
-        disturbance[some] = disturbances.sum(axis=0)
-    return Magnitudes(matrix, disturbance, single, pools)
+    columns = np.empty((len(single) + pools.shape[1], rows), np.float32)
+    done = 0
+    for groups in (single[:, None], pools.T):
+        step = max(1, AT_ONCE // max(1, groups.shape[1]))
+        for first in range(0, len(groups), step):
+            progress(STAGE, done / len(columns))
+            sums = _sums(equations, groups[first : first + step])
+            columns[done : done + len(sums)] = sums * ROUND_UP + LEAST_ENTRY
+            done += len(sums)
+    disturbance, every = np.zeros(rows), residuals + np.arange(equations.rows.by_disturbance.shape[1])
+    for first in range(0, len(every), AT_ONCE):
+        progress(STAGE, 1.0)
+        disturbance += _sums(equations, every[None, first : first + AT_ONCE])[0]
+    return Magnitudes(columns.T, disturbance, single, pools)
+
+
+def _sums(equations: Equations, groups: Ints) -> Floats:
+    """For each row of column numbers, the sum of those columns of |K| or |D|."""
+    sums = np.zeros((len(groups), equations.shape[0]))
+    equations.add_magnitudes(groups.ravel(), np.arange(len(groups)).repeat(groups.shape[1]), sums)
+    return sums
 
 
 def _pooling(equations: Equations, typical: Floats) -> tuple[Ints, Ints]:

@@ -50,9 +50,15 @@ class Proofs:
         return Proofs(self.points.mean(axis=1, keepdims=True), self.boxes.mean(axis=1, keepdims=True))
 
 
-def certify(system: System, points: Floats, progress: Progress = silent) -> tuple[Proofs, Bools]:
-    """The proofs of those points that have one, and which they are."""
-    _, boxes = _close(system, points, progress, inflation=POINT_INFLATION, iterations=MAX_ITERATIONS)
+def certify(
+    system: System,
+    points: Floats,
+    progress: Progress = silent,
+    inflation: float = POINT_INFLATION,
+    steps: int = MAX_ITERATIONS,
+) -> tuple[Proofs, Bools]:
+    """The proofs of those points that have one, and which they are. Inflation trades them for speed."""
+    _, boxes = _close(system, points, progress, inflation=inflation, iterations=steps)
     proved = system.proves(boxes, points)
     return Proofs(points, boxes).take(proved), proved
 

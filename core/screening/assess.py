@@ -4,7 +4,9 @@ Only the intact view is traced, since nothing outside it is feasible before the 
 """
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -34,9 +36,14 @@ CRUMB = 1e-7  # of the intact area: a set no larger is only rounding
 
 
 def assess(intact: Intact, outage: str, progress: Progress = silent) -> Outcome:
+    """For the full ranking."""
+    return outcome_of(outage, partial(_assess, intact, outage, progress))
+
+
+def outcome_of(outage: str, work: Callable[[], Outcome]) -> Outcome:
     """Whatever goes wrong is the outcome of this one outage, and stops no other."""
     try:
-        return _assess(intact, outage, progress)
+        return work()
     except SplitError as error:
         return Outcome(outage, "split", str(error))
     except CollapseError as error:
@@ -62,10 +69,10 @@ def convex_overlap(first: Polygon, second: Polygon) -> Polygon:
 
 def surviving(intact: Intact, outage: str, view: View, progress: Progress) -> tuple[MultiPolygon, list[Edge]]:
     """The points of a view that are feasible after the outage, and the lines that bound them."""
-    return _After(intact, outage, progress).surviving(view, progress)
+    return AfterOutage(intact, outage, progress).surviving(view, progress)
 
 
-class _After:
+class AfterOutage:
     """The grid after one outage."""
 
     def __init__(self, intact: Intact, outage: str, progress: Progress) -> None:
@@ -140,7 +147,7 @@ class _After:
 
 
 def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:
-    after = _After(intact, outage, progress)
+    after = AfterOutage(intact, outage, progress)
     outcome = after.traced(progress)
     if outcome.status != "ok" or intact.certified.is_empty:
         return outcome

@@ -48,6 +48,11 @@ class Drop:
                     )
                 self._along = k
 
+    @property
+    def stays(self) -> bool:
+        """Whether every point stays where it is."""
+        return self._along is None and not self.jump.any()
+
     def landing(self, view: View) -> View:
         """A view of the plane after the outage, in which all points of this one land."""
         corners = np.array([view.low, view.high]) + self.jump

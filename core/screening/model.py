@@ -3,7 +3,7 @@
 Every coordinate is a net injection or a transfer *before* the outage, so all regions lie in the intact plane.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -98,6 +98,11 @@ class Outcome:
         if self.status == "failed" or not self.traced:
             return None
         return max(0.0, 1 - self.feasible.area / intact.feasible.area)
+
+
+Outcomes = Generator[Outcome, None, None]
+Task = Callable[..., Outcome]  # takes an outage, and a `Progress` if it runs in this process
+Run = Callable[[Task, Sequence[str]], Outcomes]
 
 
 def reusable(outcomes: Mapping[str, Outcome], listed: Iterable[str]) -> dict[str, Outcome]:

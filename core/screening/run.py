@@ -1,9 +1,9 @@
 """Screening many outages on an executor, and outliving its workers."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from functools import partial
 from queue import Empty, SimpleQueue
 
@@ -15,15 +15,15 @@ from ..progress import Progress, silent
 from ..section.planes import plane_of
 from .assess import assess, failure
 from .executors import SCHEDULER_LOST, Pool, cluster_pool, cores, local_pool
-from .model import Intact, Outcome
+from .model import Intact, Outcome, Outcomes, Run, Task
+from .quick import quickly
 
+STAGE = "Screening outages"
 FEW = 6  # outages: these are done here sooner than processes could start
 WORKER_BYTES = 300 * 2**20  # the interpreter and the libraries
 POLL_SECONDS = 0.04
 HOPELESS = 5  # pools in a row that die with no task done
 
-Outcomes = Generator[Outcome, None, None]
-Task = Callable[[str], Outcome]
 OpenPool = Callable[[], AbstractContextManager[Pool]]
 
 
@@ -37,13 +37,42 @@ def screen(
     quick: bool = False,
     done: Sequence[Outcome] = (),
 ) -> Outcomes:
-    """One outcome for each outage, in the order they finish. Close the iterator to stop the workers."""
+    """One outcome for each outage, in the order they finish. Close the iterator to stop the workers.
+
+    The quick way starts from the region that the outcomes already `done` leave.
+    """
+    open_pool: OpenPool | None = None
     if scheduler is not None:
-        return run_tasks(partial(assess, intact), outages, partial(cluster_pool, scheduler), progress)
-    if workers is None and len(outages) <= FEW:
-        return _run_here(intact, outages, progress)
-    count = min(workers or _affordable_workers(intact), len(outages))
-    return run_tasks(partial(assess, intact), outages, partial(local_pool, count), progress)
+        open_pool = partial(cluster_pool, scheduler)
+    elif workers is not None or len(outages) > FEW:
+        open_pool = partial(local_pool, min(workers or _affordable_workers(intact), len(outages)))
+    finished = 0
+
+    def report(stage: str = "", share: float = 0.0) -> None:
+        progress(f"{STAGE} ({finished:,} of {len(outages):,} done)", finished / len(outages))
+
+    with ExitStack() as stack:
+        run: Run = partial(_run_here, report)
+        if open_pool is not None:
+            run = partial(run_tasks, open_pool=partial(_kept_open, open_pool, stack, []), progress=report)
+        stream = (
+            quickly(intact, outages, done, run, report) if quick else run(partial(assess, intact), outages)
+        )
+        for outcome in stack.enter_context(closing(stream)):
+            finished += 1
+            yield outcome
+
+
+@contextmanager
+def _kept_open(open_pool: OpenPool, stack: ExitStack, kept: list[tuple[Pool, ExitStack]]) -> Iterator[Pool]:
+    """One pool for all rounds, until it breaks or `stack` is left."""
+    if not kept:
+        own = stack.enter_context(ExitStack())
+        kept.append((own.enter_context(open_pool()), own))
+    pool, own = kept.pop()
+    with own:
+        yield pool
+        kept.append((pool, stack.enter_context(own.pop_all())))
 
 
 def run_tasks(task: Task, outages: Sequence[str], open_pool: OpenPool, progress: Progress) -> Outcomes:
@@ -64,7 +93,7 @@ def run_tasks(task: Task, outages: Sequence[str], open_pool: OpenPool, progress:
                         future = pool.executor.submit(task, queue[0])
                         running[future] = queue.popleft()
                         future.add_done_callback(done.put)
-                    progress(_stage(finished, len(outages)), finished / len(outages))
+                    progress(STAGE, finished / len(outages))
                     try:
                         future = done.get(timeout=POLL_SECONDS)
                     except Empty:
@@ -100,16 +129,9 @@ def _outcome_of(future: Future[Outcome], outage: str) -> Outcome:
         return failure(outage, fault)
 
 
-def _run_here(intact: Intact, outages: Sequence[str], progress: Progress) -> Outcomes:
-    def report(finished: int, stage: str, share: float) -> None:
-        progress(_stage(finished, len(outages)), finished / len(outages))
-
-    for finished, outage in enumerate(outages):
-        yield assess(intact, outage, partial(report, finished))
-
-
-def _stage(finished: int, count: int) -> str:
-    return f"Screening outages ({finished:,} of {count:,} done)"
+def _run_here(progress: Progress, task: Task, outages: Sequence[str]) -> Outcomes:
+    for outage in outages:
+        yield task(outage, progress)
 
 
 def _affordable_workers(intact: Intact) -> int:

@@ -81,9 +81,9 @@ class Engine:
             plane = plane_of(base_point, request, progress)
             if plane.intact_vm:  # a voltage drop is proved against the intact grid's own proof
                 intact = self.section(replace(request, outages=(), atlas=False, compare=False), progress)
-                if region := intact.restriction:
+                if proved := intact.restriction:
                     plane = with_ceiling(
-                        plane, base_point, request, region.ceiling(request.uncertainty / 100)
+                        plane, base_point, request, proved.ceiling(request.uncertainty / 100)
                     )
             section = Section(request, base_point, plane, sketch(plane, part_of(progress, 0, 0.15, 4)))
             section = replace(section, notes=remarks.memory_notes(memory_needed(plane), _available()))
