@@ -1,6 +1,9 @@
 """A study as strict JSON, and back with every field checked."""
 
-from collections.abc import Callable
+import json
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from ..arrays import Point
@@ -9,14 +12,16 @@ from ..case.as_json import case_from_json, case_to_json
 from ..case.model import Case
 from ..errors import GridleewayError
 from ..geometry import View
-from ..network.limits import KINDS, Limits
+from ..network.criteria import NORMAL, Criteria
+from ..network.limits import KINDS, Limit, Limits
+from ..network.monitoring import Monitoring
 from ..section.request import Request
 from ..section.transfers import AnyAxis, parse_axis
 from .model import LAYERS, Pin, Study
 
 LARGEST = 1e100  # of any number: beyond this, areas overflow
 
-_IMPLIED_BY_VERSION_1 = {"model": "paper", "balance": "slack"}
+_IMPLIED_BEFORE_VERSION_3 = {"unticked": [], "quick": False}
 
 _Read = TypeVar("_Read")
 
@@ -31,13 +36,18 @@ def study_to_json(study: Study) -> dict[str, Any]:
         "per_unit": bool(study.per_unit),
         "contingencies": list(study.contingencies),
         "skip_empty": bool(study.skip_empty),
+        "unticked": list(study.unticked),
+        "quick": bool(study.quick),
         "request": _request_to_json(request, None),
         "ghost": ghost and _request_to_json(ghost, request.case),
+        "screening": [json.loads(line) for line in study.screening],
     }
 
 
 def study_from_json(data: dict[str, Any], version: int) -> Study:
     """Raises `GridleewayError`, naming the key, for anything but what `study_to_json` writes."""
+    if version < 3:
+        data = data | _IMPLIED_BEFORE_VERSION_3
     request = _read(data, "request", lambda fields: _request(fields, None, version))
     return Study(
         request,
@@ -49,7 +59,44 @@ def study_from_json(data: dict[str, Any], version: int) -> Study:
         ghost=_read(data, "ghost", _optional(lambda fields: _request(fields, request.case, version))),
         contingencies=_read(data, "contingencies", _each(_text)),
         skip_empty=_read(data, "skip_empty", _flag),
+        unticked=_read(data, "unticked", _each(_text)),
+        quick=_read(data, "quick", _flag),
+        screening=tuple(_lines(data.get("screening"))),
     )
+
+
+def monitoring_to_json(monitoring: Monitoring) -> dict[str, Any]:
+    return {
+        "kv": monitoring.kv and [float(kv) if kv < math.inf else None for kv in monitoring.kv],
+        "areas": [int(area) for area in monitoring.areas],
+        "zones": [int(zone) for zone in monitoring.zones],
+        "ignored": list(monitoring.ignored),
+    }
+
+
+def criteria_to_json(criteria: Criteria) -> dict[str, Any]:
+    return {
+        "rating": criteria.rating,
+        "band": criteria.band if isinstance(criteria.band, str) else _floats(criteria.band),
+        "drop": criteria.drop and float(criteria.drop),
+        "threshold": float(criteria.threshold),
+        "islands": criteria.islands,
+    }
+
+
+def implied_by(version: int) -> dict[str, Any]:
+    """What an older study or screening file leaves unsaid of its request."""
+    implied: dict[str, Any] = {"model": "paper", "balance": "slack"} if version < 2 else {}
+    if version < 3:
+        implied |= {"monitoring": monitoring_to_json(Monitoring()), "criteria": criteria_to_json(NORMAL)}
+    return implied
+
+
+def _lines(records: Any) -> Iterator[str]:
+    """Results can be computed again, so damage to them is no reason to refuse the study."""
+    for record in records if isinstance(records, list) else ():
+        with suppress(ValueError, RecursionError):
+            yield json.dumps(record, allow_nan=False)
 
 
 def _floats(numbers: tuple[float, ...]) -> list[float]:
@@ -65,6 +112,8 @@ def _request_to_json(request: Request, known: Case | None) -> dict[str, Any]:
         "limits": [kind for kind in KINDS if kind in limits.kinds],
         "band": limits.band and _floats(limits.band),
         "band_percent": limits.band_percent and float(limits.band_percent),
+        "monitoring": monitoring_to_json(limits.monitoring),
+        "criteria": criteria_to_json(request.criteria),
         "method": request.method,
         "base": request.base,
         "uncertainty": float(request.uncertainty),
@@ -76,8 +125,7 @@ def _request_to_json(request: Request, known: Case | None) -> dict[str, Any]:
 
 
 def _request(data: Any, known: Case | None, version: int) -> Request:
-    if version == 1:
-        data = _only(dict, data) | _IMPLIED_BY_VERSION_1
+    data = _only(dict, data) | implied_by(version)
     case = _read(data, "case", lambda held: known if known and held is None else case_from_json(held))
     return Request(
         case,
@@ -86,6 +134,7 @@ def _request(data: Any, known: Case | None, version: int) -> Request:
             frozenset(_read(data, "limits", _each(_text))),
             _read(data, "band", _optional(_pair)),
             _read(data, "band_percent", _optional(_number)),
+            _read(data, "monitoring", _monitoring),
         ),
         method=_read(data, "method", _text),
         base=_read(data, "base", _text),
@@ -95,6 +144,36 @@ def _request(data: Any, known: Case | None, version: int) -> Request:
         compare=_read(data, "compare", _flag),
         model=_read(data, "model", _text),
         balance=_read(data, "balance", _text),
+        criteria=_read(data, "criteria", _criteria),
+    )
+
+
+def _monitoring(data: Any) -> Monitoring:
+    return Monitoring(
+        _read(data, "kv", _optional(_kv_range)),
+        _read(data, "areas", _each(_whole)),
+        _read(data, "zones", _each(_whole)),
+        _read(data, "ignored", _each(_limit_label)),
+    )
+
+
+def _kv_range(values: Any) -> tuple[float, float]:
+    low, high = _only(list, values)
+    return _number(low), math.inf if high is None else _number(high)
+
+
+def _limit_label(value: Any) -> str:
+    Limit.named(label := _text(value))
+    return label
+
+
+def _criteria(data: Any) -> Criteria:
+    return Criteria(
+        _read(data, "rating", _text),
+        _read(data, "band", lambda band: band if isinstance(band, str) else _pair(band)),
+        _read(data, "drop", _optional(_number)),
+        _read(data, "threshold", _number),
+        _read(data, "islands", _text),
     )
 
 
@@ -140,6 +219,12 @@ def _number(value: Any) -> float:
     if type(value) not in (int, float) or not abs(value) < LARGEST:
         raise ValueError(value)
     return float(value)
+
+
+def _whole(value: Any) -> int:
+    if not _number(value).is_integer():
+        raise ValueError(value)
+    return int(value)
 
 
 def _pair(values: Any) -> Point:

@@ -21,7 +21,7 @@ from .model import Study
 
 SUFFIX = ".gridleeway"
 FORMAT = "gridleeway study"
-VERSION = 2
+VERSION = 3
 REDISPATCHED = " (redispatched)"
 
 
@@ -39,8 +39,8 @@ def save_study(
     request, ghost = study.request, study.ghost
     if ghost is not None:
         shared = ghost.base_key == request.base_key
-        ghost = _settled(ghost, base_point if shared else ghost_base_point)
-    fields = study_to_json(replace(study, request=_settled(request, base_point), ghost=ghost))
+        ghost = settled(ghost, base_point if shared else ghost_base_point)
+    fields = study_to_json(replace(study, request=settled(request, base_point), ghost=ghost))
     write_atomically(path, _laid_out({"format": FORMAT, "version": VERSION, **fields}) + "\n")
 
 
@@ -67,7 +67,8 @@ def load_study(path: str | Path, progress: Progress = silent) -> Study:
         raise GridleewayError(f"{path.name} is damaged: {cause[:1].lower()}{cause[1:]}") from None
 
 
-def _settled(request: Request, base_point: BasePoint | None) -> Request:
+def settled(request: Request, base_point: BasePoint | None) -> Request:
+    """The request as it is saved, and so as it is opened again."""
     if base_point is None or base_point.origin != "redispatched":
         return request
     # The name goes into captions, which must not pass this dispatch off as the original file's.

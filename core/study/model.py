@@ -1,6 +1,6 @@
 """Everything the user has chosen. The window shows one study, and each change makes a new one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ..arrays import Point
 from ..geometry import View
@@ -44,6 +44,8 @@ class Study:
     skip_empty: bool = False  # leave those that have no region out of the secure region
     unticked: tuple[str, ...] = ()  # outages that were listed and then taken off, which every result counts
     quick: bool = False  # screen the quick way, and not for the full ranking
+    # Results and not choices: lines of JSON that only `screening.kept` understands. They may be out of date.
+    screening: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def shown_ghost(self) -> Request | None:

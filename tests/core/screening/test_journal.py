@@ -98,7 +98,7 @@ def test_another_request_is_refused_and_the_file_kept(written, change):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [("my notes\n", "not a screening file"), ('{"format": "gridleeway screening", "version": 3}', "version")],
+    [("my notes\n", "not a screening file"), ('{"format": "gridleeway screening", "version": 4}', "version")],
 )
 def test_a_foreign_file_is_never_overwritten(tmp_path, content, words):
     (path := tmp_path / "file").write_text(content)

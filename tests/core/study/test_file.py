@@ -26,6 +26,7 @@ from support.pictures import AWKWARD_NAMES
 
 SAMPLE = Path(__file__).parents[2] / "fixtures" / "version1.gridleeway"
 SAMPLE_2 = SAMPLE.with_stem("version2")
+SAMPLE_3 = SAMPLE.with_stem("version3")
 
 
 @pytest.fixture
@@ -63,7 +64,7 @@ def test_the_first_format_still_opens(study):
 
 def test_every_field_is_saved(study, path):
     """A field added to the model fails here until the file keeps it."""
-    studies = study, load_study(SAMPLE_2)  # no one request can have both the paper's method and another model
+    studies = study, load_study(SAMPLE_2), load_study(SAMPLE_3)  # no one request can have every option
     for held in (studies, [each.request for each in studies]):
         for field in fields(held[0]):
             assert any(getattr(each, field.name) != field.default for each in held), field.name

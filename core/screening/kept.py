@@ -1,0 +1,84 @@
+"""The screening that a study keeps, so that reopening it screens nothing again.
+
+It is the journal's header, and then groups of the journal's records. A group states once what its
+records share, which after the quick way is nearly all there is to say of thousands of outages.
+"""
+
+import json
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..case.caps import MAX_BYTES
+from ..study.file import settled
+from ..study.model import Study
+from .model import Intact, Outcome, reusable
+from .records import UNSAID, difference, header_of, line_of, outcome_of, parsed, record_of
+
+MOST_BYTES = MAX_BYTES // 2  # or the study might be too large to open
+GROUP_SIZE = 200  # records: all that is lost with a damaged line
+
+
+def with_screening(study: Study, intact: Intact, outcomes: Iterable[Outcome]) -> Study:
+    """The study, ready to save with these outcomes. Those that failed are left to be tried again."""
+    lines, room = [line_of(_header(study, intact))], MOST_BYTES
+    for group in _groups([outcome for outcome in outcomes if outcome.status != "failed"], intact):
+        line = line_of(group | {"check": _check(group)})
+        if (room := room - len(line)) >= 0:
+            lines.append(line)
+    return replace(study, screening=tuple(lines) if lines[1:] else ())
+
+
+def kept_outcomes(study: Study, intact: Intact) -> dict[str, Outcome]:
+    """Those that are undamaged, and were screened from this very request and dispatch."""
+    found = parsed(study.screening[0]) if study.screening else None
+    if not isinstance(found, dict) or difference(found, _header(study, intact)):
+        return {}
+    read = (outcome_of(record, intact) for line in study.screening[1:] for record in _records(parsed(line)))
+    outcomes = {outcome.outage: outcome for outcome in read if outcome}
+    return reusable(outcomes, outcomes)
+
+
+def _header(study: Study, intact: Intact) -> dict[str, Any]:
+    """Of the case as it is saved, which after a redispatch is not the one that was read."""
+    return header_of(replace(intact, request=settled(intact.request, intact.base_point)), study.quick)
+
+
+def _groups(outcomes: list[Outcome], intact: Intact) -> Iterator[dict[str, Any]]:
+    alike = defaultdict(list)
+    for outcome in outcomes:
+        alike[outcome.certified.wkb, outcome.within, outcome.traced].append(outcome)
+    for members in alike.values():
+        for start in range(0, len(members), GROUP_SIZE):
+            first, *others = records = [_record(each, intact) for each in members[start : start + GROUP_SIZE]]
+            shared = {key: held for key, held in first.items() if all(each[key] == held for each in others)}
+            yield {
+                "shared": _without(shared, UNSAID),
+                "outcomes": [_without(record, UNSAID | shared) for record in records],
+            }
+
+
+def _record(outcome: Outcome, intact: Intact) -> dict[str, Any]:
+    takes_nothing = outcome.traced and outcome.feasible.equals(intact.feasible)
+    return record_of(outcome) | ({"feasible": None} if takes_nothing else {})
+
+
+def _without(record: dict[str, Any], known: dict[str, Any]) -> dict[str, Any]:
+    return {key: held for key, held in record.items() if key not in known or known[key] != held}
+
+
+def _records(group: Any) -> list[dict[str, Any]]:
+    """None of a damaged group: with one digit changed, a polygon would still pass for proved."""
+    try:
+        is_whole = group.pop("check") == _check(group)
+        return [group["shared"] | record for record in group["outcomes"]] if is_whole else []
+    except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
+        return []
+
+
+def _check(group: dict[str, Any]) -> int:
+    """The same after a JSON tool has sorted the keys, or written whole numbers in its own way."""
+    plain = json.loads(json.dumps(group), parse_int=float)
+    return zlib.crc32(json.dumps(plain, sort_keys=True, separators=(",", ":")).encode())
