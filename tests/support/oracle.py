@@ -1,15 +1,18 @@
 """PYPOWER's verdict on a point of a cross-section. It shares no numerics with the product."""
 
 import warnings
+from importlib import import_module
+from unittest.mock import patch
 
 import numpy as np
 import shapely
 from pypower import idx_brch as br
 from pypower import idx_bus as bu
 from pypower import idx_gen as ge
-from pypower.api import ppoption, runpf
+from pypower.api import dSbus_dV, newtonpf, ppoption, runpf
 
 OPTIONS = ppoption(VERBOSE=0, OUT_ALL=0, PF_TOL=1e-9, PF_MAX_IT=20)
+DENSE_BUSES = 60
 
 
 def solve(case, axes, offset, load_errors=None):
@@ -23,7 +26,7 @@ def solve(case, axes, offset, load_errors=None):
             bus[:, [bu.VM, bu.VA]] = solved["bus"][:, [bu.VM, bu.VA]]
             gen = np.c_[case.gen[:, :10], np.zeros((len(case.gen), 11))]
             tables = {"bus": bus, "gen": gen, "branch": case.branch[:, :13].copy()}
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), patch.object(import_module("pypower.runpf"), "newtonpf", _newton):
                 warnings.simplefilter("ignore")
                 solved, converged = runpf({"version": "2", "baseMVA": case.base_mva, **tables}, OPTIONS)
             if not converged:
@@ -31,6 +34,29 @@ def solve(case, axes, offset, load_errors=None):
         else:
             return solved
     return None
+
+
+def _newton(ybus, power, start, ref, pv, pq, options):
+    """PYPOWER's Newton method has the last word. On a small grid, dense matrices take its steps sooner."""
+    if len(start) <= DENSE_BUSES:
+        y, angles, vm, va = ybus.toarray(), np.r_[pv, pq], abs(start), np.angle(start)
+        for _ in range(options["PF_MAX_IT"]):
+            voltage = vm * np.exp(1j * va)
+            error = voltage * np.conj(y @ voltage) - power
+            error = np.r_[error[angles].real, error[pq].imag]
+            if abs(error).max() < options["PF_TOL"]:
+                return newtonpf(ybus, power, voltage, ref, pv, pq, options)
+            by_vm, by_va = map(np.asarray, dSbus_dV(y, voltage))
+            whole = np.c_[by_va[:, angles], by_vm[:, pq]]
+            try:
+                step = np.linalg.solve(np.r_[whole[angles].real, whole[pq].imag], error)
+            except np.linalg.LinAlgError:
+                break
+            va[angles] -= step[: len(angles)]
+            vm[pq] -= step[len(angles) :]
+            if not (vm > 0).all():
+                break
+    return newtonpf(ybus, power, start, ref, pv, pq, options)
 
 
 def _moved(case, axes, offset, load_errors):
