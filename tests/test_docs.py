@@ -9,6 +9,8 @@ import pytest
 from gridleeway import core
 from gridleeway.main import main
 
+pytestmark = pytest.mark.usefixtures("remembering")
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

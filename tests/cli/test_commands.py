@@ -17,6 +17,8 @@ from support import oracle
 from support.case_files import edited
 from support.grids import two_bus_case
 
+pytestmark = pytest.mark.usefixtures("remembering")
+
 BAND = ["wscc9", "--axes", "5,7", "--limits", "v,angle", "--band", "1%"]
 
 

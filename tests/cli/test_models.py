@@ -16,6 +16,8 @@ from gridleeway.core.study.model import Study
 from gridleeway.main import main
 from support.operator_oracle import Oracle
 
+pytestmark = pytest.mark.usefixtures("remembering")
+
 OPERATOR = ("--model", "operator")
 VERDICTS = [
     ("slice",),

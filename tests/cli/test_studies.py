@@ -16,6 +16,8 @@ from gridleeway.core.study.model import Pin, Study
 from gridleeway.drawing.figure import save
 from gridleeway.main import main
 
+pytestmark = pytest.mark.usefixtures("remembering")
+
 PLAIN = Request(load_case("wscc9"), (Axis((5,)), Axis((9,))))
 REQUEST = replace(
     PLAIN, limits=Limits.parse("v,flow", "8%"), method="paper", base="widen", uncertainty=0.5,
@@ -66,7 +68,7 @@ def drawn(run, monkeypatch):
         ("slice", f"{OPTIONS} --outage 6-7"),
         ("probe", f"{OPTIONS} --outage 6-7 --at=-80,-120"),
         ("path", f"{OPTIONS} --outage 6-7 --to=-80,-120"),
-        ("screen --workers 1", f"{OPTIONS} --outage 4-5 --outage 3-6 --skip-empty"),
+        ("screen", f"{OPTIONS} --outage 4-5 --outage 3-6 --skip-empty"),
     ],
 )
 def test_a_study_gives_what_its_options_give(run, command, options):

@@ -12,7 +12,7 @@ from gridleeway.core.files import check_writable, write_atomically
 from gridleeway.main import main
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs named pipes and /dev")
-SCREEN = ["screen", "wscc9", "--outage", "6-7", "--outage", "4-5", "--workers", "1"]
+SCREEN = ["screen", "wscc9", "--outage", "6-7", "--outage", "4-5"]
 
 
 @pytest.mark.parametrize("write", [check_writable, lambda path: write_atomically(path, "new")])
@@ -39,7 +39,7 @@ def test_a_link_is_followed_and_a_loop_of_them_is_refused(tmp_path):
 @pytest.mark.parametrize(
     "words", [["slice", "wscc9", "--data"], [*SCREEN, "--out"]], ids=["whole file", "journal"]
 )
-def test_a_pipe_gets_what_a_file_would_and_stays_a_pipe(words, tmp_path):
+def test_a_pipe_gets_what_a_file_would_and_stays_a_pipe(words, remembering, tmp_path):
     pipe, file = tmp_path / "pipe.json", tmp_path / "file.json"
     os.mkfifo(pipe)
     with ThreadPoolExecutor() as threads:

@@ -1,9 +1,15 @@
 import gc
+import pickle
+from functools import cache
 
 import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
+from gridleeway.core import load_case
+from gridleeway.core.formulation.build import Restriction
+from gridleeway.core.section.engine import Engine
+from gridleeway.core.section.request import parse_request
 from gridleeway.gui.files import documents, recovery
 from gridleeway.gui.process.runtime import responsive
 from gridleeway.gui.state import picture, probing
@@ -45,10 +51,22 @@ def launch(qtbot, tmp_path, answers, monkeypatch):
     gc.freeze()  # again, since `responsive` thawed everything
 
 
+@cache
+def nine_bus_stages():
+    """Pickled, so that what one test does to its copy, such as preparing a shape, reaches no other."""
+    engine = Engine()
+    engine.section(parse_request(load_case("wscc9"), "5,7"))
+    # A restriction's factors cannot be pickled. The window builds it again if it needs it.
+    return pickle.dumps(
+        {key: kept for key, kept in engine._cache.items() if not isinstance(kept, Restriction)}
+    )
+
+
 @pytest.fixture
 def user(launch, monkeypatch):
-    """At the 9-bus case. Cases open without the atlas, which is slow."""
+    """At the 9-bus case, computed once for all windows. Cases open without the atlas, which is slow."""
     monkeypatch.setattr(documents, "ATLAS_BUSES", 0)
     user = launch()
+    user.controller.picture._engine._cache.update(pickle.loads(nine_bus_stages()))
     user.open("wscc9")
     return user

@@ -52,7 +52,8 @@ def test_they_agree_with_switching_and_a_shared_balance(seed, oddity, options):
 @pytest.mark.slow
 def test_they_agree_with_the_tangents_of_hinges():
     options = {"model": "operator", "limits": "v,q", "uncertainty": 1}
-    sections = (cross_section(saturating_case(seed, "saturated"), **options) for seed in range(30))
+    seeds = np.roll(range(30), -19).tolist()  # few have such tangents, so begin at one that is known to
+    sections = (cross_section(saturating_case(seed, "saturated"), **options) for seed in seeds)
     section = next(filter(has_hinge_tangents, sections))
     assert_agree(section, some_vertices(section), within=0.01)
 

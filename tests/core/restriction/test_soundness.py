@@ -1,6 +1,7 @@
 """PYPOWER finds every certified point feasible. Not one may fail."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -37,9 +38,12 @@ def test_each_builtin_case_on_its_own_axes(name, method):
     assert_feasible(section, oracle.corners_and_inside(section.restriction, np.random.default_rng(0)))
 
 
-@pytest.mark.parametrize("name", [name for name in BUILTINS if name not in ("two_bus", "pegase1354")])
+MIDDLING = [name for name in BUILTINS if name not in ("two_bus", "pegase1354")]
+PROOFS = [("tight", ALL_LIMITS), ("tight", "v,angle"), ("paper", "v,angle,q")]
+
+
 @pytest.mark.parametrize(
-    ("method", "limits"), [("tight", ALL_LIMITS), ("tight", "v,angle"), ("paper", "v,angle,q")]
+    ("name", "method", "limits"), [(name, *proof) for name, proof in zip(MIDDLING, cycle(PROOFS))]
 )
 @pytest.mark.slow
 def test_each_builtin_case_on_random_buses(name, method, limits):

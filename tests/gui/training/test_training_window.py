@@ -79,7 +79,7 @@ class Learner:
 
 
 @pytest.fixture
-def learner(launch, monkeypatch):
+def learner(launch, remembering, monkeypatch):
     monkeypatch.setattr(clock, "TICK_MS", 10**9)
     learner = Learner(launch())
     QTest.keyClicks(learner.window.name, "Learner 1")
