@@ -15,6 +15,8 @@ from .model import Network
 RATINGS = {"A": col.RATE_A, "B": col.RATE_B, "C": col.RATE_C}
 BANDS = ("normal", "emergency")
 ISLANDS = ("refuse", "drop")
+INCURABLE = ("enforce", "waive")
+USUAL_EMERGENCY_BAND = (0.9, 1.1)  # p.u., for a case that has none of its own. It is also PSS/E's default
 VOLTAGE_SCALE = 1e-3  # p.u. for each 100 MW, and each percent of the threshold
 ANGLE_SCALE = 0.1  # degrees, likewise
 
@@ -24,10 +26,11 @@ class Criteria:
     """The defaults hold the grid to its normal limits, and waive nothing."""
 
     rating: str = "A"  # a branch that lacks it keeps the nearest one before it
-    band: str | tuple[float, float] = "normal"  # `emergency` is the case's own, where it has one
+    band: str | tuple[float, float] = "normal"  # `emergency` is never narrower than the normal band
     drop: float | None = None  # p.u.: the most that an outage may lower a bus's voltage
     threshold: float = 0.0  # percent: a violation that is less sensitive to both axes is pre-existing
     islands: str = "refuse"  # or `drop` the part that an outage cuts off
+    incurable: str = "enforce"  # or `waive` all violations at the base point, if no point cures them together
 
     def __post_init__(self) -> None:
         if self.rating not in RATINGS:
@@ -47,6 +50,10 @@ class Criteria:
             raise GridleewayError("The threshold of sensitivity must lie between 0 and 100 percent.")
         if self.islands not in ISLANDS:
             raise GridleewayError(f"'{self.islands}' is not a way to treat islands: use drop or refuse.")
+        if self.incurable not in INCURABLE:
+            raise GridleewayError(
+                f"'{self.incurable}' is not a way to treat violations: use waive or enforce."
+            )
 
     @staticmethod
     def parse_band(text: str) -> str | tuple[float, float]:
@@ -73,6 +80,10 @@ class Criteria:
             band = f"voltages from {self.band[0]:g} to {self.band[1]:g} p.u."
         elif self.band == "emergency" and len(imported.table(case, "bus")):
             band = "the case's emergency voltage band"
+        elif self.band == "emergency":
+            band = "voltages from {:g} to {:g} p.u. (the case has no emergency band)".format(
+                *USUAL_EMERGENCY_BAND
+            )
         else:
             band = "the normal voltage band"
         parts = [rating, band, *([f"no voltage drop over {self.drop:g} p.u."] if self.drop else [])]
@@ -82,6 +93,8 @@ class Criteria:
                 "A violation at the base point is waived as pre-existing if each axis moves it by less than "
                 f"{self.threshold:g} MW or MVAr, or {self.threshold * VOLTAGE_SCALE:g} p.u., for each 100 MW."
             )
+        if self.incurable == "waive":
+            sentences.append("All violations at the base point are waived if no point cures them together.")
         return (*sentences, *(["A part that is cut off is dropped."] if self.islands == "drop" else []))
 
     def ratings(self, network: Network) -> Floats:
@@ -97,13 +110,11 @@ class Criteria:
             limited = np.isfinite(normal[0]) | np.isfinite(normal[1])  # an idle bus stays without limits
             return np.where(limited, self.band[0], -np.inf), np.where(limited, self.band[1], np.inf)
         own = imported.table(network.case, "bus")
-        if self.band == "normal" or not len(own):
+        if self.band == "normal":
             return normal
-        own = own[network.bus_rows]
-        return (
-            np.minimum(normal[0], own[:, imported.EMERGENCY_VMIN]),
-            np.maximum(normal[1], own[:, imported.EMERGENCY_VMAX]),
-        )
+        columns = [imported.EMERGENCY_VMIN, imported.EMERGENCY_VMAX]
+        lower, upper = own[network.bus_rows][:, columns].T if len(own) else USUAL_EMERGENCY_BAND
+        return np.minimum(normal[0], lower), np.maximum(normal[1], upper)
 
 
 NORMAL = Criteria()

@@ -54,11 +54,18 @@ class Secure:
         return tuple((outcome, waiver) for outcome in self.included for waiver in outcome.waived)
 
     @property
+    def incurable(self) -> int:
+        """How many of the waived violations are above the threshold of sensitivity."""
+        return sum(waiver.sensitivity >= self.intact.request.criteria.threshold for _, waiver in self.waived)
+
+    @property
     def caveats(self) -> tuple[str, ...]:
         """Short sentences on the outages and violations that it does not hold for."""
         sentences = [f"Outages left out: {self._omitted}."] if self._omitted else []
         if self.waived:
             sentences.append(f"Waived: {counted(len(self.waived), 'pre-existing violation')}.")
+        if self.incurable:
+            sentences.append(f"The axes move {self.incurable:,} of those, but no point cures them all.")
         return tuple(sentences)
 
     @property

@@ -25,12 +25,13 @@ class Defaults(NamedTuple):
     base: str
     balance: str
     criteria: Criteria
+    skip_empty: bool  # in a screening
 
 
 DEFAULTS = {
-    "paper": Defaults("v,angle,q", "auto", "slack", NORMAL),
+    "paper": Defaults("v,angle,q", "auto", "slack", NORMAL, False),
     "operator": Defaults(
-        "v,angle,q,flow,p", "keep", "reserve", Criteria("B", "emergency", None, 3.0, "drop")
+        "v,angle,q,flow,p", "keep", "reserve", Criteria("B", "emergency", None, 3.0, "drop", "waive"), True
     ),
 }
 
