@@ -4,7 +4,15 @@ from argparse import ArgumentParser, Namespace
 
 from . import options
 from .files import check_files
-from .output import listed, model_line, readings_json, report, saturated_json, saturated_lines
+from .output import (
+    listed,
+    model_line,
+    monitoring_lines,
+    readings_json,
+    report,
+    saturated_json,
+    saturated_lines,
+)
 
 HELP = "find a secure base point, say what moved, and write the case there"
 
@@ -18,14 +26,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from ..core.basepoint.find import find_base_point
     from ..core.basepoint.save import save_base_point
-    from ..core.export.data import changes_json, model_json
-    from ..core.network.limits import Limits, limit_table
+    from ..core.export.data import changes_json, model_json, monitoring_json
+    from ..core.network.limits import limit_table
     from ..core.network.model import build_network
     from ..core.section.schedule import schedule_balance, state_of
+    from .choices import chosen_limits
 
     check_files(args, out=["m"])
     case = options.read_case(args)
-    limits = Limits.parse(args.limits, args.band)
+    limits = chosen_limits(args)
     network = build_network(case)
     balance = schedule_balance(args.balance, network, network)
     base_point = find_base_point(case, limits, args.base, model=args.model)
@@ -43,6 +52,7 @@ def run(args: Namespace) -> None:
         "violations": readings_json(base_point.violations),
         **model_json(args.model, args.balance, balance),
         "relaxed": changes if base_point.origin == "widened" else [],
+        "monitoring": monitoring_json(limits.monitoring),
         "saturated": saturated_json(state),
         "notes": [*args.notes, *warnings],
     }
@@ -53,6 +63,7 @@ def run(args: Namespace) -> None:
     lines = [
         base_point.summary,
         model_line(args.model, balance),
+        *monitoring_lines(limits),
         *listed("Changes", moves),
         *listed("Broken limits", base_point.violations),
         *saturated_lines(state),

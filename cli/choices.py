@@ -5,15 +5,35 @@ from dataclasses import replace
 
 from ..core.case.builtin import BUILTINS
 from ..core.case.model import Case
+from ..core.network.criteria import Criteria
+from ..core.network.limits import Limits
+from ..core.network.model import build_network
+from ..core.network.monitoring import Monitoring
 from ..core.section.balance import spelled_balance
-from ..core.section.request import Request, defaults_of, parse_request
+from ..core.section.choices import parse_criteria, parse_monitoring
+from ..core.section.request import Request, check_monitoring, defaults_of, parse_request
 from ..core.study.model import Study
 
-NONE = "none"  # takes back a study's band or outages
+NONE = "none"  # takes back a study's band, outages or ignored limits
+CRITERIA = {
+    "rating": "rating",
+    "band": "post_band",
+    "drop": "max_drop",
+    "threshold": "threshold",
+    "islands": "islands",
+}  # the option of each field
+MONITORING = {"kv": "monitor_kv", "areas": "monitor_areas", "zones": "monitor_zones", "ignored": "ignore"}
+NEEDED_LIMITS = {"rating": "flow", "post_band": "v", "max_drop": "v"}
 
 
-def resolve(args: Namespace, case: Case, saved: Study | None) -> None:
-    """The one place where options that were not given get their values, also those that a command lacks."""
+def resolve(args: Namespace, case: Case, saved: Study | None) -> list[str]:
+    """The one place where options that were not given get their values, also those that a command lacks.
+
+    It adds `args.criteria` and `args.monitoring`, and returns a remark on each option that was given in vain.
+    """
+    given = {option for option, value in vars(args).items() if value is not None}
+    if given & {"contingencies", "contingency_file"}:  # the study's list is replaced, with what it lacked
+        args.contingencies, args.unticked = args.contingencies or (), ()
     if args.model is None:
         args.model = saved.request.model if saved else "paper"
     choices = _choices(saved, saved.request.in_model(args.model)) if saved else _defaults(args, case)
@@ -23,15 +43,33 @@ def resolve(args: Namespace, case: Case, saved: Study | None) -> None:
     args.balance = spelled_balance(args.balance)
     if args.band and args.band.lower() == NONE:
         args.band = None
-    args.outage, args.contingencies = (
-        tuple(name for name in names if name.lower() != NONE) for names in (args.outage, args.contingencies)
-    )
+    for option in ("outage", "contingencies", "ignore"):
+        setattr(args, option, tuple(name for name in getattr(args, option) if name.lower() != NONE))
+    args.criteria = parse_criteria(args.model, {key: getattr(args, name) for key, name in CRITERIA.items()})
+    args.monitoring = parse_monitoring(case, {key: getattr(args, name) for key, name in MONITORING.items()})
+    if args.monitoring:
+        check_monitoring(args.monitoring, build_network(case))
+    kinds = chosen_limits(args).kinds
+    return [
+        f"--{option.replace('_', '-')} has no effect, since the limit {kind} is off: see --limits."
+        for option, kind in NEEDED_LIMITS.items()
+        if option in given and kind not in kinds
+    ]
+
+
+def chosen_limits(args: Namespace) -> Limits:
+    """From resolved options."""
+    return replace(Limits.parse(args.limits, args.band), monitoring=args.monitoring)
 
 
 def _defaults(args: Namespace, case: Case) -> dict[str, object]:
+    defaults = defaults_of(args.model)
     return {
         "axes": BUILTINS[case.name].axes if case.name in BUILTINS and args.case == case.name else None,
-        **defaults_of(args.model)._asdict(),
+        "limits": defaults.limits,
+        "base": defaults.base,
+        "balance": defaults.balance,
+        **_terms(defaults.criteria, Monitoring()),
         "band": None,
         "method": "tight",
         "uncertainty": 0.0,
@@ -40,6 +78,8 @@ def _defaults(args: Namespace, case: Case) -> dict[str, object]:
         "compare": False,
         "contingencies": (),
         "skip_empty": False,
+        "unticked": (),
+        "quick": False,
     }
 
 
@@ -57,6 +97,17 @@ def _choices(study: Study, request: Request) -> dict[str, object]:
         "compare": request.compare,
         "contingencies": study.contingencies,
         "skip_empty": study.skip_empty,
+        "unticked": study.unticked,
+        "quick": study.quick,
+        **_terms(request.criteria, request.limits.monitoring),
+    }
+
+
+def _terms(criteria: Criteria, monitoring: Monitoring) -> dict[str, object]:
+    return {
+        **{option: getattr(criteria, field) for field, option in CRITERIA.items()},
+        **{option: getattr(monitoring, field) for field, option in MONITORING.items()},
+        "monitor_kv": monitoring.kv_text,
     }
 
 
@@ -74,8 +125,10 @@ def chosen_study(args: Namespace, case: Case, saved: Study | None) -> Study:
         uncertainty=args.uncertainty,
         outages=args.outage,
         atlas=args.atlas,
+        monitoring=args.monitoring,
+        criteria=args.criteria,
     )
     request = replace(request, compare=args.compare)
     if saved is None:
-        return Study(request)
-    return replace(saved.on_axes(request.axes), request=request)
+        return Study(request, quick=args.quick)
+    return replace(saved.on_axes(request.axes), request=request, quick=args.quick)

@@ -1,6 +1,7 @@
 """`gridleeway info`."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from . import options
 from .output import (
@@ -9,6 +10,7 @@ from .output import (
     import_lines,
     listed,
     model_line,
+    monitoring_lines,
     readings_json,
     report,
     saturated_json,
@@ -16,6 +18,7 @@ from .output import (
 )
 
 HELP = "solve the power flow at the file's own set-points, and list the limits that it breaks"
+NO_AXES = "With no axes, nothing is waived and no voltage drop is checked: 'probe' does both."
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,23 +28,28 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from ..core.basepoint.selfcheck import self_check
-    from ..core.export.data import model_json
-    from ..core.network.limits import Limits
+    from ..core.export.data import criteria_json, model_json, monitoring_json, outage_json
+    from ..core.network.contingency import elements_of
+    from ..core.network.criteria import NORMAL
+    from ..core.network.islanding import CutOff
     from ..core.network.model import build_network
     from ..core.network.outage import network_without, spelled
     from ..core.section.schedule import schedule_balance, solve_schedule
+    from .choices import chosen_limits
 
     case = options.read_case(args, tell_import=False)
     check = self_check(case)
-    limits, intact = Limits.parse(args.limits, args.band), build_network(case)
-    network = network_without(intact, args.outage)
-    state = solve_schedule(case, limits, args.outage, args.model, args.balance)
+    limits, intact = chosen_limits(args), build_network(case)
+    criteria = replace(args.criteria, drop=None, threshold=0.0)  # both are measured along axes
+    network = network_without(intact, args.outage, islands=criteria.islands, model=args.model)
+    cut_off = CutOff.between(intact, network)
+    state = solve_schedule(case, limits, args.outage, args.model, args.balance, criteria)
     balance = schedule_balance(args.balance, intact, network)
     real = (~network.is_star).nonzero()[0]
     result = {
         "case": network.case.name,
         "buses": len(real),
-        "branches": len(set(network.branch_outages) - set(spelled(case, args.outage))),
+        "branches": len(set(network.branch_outages) - set(elements_of(spelled(case, args.outage)))),
         "generators": len(network.gen_bus),
         "converged": state is not None,
         "vm_min": None,
@@ -50,6 +58,9 @@ def run(args: Namespace) -> None:
         "violations": [],
         "notes": list(args.notes),
         **model_json(args.model, args.balance, balance),
+        "monitoring": monitoring_json(limits.monitoring),
+        "criteria": criteria_json(criteria),
+        **outage_json((), cut_off),
         "saturated": saturated_json(state),
         **({"import": import_json(check)} if check else {}),
     }
@@ -60,6 +71,11 @@ def run(args: Namespace) -> None:
     if args.saved:
         lines.append(f"With {conditions(limits, args.outage)}")
     lines.append(model_line(args.model, balance))
+    lines += monitoring_lines(limits)
+    if args.outage and (args.model, args.criteria) != ("paper", NORMAL):
+        lines += criteria.sentences(case)
+        lines += [NO_AXES] if criteria != args.criteria else []
+        lines += [cut_off.remark] if cut_off else []
     if state is None:
         lines.append(
             "The power flow does not converge at the file's set-points; 'base' looks for some that do."

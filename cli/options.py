@@ -9,11 +9,15 @@ from ..core.case.formats import formats_in_words
 from ..core.errors import GridleewayError
 
 if TYPE_CHECKING:  # commands import the numerics only when they run, which keeps --help quick
+    from argparse import _ArgumentGroup
+
     from ..core.basepoint.model import BasePoint
     from ..core.case.model import Case
     from ..core.section.engine import Engine
     from ..core.section.result import Section
     from ..core.study.model import Study
+
+OUTAGE_METAVAR = "[NAME=]A,B"
 
 
 def add_case(parser: ArgumentParser) -> None:
@@ -44,6 +48,16 @@ def add_case(parser: ArgumentParser) -> None:
         help="replace the voltage limits: 0.95,1.05 in p.u., 5%% either side of the base point, or none",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object in place of the summary")
+    group = parser.add_argument_group("what is monitored (default: all)")
+    group.add_argument("--monitor-kv", metavar="KV", help="100 for 100 kV and above, 100-345, or all")
+    group.add_argument("--monitor-areas", metavar="LIST", help="area numbers such as 1,2, or all")
+    group.add_argument("--monitor-zones", metavar="LIST", help="zone numbers such as 1,2, or all")
+    group.add_argument(
+        "--ignore",
+        metavar="LIMIT",
+        action="append",
+        help="do not monitor a limit, such as 'Vmin bus 5' or 'Rating 4-5', or none; may be repeated",
+    )
 
 
 def add_base(parser: ArgumentParser) -> None:
@@ -56,7 +70,32 @@ def add_base(parser: ArgumentParser) -> None:
 
 def add_outage(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--outage", action="append", help="take out F-T, F-T:2, gen:BUS or none; may be repeated"
+        "--outage",
+        metavar=OUTAGE_METAVAR,
+        action="append",
+        help="take out these elements, each F-T, F-T:2 or gen:BUS, or none; may be repeated",
+    )
+    add_criteria(parser)
+
+
+def add_criteria(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("after an outage (defaults: in the paper's model; in the operator's)")
+    group.add_argument("--rating", metavar="A|B|C", help="the branch rating that holds (A; B)")
+    group.add_argument(
+        "--post-band",
+        metavar="BAND",
+        help="the voltage band: normal, the case's emergency one, or LOW,HIGH in p.u. (normal; emergency)",
+    )
+    group.add_argument("--max-drop", metavar="PU", help="the most that a voltage may fall, or none (none)")
+    group.add_argument(
+        "--threshold",
+        metavar="PERCENT",
+        type=percent,
+        help="waive a violation at the base point as pre-existing if it is less sensitive than this "
+        "to both axes (0; 3)",
+    )
+    group.add_argument(
+        "--islands", metavar="drop|refuse", help="what to do if a part is cut off (refuse; drop)"
     )
 
 
@@ -77,10 +116,13 @@ def add_request(parser: ArgumentParser) -> None:
     parser.add_argument("--compare", action=BooleanOptionalAction, help="also find the other method's region")
 
 
-def add_figure(parser: ArgumentParser) -> None:
-    parser.add_argument("--image", metavar="FILE", help="write the figure as .png, .svg or .pdf")
-    parser.add_argument("--preset", default="double", help="its size: column, double (default) or slide")
-    parser.add_argument("--caption", action="store_true", help="give it a caption")
+def add_figure(parser: ArgumentParser) -> "_ArgumentGroup":
+    """Returns the group, for the command's other files."""
+    group = parser.add_argument_group("files to write")
+    group.add_argument("--image", metavar="FILE", help="write the figure as .png, .svg or .pdf")
+    group.add_argument("--preset", default="double", help="its size: column, double (default) or slide")
+    group.add_argument("--caption", action="store_true", help="give it a caption")
+    return group
 
 
 def point(text: str) -> tuple[float, float]:
@@ -117,7 +159,7 @@ def read_case(args: Namespace, tell_import: bool = True) -> "Case":
     tell(*args.notes)
     if tell_import and (check := self_check(case)):
         tell(*import_lines(check))
-    resolve(args, case, args.saved)
+    tell(*resolve(args, case, args.saved))
     return case
 
 

@@ -1,18 +1,22 @@
 """How commands print their results."""
 
 import json
+import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..core.basepoint.model import Change
     from ..core.basepoint.selfcheck import SelfCheck
     from ..core.network.limits import Limit, Limits, Reading
+    from ..core.screening.tables import TextTable
     from ..core.section.probe import State
     from ..core.section.result import Section
 
 MOST_LINES = 20
+WIDEST_COLUMN = 36  # characters: a longer cell wraps
 
 
 def report(args: Namespace, result: dict[str, Any], lines: Sequence[str]) -> None:
@@ -33,8 +37,30 @@ def saturated_json(state: "State | None") -> list[dict[str, Any]]:
 
 def listed(heading: str, items: Sequence[object]) -> list[str]:
     """An indented list under its heading, or nothing if it is empty."""
-    more = [f"  and {len(items) - MOST_LINES} more (--json lists all)"] if len(items) > MOST_LINES else []
-    return [f"{heading}:", *(f"  {item}" for item in items[:MOST_LINES]), *more] if items else []
+    return [f"{heading}:", *(f"  {item}" for item in (*items[:MOST_LINES], *_more(items)))] if items else []
+
+
+def table_lines(table: "TextTable") -> list[str]:
+    """In aligned columns under its title, or nothing if it has no rows."""
+    if not table.rows:
+        return []
+    shown = [
+        [textwrap.wrap(cell, WIDEST_COLUMN, break_on_hyphens=False) for cell in row[:-1]] + [[row[-1]]]
+        for row in (table.headings, *table.rows[:MOST_LINES])
+    ]
+    widths = [max(len(line) for cell in column for line in cell) for column in zip(*shown, strict=True)]
+    pads = [str.rjust if at in table.numeric else str.ljust for at in range(len(widths))]
+    lines = [
+        "  ".join(pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)).rstrip()
+        for row in shown
+        for line in zip_longest(*row, fillvalue="")
+    ]
+    lines += _more(table.rows) + ([table.note] if table.note else [])
+    return [f"{table.title}:", *(f"  {line}" for line in lines)]
+
+
+def _more(items: Sequence[object]) -> list[str]:
+    return [f"and {len(items) - MOST_LINES} more (--json lists all)"] if len(items) > MOST_LINES else []
 
 
 def saturated_lines(state: "State | None") -> list[str]:
@@ -45,6 +71,27 @@ def saturated_lines(state: "State | None") -> list[str]:
 def relaxed_lines(relaxed: Sequence["Change"]) -> list[str]:
     """These follow every verdict."""
     return listed("Relaxed to fit the file's dispatch", relaxed)
+
+
+def monitoring_lines(limits: "Limits") -> list[str]:
+    return [limits.monitoring.sentence(MOST_LINES)] if limits.monitoring else []
+
+
+def proviso_lines(section: "Section") -> list[str]:
+    """All that a result does not hold to."""
+    from ..core.export.provisos import criteria_in_words
+
+    request = section.request
+    return [
+        *relaxed_lines(section.relaxed),
+        *monitoring_lines(request.limits),
+        *(criteria_in_words(request) if request.outages else ()),
+        *([section.cut_off.remark] if section.cut_off else []),
+        *listed(
+            "Waived as pre-existing",
+            [f"{waiver}, sensitivity {waiver.sensitivity:.2f}%" for waiver in section.waived],
+        ),
+    ]
 
 
 def import_lines(check: "SelfCheck") -> list[str]:
@@ -72,8 +119,10 @@ def model_line(model: str, balance: str) -> str:
 
 def conditions(limits: "Limits", outages: Sequence[str]) -> str:
     """Beside every result, since a study chooses them unseen."""
+    from ..core.network.contingency import label_of
+
     band = f", voltage band {limits.band_text}" if limits.band_text else ""
-    out = f", {', '.join(outages)} out" if outages else ""
+    out = f", {', '.join(map(label_of, outages))} out" if outages else ""
     return f"limits {limits.kinds_text}{band}{out}"
 
 

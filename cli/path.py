@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from . import options
 from .files import check_files, write_image
-from .output import heading, place, relaxed_lines, report
+from .output import heading, place, proviso_lines, report
 
 HELP = "find waypoints to a target such that every segment is certified"
 
@@ -32,5 +32,5 @@ def run(args: Namespace) -> None:
     write_image(args, section, target, route=route)
     result = {"found": bool(route.waypoints), "waypoints": route.waypoints, "summary": route.summary}
     stops = [f"  {place(stop)}" for stop in route.waypoints]
-    lines = [*heading(section), route.summary, *stops, *relaxed_lines(section.relaxed)]
+    lines = [*heading(section), route.summary, *stops, *proviso_lines(section)]
     report(args, result | terms_json(section), lines)

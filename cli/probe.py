@@ -9,8 +9,8 @@ from .output import (
     limit_json,
     listed,
     place,
+    proviso_lines,
     readings_json,
-    relaxed_lines,
     report,
     saturated_json,
     saturated_lines,
@@ -29,8 +29,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from ..core.export.data import terms_json
-    from ..core.section.margins import HEADINGS, bearable_error, direction_in_words, margins
+    from ..core.export.data import margins_json, terms_json
+    from ..core.section.margins import bearable_error, direction_in_words, margins
     from ..core.section.probe import probe
 
     check_files(args)
@@ -40,21 +40,13 @@ def run(args: Namespace) -> None:
     bearable = bearable_error(section, at) if found.verdict in ("certified", "feasible") else None
     write_image(args, section, at)
 
-    words = {key: direction_in_words(section, key) for key in HEADINGS} | {"worst": "The nearest edge"}
+    words = {m.direction: direction_in_words(section, m.direction) for m in room}
     result = {
         "point": found.point,
         "verdict": found.verdict,
         "violations": readings_json(found.violations),
         "binding": readings_json(found.binding),
-        "margins": {
-            m.direction: {
-                "certified": m.certified,
-                "feasible": m.feasible,
-                "limit": m.limit and limit_json(m.limit),
-                "words": words[m.direction],
-            }
-            for m in room
-        },
+        "margins": margins_json(section, room),
         "bearable_uncertainty": bearable,
         **terms_json(section),
         "saturated": saturated_json(found.state),
@@ -71,7 +63,7 @@ def run(args: Namespace) -> None:
     lines = [
         *heading(section),
         f"{place(found.point)} is {found.verdict}. {found.meaning}",
-        *relaxed_lines(section.relaxed),
+        *proviso_lines(section),
         *listed("Broken limits", found.violations),
         *(listed("Binding limits", found.binding) or listed("Tightest limits", tightest)),
         *saturated_lines(found.state),

@@ -8,42 +8,52 @@ from typing import TYPE_CHECKING
 from ..core.errors import GridleewayError
 from . import options
 from .files import check_files, write_image
-from .output import heading, listed, relaxed_lines, report
+from .output import report
 
 if TYPE_CHECKING:
     from ..core.case.model import Case
     from ..core.screening.journal import Journal
     from ..core.screening.model import Intact, Outcome
-    from ..core.screening.secure import Secure
 
-HELP = "rank single outages by the area that they cost, and find the region that survives them all"
+HELP = (
+    "find the N-1 secure region and the margins to its edge, and rank the outages by the area that they cost"
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_request(parser)
     parser.set_defaults(outage=())  # the intact grid, whatever a study has taken out
-    parser.add_argument(
+    which = parser.add_argument_group("which contingencies (default: a study's, or every branch)")
+    which.add_argument(
         "--outage",
         dest="contingencies",
-        metavar="OUTAGE",
+        metavar=options.OUTAGE_METAVAR,
         action="append",
-        help="screen F-T, F-T:2 or gen:BUS; may be repeated (default, or with none: every branch)",
+        help="screen the loss of these elements, each F-T, F-T:2 or gen:BUS; may be repeated",
     )
-    parser.add_argument("--generators", action="store_true", help="also screen every generator")
-    parser.add_argument(
+    which.add_argument("--generators", action="store_true", help="also screen every generator")
+    which.add_argument(
         "--skip-empty",
         action=BooleanOptionalAction,
         help="leave outages that have no region out of the secure region",
     )
-    parser.add_argument("--csv", metavar="FILE", help="write the ranking as CSV")
-    parser.add_argument(
-        "--inequalities", metavar="FILE", help="write what is secure and certified as A p <= b"
+    options.add_criteria(parser)
+    how = parser.add_argument_group("how to run")
+    how.add_argument(
+        "--quick",
+        action=BooleanOptionalAction,
+        help="find the secure region sooner, and do not rank the outages that take nothing off it",
     )
-    parser.add_argument("--out", metavar="FILE", help="keep results here as they come, and resume from it")
-    where = parser.add_mutually_exclusive_group()
+    how.add_argument("--out", metavar="FILE", help="keep results here as they come, and resume from it")
+    where = how.add_mutually_exclusive_group()
     where.add_argument("--workers", metavar="N", type=_count, help="local processes (default: one a core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster: tcp://HOST:8786")
-    options.add_figure(parser)
+    files = options.add_figure(parser)
+    files.add_argument("--report", metavar="FILE.pdf", help="write the study as a report to sign")
+    files.add_argument("--csv", metavar="FILE", help="write the ranking as CSV")
+    files.add_argument(
+        "--inequalities", metavar="FILE", help="write what is secure and certified as A p <= b"
+    )
 
 
 def run(args: Namespace) -> None:
@@ -52,20 +62,27 @@ def run(args: Namespace) -> None:
     from ..core.screening.model import Intact
     from ..core.screening.report import save_ranking, save_secure_inequalities, screening_json
     from ..core.screening.secure import secure_region
+    from .screen_text import screening_lines
 
-    check_files(args, out=[], csv=[], inequalities=FORMATS)
+    check_files(args, out=[], csv=[], inequalities=FORMATS, report=["pdf"])
     if args.out is not None and args.out.lower().endswith(".csv"):
         raise GridleewayError("--out holds JSON lines to resume from: use --csv for a table.")
-    outages = _chosen(options.study_of(args).request.case, args.contingencies, args.generators)
+    outages = _chosen(options.study_of(args).request.case, args)
     section = options.compute_section(args)
     intact = Intact.of(section)
-    with nullcontext() if args.out is None else closing(Journal(args.out, intact)) as journal:
+    with nullcontext() if args.out is None else closing(Journal(args.out, intact, args.quick)) as journal:
         outcomes = _screened(intact, outages, journal, args)
-    secure = secure_region(intact, outcomes, args.skip_empty)
+    unticked = tuple(outage for outage in args.unticked if outage not in outages)
+    secure = secure_region(intact, outcomes, args.skip_empty, unticked=unticked)
     if args.csv is not None:
-        save_ranking(intact, outcomes, args.csv)
+        save_ranking(secure, args.csv)
+    if args.report is not None:
+        from ..drawing.picture import Picture
+        from ..drawing.report.save import save_report
+
+        save_report(Picture(section, options.study_of(args), secure=secure), args.report)
     write_image(args, section, secure=secure)
-    report(args, screening_json(section, secure), heading(section) + _summary(secure))
+    report(args, screening_json(section, secure), screening_lines(section, secure))
     if args.inequalities is not None:  # last, since an empty region is refused, and the summary says why
         save_secure_inequalities(section, secure, args.inequalities)
 
@@ -76,58 +93,58 @@ def _count(text: str) -> int:
     return int(text[:9])
 
 
-def _chosen(case: "Case", named: tuple[str, ...], generators: bool) -> tuple[str, ...]:
+def _chosen(case: "Case", args: Namespace) -> tuple[str, ...]:
     from ..core.network.model import build_network
     from ..core.network.outage import generator_outages, spelled
 
     network = build_network(case)
-    outages = spelled(case, named) or network.branch_outages
-    return tuple(dict.fromkeys(outages + (generator_outages(network) if generators else ())))
+    outages = spelled(case, args.contingencies) or network.branch_outages
+    return tuple(dict.fromkeys(outages + (generator_outages(network) if args.generators else ())))
+
+
+def _earlier(
+    intact: "Intact", outages: tuple[str, ...], journal: "Journal | None", args: Namespace
+) -> "dict[str, Outcome]":
+    """What still stands of the results in `--out`, and of those that the study keeps."""
+    from ..core.screening.kept import kept_outcomes
+    from ..core.screening.model import reusable
+    from ..core.wording import counted
+
+    earlier = reusable(journal.outcomes, outages) if journal else {}
+    if journal and journal.damaged:
+        options.tell(f"Dropped {counted(journal.damaged, 'damaged line')} of {args.out}.")
+    if earlier:
+        options.tell(f"Resuming: {len(earlier):,} of {len(outages):,} outages are already in {args.out}.")
+    if earlier and args.quick:  # outcomes of two quick runs might each rest on the other
+        return earlier
+    kept = reusable(kept_outcomes(options.study_of(args), intact), outages)
+    if kept := {outage: outcome for outage, outcome in kept.items() if outage not in earlier}:
+        options.tell(f"The study keeps the results of {len(kept):,} of {len(outages):,} outages.")
+    if journal:
+        for outcome in kept.values():
+            journal.add(outcome)
+    return earlier | kept
 
 
 def _screened(
     intact: "Intact", outages: tuple[str, ...], journal: "Journal | None", args: Namespace
 ) -> "list[Outcome]":
+    from ..core.network.contingency import label_of
     from ..core.screening.run import screen
-    from ..core.wording import counted
+    from .screen_text import ranking_line
 
-    earlier = journal.outcomes if journal else {}
-    outcomes = [earlier[outage] for outage in outages if outage in earlier]
-    if journal and journal.damaged:
-        options.tell(f"Dropped {counted(journal.damaged, 'damaged line')} of {args.out}.")
-    if outcomes:
-        options.tell(f"Resuming: {len(outcomes):,} of {len(outages):,} outages are already in {args.out}.")
-    rest = [outage for outage in outages if outage not in earlier]
-    with closing(screen(intact, rest, workers=args.workers, scheduler=args.scheduler)) as stream:
+    earlier = _earlier(intact, outages, journal, args)
+    outcomes, rest = list(earlier.values()), [outage for outage in outages if outage not in earlier]
+    stream = screen(
+        intact, rest, workers=args.workers, scheduler=args.scheduler, quick=args.quick, done=tuple(outcomes)
+    )
+    with closing(stream):
         for outcome in stream:
             outcomes.append(outcome)
             if journal:
                 journal.add(outcome)
             if outcome.status == "failed":
-                options.tell(f"Outage {outcome.outage} failed. {outcome.note}")
+                options.tell(f"Outage {label_of(outcome.outage)} failed. {outcome.note}")
             elif sys.stderr.isatty():
-                options.tell(f"[{len(outcomes)}/{len(outages)}] {_ranking_line(intact, outcome)}")
+                options.tell(f"[{len(outcomes)}/{len(outages)}] {ranking_line(intact, outcome)}")
     return outcomes
-
-
-def _summary(secure: "Secure") -> list[str]:
-    ranking = [_ranking_line(secure.intact, each) for each in secure.included if each.status == "ok"]
-    lines = listed("Outages by the share of the true area lost", ranking)
-    for status, title in (("empty", "No region"), ("split", "The grid splits"), ("failed", "Failed")):
-        lines += listed(
-            title, [f"{each.outage:<12}{each.note}" for each in secure.apart if each.status == status]
-        )
-    lines.append(secure.summary)
-    if secure.apart and not secure.left_out:
-        lines.append("--skip-empty leaves out the outages that have no region.")
-    if secure.worst:
-        lines.append(f"Without the {len(secure.worst):,} ranked worst, the others' regions meet.")
-    lines += relaxed_lines(secure.relaxed)
-    return lines + listed("Bounded by", list(dict.fromkeys(edge.label for edge in secure.edges)))
-
-
-def _ranking_line(intact: "Intact", outcome: "Outcome") -> str:
-    if outcome.status != "ok":
-        return f"{outcome.outage:<12}{outcome.note}"
-    share = outcome.share_lost(intact)
-    return f"{outcome.outage:<12}{share:7.1%}  base point {outcome.base:<11}{outcome.limit}".rstrip()

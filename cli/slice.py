@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from . import options
 from .files import check_files, write_image
-from .output import heading, listed, place, relaxed_lines, report
+from .output import heading, listed, place, proviso_lines, report
 
 HELP = "compute a cross-section: the true feasible set and the certified region"
 
@@ -12,9 +12,9 @@ HELP = "compute a cross-section: the true feasible set and the certified region"
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_request(parser)
     options.add_outage(parser)
-    options.add_figure(parser)
-    parser.add_argument("--data", metavar="FILE", help="write the polygons and curves as .csv or .json")
-    parser.add_argument("--inequalities", metavar="FILE", help="write the certified region as A p <= b")
+    files = options.add_figure(parser)
+    files.add_argument("--data", metavar="FILE", help="write the polygons and curves as .csv or .json")
+    files.add_argument("--inequalities", metavar="FILE", help="write the certified region as A p <= b")
 
 
 def run(args: Namespace) -> None:
@@ -46,5 +46,5 @@ def run(args: Namespace) -> None:
         if proved is not None:
             lines.append(f"{name}: {proved.area:.5g} {unit}, {section.share(proved):.1%} of the true area")
     bounding = dict.fromkeys(curve.limit.label for curve in section.curves if curve.edge is not None)
-    lines += relaxed_lines(section.relaxed) + listed("Bounded by", list(bounding))
+    lines += proviso_lines(section) + listed("Bounded by", list(bounding))
     report(args, section_json(section), lines)

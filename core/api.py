@@ -1,8 +1,10 @@
 """The public way to ask for a cross-section. docs/command-line.md says what may be relied on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from .case.model import Case
+from .section.choices import parse_criteria, parse_monitoring
 from .section.engine import Engine
 from .section.request import parse_request
 from .section.result import Section
@@ -21,10 +23,14 @@ def cross_section(
     atlas: bool = False,
     model: str = "paper",
     balance: str | None = None,
+    criteria: Mapping[str, Any] | None = None,
+    monitoring: Mapping[str, Any] | None = None,
 ) -> Section:
     """The true feasible set and the certified region over two axes.
 
     The arguments mean what the command line's options do, and None is the model's default.
+    `criteria` takes the keys rating, band, drop, threshold and islands, for after the outages.
+    `monitoring` takes kv, areas, zones and ignored.
     Raises `GridleewayError` on bad input.
     """
     request = parse_request(
@@ -39,5 +45,7 @@ def cross_section(
         uncertainty=uncertainty,
         outages=outages,
         atlas=atlas,
+        criteria=parse_criteria(model, criteria or {}),
+        monitoring=parse_monitoring(case, monitoring or {}),
     )
     return Engine().section(request)

@@ -9,9 +9,12 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Floats
+from ..core.export.provisos import short_label
 from ..core.geometry import View, rings
+from ..core.network.contingency import label_of
 from ..core.progress import silent
 from ..core.restriction.region import Region
+from ..core.screening.model import Edge
 from ..core.screening.secure import Secure
 from ..core.section.result import Section
 from ..core.section.route import Route
@@ -165,7 +168,7 @@ class Picture:
         named = [(spot.label, np.array([spot.point]), text) for spot in spots]
         if self.shows("labels"):
             outages = self.secure.labelled_edges if self.secure else ()
-            named += [(edge.label, edge.points, text) for edge in outages[:MOST_EDGES]]
+            named += [(_edge_label(edge), edge.points, text) for edge in outages[:MOST_EDGES]]
             curves = edges_to_label(self.curves, view)[:MOST_EDGES]
             curves += saturations_to_label(self.curves, view, self.true_set.feasible, self.section.base)
             named += [(curve.label, part, self.colours.lettering(curve.kind)) for curve, part in curves]
@@ -224,6 +227,11 @@ def legend_of(pictures: Sequence[Picture]) -> LegendEntries:
     marks = entries_of(mark for picture in pictures for mark in picture.marks)
     curves = (curve for picture in pictures for curve in picture.curves)
     return areas | marks | curve_entries(curves, pictures[0].colours)
+
+
+def _edge_label(edge: Edge) -> str:
+    """A long name must leave room for the limit."""
+    return edge.label.replace(label_of(edge.outage), short_label(edge.outage), 1)
 
 
 def _see_through(style: Style) -> Style:

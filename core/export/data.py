@@ -17,9 +17,15 @@ from ..case.imported import texts
 from ..errors import GridleewayError
 from ..files import format_of, write_atomically, write_csv
 from ..geometry import half_planes, rings
+from ..network.criteria import Criteria, Waiver
+from ..network.islanding import CutOff
 from ..network.limits import KINDS
+from ..network.monitoring import Monitoring
 from ..restriction.region import Region
+from ..section.margins import Margin, direction_in_words
 from ..section.result import Section
+from ..study.as_json import criteria_to_json, monitoring_to_json
+from .provisos import section_provisos
 
 VERSION = 1
 FORMATS = ("csv", "json")
@@ -61,7 +67,7 @@ def save_data(section: Section, path: str | Path) -> None:
     if format_of(path, FORMATS) == "json":
         _write_json(path, section_json(section))
     else:
-        write_csv(path, [("layer", "name", "part", "ring", "x", "y"), *_rows(section)])
+        write_csv(path, [("layer", "name", "part", "ring", "x", "y", *_provisos(section)), *_rows(section)])
 
 
 def save_inequalities(section: Section, path: str | Path) -> None:
@@ -81,7 +87,7 @@ def write_inequalities(polygon: shapely.Polygon, setting: dict[str, Any], path: 
         _write_json(path, {**setting, "A": a, "b": b})
     else:
         rows = ((*row, bound) for row, bound in zip(a, b, strict=True))
-        write_csv(path, [("a_x", "a_y", "b", *_relaxed_heading(setting)), *rows])
+        write_csv(path, [("a_x", "a_y", "b", *_relaxed_heading(setting), *setting["provisos"]), *rows])
 
 
 def _relaxed_heading(setting: dict[str, Any]) -> list[str]:
@@ -109,11 +115,45 @@ def setting_json(section: Section) -> dict[str, Any]:
 
 
 def terms_json(section: Section) -> dict[str, Any]:
-    """What goes with every verdict: how the grid is run, and what was relaxed or frozen."""
+    """What goes with every verdict: how the grid is run, and all that the verdict does not hold to."""
     request = section.request
     return model_json(request.model, request.balance, section.balance) | {
         "relaxed": changes_json(section.relaxed),
         "frozen": list(texts(request.case, "frozen")),
+        "monitoring": monitoring_json(request.limits.monitoring),
+        "criteria": criteria_json(request.criteria),
+        **outage_json(section.waived, section.cut_off),
+        "provisos": _provisos(section),
+    }
+
+
+def _provisos(section: Section) -> list[str]:
+    """In a CSV each is a heading with no cells under it, so that the rows stay what programs expect."""
+    return [*section_provisos(section), *([section.cut_off.remark] if section.cut_off else [])]
+
+
+def monitoring_json(monitoring: Monitoring) -> dict[str, Any]:
+    """With the values that the options take, as in `criteria_json`."""
+    return monitoring_to_json(monitoring) | {"kv": monitoring.kv_text or None}
+
+
+def criteria_json(criteria: Criteria) -> dict[str, Any]:
+    return criteria_to_json(criteria) | {"band": criteria.band_text}
+
+
+def outage_json(waived: Iterable[Waiver], cut_off: CutOff | None) -> dict[str, Any]:
+    return {"pre_existing": list(map(asdict, waived)), "cut_off": cut_off and asdict(cut_off)}
+
+
+def margins_json(section: Section, margins: Iterable[Margin]) -> dict[str, dict[str, Any]]:
+    return {
+        margin.direction: {
+            "certified": margin.certified,
+            "feasible": margin.feasible,
+            "limit": margin.limit and asdict(margin.limit),
+            "words": direction_in_words(section, margin.direction),
+        }
+        for margin in margins
     }
 
 

@@ -42,6 +42,11 @@ class CutOff:
         return text
 
     @property
+    def remark(self) -> str:
+        """The sentence, where it does not follow the outage's name."""
+        return self.sentence.replace("It cuts", "The outage cuts", 1)
+
+    @property
     def _powers(self) -> tuple[tuple[float, str], ...]:
         return (self.load, "load"), (self.generation, "generation")
 

@@ -29,7 +29,7 @@ class Journal:
         self.damaged = read.count(None)  # how many lines were dropped
         for outcome in read:
             if outcome and outcome.status != "failed":
-                self.outcomes.setdefault(outcome.outage, outcome)
+                self.outcomes[outcome.outage] = outcome  # the quick way may have had to look again
         if is_stream(path):
             with write_errors(path):
                 self._stream = open_stream(path)

@@ -126,6 +126,11 @@ def ranked(outcomes: Iterable[Outcome]) -> list[Outcome]:
         key=lambda each: (
             STATUSES.index(each.status),
             float(f"{each.feasible.area:.9g}"),
-            [part.zfill(16) for part in each.outage.replace(":", "-").split("-")],
+            in_number_order(each),
         ),
     )
+
+
+def in_number_order(outcome: Outcome) -> list[str]:
+    """A key for sorting, by which `9-4` comes before `10-2`."""
+    return [part.zfill(16) for part in outcome.outage.replace(":", "-").split("-")]

@@ -56,7 +56,9 @@ def margins_within(
 
 
 def direction_in_words(section: Section, direction: str) -> str:
-    """A key of `HEADINGS` in the axes' own words, such as `X more load, Y more transfer`."""
+    """A margin's direction in the axes' own words, such as `X more load, Y more transfer`."""
+    if direction == "worst":
+        return "The nearest edge"
     x, y = (
         axis.words(section.base_point.flow.network)[step < 0] if step else ""
         for axis, step in zip(section.request.axes, HEADINGS[direction], strict=True)

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from ..network.contingency import label_of
 from ..network.limits import Limit, reactive_switch
 from ..network.slacks import takeover_notes, unranged_notes
 from ..wording import in_words
@@ -37,7 +38,7 @@ def notes(section: Section) -> tuple[str, ...]:
 
 def _on_outages(section: Section) -> list[str]:
     intact, network = section.base_point.flow.network, section.plane.network
-    sentences = [section.cut_off.sentence.replace("It cuts", "The outage cuts", 1)] if section.cut_off else []
+    sentences = [section.cut_off.remark] if section.cut_off else []
     heirs = np.setdiff1d(network.numbers[network.ref], intact.numbers[intact.ref])
     sentences += [f"Bus {number} takes over as the slack bus." for number in heirs]
     for letter, axis, after in zip("XY", section.request.axes, section.base, strict=True):
@@ -60,7 +61,7 @@ def _on_slacks(section: Section) -> list[str]:
 
 def _on_base(section: Section) -> list[str]:
     plane, outages = section.plane, section.request.outages
-    who = f"With {', '.join(outages)} out, the base point" if outages else "The base point"
+    who = f"With {', '.join(map(label_of, outages))} out, the base point" if outages else "The base point"
     if plane.anchor != plane.base:
         return [f"{who} has no power flow solution."]
     broken = plane.table.violations(plane.values(plane.base, plane.flow.vm, plane.flow.va))

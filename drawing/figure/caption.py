@@ -1,10 +1,15 @@
 """The words that let a reader reproduce a figure."""
 
+from collections.abc import Sequence
+
 from ...core.case import imported
+from ...core.export.provisos import outages_in_words, section_provisos
+from ...core.network.contingency import label_of
 from ...core.network.limits import KINDS, Limits
 from ...core.network.outage import named
 from ...core.restriction.region import Atlas, Region
 from ...core.screening.secure import Secure
+from ...core.screening.verdict import is_plain, secure_provisos
 from ...core.section.request import Request
 from ...core.wording import counted, in_words
 from ..palette import METHOD_NAMES
@@ -39,9 +44,9 @@ def caption_of(picture: Picture) -> str:
     sentences = [
         f"Case {request.case.name[:120]}, {section.base_point.flow.network.size} buses{system}.",
         f"Base point ({x}, {y}), {ORIGINS[section.base_point.origin]}.",
-        _model(request),
+        model_in_words(request),
         section.balance,
-        f"Limits: {_limits(request.limits)}.",
+        f"Limits: {limits_in_words(request.limits)}.",
     ]
     if section.relaxed:
         sentences.append(
@@ -50,7 +55,8 @@ def caption_of(picture: Picture) -> str:
     if frozen := imported.texts(request.case, "frozen"):
         sentences.append(f"Imported with {counted(len(frozen), 'approximation')}, such as frozen controls.")
     if request.outages:
-        sentences.append(f"Out of service: {named(request.outages)}.")
+        sentences.append(f"Out of service: {_outages(request.outages)}.")
+    sentences += section_provisos(section)
     if request.uncertainty:
         sentences.append(f"Certified for errors of ±{request.uncertainty:g}% in every other load.")
     secure = _secure(picture.secure) if picture.secure else []
@@ -59,13 +65,26 @@ def caption_of(picture: Picture) -> str:
     return " ".join([*sentences, *_coverage(picture), *secure, *section.notes])
 
 
-def _model(request: Request) -> str:
+def heading_of(picture: Picture) -> str:
+    """Above the plot. A figure travels without the window's verdict, and often without its caption."""
+    section, secure = picture.section, picture.secure
+    sentences = [picture.heading]
+    if section.request.limits.monitoring:
+        sentences.append("Some limits are not monitored.")
+    if section.waived:
+        sentences.append(f"Waived: {counted(len(section.waived), 'pre-existing violation')}.")
+    if section.cut_off:
+        sentences.append("Part of the grid is cut off.")
+    return " ".join([*sentences, *(secure.caveats if secure and not is_plain(secure) else ())])
+
+
+def model_in_words(request: Request) -> str:
     if "q" in request.limits.kinds:
         return MODEL_SENTENCES[request.model]
     return f"{request.model.capitalize()}'s model, with unlimited reactive power."
 
 
-def _limits(limits: Limits) -> str:
+def limits_in_words(limits: Limits) -> str:
     names = dict(LIMIT_NAMES)
     if limits.band is not None:
         names["v"] += f" ({limits.band[0]:g} to {limits.band[1]:g} p.u.)"
@@ -76,10 +95,18 @@ def _limits(limits: Limits) -> str:
 
 def _secure(secure: Secure) -> list[str]:
     sentences = [secure.summary]
-    for words, outcomes in (("Outages, taken singly", secure.included), ("Left out", secure.left_out)):
+    # Where there are provisos, one of them names those that are left out.
+    left_out = secure.left_out if is_plain(secure) else ()
+    for words, outcomes in (("Outages, taken singly", secure.included), ("Left out", left_out)):
         if 0 < len(outcomes) <= MOST_NAMED:
-            sentences.append(f"{words}: {named(outcome.outage for outcome in outcomes)}.")
-    return sentences
+            sentences.append(f"{words}: {_outages([outcome.outage for outcome in outcomes])}.")
+    return sentences + secure_provisos(secure)
+
+
+def _outages(outages: Sequence[str]) -> str:
+    """Lone elements are spelled out. Names, and lists of elements, may be long."""
+    lone = all(label_of(outage) == outage for outage in outages)
+    return named(outages) if lone else outages_in_words(outages)
 
 
 def _coverage(picture: Picture) -> list[str]:

@@ -40,7 +40,7 @@ def add_foot(figure: Figure, entries: LegendEntries, caption: str) -> None:
         text = figure.text(margin / width, margin / height, words.text, va="bottom", **words.keywords)
         used = text.get_window_extent().y1 * 72 / figure.dpi + margin
     if entries:
-        used = _add_legend(figure, entries, used + margin) + margin
+        used = add_legend(figure, entries, used + margin, width - 2 * margin) + margin
     if height - used < LEAST_HEIGHT * text_size():
         raise GridleewayError(
             "The figure has no room left for the plot: make it larger, use smaller text, "
@@ -51,12 +51,12 @@ def add_foot(figure: Figure, entries: LegendEntries, caption: str) -> None:
     engine.set(rect=(0, used / height, 1, 1 - used / height))
 
 
-def _add_legend(figure: Figure, entries: LegendEntries, bottom: float) -> float:
+def add_legend(figure: Figure, entries: LegendEntries, bottom: float, width: float) -> float:
     """In as few rows as fit the width. Returns the height of its top."""
-    (width, height), size = figure.get_size_inches() * 72, SMALL * text_size()
+    height, size = figure.get_figheight() * 72, SMALL * text_size()
     sample, gap, spacing = 2.4, 0.45, 1.0  # in text sizes
     widths = [Lettering.of(name, size).size[0] + (sample + gap + spacing) * size for name in entries]
-    room = width + spacing * size - 2 * MARGIN * text_size()
+    room = width + spacing * size
     columns = next((n for n in range(len(entries), 1, -1) if _width_in(n, widths) <= room), 1)
     legend = figure.legend(
         legend_samples(entries),

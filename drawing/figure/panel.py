@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from ...core.arrays import Floats
 from ..picture import Picture
 from .annotations import draw_labels
+from .caption import heading_of
 from .layers import draw_layers
 from .style import SMALL, text_size
 from .text import Lettering
@@ -42,7 +43,7 @@ def draw_panel(axes: Axes, picture: Picture, titles: Sequence[str] = (), *, head
     draw_layers(axes, picture)
     left, bottom, right, top = np.multiply(picture.view, picture.scale)
     axes.set(xlim=(left, right), ylim=(bottom, top))
-    return Panel(axes, picture, picture.titles(titles), picture.heading if headed else "")
+    return Panel(axes, picture, picture.titles(titles), heading_of(picture) if headed else "")
 
 
 def finish_panels(figure: Figure, panels: Sequence[Panel]) -> None:

@@ -21,7 +21,7 @@ class Lettering:
     font: FontProperties
 
     @classmethod
-    def of(cls, text: str, size: float) -> "Lettering":
+    def of(cls, text: str, size: float, *, bold: bool = False) -> "Lettering":
         """On one line. A letter that no installed font has becomes the replacement character."""
         families, letters = list(rcParams["font.family"]), []
         main = font_manager.get_font(font_manager.findfont(FontProperties(family=families)))
@@ -32,7 +32,10 @@ class Lettering:
                 letter = letter if _family_with(letter) else "\N{REPLACEMENT CHARACTER}"
                 families.append(_family_with(letter))
             letters.append(letter)
-        return cls("".join(letters), FontProperties(family=list(dict.fromkeys(families)), size=size))
+        weight = "bold" if bold else "normal"
+        return cls(
+            "".join(letters), FontProperties(family=list(dict.fromkeys(families)), size=size, weight=weight)
+        )
 
     @property
     def keywords(self) -> dict[str, Any]:

@@ -56,7 +56,7 @@ class Outages(QObject):
         suggestion = documents.suggestion("_outages.csv")
         if path := prompts.ask_save(self.panel.window(), "Export the Ranking", suggestion, "CSV"):
             wrote = partial(self._wrote, path, len(outcomes), listed)
-            documents.write(path, lambda _: save_ranking(secure.intact, outcomes, path), wrote)
+            documents.write(path, lambda _: save_ranking(secure, path), wrote)
 
     def _wrote(self, path: Path, written: int, listed: int) -> None:
         if written < listed:

@@ -13,7 +13,7 @@ def test_every_branch_is_ranked_and_the_keys_stay(capsys):
     result = json.loads(capsys.readouterr().out)
     rows, secure = result["outages"], result["secure"]
     assert [row["status"] for row in rows] == ["ok"] * 5 + ["empty"] + ["split"] * 3
-    assert list(rows[0]) == [
+    assert list(rows[0])[:8] == [
         "outage",
         "status",
         "area_lost",

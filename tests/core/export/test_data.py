@@ -28,6 +28,11 @@ SETTING = {
     "model",
     "balance",
     "frozen",
+    "monitoring",
+    "criteria",
+    "pre_existing",
+    "cut_off",
+    "provisos",
     "balance_summary",
     "relaxed",
 }

@@ -1,0 +1,50 @@
+"""What a result does not hold to, in sentences that stay short, for captions, exports and summaries."""
+
+from collections.abc import Sequence
+
+from ..network.contingency import label_of
+from ..network.criteria import NORMAL
+from ..section.request import Request
+from ..section.result import Section
+from ..wording import in_words
+
+MOST_NAMED = 3
+LONGEST_LABEL = 40  # characters
+
+
+def has_criteria(request: Request) -> bool:
+    """Whether they need saying. In the paper's model, an outage changes no limit unless asked to."""
+    return request.model != "paper" or request.criteria != NORMAL
+
+
+def criteria_in_words(request: Request) -> tuple[str, ...]:
+    """The limits after an outage, and then the rules for waivers and islands."""
+    return request.criteria.sentences(request.case) if has_criteria(request) else ()
+
+
+def section_provisos(section: Section) -> list[str]:
+    """Nothing in the paper's model as it stands. `section.cut_off` has a sentence of its own."""
+    request = section.request
+    sentences = [
+        request.limits.monitoring.sentence(),
+        *(criteria_in_words(request)[:1] if request.outages else ()),
+        waivers_in_words([waiver.limit for waiver in section.waived], request),
+    ]
+    return list(filter(None, sentences))
+
+
+def waivers_in_words(names: Sequence[str], request: Request) -> str:
+    if not names:
+        return ""
+    listed = in_words(names, MOST_NAMED, "other violation")
+    return f"Waived as pre-existing, with a sensitivity under {request.criteria.threshold:g}%: {listed}."
+
+
+def outages_in_words(outages: Sequence[str]) -> str:
+    """The first few by their labels, and a count of the others."""
+    return in_words(list(map(short_label, outages)), MOST_NAMED, "other outage")
+
+
+def short_label(outage: str) -> str:
+    label = label_of(outage)
+    return label if len(label) <= LONGEST_LABEL else f"{label[: LONGEST_LABEL - 1].rstrip()}…"

@@ -1,0 +1,90 @@
+"""The N−1 verdict on the base point, and the provisos that go with a secure region."""
+
+from typing import NamedTuple
+
+import shapely
+
+from ..export.provisos import (
+    criteria_in_words,
+    has_criteria,
+    outages_in_words,
+    short_label,
+    waivers_in_words,
+)
+from ..section.result import Section
+from ..wording import counted
+from .model import Outcome
+from .secure import Secure
+
+HEADLINES = {
+    "certified": "The base point is certified N−1 secure.",
+    "feasible": "The base point is N−1 secure by power flow, but not proved to be.",
+    "violated": "The base point is not N−1 secure.",
+    "infeasible": "The base point breaks a limit with no outage at all.",
+    "unknown": "The base point is not known to be N−1 secure.",
+}
+
+
+class BaseVerdict(NamedTuple):
+    word: str  # a key of `HEADLINES`
+    reason: str  # a sentence
+
+    @property
+    def headline(self) -> str:
+        return HEADLINES[self.word]
+
+
+def base_verdict(section: Section, secure: Secure) -> BaseVerdict:
+    """From the power flows at the base point, which are exact where the traced edges are not."""
+    if broken := section.base_point.violations:
+        return BaseVerdict("infeasible", f"{broken[0]}.")
+    if not secure.included:
+        return BaseVerdict("unknown", "Every outage is left out.")
+    if fatal := [each.outage for each in secure.included if is_fatal(each)]:
+        return BaseVerdict("violated", f"It does not survive the loss of {outages_in_words(fatal)}.")
+    if failed := [each.outage for each in secure.included if each.status == "failed"]:
+        return BaseVerdict("unknown", f"The loss of {outages_in_words(failed)} could not be computed.")
+    proved, count = secure.certified.intersects(shapely.Point(section.base)), len(secure.included)
+    tried = f"each of {counted(count, 'outage')}" if count > 1 else "the one outage"
+    return BaseVerdict("certified" if proved else "feasible", f"It survives {tried}.")
+
+
+def is_fatal(outcome: Outcome) -> bool:
+    """Whether the base point is known not to survive it."""
+    return outcome.status in ("empty", "split") or outcome.base in ("violated", "unsolved")
+
+
+def is_plain(secure: Secure) -> bool:
+    """Whether it is a full ranking in the paper's model as it stands, whose outputs programs rely on."""
+    request = secure.intact.request
+    quick = any(each.within or not each.traced for each in secure.included + secure.left_out)
+    return not (has_criteria(request) or request.limits.monitoring or secure.unticked or quick)
+
+
+def secure_provisos(secure: Secure) -> list[str]:
+    """Short even with thousands of outages. They add to `section_provisos` of the intact grid."""
+    if is_plain(secure):
+        return []
+    request = secure.intact.request
+    waived = [f"{waiver.limit} with {short_label(each.outage)} out" for each, waiver in secure.waived]
+    sentences = [*criteria_in_words(request)[:1], waivers_in_words(waived, request), _islanding(secure)]
+    for words, outages in (
+        ("Left out with no region", [each.outage for each in secure.left_out]),
+        ("Unticked", secure.unticked),
+    ):
+        if outages:
+            sentences.append(f"{words} ({len(outages):,}): {outages_in_words(outages)}.")
+    return list(filter(None, sentences))
+
+
+def _islanding(secure: Secure) -> str:
+    parts = [each.cut_off for each in secure.included if each.cut_off]
+    if not parts:
+        return ""
+    load, generation = max(part.load for part in parts), max(part.generation for part in parts)
+    on_axes = sum(bool(part.on_axes) for part in parts)
+    return (
+        f"Buses are cut off by {counted(len(parts), 'outage')}, "
+        f"with up to {load:,.1f} MW of load and {generation:,.1f} MW of generation"
+        + (f", and a bus of an axis by {on_axes:,}." if on_axes else ".")
+    )
