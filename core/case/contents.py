@@ -37,11 +37,11 @@ def refusal(where: str, cause: str) -> GridleewayError:
     return GridleewayError(f"{where}: {cause}.")
 
 
-def quoted(text: object) -> str:
+def quoted(text: object, longest: int = 40) -> str:
     """A file's own text, made short and printable enough to stand in a sentence."""
     whole = str(text)
-    shown = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in whole[:40])
-    return f"'{shown}…'" if len(whole) > 40 else f"'{shown}'"
+    shown = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in whole[:longest])
+    return f"'{shown}…'" if len(whole) > longest else f"'{shown}'"
 
 
 def listed(names: Sequence[str]) -> str:

@@ -79,6 +79,7 @@ def essentials(outcomes):
         each.outage: (
             (each.status, each.note, each.limit, each.base),
             (each.feasible.wkb, each.certified.wkb),
+            (each.relaxed, each.waived, each.cut_off, each.within, each.traced),
             [(edge.label, edge.points.tolist()) for edge in each.edges],
         )
         for each in outcomes

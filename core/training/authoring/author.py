@@ -11,11 +11,13 @@ import tomli_w
 from ...case.builtin import BUILTINS
 from ...case.read import read_case
 from ...case.write import write_case
+from ...errors import GridleewayError
 from ...files import check_writable, write_atomically
+from ...network.criteria import NORMAL
 from ...network.limits import KINDS as LIMIT_KINDS
 from ...progress import Progress, silent
 from ...section.engine import Engine
-from ...section.request import DEFAULTS
+from ...section.request import DEFAULTS, Request
 from ...section.result import Section
 from ...study.model import Study
 from ..content.file import VERSION, parse
@@ -67,6 +69,7 @@ def make_drill(
 
 def _written(study: Study, section: Section, choices: Choices, path: Path) -> Drill:
     request, kind = study.request, choices.kind
+    _require_playable(request, kind)
     outages = list(request.outages)
     fields: dict[str, Any] = {
         "version": VERSION,
@@ -114,6 +117,19 @@ def _written(study: Study, section: Section, choices: Choices, path: Path) -> Dr
         write_case(own, path.with_name(drill.grid.case))
     write_atomically(path, source)
     return drill
+
+
+def _require_playable(request: Request, kind: str) -> None:
+    """A drill's file has neither monitoring nor criteria, and must not differ from the picture unsaid."""
+    if request.limits.monitoring:
+        raise GridleewayError(
+            "A drill monitors every limit, so monitor all of them again before you make one."
+        )
+    if request.criteria != NORMAL and (request.outages or kind == "restore"):
+        raise GridleewayError(
+            "A drill holds the grid to its normal limits after an outage, so first set the criteria to "
+            "rating A, the normal band, no largest drop, a threshold of 0 and no dropping of islands."
+        )
 
 
 def _tidy(numbers: tuple[float, ...]) -> list[float]:

@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 from gridleeway.core import GridleewayError, cross_section, load_case
+from gridleeway.core.network.criteria import NORMAL
 from gridleeway.core.screening.journal import Journal
 from gridleeway.core.screening.model import Intact
 from gridleeway.core.screening.report import screening_json
@@ -94,7 +95,9 @@ def test_a_range_that_is_relaxed_only_after_the_outage_is_named_and_resumed(tmp_
 def test_a_version_2_file_resumes_only_in_its_own_model_and_balance(tmp_path):
     path = shutil.copy(Path(__file__).parents[2] / "fixtures" / "version2.screening.jsonl", tmp_path)
     intact = Intact.of(cross_section(load_case("wscc9"), "2/5,7", model="operator"))
-    for key, other in (("model", "paper"), ("balance", "slack")):
+    usual = intact.request.criteria
+    intact = replace(intact, request=replace(intact.request, criteria=NORMAL))
+    for key, other in (("model", "paper"), ("balance", "slack"), ("criteria", usual)):
         with pytest.raises(GridleewayError, match=f"differs in its {key}"):
             Journal(path, replace(intact, request=replace(intact.request, **{key: other})))
     assert Journal(path, intact).outcomes["gen:3"].certified.area > 0

@@ -14,7 +14,9 @@ from gridleeway.core.case import columns as col
 from gridleeway.core.case.sparse import Sparse
 from gridleeway.core.errors import GridleewayError
 from gridleeway.core.geometry import View
+from gridleeway.core.network.criteria import NORMAL, Criteria
 from gridleeway.core.network.limits import Limits
+from gridleeway.core.network.monitoring import Monitoring
 from gridleeway.core.progress import silent
 from gridleeway.core.section.axes import Axis
 from gridleeway.core.section.engine import Engine
@@ -81,6 +83,37 @@ def test_the_second_format_still_opens(study):
     assert opened.request == Request(case, axes, limits, base="keep", model="operator", balance="reserve")
     assert opened.ghost == Request(case, (Axis((3,)), Axis((3,), "q")), balance="1:60+2:40")
     assert (study.request.model, study.request.balance) == ("paper", "slack")
+
+
+def test_the_third_format_still_opens_and_the_older_ones_imply_its_defaults(study):
+    opened = load_study(SAMPLE_3)
+    assert opened.request.limits.monitoring == Monitoring((100, np.inf), (1,), (1,), ("Rating 1-4",))
+    assert opened.request.criteria == Criteria("C", (0.97, 1.1), 0.08, 20, "drop")
+    assert opened.ghost.limits.monitoring == Monitoring((100, 345))
+    assert opened.ghost.criteria == Criteria("B", "emergency", None, 3, "drop")
+    assert (opened.contingencies[0], opened.unticked, opened.quick) == ("Ties=4-5,gen:3", ("7-8",), True)
+    for older in (study, load_study(SAMPLE_2)):
+        assert (older.unticked, older.quick, older.screening) == ((), False, ())
+        for request in (older.request, older.ghost):
+            assert request.criteria == NORMAL and not request.limits.monitoring
+
+
+@pytest.mark.parametrize(
+    ("keys", "value", "words"),
+    [
+        (["unticked"], MISSING, "'unticked' is missing"),
+        (["request", "criteria"], MISSING, "'criteria' is missing"),
+        (["request", "criteria", "rating"], "D", "not a rating"),
+        (["request", "criteria", "band"], [1.1], "'band'"),
+        (["ghost", "monitoring", "areas"], [1.5], "'areas'"),
+        (["request", "monitoring", "kv"], [345, 100], "lower value first"),
+        (["request", "monitoring", "ignored"], ["everything"], "not a limit"),
+    ],
+)
+def test_damaged_criteria_or_monitoring_are_refused(path, keys, value, words):
+    write_changed(path, keys, value, SAMPLE_3)
+    with pytest.raises(GridleewayError, match=words):
+        load_study(path)
 
 
 @pytest.mark.parametrize("model", ["paper", "operator"])

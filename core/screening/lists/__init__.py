@@ -1,0 +1,1 @@
+"""Lists of contingencies, as other programs write them."""
