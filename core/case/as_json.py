@@ -84,6 +84,11 @@ def _number(value: Any) -> float:
     return float(value) if type(value) is int else _only(float, value)
 
 
+def _count(value: Any) -> int:
+    """Some JSON tools write every number with a point."""
+    return int(value) if type(value) is float and value.is_integer() else _only(int, value)
+
+
 def _matrix(rows: Any) -> Floats:
     if not _only(list, rows):
         return np.zeros((0, 0))
@@ -98,10 +103,10 @@ def _field(entry: Any) -> Field:
     if "text" in entry:
         return _only(str, entry["text"])
     if "sparse" in entry:
-        shape = _only(int, entry["rows"]), _only(int, entry["columns"])
+        shape = _count(entry["rows"]), _count(entry["columns"])
         return Sparse.from_entries(shape, *_matrix(entry["sparse"]).reshape(len(entry["sparse"]), 3).T)
     if "matrix" in entry:
-        columns = min(_only(int, entry["columns"]), MAX_CELLS)
+        columns = min(_count(entry["columns"]), MAX_CELLS)
         return _matrix(entry["matrix"]).reshape(len(entry["matrix"]), columns)
     cells = tuple(
         tuple(cell if isinstance(cell, str) else _number(cell["number"]) for cell in _only(list, row))

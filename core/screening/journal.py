@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 from ..errors import GridleewayError
 from ..files import check_writable, is_stream, open_stream, write_atomically, write_errors
 from .model import Intact, Outcome
-from .records import FORMAT, difference, header_of, line_of, outcome_of, parsed, record_of
+from .records import FORMAT, difference, from_record, header_of, line_of, parsed, to_record, worth_keeping
 
 LONGEST_LINE = 2**26  # characters: a large file of another kind is refused without reading it all
 
@@ -21,25 +21,22 @@ class Journal:
 
     def __init__(self, path: str | Path, intact: Intact, quick: bool = False) -> None:
         self._path, header = Path(path), header_of(intact, quick)
-        self.outcomes: dict[str, Outcome] = {}
         self._stream: BinaryIO | None = None  # kept open, since a pipe's reader stops when it is closed
         check_writable(path)
         lines = [] if is_stream(path) else self._earlier_lines(header)
-        read = [outcome_of(parsed(line), intact) for line in lines]
+        read = [from_record(parsed(line), intact) for line in lines]
         self.damaged = read.count(None)  # how many lines were dropped
-        for outcome in read:
-            if outcome and outcome.status != "failed":
-                self.outcomes[outcome.outage] = outcome  # the quick way may have had to look again
+        self.outcomes = worth_keeping(outcome for outcome in read if outcome)
         if is_stream(path):
             with write_errors(path):
                 self._stream = open_stream(path)
             self._append(header)
         else:
-            kept = map(_line, [header, *map(record_of, self.outcomes.values())])
+            kept = map(_line, [header, *map(to_record, self.outcomes.values())])
             write_atomically(path, b"".join(kept))  # or the next line would be joined to a torn one
 
     def add(self, outcome: Outcome) -> None:
-        self._append(record_of(outcome))
+        self._append(to_record(outcome))
 
     def close(self) -> None:
         if self._stream:

@@ -15,16 +15,16 @@ from ..case.caps import MAX_BYTES
 from ..study.file import settled
 from ..study.model import Study
 from .model import Intact, Outcome, reusable
-from .records import UNSAID, difference, header_of, line_of, outcome_of, parsed, record_of
+from .records import UNSAID, difference, from_record, header_of, line_of, parsed, to_record, worth_keeping
 
 MOST_BYTES = MAX_BYTES // 2  # or the study might be too large to open
 GROUP_SIZE = 200  # records: all that is lost with a damaged line
 
 
 def with_screening(study: Study, intact: Intact, outcomes: Iterable[Outcome]) -> Study:
-    """The study, ready to save with these outcomes. Those that failed are left to be tried again."""
+    """The study, ready to save with these outcomes."""
     lines, room = [line_of(_header(study, intact))], MOST_BYTES
-    for group in _groups([outcome for outcome in outcomes if outcome.status != "failed"], intact):
+    for group in _groups(worth_keeping(outcomes).values(), intact):
         line = line_of(group | {"check": _check(group)})
         if (room := room - len(line)) >= 0:
             lines.append(line)
@@ -36,7 +36,7 @@ def kept_outcomes(study: Study, intact: Intact) -> dict[str, Outcome]:
     found = parsed(study.screening[0]) if study.screening else None
     if not isinstance(found, dict) or difference(found, _header(study, intact)):
         return {}
-    read = (outcome_of(record, intact) for line in study.screening[1:] for record in _records(parsed(line)))
+    read = (from_record(record, intact) for line in study.screening[1:] for record in _records(parsed(line)))
     outcomes = {outcome.outage: outcome for outcome in read if outcome}
     return reusable(outcomes, outcomes)
 
@@ -46,7 +46,7 @@ def _header(study: Study, intact: Intact) -> dict[str, Any]:
     return header_of(replace(intact, request=settled(intact.request, intact.base_point)), study.quick)
 
 
-def _groups(outcomes: list[Outcome], intact: Intact) -> Iterator[dict[str, Any]]:
+def _groups(outcomes: Iterable[Outcome], intact: Intact) -> Iterator[dict[str, Any]]:
     alike = defaultdict(list)
     for outcome in outcomes:
         alike[outcome.certified.wkb, outcome.within, outcome.traced].append(outcome)
@@ -62,7 +62,7 @@ def _groups(outcomes: list[Outcome], intact: Intact) -> Iterator[dict[str, Any]]
 
 def _record(outcome: Outcome, intact: Intact) -> dict[str, Any]:
     takes_nothing = outcome.traced and outcome.feasible.equals(intact.feasible)
-    return record_of(outcome) | ({"feasible": None} if takes_nothing else {})
+    return to_record(outcome) | ({"feasible": None} if takes_nothing else {})
 
 
 def _without(record: dict[str, Any], known: dict[str, Any]) -> dict[str, Any]:

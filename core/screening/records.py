@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -58,7 +59,13 @@ def difference(found: dict[str, Any], header: dict[str, Any]) -> str | None:
     return next((key for key in header if found.get(key) != header[key]), None)
 
 
-def record_of(outcome: Outcome) -> dict[str, Any]:
+def worth_keeping(outcomes: Iterable[Outcome]) -> dict[str, Outcome]:
+    """The last of each outage, since a screening may look again. One that failed is to be tried again."""
+    latest = {outcome.outage: outcome for outcome in outcomes}
+    return {outage: outcome for outage, outcome in latest.items() if outcome.status != "failed"}
+
+
+def to_record(outcome: Outcome) -> dict[str, Any]:
     """`feasible` is null where it is the intact set."""
     feasible = rings(outcome.feasible) if outcome.traced else None
     return {
@@ -78,7 +85,7 @@ def record_of(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def outcome_of(record: Any, intact: Intact) -> Outcome | None:
+def from_record(record: Any, intact: Intact) -> Outcome | None:
     """None for a damaged record, whose outage is then screened again."""
     try:
         outcome = _outcome(UNSAID | record, intact)

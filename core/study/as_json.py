@@ -81,6 +81,7 @@ def criteria_to_json(criteria: Criteria) -> dict[str, Any]:
         "drop": criteria.drop and float(criteria.drop),
         "threshold": float(criteria.threshold),
         "islands": criteria.islands,
+        "incurable": criteria.incurable,
     }
 
 
@@ -174,6 +175,7 @@ def _criteria(data: Any) -> Criteria:
         _read(data, "drop", _optional(_number)),
         _read(data, "threshold", _number),
         _read(data, "islands", _text),
+        _read(data, "incurable", _text),
     )
 
 

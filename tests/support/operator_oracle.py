@@ -41,7 +41,7 @@ class Grid:
         self.base, self.switching = case.base_mva, switching
         bus, gen, branch = case.bus[:, :13].copy(), case.gen[:, :10].copy(), case.branch[:, :13].copy()
         for outage in outages:
-            _take_out(outage, gen, branch)
+            take_out(outage, gen, branch)
         self.bus = bus = bus[bus[:, bu.BUS_TYPE] != bu.NONE]
         self.row = {int(number): i for i, number in enumerate(bus[:, bu.BUS_I])}
         self.gen = gen = gen[(gen[:, ge.GEN_STATUS] > 0) & np.isin(gen[:, ge.GEN_BUS], list(self.row))]
@@ -179,7 +179,7 @@ class Grid:
         return shares / shares.sum()
 
 
-def _take_out(outage, gen, branch):
+def take_out(outage, gen, branch):
     if outage.startswith("gen:"):
         number, _, nth = outage[4:].partition(":")
         rows = np.flatnonzero(gen[:, ge.GEN_BUS] == int(number))

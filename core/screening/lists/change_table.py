@@ -13,7 +13,7 @@ from ...case.matlab.script import Script, run_script
 from ...case.matlab.values import ScriptError, known
 from ...errors import GridleewayError
 from ...progress import Progress
-from .elements import Element
+from .elements import CaseElement
 from .listing import STAGE, Listing
 
 WIDTH = CHANGE_TABLE["CT_NEWVAL"]
@@ -77,7 +77,7 @@ def _switched_off(change: list[float], listing: Listing) -> tuple[str, int]:
     return name, int(row) - 1
 
 
-def _lost(line: int, table: str, row: int, listing: Listing) -> list[Element]:
+def _lost(line: int, table: str, row: int, listing: Listing) -> list[CaseElement]:
     elements = listing.elements
     if table == "bus":
         with listing.at(line):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ...case import columns as col
 from ...errors import GridleewayError
 from ...progress import Progress
-from .elements import Element
+from .elements import CaseElement
 from .listing import STAGE, WHOLE_TRANSFORMER, Listing
 
 LINES_IN_A_STEP = 500  # between reports of progress
@@ -65,8 +65,10 @@ def _statements(text: str, progress: Progress) -> Iterator[tuple[int, str]]:
             yield number, " ".join(word for word in _WORD.findall(line) if not word.startswith("/"))
 
 
-def _block(start: int, statements: Iterator[tuple[int, str]], listing: Listing) -> list[tuple[int, Element]]:
-    lost: list[tuple[int, Element]] = []
+def _block(
+    start: int, statements: Iterator[tuple[int, str]], listing: Listing
+) -> list[tuple[int, CaseElement]]:
+    lost: list[tuple[int, CaseElement]] = []
     for line, statement in statements:
         if statement.upper() == "END":
             return lost
@@ -78,7 +80,7 @@ def _block(start: int, statements: Iterator[tuple[int, str]], listing: Listing) 
         raise GridleewayError("This contingency has no END.")
 
 
-def _lost(line: int, statement: str, listing: Listing) -> list[Element]:
+def _lost(line: int, statement: str, listing: Listing) -> list[CaseElement]:
     if match := _WHOLE_BUS.fullmatch(statement):
         return listing.with_bus(line, int(match[1]))
     if match := _MACHINE.fullmatch(statement):
@@ -98,7 +100,7 @@ def _lost(line: int, statement: str, listing: Listing) -> list[Element]:
     return [element]
 
 
-def _singles(statement: str, listing: Listing) -> list[Element]:
+def _singles(statement: str, listing: Listing) -> list[CaseElement]:
     """Those in service that an automatic specification takes out one by one."""
     if (match := _SINGLES.fullmatch(statement)) is None:
         if "SUBSYSTEM" in statement.upper().split():

@@ -14,7 +14,7 @@ from ...network.labels import branch_elements, branch_labels, outage_of
 from ...wording import in_words
 
 
-class Element(NamedTuple):
+class CaseElement(NamedTuple):
     text: str  # as in a contingency
     buses: tuple[int, ...]  # one for a generator, and three for a three-winding transformer
     identifier: str  # the circuit's or the unit's, if the case was imported
@@ -27,27 +27,29 @@ class Elements:
         self.bus_rows = {int(number): row for row, number in enumerate(case.bus[:, col.BUS_I])}
         _, gen_live, self.branch_live = in_service(case)
         self.of_gen_row = _generators(case, gen_live.tolist())
-        self.of_branch_row: dict[int, Element] = {}
-        self.branch_rows: dict[Element, list[int]] = {}
+        self.of_branch_row: dict[int, CaseElement] = {}
+        self.branch_rows: dict[CaseElement, list[int]] = {}
         labels = branch_labels(case)
         for buses, circuit, rows in branch_elements(case):
-            element = Element(outage_of(labels[rows[0]]), buses, circuit, bool(self.branch_live[rows].any()))
+            element = CaseElement(
+                outage_of(labels[rows[0]]), buses, circuit, bool(self.branch_live[rows].any())
+            )
             self.branch_rows[element] = rows
             self.of_branch_row |= dict.fromkeys(rows, element)
         self.all = (*self.branch_rows, *self.of_gen_row)
-        self._between: defaultdict[tuple[int, ...], list[Element]] = defaultdict(list)
-        self._at: defaultdict[int, list[Element]] = defaultdict(list)
+        self._between: defaultdict[tuple[int, ...], list[CaseElement]] = defaultdict(list)
+        self._at: defaultdict[int, list[CaseElement]] = defaultdict(list)
         for element in self.all:
             self._between[tuple(sorted(element.buses))].append(element)
             for bus in element.buses:
                 self._at[bus].append(element)
 
-    def at(self, bus: int) -> list[Element]:
+    def at(self, bus: int) -> list[CaseElement]:
         """The branches and generators in service there."""
         self._require([bus])
         return [element for element in self._at[bus] if element.is_live]
 
-    def identified(self, buses: Sequence[int], identifier: str) -> tuple[Element, bool]:
+    def identified(self, buses: Sequence[int], identifier: str) -> tuple[CaseElement, bool]:
         """Also whether it had to be picked from several by its place, for want of identifiers."""
         self._require(buses)
         found, what, name = self._between[tuple(sorted(buses))], _in_words(buses), self.case.name
@@ -72,14 +74,14 @@ class Elements:
         imported.refuse_joined(self.case, buses)
 
 
-def _generators(case: Case, live: list[bool]) -> list[Element]:
+def _generators(case: Case, live: list[bool]) -> list[CaseElement]:
     buses, units = list(map(int, case.gen[:, col.GEN_BUS])), dict(enumerate(imported.texts(case, "unit")))
     running = Counter(bus for bus, is_live in zip(buses, live, strict=True) if is_live)
     seen, elements = Counter[int](), []
     for row, bus in enumerate(buses):
         seen[bus] += 1
         text = f"gen:{bus}" if running[bus] == 1 and live[row] else f"gen:{bus}:{seen[bus]}"
-        elements.append(Element(text, (bus,), units.get(row, ""), live[row]))
+        elements.append(CaseElement(text, (bus,), units.get(row, ""), live[row]))
     return elements
 
 

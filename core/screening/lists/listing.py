@@ -10,7 +10,7 @@ from ...case.model import Case
 from ...errors import GridleewayError
 from ...network.contingency import LONGEST_NAME, Contingency
 from ...wording import in_words
-from .elements import Element, Elements
+from .elements import CaseElement, Elements
 
 STAGE = "Reading the contingencies"
 ALREADY_OUT = "Skipped as already out of service"
@@ -49,7 +49,7 @@ class Listing:
     def remark(self, line: int, what: str) -> None:
         self._remarks[what][line] = None
 
-    def with_bus(self, line: int, bus: int) -> list[Element]:
+    def with_bus(self, line: int, bus: int) -> list[CaseElement]:
         """What is lost when a bus is disconnected."""
         lost = self.elements.at(bus)
         if not lost:
@@ -58,7 +58,7 @@ class Listing:
             self.remark(line, WHOLE_TRANSFORMER)
         return lost
 
-    def add(self, line: int, name: str, lost: list[tuple[int, Element]]) -> None:
+    def add(self, line: int, name: str, lost: list[tuple[int, CaseElement]]) -> None:
         """One contingency. Each of its elements comes with the line that names it."""
         for own_line, element in lost:
             if not element.is_live:

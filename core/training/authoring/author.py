@@ -128,7 +128,7 @@ def _require_playable(request: Request, kind: str) -> None:
     if request.criteria != NORMAL and (request.outages or kind == "restore"):
         raise GridleewayError(
             "A drill holds the grid to its normal limits after an outage, so first set the criteria to "
-            "rating A, the normal band, no largest drop, a threshold of 0 and no dropping of islands."
+            "rating A and the normal band, with no largest drop, nothing waived and no island dropped."
         )
 
 

@@ -54,6 +54,12 @@ def test_a_file_that_an_editor_saved_again_loses_nothing(written, encoding, end)
     assert path.read_bytes() == before
 
 
+def test_a_second_look_at_an_outage_replaces_the_first(written):
+    path, intact, outcomes = written
+    Journal(path, intact).add(replace(outcomes["5-6"], note="Again."))
+    assert Journal(path, intact).outcomes["5-6"].note == "Again."
+
+
 def test_a_torn_last_line_is_dropped_and_does_not_spoil_the_next(written):
     path, intact, outcomes = written
     path.write_bytes(path.read_bytes()[:-30])

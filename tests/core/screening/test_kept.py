@@ -41,7 +41,7 @@ def untraced(intact, within, count):
 
 def test_the_version_3_samples_hold_their_screening(sample, tmp_path):
     study, intact, outcomes = sample
-    assert tuple(outcomes) == study.contingencies
+    assert set(outcomes) == set(study.contingencies)
     assert (outcomes["3-6"].cut_off.buses, outcomes["3-6"].cut_off.generation) == ((3,), 85)
     assert outcomes["9-4"].waived[0].limit == "Vmin bus 9"
     journal = Journal(shutil.copy(SAMPLE.with_name("version3.screening.jsonl"), tmp_path), intact, quick=True)
@@ -106,7 +106,8 @@ def test_a_changed_digit_drops_its_record_and_those_that_rest_on_it(sample, path
     group["shared"]["certified"] = [[x + damage, y] for x, y in group["shared"]["certified"]]
     path.write_text(json.dumps(data))
     save_study(load_study(path), path)
-    assert list(kept_outcomes(load_study(path), intact)) == ["Ties=4-5,gen:3", "3-6"]
+    assert set(kept_outcomes(load_study(path), intact)) == {"Ties=4-5,gen:3"}
+    assert outcomes["3-6"].within == ("9-4",)
 
 
 @pytest.mark.parametrize("held", [None, 3, {}, [], [1], [{}], ["header", 1, None, [], {}, {"check": 0}]])

@@ -82,7 +82,7 @@ def test_an_imported_case_goes_by_its_identifiers(read, tmp_path):
     assert read(block(*lines), case=ring) == (("A=1-2#B,2-3-5,gen:1",), ())
     found = read(block("OPEN THREEWINDING AT BUS 3 TO BUS 2 TO BUS 5 CKT 1"), case=ring)
     assert found.contingencies == ("A=2-3-5",) and "lost whole" in found.notes[0]
-    with pytest.raises(GridleewayError, match=r"line 2.*identifier '2'.*A and B"):
+    with pytest.raises(GridleewayError, match=r"line 2.*identifier '2'.*'A' and 'B'"):
         read(block("OPEN LINE FROM BUS 1 TO BUS 2 CKT 2"), case=ring)
     windings = 1 + np.flatnonzero(ring.branch[:, :2].max(axis=1) > 5)
     assert read(table(*(off(1, row) for row in windings)), ".m", ring).contingencies == ("2-3-5",)

@@ -90,7 +90,7 @@ def test_the_third_format_still_opens_and_the_older_ones_imply_its_defaults(stud
     assert opened.request.limits.monitoring == Monitoring((100, np.inf), (1,), (1,), ("Rating 1-4",))
     assert opened.request.criteria == Criteria("C", (0.97, 1.1), 0.08, 20, "drop")
     assert opened.ghost.limits.monitoring == Monitoring((100, 345))
-    assert opened.ghost.criteria == Criteria("B", "emergency", None, 3, "drop")
+    assert opened.ghost.criteria == Criteria("B", "emergency", None, 3, "drop", "waive")
     assert (opened.contingencies[0], opened.unticked, opened.quick) == ("Ties=4-5,gen:3", ("7-8",), True)
     for older in (study, load_study(SAMPLE_2)):
         assert (older.unticked, older.quick, older.screening) == ((), False, ())

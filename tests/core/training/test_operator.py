@@ -7,7 +7,9 @@ import pytest
 
 from gridleeway.core import GridleewayError, load_case, probe
 from gridleeway.core.case import columns as col
+from gridleeway.core.network.criteria import NORMAL
 from gridleeway.core.network.limits import KINDS, Limit
+from gridleeway.core.network.monitoring import Monitoring
 from gridleeway.core.progress import silent
 from gridleeway.core.section.request import parse_request
 from gridleeway.core.section.transfers import parse_axis
@@ -43,7 +45,8 @@ def driven_to(request, target):
 
 def test_the_version_2_samples_take_the_models_defaults_and_can_be_done():
     drill, lesson = load(DRILL), load(FIXTURES / "version2.lesson.toml")
-    assert drill.grid.request() == parse_request(load_case("wscc9"), "2/pf:5,3/pf:7", model="operator")
+    expected = parse_request(load_case("wscc9"), "2/pf:5,3/pf:7", model="operator", criteria=NORMAL)
+    assert drill.grid.request() == expected
     assert [step.grid.balance for step in lesson.steps] == ["reserve", "3"]
     assert "the reference scores 100" in check(drill, 1, ENGINE)
     assert check(lesson, 1, ENGINE) == "all 2 steps can be done"
@@ -79,9 +82,28 @@ def test_a_mistake_is_named_by_its_key(tmp_path, old, new, key):
     ],
 )
 def test_each_kind_is_made_from_a_view_and_keeps_its_choices(tmp_path, kind, axes, choices):
-    request = parse_request(load_case("wscc9"), axes, model="operator", **choices)
+    request = parse_request(load_case("wscc9"), axes, model="operator", criteria=NORMAL, **choices)
     assert made(tmp_path, kind, request) == load(tmp_path / "made.toml")
     assert load(tmp_path / "made.toml").grid.request() == request
+
+
+@pytest.mark.parametrize(
+    ("kind", "choices", "words"),
+    [
+        ("restore", {}, "normal limits after an outage"),
+        ("call", {"outages": ["5-6"]}, "normal limits after an outage"),
+        ("call", {"monitoring": Monitoring(ignored=("Vmin bus 5",))}, "monitors every limit"),
+    ],
+)
+def test_criteria_and_monitoring_that_a_drill_would_lose_are_refused(tmp_path, kind, choices, words):
+    with pytest.raises(GridleewayError, match=words):
+        made(tmp_path, kind, parse_request(load_case("wscc9"), "2/5,7", model="operator", **choices))
+    assert not list(tmp_path.iterdir())
+
+
+def test_criteria_do_not_stand_in_the_way_of_a_drill_with_no_outage(tmp_path):
+    request = parse_request(load_case("wscc9"), "2/5,7", model="operator")
+    assert made(tmp_path, "call", request).grid.request() == replace(request, criteria=NORMAL)
 
 
 def test_a_read_only_drill_is_refused_before_its_case_is_written(tmp_path):
