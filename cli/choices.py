@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from ..core.case.builtin import BUILTINS
 from ..core.case.model import Case
-from ..core.network.criteria import Criteria
 from ..core.network.limits import Limits
 from ..core.network.model import build_network
 from ..core.network.monitoring import Monitoring
@@ -21,6 +20,7 @@ CRITERIA = {
     "drop": "max_drop",
     "threshold": "threshold",
     "islands": "islands",
+    "incurable": "incurable",
 }  # the option of each field
 MONITORING = {"kv": "monitor_kv", "areas": "monitor_areas", "zones": "monitor_zones", "ignored": "ignore"}
 NEEDED_LIMITS = {"rating": "flow", "post_band": "v", "max_drop": "v"}
@@ -45,7 +45,9 @@ def resolve(args: Namespace, case: Case, saved: Study | None) -> list[str]:
         args.band = None
     for option in ("outage", "contingencies", "ignore"):
         setattr(args, option, tuple(name for name in getattr(args, option) if name.lower() != NONE))
-    args.criteria = parse_criteria(args.model, {key: getattr(args, name) for key, name in CRITERIA.items()})
+    args.criteria = parse_criteria(
+        args.criteria, {key: vars(args).get(name) for key, name in CRITERIA.items()}
+    )
     args.monitoring = parse_monitoring(case, {key: getattr(args, name) for key, name in MONITORING.items()})
     if args.monitoring:
         check_monitoring(args.monitoring, build_network(case))
@@ -63,13 +65,10 @@ def chosen_limits(args: Namespace) -> Limits:
 
 
 def _defaults(args: Namespace, case: Case) -> dict[str, object]:
-    defaults = defaults_of(args.model)
     return {
         "axes": BUILTINS[case.name].axes if case.name in BUILTINS and args.case == case.name else None,
-        "limits": defaults.limits,
-        "base": defaults.base,
-        "balance": defaults.balance,
-        **_terms(defaults.criteria, Monitoring()),
+        **defaults_of(args.model)._asdict(),
+        **_monitored(Monitoring()),
         "band": None,
         "method": "tight",
         "uncertainty": 0.0,
@@ -77,13 +76,13 @@ def _defaults(args: Namespace, case: Case) -> dict[str, object]:
         "atlas": False,
         "compare": False,
         "contingencies": (),
-        "skip_empty": False,
         "unticked": (),
         "quick": False,
     }
 
 
 def _choices(study: Study, request: Request) -> dict[str, object]:
+    usual = study.skip_empty == defaults_of(study.request.model).skip_empty
     return {
         "axes": request.axes,
         "limits": request.limits.kinds_text,
@@ -96,16 +95,16 @@ def _choices(study: Study, request: Request) -> dict[str, object]:
         "atlas": request.atlas,
         "compare": request.compare,
         "contingencies": study.contingencies,
-        "skip_empty": study.skip_empty,
+        "skip_empty": defaults_of(request.model).skip_empty if usual else study.skip_empty,
         "unticked": study.unticked,
         "quick": study.quick,
-        **_terms(request.criteria, request.limits.monitoring),
+        "criteria": request.criteria,
+        **_monitored(request.limits.monitoring),
     }
 
 
-def _terms(criteria: Criteria, monitoring: Monitoring) -> dict[str, object]:
+def _monitored(monitoring: Monitoring) -> dict[str, object]:
     return {
-        **{option: getattr(criteria, field) for field, option in CRITERIA.items()},
         **{option: getattr(monitoring, field) for field, option in MONITORING.items()},
         "monitor_kv": monitoring.kv_text,
     }

@@ -40,7 +40,7 @@ def run(args: Namespace) -> None:
     case = options.read_case(args, tell_import=False)
     check = self_check(case)
     limits, intact = chosen_limits(args), build_network(case)
-    criteria = replace(args.criteria, drop=None, threshold=0.0)  # both are measured along axes
+    criteria = replace(args.criteria, drop=None, threshold=0.0, incurable="enforce")  # these need axes
     network = network_without(intact, args.outage, islands=criteria.islands, model=args.model)
     cut_off = CutOff.between(intact, network)
     state = solve_schedule(case, limits, args.outage, args.model, args.balance, criteria)

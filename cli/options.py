@@ -78,13 +78,14 @@ def add_outage(parser: ArgumentParser) -> None:
     add_criteria(parser)
 
 
-def add_criteria(parser: ArgumentParser) -> None:
+def add_criteria(parser: ArgumentParser) -> "_ArgumentGroup":
     group = parser.add_argument_group("after an outage (defaults: in the paper's model; in the operator's)")
     group.add_argument("--rating", metavar="A|B|C", help="the branch rating that holds (A; B)")
     group.add_argument(
         "--post-band",
         metavar="BAND",
-        help="the voltage band: normal, the case's emergency one, or LOW,HIGH in p.u. (normal; emergency)",
+        help="the voltage band: normal, emergency (the case's own, or else 0.9,1.1), or LOW,HIGH in p.u. "
+        "(normal; emergency)",
     )
     group.add_argument("--max-drop", metavar="PU", help="the most that a voltage may fall, or none (none)")
     group.add_argument(
@@ -97,6 +98,7 @@ def add_criteria(parser: ArgumentParser) -> None:
     group.add_argument(
         "--islands", metavar="drop|refuse", help="what to do if a part is cut off (refuse; drop)"
     )
+    return group
 
 
 def add_request(parser: ArgumentParser) -> None:

@@ -85,7 +85,7 @@ def proviso_lines(section: "Section") -> list[str]:
     return [
         *relaxed_lines(section.relaxed),
         *monitoring_lines(request.limits),
-        *(criteria_in_words(request) if request.outages else ()),
+        *(criteria_in_words(request, screened=False) if request.outages else ()),
         *([section.cut_off.remark] if section.cut_off else []),
         *listed(
             "Waived as pre-existing",

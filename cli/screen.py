@@ -35,9 +35,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     which.add_argument(
         "--skip-empty",
         action=BooleanOptionalAction,
-        help="leave outages that have no region out of the secure region",
+        help="leave outages that have no region out of the secure region (default in the operator's model)",
     )
-    options.add_criteria(parser)
+    options.add_criteria(parser).add_argument(
+        "--incurable",
+        metavar="waive|enforce",
+        help="if no point is secure, waive every violation at the base point "
+        "(enforce; waive, unless --threshold is given)",
+    )
     how = parser.add_argument_group("how to run")
     how.add_argument(
         "--quick",
@@ -133,18 +138,16 @@ def _screened(
     from ..core.screening.run import screen
     from .screen_text import ranking_line
 
-    earlier = _earlier(intact, outages, journal, args)
-    outcomes, rest = list(earlier.values()), [outage for outage in outages if outage not in earlier]
-    stream = screen(
-        intact, rest, workers=args.workers, scheduler=args.scheduler, quick=args.quick, done=tuple(outcomes)
-    )
+    outcomes = _earlier(intact, outages, journal, args)
+    rest, done = [outage for outage in outages if outage not in outcomes], tuple(outcomes.values())
+    stream = screen(intact, rest, workers=args.workers, scheduler=args.scheduler, quick=args.quick, done=done)
     with closing(stream):
         for outcome in stream:
-            outcomes.append(outcome)
+            outcomes[outcome.outage] = outcome  # a second pass replaces the first
             if journal:
                 journal.add(outcome)
             if outcome.status == "failed":
                 options.tell(f"Outage {label_of(outcome.outage)} failed. {outcome.note}")
             elif sys.stderr.isatty():
                 options.tell(f"[{len(outcomes)}/{len(outages)}] {ranking_line(intact, outcome)}")
-    return outcomes
+    return list(outcomes.values())

@@ -12,10 +12,12 @@ from .output import heading, listed, monitoring_lines, place, relaxed_lines, tab
 
 def screening_lines(section: Section, secure: Secure) -> list[str]:
     request, verdict = section.request, base_verdict(section, secure)
+    criteria = criteria_in_words(request)
     lines = [
         *heading(section),
         f"Base point: {place(section.base)}",
         " ".join([verdict.headline, verdict.reason, *secure.caveats]),
+        *criteria[:1],
         *monitoring_lines(request.limits),
         *table_lines(margins_table(section, secure)),
     ]
@@ -24,7 +26,7 @@ def screening_lines(section: Section, secure: Secure) -> list[str]:
         return lines + _ranking(secure) + _conclusion(secure) + listed("Bounded by", list(bounding))
     for table in outage_tables(secure):
         lines += table_lines(table)
-    return [*lines, *criteria_in_words(request), *_conclusion(secure)]
+    return [*lines, *criteria[1:], *_conclusion(secure)]
 
 
 def ranking_line(intact: Intact, outcome: Outcome) -> str:

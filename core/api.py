@@ -6,7 +6,7 @@ from typing import Any
 from .case.model import Case
 from .section.choices import parse_criteria, parse_monitoring
 from .section.engine import Engine
-from .section.request import parse_request
+from .section.request import defaults_of, parse_request
 from .section.result import Section
 
 
@@ -45,7 +45,7 @@ def cross_section(
         uncertainty=uncertainty,
         outages=outages,
         atlas=atlas,
-        criteria=parse_criteria(model, criteria or {}),
+        criteria=parse_criteria(defaults_of(model).criteria, criteria or {}),
         monitoring=parse_monitoring(case, monitoring or {}),
     )
     return Engine().section(request)

@@ -24,7 +24,7 @@ from ..network.monitoring import Monitoring
 from ..restriction.region import Region
 from ..section.margins import Margin, direction_in_words
 from ..section.result import Section
-from ..study.as_json import criteria_to_json, monitoring_to_json
+from ..study.as_json import monitoring_to_json
 from .provisos import section_provisos
 
 VERSION = 1
@@ -138,7 +138,7 @@ def monitoring_json(monitoring: Monitoring) -> dict[str, Any]:
 
 
 def criteria_json(criteria: Criteria) -> dict[str, Any]:
-    return criteria_to_json(criteria) | {"band": criteria.band_text}
+    return asdict(criteria) | {"band": criteria.band_text}
 
 
 def outage_json(waived: Iterable[Waiver], cut_off: CutOff | None) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """What a result does not hold to, in sentences that stay short, for captions, exports and summaries."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..network.contingency import label_of
 from ..network.criteria import NORMAL
@@ -17,9 +18,10 @@ def has_criteria(request: Request) -> bool:
     return request.model != "paper" or request.criteria != NORMAL
 
 
-def criteria_in_words(request: Request) -> tuple[str, ...]:
+def criteria_in_words(request: Request, *, screened: bool = True) -> tuple[str, ...]:
     """The limits after an outage, and then the rules for waivers and islands."""
-    return request.criteria.sentences(request.case) if has_criteria(request) else ()
+    criteria = request.criteria if screened else replace(request.criteria, incurable="enforce")
+    return criteria.sentences(request.case) if has_criteria(request) else ()
 
 
 def section_provisos(section: Section) -> list[str]:
@@ -38,6 +40,13 @@ def waivers_in_words(names: Sequence[str], request: Request) -> str:
         return ""
     listed = in_words(names, MOST_NAMED, "other violation")
     return f"Waived as pre-existing, with a sensitivity under {request.criteria.threshold:g}%: {listed}."
+
+
+def incurables_in_words(names: Sequence[str]) -> str:
+    if not names:
+        return ""
+    listed = in_words(names, MOST_NAMED, "other violation")
+    return f"Waived although the axes move them, since no point cures them all: {listed}."
 
 
 def outages_in_words(outages: Sequence[str]) -> str:

@@ -20,7 +20,7 @@ from ..network.outage import named
 from ..section.result import Section
 from .model import Intact, Outcome
 from .secure import Secure, secure_margins
-from .verdict import base_verdict, is_plain, secure_provisos
+from .verdict import base_verdict, is_incurable, is_plain, secure_provisos
 
 COLUMNS = ("outage", "status", "area_lost", "share_lost", "certified_area", "base", "limit", "note")
 FURTHER_COLUMNS = ("left_out", "traced", "buses_cut_off", "load_lost", "generation_lost", "pre_existing")
@@ -77,7 +77,10 @@ def _setting(section: Section, secure: Secure) -> dict[str, Any]:
     return setting_json(section) | {
         "relaxed": changes_json(secure.relaxed),
         "method": section.request.method,
-        "pre_existing": [{"outage": each.outage, **asdict(waiver)} for each, waiver in secure.waived],
+        "pre_existing": [
+            {"outage": each.outage, **asdict(waiver), "incurable": is_incurable(secure, waiver)}
+            for each, waiver in secure.waived
+        ],
         "islanding": [
             {"outage": each.outage, **asdict(each.cut_off)} for each in secure.included if each.cut_off
         ],

@@ -10,7 +10,7 @@ from ..section.result import Section
 from ..wording import counted
 from .model import Outcome
 from .secure import Secure, secure_margins
-from .verdict import is_fatal
+from .verdict import is_fatal, is_incurable
 
 WORST = 15  # contingencies are listed, or more if more set the edge or are fatal to the base point
 REASONS = {"empty": "no region", "split": "splits the grid", "failed": "not computed"}
@@ -67,7 +67,7 @@ def worst_table(secure: Secure) -> TextTable:
     rows = [
         (
             described(each.outage),
-            "yes" if each.outage in limits else "",
+            "yes" if each.outage in limits else "no",
             _share(each.share_lost(secure.intact)),
             each.base or "",
             ", ".join(dict.fromkeys(limits.get(each.outage, [each.limit]))),
@@ -78,7 +78,7 @@ def worst_table(secure: Secure) -> TextTable:
     if rest := len(solved) - len(rows):
         notes.append(f"Not listed: {counted(rest, 'outage')} that set no edge.")
     if untraced := sum(not each.traced for each in solved.values()):
-        notes.append(f"The quick way did not rank {untraced:,} of them.")
+        notes.append(f"The quick way left the area of {counted(untraced, 'outage')} unmeasured.")
     headings = "Contingency", "Sets the edge", "Area lost", "Base point", "Limit"
     return TextTable("Worst contingencies", headings, rows, (2,), " ".join(notes))
 
@@ -91,16 +91,19 @@ def waived_table(secure: Secure) -> TextTable:
             *(f"{number:.{4 if waiver.unit == 'p.u.' else 2}f}" for number in (waiver.value, waiver.bound)),
             waiver.unit,
             f"{waiver.sensitivity:.2f}%",
+            "incurable" if is_incurable(secure, waiver) else "insensitive",
         )
         for each, waiver in secure.waived
     ]
     return TextTable(
         "Pre-existing violations, waived",
-        ("Contingency", "Violation", "Value", "Limit", "Unit", "Sensitivity"),
+        ("Contingency", "Violation", "Value", "Limit", "Unit", "Sensitivity", "Why"),
         rows,
         (2, 3, 5),
-        "Each is at the base point, and is not enforced after its outage, "
-        f"since its sensitivity to both axes is under {secure.intact.request.criteria.threshold:g}%.",
+        "Each is at the base point, and is not enforced after its outage. "
+        f"Insensitive: both axes move it by under {secure.intact.request.criteria.threshold:g}%."
+        + " Incurable: they move it more, but no point cures all violations together."
+        * bool(secure.incurable),
     )
 
 
@@ -150,7 +153,10 @@ def described(outage: str) -> str:
 
 
 def _share(share: float | None) -> str:
-    return "-" if share is None else "<0.1%" if 0 < share < 0.001 else f"{share:.1%}"
+    """Never rounded to all or nothing."""
+    if share is None:
+        return "-"
+    return "<0.1%" if 0 < share < 0.001 else ">99.9%" if share > 0.999 else f"{share:.1%}"
 
 
 def _rounded_down(distance: float | None, decimals: int) -> str:

@@ -7,31 +7,34 @@ import shapely
 from ..export.provisos import (
     criteria_in_words,
     has_criteria,
+    incurables_in_words,
     outages_in_words,
     short_label,
     waivers_in_words,
 )
+from ..network.criteria import Waiver
 from ..section.result import Section
 from ..wording import counted
 from .model import Outcome
 from .secure import Secure
 
 HEADLINES = {
-    "certified": "The base point is certified N−1 secure.",
-    "feasible": "The base point is N−1 secure by power flow, but not proved to be.",
-    "violated": "The base point is not N−1 secure.",
-    "infeasible": "The base point breaks a limit with no outage at all.",
-    "unknown": "The base point is not known to be N−1 secure.",
+    "certified": "The base point is certified N−1 secure",
+    "feasible": "The base point is N−1 secure by power flow, unproved",
+    "violated": "The base point is not N−1 secure",
+    "infeasible": "The base point breaks a limit with no outage at all",
+    "unknown": "The base point is not known to be N−1 secure",
 }
 
 
 class BaseVerdict(NamedTuple):
     word: str  # a key of `HEADLINES`
     reason: str  # a sentence
+    qualified: bool = False  # it is secure only since outages were left out or violations waived
 
     @property
     def headline(self) -> str:
-        return HEADLINES[self.word]
+        return f"{HEADLINES[self.word]}{', with exceptions' * self.qualified}."
 
 
 def base_verdict(section: Section, secure: Secure) -> BaseVerdict:
@@ -46,12 +49,17 @@ def base_verdict(section: Section, secure: Secure) -> BaseVerdict:
         return BaseVerdict("unknown", f"The loss of {outages_in_words(failed)} could not be computed.")
     proved, count = secure.certified.intersects(shapely.Point(section.base)), len(secure.included)
     tried = f"each of {counted(count, 'outage')}" if count > 1 else "the one outage"
-    return BaseVerdict("certified" if proved else "feasible", f"It survives {tried}.")
+    return BaseVerdict("certified" if proved else "feasible", f"It survives {tried}.", bool(secure.caveats))
 
 
 def is_fatal(outcome: Outcome) -> bool:
     """Whether the base point is known not to survive it."""
     return outcome.status in ("empty", "split") or outcome.base in ("violated", "unsolved")
+
+
+def is_incurable(secure: Secure, waiver: Waiver) -> bool:
+    """Whether it is waived only since no point cures all violations together."""
+    return waiver.sensitivity >= secure.intact.request.criteria.threshold
 
 
 def is_plain(secure: Secure) -> bool:
@@ -66,8 +74,17 @@ def secure_provisos(secure: Secure) -> list[str]:
     if is_plain(secure):
         return []
     request = secure.intact.request
-    waived = [f"{waiver.limit} with {short_label(each.outage)} out" for each, waiver in secure.waived]
-    sentences = [*criteria_in_words(request)[:1], waivers_in_words(waived, request), _islanding(secure)]
+    slight: list[str] = []
+    incurable: list[str] = []
+    for each, waiver in secure.waived:
+        names = incurable if is_incurable(secure, waiver) else slight
+        names.append(f"{waiver.limit} with {short_label(each.outage)} out")
+    sentences = [
+        *criteria_in_words(request)[:1],
+        waivers_in_words(slight, request),
+        incurables_in_words(incurable),
+        _islanding(secure),
+    ]
     for words, outages in (
         ("Left out with no region", [each.outage for each in secure.left_out]),
         ("Unticked", secure.unticked),

@@ -13,11 +13,10 @@ from ..network.labels import branch_labels
 from ..network.limits import Limit
 from ..network.monitoring import Monitoring
 from ..network.outage import outage_rows
-from .request import defaults_of
 
 
-def parse_criteria(model: str, given: Mapping[str, Any]) -> Criteria:
-    """By the names of its fields. Those that are not given keep the model's defaults."""
+def parse_criteria(start: Criteria, given: Mapping[str, Any]) -> Criteria:
+    """By the names of its fields. Those that are not given stay as in `start`."""
     _check_keys(given, Criteria, "criteria")
     readers = {
         "rating": lambda rating: _text(rating).upper(),
@@ -26,10 +25,13 @@ def parse_criteria(model: str, given: Mapping[str, Any]) -> Criteria:
             None if _text(drop).lower() == "none" else _number(drop, "a voltage drop in p.u.")
         ),
         "threshold": lambda threshold: _number(threshold, "a percentage"),
+        "incurable": lambda incurable: _text(incurable).lower(),
         "islands": lambda islands: _text(islands).lower(),
     }
     chosen: dict[str, Any] = {key: readers[key](value) for key, value in given.items() if value is not None}
-    return replace(defaults_of(model).criteria, **chosen)
+    if "threshold" in chosen:  # whoever states one means it to hold
+        chosen.setdefault("incurable", "enforce")
+    return replace(start, **chosen)
 
 
 def parse_monitoring(case: Case, given: Mapping[str, Any]) -> Monitoring:

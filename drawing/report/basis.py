@@ -49,9 +49,11 @@ def screened_tables(secure: Secure) -> list[TextTable]:
     others = [(each.name, " + ".join(each.elements)) for each in every if each.label != str(each)]
     rows = list(zip_longest(*[iter(lone)] * LIST_COLUMNS, fillvalue=""))
     tables = [
-        TextTable(f"Appendix: {counted(len(lone), 'single outage')} screened", ("",) * LIST_COLUMNS, rows),
         TextTable(
-            f"Appendix: {counted(len(others), 'named or multiple outage')} screened",
+            f"Appendix: {counted(len(lone), 'single outage')} in the study", ("",) * LIST_COLUMNS, rows
+        ),
+        TextTable(
+            f"Appendix: {counted(len(others), 'named or multiple outage')} in the study",
             ("Name", "Elements"),
             others,
         ),

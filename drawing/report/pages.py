@@ -51,7 +51,7 @@ class Pages:
 
     def heading(self, text: str, colour: str = LIGHT.text, keep: float = 3 * LEADING * BODY) -> None:
         """It stays on one page with so much of what follows."""
-        self._y -= 0.8 * HEADING
+        self._y -= HEADING
         self._need(2 * HEADING + keep)
         self.text(text, HEADING, colour, bold=True)
 

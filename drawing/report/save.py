@@ -32,6 +32,7 @@ NAME = "N−1 security study"
 PLOT_HEIGHT = 330.0  # points, with the legend
 FRAME = 0.3  # of the secure region: the room around it, for labels
 COLOURS = {"infeasible": "violated", "unknown": "unsolved"}  # the palette's verdict, where it is another
+QUALIFIED = LIGHT.lettering("q")  # amber, as the window's warnings
 SIGNATURES = (("Prepared by", "Signature", "Date"), ("Checked by", "Signature", "Date"))
 STAGE = "Writing the report"
 
@@ -75,7 +76,8 @@ def report_pages(nomogram: Picture, secure: Secure, progress: Progress = silent)
     pages.text(NAME, TITLE, bold=True)
     pages.text(f"Case {name}", HEADING)
     pages.text(stamp, CELL, LIGHT.muted)
-    pages.heading(verdict.headline, LIGHT.verdicts[COLOURS.get(verdict.word, verdict.word)])
+    colour = QUALIFIED if verdict.qualified else LIGHT.verdicts[COLOURS.get(verdict.word, verdict.word)]
+    pages.heading(verdict.headline, colour)
     pages.text(f"{verdict.reason} {secure.summary}")
     pages.text(" ".join(_provisos(section, secure)), CELL)
     pages.plot(nomogram, PLOT_HEIGHT)

@@ -4,9 +4,10 @@ import pytest
 
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.study.model import Study
-from gridleeway.drawing.figure.caption import caption_of, percent
+from gridleeway.drawing.figure.caption import caption_of, heading_of, percent
 from gridleeway.drawing.picture import Picture
 from support import pictures
+from support.outages import crowded_screening
 
 
 def test_it_gives_the_conditions_and_each_share():
@@ -59,3 +60,31 @@ def test_it_names_the_model_the_balance_and_what_was_relaxed():
     ):
         assert words in caption_of(operator)
     assert operator.heading.split()[-3:] == ["5", "limits", "relaxed."]
+
+
+def test_it_counts_the_buses_of_the_case_and_says_what_an_outage_cuts_off():
+    section = pictures.with_a_bus_cut_off()
+    picture = Picture(section, Study(section.request))
+    for words in ("9 buses", "Out of service: G3.", "no voltage drop over 0.03 p.u.", "cuts off bus 3"):
+        assert words in caption_of(picture)
+    assert heading_of(picture).endswith("Part of the grid is cut off.")
+
+
+def test_it_stays_short_with_hundreds_of_exceptions_and_counts_them_all():
+    section, secure = crowded_screening(300)
+    picture = Picture(section, Study(section.request), secure=secure)
+    caption = caption_of(picture)
+    for words in (
+        "and 5 other limits",
+        "sensitivity under 3%: Vmin bus",
+        "and 296 other violations",
+        "no point cures them all: Vmin bus 1000",
+        "cut off by 300 outages, with up to 299.0 MW of load",
+        "Left out with no region (300): Split",
+        "Unticked (300): Unticked 0,",
+    ):
+        assert words in caption
+    assert len(caption) < 1400 and "=" not in caption
+    assert "not monitored. Outages left out: 300 with no region and 300 unticked. Waived: 300" in heading_of(
+        picture
+    )

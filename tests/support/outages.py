@@ -10,8 +10,12 @@ from pypower import idx_gen as ge
 
 from gridleeway.core import load_case
 from gridleeway.core.case import columns as col
-from gridleeway.core.screening.model import Intact
+from gridleeway.core.network.criteria import Criteria, Waiver
+from gridleeway.core.network.islanding import CutOff
+from gridleeway.core.network.monitoring import Monitoring
+from gridleeway.core.screening.model import Intact, Outcome
 from gridleeway.core.screening.run import screen
+from gridleeway.core.screening.secure import secure_region
 from support import oracle
 from support.grids import builtin_section
 
@@ -84,3 +88,25 @@ def essentials(outcomes):
         )
         for each in outcomes
     }
+
+
+@cache
+def crowded_screening(count):
+    """The section and a secure region with so many more outages of each kind: waived, left out, unticked."""
+    section, intact, outcomes = nine_bus_screening()
+    monitoring = Monitoring(ignored=tuple(f"Vmax bus {bus}" for bus in range(1, 10)))
+    limits, criteria = replace(section.request.limits, monitoring=monitoring), Criteria(threshold=3)
+    request = replace(section.request, limits=limits, criteria=criteria)
+    more = [outcomes["4-5"]]
+    for at in range(count):
+        waiver = Waiver(f"Vmin bus {1000 + at}", 0.8812, 0.9, "p.u.", 1.25 if at else 40)
+        name = f"$\\frac{{{at}$ <b>tower</b> " + "W" * 50
+        cut_off = CutOff((at,), at, 0)
+        edges = tuple(edge._replace(outage=f"{name}=5-6") for edge in outcomes["5-6"].edges)
+        more.append(
+            replace(outcomes["5-6"], outage=f"{name}=5-6", edges=edges, waived=(waiver,), cut_off=cut_off)
+        )
+        more.append(Outcome(f"Split {at}=3-6", "split", "It splits the grid."))
+    unticked = tuple(f"Unticked {at}=9-4" for at in range(count))
+    secure = secure_region(replace(intact, request=request), more, skip_empty=True, unticked=unticked)
+    return replace(section, request=request), secure
