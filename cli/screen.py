@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from ..core.case.model import Case
     from ..core.screening.journal import Journal
     from ..core.screening.model import Intact, Outcome
+    from ..core.screening.secure import Secure
+    from ..core.section.result import Section
 
 HELP = (
     "find the N-1 secure region and the margins to its edge, and rank the outages by the area that they cost"
@@ -30,6 +32,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar=options.OUTAGE_METAVAR,
         action="append",
         help="screen the loss of these elements, each F-T, F-T:2 or gen:BUS; may be repeated",
+    )
+    which.add_argument(
+        "--contingencies",
+        dest="contingency_file",
+        metavar="FILE",
+        help="screen those of a PSS/E .con file or a MATPOWER change table (.m)",
     )
     which.add_argument("--generators", action="store_true", help="also screen every generator")
     which.add_argument(
@@ -65,7 +73,7 @@ def run(args: Namespace) -> None:
     from ..core.export.data import FORMATS
     from ..core.screening.journal import Journal
     from ..core.screening.model import Intact
-    from ..core.screening.report import save_ranking, save_secure_inequalities, screening_json
+    from ..core.screening.report import save_secure_inequalities, screening_json
     from ..core.screening.secure import secure_region
     from .screen_text import screening_lines
 
@@ -79,6 +87,17 @@ def run(args: Namespace) -> None:
         outcomes = _screened(intact, outages, journal, args)
     unticked = tuple(outage for outage in args.unticked if outage not in outages)
     secure = secure_region(intact, outcomes, args.skip_empty, unticked=unticked)
+    try:
+        _write_files(args, section, secure)
+    finally:  # a figure with no room for its caption must not cost the answer
+        report(args, screening_json(section, secure), screening_lines(section, secure))
+    if args.inequalities is not None:  # last, since an empty region is refused, and the summary says why
+        save_secure_inequalities(section, secure, args.inequalities)
+
+
+def _write_files(args: Namespace, section: "Section", secure: "Secure") -> None:
+    from ..core.screening.report import save_ranking
+
     if args.csv is not None:
         save_ranking(secure, args.csv)
     if args.report is not None:
@@ -87,9 +106,6 @@ def run(args: Namespace) -> None:
 
         save_report(Picture(section, options.study_of(args), secure=secure), args.report)
     write_image(args, section, secure=secure)
-    report(args, screening_json(section, secure), screening_lines(section, secure))
-    if args.inequalities is not None:  # last, since an empty region is refused, and the summary says why
-        save_secure_inequalities(section, secure, args.inequalities)
 
 
 def _count(text: str) -> int:
@@ -101,9 +117,15 @@ def _count(text: str) -> int:
 def _chosen(case: "Case", args: Namespace) -> tuple[str, ...]:
     from ..core.network.model import build_network
     from ..core.network.outage import generator_outages, spelled
+    from ..core.screening.lists.read import read_contingencies
 
-    network = build_network(case)
-    outages = spelled(case, args.contingencies) or network.branch_outages
+    network, outages = build_network(case), spelled(case, args.contingencies)
+    if args.contingency_file is not None:
+        listed, notes = read_contingencies(args.contingency_file, case)
+        options.tell(*notes)
+        outages += listed
+    elif not outages:
+        outages = network.branch_outages
     return tuple(dict.fromkeys(outages + (generator_outages(network) if args.generators else ())))
 
 

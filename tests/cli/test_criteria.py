@@ -24,7 +24,7 @@ OUTAGE = ["--outage", "Unit 3=3-6"]
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
+def run(tmp_path, monkeypatch, capsys, remembering):
     monkeypatch.chdir(tmp_path)
 
     def run(*words):
@@ -134,6 +134,16 @@ def test_a_study_gives_its_kept_screening_and_counts_what_is_unticked(run, monke
     assert run("screen", "a.gridleeway", "--outage", "7-8", "--json")["unticked"] == []
 
 
+def test_a_list_is_read_from_a_file_and_the_report_is_written(run, capsys):
+    Path("a.con").write_text("CONTINGENCY 'EAST'\nOPEN BRANCH FROM BUS 6 TO BUS 5\nEND\nEND\n")
+    result = run("screen", "wscc9", "--contingencies", "a.con", "--report", "a.pdf", "--json")
+    assert [(each["name"], each["elements"]) for each in result["outages"]] == [("EAST", ["5-6"])]
+    assert Path("a.pdf").read_bytes().startswith(b"%PDF")
+    Path("a.con").write_text("END\n")
+    assert main(["screen", "wscc9", "--contingencies", "a.con"]) == 2
+    assert "a.con" in capsys.readouterr().err
+
+
 def test_a_quick_run_resumes_without_what_rested_on_an_outage_that_is_gone(run):
     def screened(*names):
         words = (word for name in names for word in ("--outage", name))
@@ -148,7 +158,7 @@ def test_a_quick_run_resumes_without_what_rested_on_an_outage_that_is_gone(run):
     assert screened("6-7")["secure"] == alone["secure"] and "1 of 1 outages" in run.err
 
 
-def test_the_api_takes_the_same_terms():
+def test_the_api_takes_the_same_terms(remembering):
     section = pictures.with_a_bus_cut_off()
     criteria = {"drop": 0.03, "islands": "drop"}
     assert (
