@@ -17,6 +17,8 @@ from gridleeway.gui.export.dialog import ExportDialog
 from gridleeway.gui.files.settings import Settings
 from gridleeway.gui.process.worker import stop_workers
 
+pytestmark = pytest.mark.usefixtures("remembering")
+
 PINS = (Pin("Peak", (10.0, -150.0)),)
 
 

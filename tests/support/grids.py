@@ -4,16 +4,19 @@ from functools import cache
 
 import numpy as np
 
-from gridleeway.core import cross_section, load_case
+from gridleeway.core import load_case
 from gridleeway.core.case.model import Case
+from gridleeway.core.section.engine import Engine
+from gridleeway.core.section.request import parse_request
 from support import oracle
 
 ALL_LIMITS = "v,angle,q,flow,slack"
+_ENGINE = Engine()  # sections that differ only in their proof share one true set
 
 
 @cache
 def builtin_section(name, axes=None, **options):
-    return cross_section(load_case(name), axes, **options)
+    return _ENGINE.section(parse_request(load_case(name), axes, **options))
 
 
 def band_section(**options):

@@ -15,6 +15,7 @@ ODDITIES = (
     "plain", "pinned", "narrow", "unlimited", "on_limit", "outside", "at_p_limits", "past_p_limits",
     "no_pmax", "two_islands", "two_slacks", "saturated",
 )  # fmt: skip
+TWO_SIDED = ("unlimited", "on_limit", "outside", "at_p_limits", "past_p_limits")  # upper if the seed is even
 BALANCES = ("reserve", "slack", "shares")
 EVERY_LIMIT = "v,angle,q,flow,slack,p"
 

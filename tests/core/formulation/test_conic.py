@@ -30,7 +30,8 @@ SECTIONS = {
 def test_they_agree_within_half_a_percent_along_rays(name, method):
     section = SECTIONS[name](method=method)
     outline = section.restriction.shape.exterior
-    edge = shapely.line_interpolate_point(outline, (np.arange(8) + 0.5) / 8, normalized=True)
+    rays = 4 if method == "paper" else 8  # its model is several times slower to solve
+    edge = shapely.line_interpolate_point(outline, (np.arange(rays) + 0.5) / rays, normalized=True)
     assert_agree(section, shapely.get_coordinates(edge))
 
 

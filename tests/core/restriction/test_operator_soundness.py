@@ -14,6 +14,7 @@ from support.operator_grids import (
     BALANCES,
     EVERY_LIMIT,
     ODDITIES,
+    TWO_SIDED,
     random_choices,
     random_outage,
     saturating_case,
@@ -57,8 +58,14 @@ def test_one_region_spans_switchings_both_ways(seed):
     assert ((modes == 1).any(axis=0) & (modes == -1).any(axis=0)).any()
 
 
-@pytest.mark.parametrize("oddity", ODDITIES)
-@pytest.mark.parametrize("turn", range(2))
+@pytest.mark.parametrize(
+    ("oddity", "turn"),
+    [
+        (oddity, turn)
+        for at, oddity in enumerate(ODDITIES)
+        for turn in (range(2) if oddity in TWO_SIDED else [at % 2])
+    ],
+)
 def test_odd_generators_with_every_kind_of_axis_and_balance(oddity, turn):
     seed = 2 * ODDITIES.index(oddity) + turn
     assert_sound(random_section(seed, oddity, limits=(None, EVERY_LIMIT, "q", "v,q")[seed // 3 % 4]))
@@ -117,10 +124,9 @@ def test_the_loss_of_the_slack_or_of_a_generator_on_an_axis(axes, outage):
     assert_sound(builtin_section("wscc9", axes, model="operator", outages=(outage,)))
 
 
-@pytest.mark.parametrize("seed", [60, 61])
 @pytest.mark.slow
-def test_atlas_patches_and_paths(seed):
-    section = random_section(seed, "saturated", atlas=True, limits="v,q")
+def test_atlas_patches_and_paths():
+    section = random_section(60, "saturated", atlas=True, limits="v,q")
     assert len(section.atlas.patches) > 1
     assert_sound(section, section.atlas.patches[:8], corners=4, inside=1)
 

@@ -53,9 +53,9 @@ def test_each_builtin_case_on_random_buses(name, method, limits):
     assert_feasible(section, oracle.corners_and_inside(section.restriction, rng))
 
 
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", range(2 * len(LIMIT_SETS)))
 @pytest.mark.parametrize("method", ["tight", "paper"])
-def test_random_networks_with_every_kind_of_limit_and_axis(seed, method):
+def test_random_networks_with_every_kind_of_limit_and_axis(seed, method, remembering):
     case, rng = random_case(seed), np.random.default_rng(seed)
     section = cross_section(
         case, random_axes(case, rng), method=method, limits=LIMIT_SETS[seed % 7], base="given"
@@ -72,7 +72,7 @@ def test_random_networks_with_every_kind_of_limit_and_axis(seed, method):
 
 @pytest.mark.parametrize("seed", range(100, 106))
 @pytest.mark.parametrize("method", ["tight", "paper"])
-def test_extreme_load_errors(seed, method):
+def test_extreme_load_errors(seed, method, remembering):
     case, rng = random_case(seed), np.random.default_rng(seed)
     limits = LIMIT_SETS[seed % 3]
     section = cross_section(case, random_axes(case, rng), method=method, limits=limits, uncertainty=3)

@@ -50,7 +50,7 @@ def double_circuit(load):
 
 
 @pytest.mark.parametrize("load", [200.0, 210.0, 330.0])
-def test_a_base_point_with_no_solution_still_gets_its_picture(load):
+def test_a_base_point_with_no_solution_still_gets_its_picture(load, remembering):
     options = {"limits": "v", "band": "0.8,1.1", "outages": ("1-2:2",)}
     section = cross_section(double_circuit(load), "2,q:2", **options)
     assert "has no power flow solution" in section.notes[0]
