@@ -351,7 +351,9 @@ def limit_table(
     if sharing is not None:
         ranged = np.union1d(ranged, sharing.own_ranges)
     reserve = np.empty((2, 0)) if sharing is None or sharing.reserve is None else sharing.reserve
-    q_lower, q_upper = network.reactive_range
+    q_lower, q_upper = map(np.copy, network.reactive_range)
+    if heirs is not None and switches(model, limits):  # for them, 0 to 0 was a real range before the outage
+        q_lower[heirs], q_upper[heirs] = (network.gen_total(column)[heirs] for column in (col.QMIN, col.QMAX))
     v_lower, v_upper = criteria.voltage_band(network, _voltage_band(network, limits, base_vm))
     buses = np.flatnonzero(~network.is_star & limits.monitoring.buses(network))
     branches = np.flatnonzero(limits.monitoring.branches(network))

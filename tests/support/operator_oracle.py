@@ -37,7 +37,7 @@ class Solution(NamedTuple):
 class Grid:
     """A case's tables as sums over each bus, and its power flow."""
 
-    def __init__(self, case, switching, outages=(), no_heirs=()):
+    def __init__(self, case, switching, outages=(), no_heirs=(), by_room=False):
         self.base, self.switching = case.base_mva, switching
         bus, gen, branch = case.bus[:, :13].copy(), case.gen[:, :10].copy(), case.branch[:, :13].copy()
         for outage in outages:
@@ -58,9 +58,6 @@ class Grid:
         self.has_gen = np.isin(np.arange(size), self.at)
         self.slack = self.has_gen & (bus[:, bu.BUS_TYPE] == bu.REF)
         self.pv = self.has_gen & (bus[:, bu.BUS_TYPE] == bu.PV)
-        for island in set(self.island) - set(self.island[self.slack]):  # its first PV bus takes over
-            heir = np.argmax(self.pv & (self.island == island) & ~np.isin(bus[:, bu.BUS_I], no_heirs))
-            self.slack[heir], self.pv[heir] = True, False
         self.set_point = np.ones(size)
         self.set_point[self.at] = gen[:, ge.VG]
         self.load = bus[:, bu.PD] + 1j * bus[:, bu.QD]
@@ -68,6 +65,11 @@ class Grid:
             np.bincount(self.at, gen[:, column], size)
             for column in (ge.PG, ge.QG, ge.PMIN, ge.PMAX, ge.QMIN, ge.QMAX)
         )
+        room = np.minimum(self.qmax - self.qg, self.qg - self.qmin) if by_room else 0
+        for island in set(self.island) - set(self.island[self.slack]):
+            able = self.pv & (self.island == island) & ~np.isin(bus[:, bu.BUS_I], no_heirs)
+            heir = np.argmax(np.where(able, room, -np.inf))  # the first, or the one with most reactive room
+            self.slack[heir], self.pv[heir] = True, False
         self.producing = (self.pmax != 0) | (self.pmin != 0)  # a condenser is not
         # The shares of a positive and of a negative imbalance.
         self.up = self.down = self.proportions(np.zeros(size))
@@ -208,7 +210,8 @@ class Oracle:
         moved = (generation != 0) | (loads != 0)
         self.on_axes = moved.any(axis=0)
 
-        self.grid = grid = Grid(case, switching, outages, intact.bus[(moved & ~transfers).any(axis=0), 0])
+        no_heirs = intact.bus[(moved & ~transfers).any(axis=0), bu.BUS_I]
+        self.grid = grid = Grid(case, switching, outages, no_heirs, by_room=model == "operator")
         if not outages:
             grid.pg = intact.pg
         # A lost generator's part of a transfer is lost with it. On any other axis, its load moves instead.
