@@ -16,7 +16,7 @@ from pypower import idx_gen as ge
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from support.operator_oracle import TOLERANCE, Grid, Oracle, take_out
+from support.operator_oracle import TOLERANCE, Grid, Oracle, take_out, transfer_left
 
 EMERGENCY_BAND = (0.9, 1.1)  # p.u., of a case that has none
 NUDGE = 0.01  # MW, for a sensitivity
@@ -160,23 +160,16 @@ class After(Before):
 
     def _move(self):
         """A lost unit's part of a transfer goes with it. On an injection, a load may have moved."""
-        before, kept, units = self.before, self.kept, self.before.case.gen
-        were = (units[:, ge.GEN_STATUS] > 0) & np.isin(units[:, ge.GEN_BUS], list(self.grid.row))
-        gone = were & (self.case.gen[:, ge.GEN_STATUS] <= 0)
-        self.generation, self.loads = before.generation[:, kept], before.loads[:, kept]
-        self.made_by_loads = [(1,), (1,)]  # the shares of each axis's move that may outlast the outage
-        for (k, axis), number in product(enumerate(self.request.axes), np.unique(units[gone, ge.GEN_BUS])):
-            bus, here = self.grid.row[number], were & (units[:, ge.GEN_BUS] == number)
-            if not (move := self.generation[k, bus]):
-                continue
-            if "/" in str(axis):
-                room = (units[here, ge.PMAX if move > 0 else ge.PMIN] - units[here, ge.PG]) * np.sign(move)
-                room = np.clip(room if room.max() > 0 else abs(units[here, ge.PMAX]), 0, 1e18)
-                self.generation[k, bus] *= room[~gone[here]].sum() / room.sum() * self.grid.producing[bus]
-            else:
-                self.made_by_loads[k] = (1, 0.4, 0)
-                if not self.grid.producing[bus]:
-                    self.generation[k, bus], self.loads[k, bus] = 0, self.loads[k, bus] - move
+        grid, intact, kept = self.grid, self.before.grid, self.kept
+        moves, loads = self.before.generation[:, kept], self.before.loads[:, kept]
+        transfers = np.array([["/" in str(axis)] for axis in self.request.axes])
+        self.generation = np.where(transfers, transfer_left(moves, intact, grid), moves) * grid.producing
+        self.loads = loads - moves * ~grid.producing * ~transfers
+        bereft = (
+            np.bincount(grid.at, minlength=kept.sum()) < np.bincount(intact.at, minlength=len(kept))[kept]
+        )
+        # The shares of each axis's move that may outlast the outage.
+        self.made_by_loads = [(1, 0.4, 0) if lost.any() else (1,) for lost in moves * bereft * ~transfers]
 
     def _share(self):
         grid = self.grid

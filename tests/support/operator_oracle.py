@@ -37,7 +37,7 @@ class Solution(NamedTuple):
 class Grid:
     """A case's tables as sums over each bus, and its power flow."""
 
-    def __init__(self, case, switching, outages=(), no_heirs=(), by_room=False):
+    def __init__(self, case, switching, outages=(), no_heirs=(), reactive_room=0):
         self.base, self.switching = case.base_mva, switching
         bus, gen, branch = case.bus[:, :13].copy(), case.gen[:, :10].copy(), case.branch[:, :13].copy()
         for outage in outages:
@@ -65,10 +65,9 @@ class Grid:
             np.bincount(self.at, gen[:, column], size)
             for column in (ge.PG, ge.QG, ge.PMIN, ge.PMAX, ge.QMIN, ge.QMAX)
         )
-        room = np.minimum(self.qmax - self.qg, self.qg - self.qmin) if by_room else 0
         for island in set(self.island) - set(self.island[self.slack]):
             able = self.pv & (self.island == island) & ~np.isin(bus[:, bu.BUS_I], no_heirs)
-            heir = np.argmax(np.where(able, room, -np.inf))  # the first, or the one with most reactive room
+            heir = np.argmax(np.where(able, reactive_room, -np.inf))  # the first of those with most
             self.slack[heir], self.pv[heir] = True, False
         self.producing = (self.pmax != 0) | (self.pmin != 0)  # a condenser is not
         # The shares of a positive and of a negative imbalance.
@@ -192,6 +191,25 @@ def take_out(outage, gen, branch):
         branch[rows[int(nth or 1) - 1], br.BR_STATUS] = 0
 
 
+def transfer_left(moves, intact, grid):
+    """Of the generators' moves at each bus of `grid`. A bus's units share by their room in that direction."""
+
+    def total(of, room):
+        return np.array(
+            [np.clip(room(of.gen), 0, UNLIMITED)[of.gen[:, ge.GEN_BUS] == bus].sum() for bus in grid.row]
+        )
+
+    left = np.zeros_like(moves)
+    for applies, room in (
+        (moves != 0, lambda gen: abs(gen[:, ge.PMAX])),  # where none has any
+        (moves > 0, lambda gen: gen[:, ge.PMAX] - gen[:, ge.PG]),
+        (moves < 0, lambda gen: gen[:, ge.PG] - gen[:, ge.PMIN]),
+    ):
+        whole = total(intact, room)
+        left = np.where(applies & (whole > 0), total(grid, room) / np.where(whole > 0, whole, 1), left)
+    return moves * left
+
+
 class Oracle:
     """The plane through a case's own dispatch. Points are offsets from it.
 
@@ -211,11 +229,15 @@ class Oracle:
         self.on_axes = moved.any(axis=0)
 
         no_heirs = intact.bus[(moved & ~transfers).any(axis=0), bu.BUS_I]
-        self.grid = grid = Grid(case, switching, outages, no_heirs, by_room=model == "operator")
+        q = self.intact.generation.imag
+        room = np.minimum(intact.qmax - q, q - intact.qmin).round(6) if model == "operator" else 0
+        self.grid = grid = Grid(case, switching, outages, no_heirs, room)
         if not outages:
             grid.pg = intact.pg
         # A lost generator's part of a transfer is lost with it. On any other axis, its load moves instead.
-        self.generation = generation * grid.producing
+        self.generation = (
+            np.where(transfers, transfer_left(generation, intact, grid), generation) * grid.producing
+        )
         self.loads = loads - generation * ~grid.producing * ~transfers
         self.ranged = (self.generation != 0).any(axis=0)
         self.room = np.where(self.on_axes, 0, np.maximum([grid.pmax - grid.pg, grid.pg - grid.pmin], 0))

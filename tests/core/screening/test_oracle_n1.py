@@ -76,7 +76,7 @@ def test_the_secure_region_survives_each_contingency(axes, choices, outages, exp
 
 
 def test_the_quick_way_is_sound_for_the_outages_that_it_does_not_trace():
-    request = parse_request(spurred(), "5,9", model="operator", uncertainty=2)
+    request = parse_request(spurred(), "5,9", model="operator")
     outages = random_contingencies(request.case, np.random.default_rng(1), 16)
     _, secure, seen = checked(request, outages, quick=True)
     assert seen["untraced"] > 2 and secure.certified.area > 0
@@ -90,6 +90,7 @@ def test_a_unit_with_no_reactive_range_gains_none_by_taking_over_as_the_slack():
     assert checked(request, ["gen:1"], quick=False)[1].certified.is_empty
 
 
+@pytest.mark.slow
 def test_random_networks_under_random_criteria():
     seen = Counter()
     for seed in range(3):
