@@ -75,6 +75,11 @@ def test_the_default_is_the_papers_model_and_the_slack(run, command):
     ],
 )
 def test_info_agrees_with_the_oracle(run, strained, model, balance, outage):
+    if outage == "gen:1":  # with bus 2 saturated, bus 3 alone cannot hold up the whole reactive load
+        case = load_case(strained)
+        bus = case.bus.copy()
+        bus[:, col.QD] /= 2
+        write_case(replace(case, bus=bus), strained)
     result = run(
         "info", strained, "--model", model, "--balance", balance, "--outage", outage or "none", "--json"
     )
