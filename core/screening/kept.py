@@ -5,6 +5,7 @@ records share, which after the quick way is nearly all there is to say of thousa
 """
 
 import json
+import re
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -12,20 +13,22 @@ from dataclasses import replace
 from typing import Any
 
 from ..case.caps import MAX_BYTES
+from ..study.as_json import screening_line
 from ..study.file import settled
 from ..study.model import Study
 from .model import Intact, Outcome, reusable
-from .records import UNSAID, difference, from_record, header_of, line_of, parsed, to_record, worth_keeping
+from .records import UNSAID, difference, from_record, header_of, parsed, to_record, worth_keeping
 
 MOST_BYTES = MAX_BYTES // 2  # or the study might be too large to open
 GROUP_SIZE = 200  # records: all that is lost with a damaged line
+_NEEDLESS_POINT = re.compile(r"\.0(?=[,\]}])")
 
 
 def with_screening(study: Study, intact: Intact, outcomes: Iterable[Outcome]) -> Study:
     """The study, ready to save with these outcomes."""
-    lines, room = [line_of(_header(study, intact))], MOST_BYTES
+    lines, room = [screening_line(_header(study, intact))], MOST_BYTES
     for group in _groups(worth_keeping(outcomes).values(), intact):
-        line = line_of(group | {"check": _check(group)})
+        line = _checked(group)
         if (room := room - len(line)) >= 0:
             lines.append(line)
     return replace(study, screening=tuple(lines) if lines[1:] else ())
@@ -36,7 +39,7 @@ def kept_outcomes(study: Study, intact: Intact) -> dict[str, Outcome]:
     found = parsed(study.screening[0]) if study.screening else None
     if not isinstance(found, dict) or difference(found, _header(study, intact)):
         return {}
-    read = (from_record(record, intact) for line in study.screening[1:] for record in _records(parsed(line)))
+    read = (from_record(record, intact) for line in study.screening[1:] for record in _records(line))
     outcomes = {outcome.outage: outcome for outcome in read if outcome}
     return reusable(outcomes, outcomes)
 
@@ -69,16 +72,22 @@ def _without(record: dict[str, Any], known: dict[str, Any]) -> dict[str, Any]:
     return {key: held for key, held in record.items() if key not in known or known[key] != held}
 
 
-def _records(group: Any) -> list[dict[str, Any]]:
+def _records(line: str) -> list[dict[str, Any]]:
     """None of a damaged group: with one digit changed, a polygon would still pass for proved."""
     try:
-        is_whole = group.pop("check") == _check(group)
+        group = json.loads(line)
+        is_whole = group["check"] == _check(line.partition(",")[2])
         return [group["shared"] | record for record in group["outcomes"]] if is_whole else []
-    except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
+    except (LookupError, TypeError, ValueError, RecursionError):
         return []
 
 
-def _check(group: dict[str, Any]) -> int:
-    """The same after a JSON tool has sorted the keys, or written whole numbers in its own way."""
-    plain = json.loads(json.dumps(group), parse_int=float)
-    return zlib.crc32(json.dumps(plain, sort_keys=True, separators=(",", ":")).encode())
+def _checked(group: dict[str, Any]) -> str:
+    """Its line. `check` is the first key in order, and covers all that follows it."""
+    rest = screening_line(group).removeprefix("{")
+    return f'{{"check":{_check(rest)},{rest}'
+
+
+def _check(text: str) -> int:
+    """The same after a JSON tool has written whole numbers in its own way."""
+    return zlib.crc32(_NEEDLESS_POINT.sub("", text).encode())

@@ -27,6 +27,7 @@ _Read = TypeVar("_Read")
 
 
 def study_to_json(study: Study) -> dict[str, Any]:
+    """The screening is a tuple of lines that are JSON already."""
     request, ghost = study.request, study.ghost
     return {
         "view": study.view and _floats(study.view),
@@ -40,7 +41,7 @@ def study_to_json(study: Study) -> dict[str, Any]:
         "quick": bool(study.quick),
         "request": _request_to_json(request, None),
         "ghost": ghost and _request_to_json(ghost, request.case),
-        "screening": [json.loads(line) for line in study.screening],
+        "screening": study.screening,
     }
 
 
@@ -93,11 +94,16 @@ def implied_by(version: int) -> dict[str, Any]:
     return implied
 
 
+def screening_line(record: Any) -> str:
+    """As `Study.screening` holds it, however the file was laid out."""
+    return json.dumps(record, allow_nan=False, sort_keys=True, separators=(",", ":"))
+
+
 def _lines(records: Any) -> Iterator[str]:
     """Results can be computed again, so damage to them is no reason to refuse the study."""
     for record in records if isinstance(records, list) else ():
         with suppress(ValueError, RecursionError):
-            yield json.dumps(record, allow_nan=False)
+            yield screening_line(record)
 
 
 def _floats(numbers: tuple[float, ...]) -> list[float]:

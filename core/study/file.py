@@ -79,7 +79,7 @@ def settled(request: Request, base_point: BasePoint | None) -> Request:
 def _parsed(path: Path, progress: Progress) -> object:
     text, _ = read_text(path, progress)
     try:
-        return json.loads(text)
+        return json.loads(text, object_hook=lambda each: each)  # a hook lets other threads run meanwhile
     except (ValueError, RecursionError) as error:
         if not text.lstrip().startswith("{"):
             raise GridleewayError(f"{path.name} is not a Gridleeway study.") from None
@@ -94,6 +94,8 @@ def _laid_out(value: object, indent: str = "") -> str:
         lines, brackets = [f"{json.dumps(k)}: {_laid_out(v, inner)}" for k, v in value.items()], "{}"
     elif isinstance(value, list) and value and isinstance(value[0], list | dict):
         lines, brackets = [json.dumps(row, allow_nan=False) for row in value], "[]"
+    elif isinstance(value, tuple) and value:
+        lines, brackets = list(value), "[]"
     else:
         return json.dumps(value, allow_nan=False)
     return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
