@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
 from .controls.base_dialog import BaseDialog
+from .controls.monitoring import MonitoringDialog, offer_to_ignore, serve_rows
 from .controls.panel import ControlPanel
 from .files.documents import Documents
 from .files.recovery import Recovery
@@ -48,7 +49,9 @@ class MainWindow(QMainWindow):
         self.status = StatusBar(controller)
         self.menus = menus = Menus(self.menuBar(), controller)
         menus.fill_file(self.documents, settings, self.export, self.close)
-        menus.fill_edit(self.copy_figure, self.base_dialog.show, self.controls.axes.suggest.click)
+        menus.fill_edit(
+            self.copy_figure, self.base_dialog.show, self.ask_monitoring, self.controls.axes.suggest.click
+        )
         menus.fill_view(self.plot, self.theme, self.set_theme, self.reset_layout)
         menus.fill_point(self.plot)
         self.outages = Outages(controller, self.documents, menus, self.plot, self.inspector)
@@ -79,6 +82,7 @@ class MainWindow(QMainWindow):
         self.plot.setFocus()
         self.plot.cursor_moved.connect(self.status.show_cursor)
         self.inspector.verdict.changes_wanted.connect(self.base_dialog.show)
+        self._offer_monitoring()
         self.diagram.menu_opening.connect(self.outages.offer)
         self.outages.panel_wanted.connect(outages.show)
         self.outages.panel_wanted.connect(outages.raise_)
@@ -105,12 +109,14 @@ class MainWindow(QMainWindow):
         self.restoreState(self._first_layout, LAYOUT_VERSION)
         self._size_docks()
 
+    def ask_monitoring(self) -> None:
+        MonitoringDialog(self.controller, self).open()
+
     def export(self) -> None:
         from .export.dialog import ExportDialog
 
         if picture := self.plot.study_picture():
-            study = picture.study
-            screening = bool(study.contingencies) and not study.request.outages and picture.secure is None
+            screening = self.controller.screening.wanted and picture.secure is None
             dialog = ExportDialog(picture, self, screening)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.open()
@@ -146,6 +152,16 @@ class MainWindow(QMainWindow):
             self.hide()  # a worker may take a moment to notice
             stop_workers(self)
             self.recovery.close()
+
+    def _offer_monitoring(self) -> None:
+        controller, inspector, plot = self.controller, self.inspector, self.plot
+        self.controls.limits.monitoring.clicked.connect(self.ask_monitoring)
+        inspector.verdict.monitoring_wanted.connect(self.ask_monitoring)
+        plot.menu_opening.connect(
+            lambda menu, point: offer_to_ignore(controller, menu, plot.limits_at(point))
+        )
+        for table in (inspector.limits, inspector.margins, self.outages.survival):
+            serve_rows(controller, table, table.limit_at)
 
     def _close_now(self) -> None:
         self._may_close = True

@@ -1,11 +1,12 @@
 """Choosing the limits, and the voltage band."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ...core.errors import GridleewayError
 from ...core.network.limits import Limits
 from ..state.controller import Controller
-from ..widgets.basic import Choice, Number, check_box, row
+from ..widgets.basic import Choice, Number, button, check_box, row
 from ..widgets.text import plain_label
 
 KINDS = {
@@ -55,6 +56,9 @@ class LimitControls(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(3)
         layout.addWidget(plain_label("Limits", role="heading"), 0, 0)
+        self.monitoring = button("Monitoring…", "Monitor only some kV, areas or zones, or not single limits.")
+        self.monitoring.setProperty("role", "link")
+        layout.addWidget(self.monitoring, 0, 1, Qt.AlignmentFlag.AlignRight)
         for at, check in enumerate(self.boxes.values()):
             layout.addWidget(check, 1 + at // 2, at % 2)
             check.clicked.connect(self._choose)
@@ -89,6 +93,7 @@ class LimitControls(QWidget):
                 frozenset(kind for kind, box in self.boxes.items() if box.isChecked()),
                 (self.low.value(), self.high.value()) if band == "absolute" else None,
                 self.percent.value() if band == "percent" else None,
+                self._controller.study.request.limits.monitoring,
             )
         except GridleewayError as error:
             self._controller.report(error)

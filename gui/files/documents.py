@@ -14,7 +14,7 @@ from ...core.case.formats import FORMATS
 from ...core.errors import GridleewayError
 from ...core.progress import Progress
 from ...core.section.examples import Example
-from ...core.section.request import parse_request
+from ...core.section.request import DEFAULTS, parse_request
 from ...core.study.file import SUFFIX, load_study, save_study
 from ...core.study.model import Study
 from ...core.study.source import is_study
@@ -46,7 +46,7 @@ class Documents(QObject):
         return step.document.builtin if step.study.request.case == step.document.saved.request.case else None
 
     def ask_open(self) -> None:
-        if path := prompts.ask_open(self._window, self._folder, _filters()):
+        if path := prompts.ask_open(self._window, self.folder, _filters()):
             self.open(path)
 
     def open(self, source: str) -> None:
@@ -148,7 +148,8 @@ class Documents(QObject):
         study, picture = self._controller.study, self._controller.picture
         base_point = picture.current.base_point if picture.current else None
         ghost_base_point = picture.ghost_base_point
-        return lambda progress: save_study(study, path, base_point, ghost_base_point)
+        with_screening = self._controller.screening.keeping(study)
+        return lambda progress: save_study(with_screening(), path, base_point, ghost_base_point)
 
     def save_case(self) -> None:
         """At the base point that is shown."""
@@ -167,11 +168,11 @@ class Documents(QObject):
             self.write(path, lambda _: warnings.extend(save_base_point(section.base_point, path)), done)
 
     @property
-    def _folder(self) -> Path:
+    def folder(self) -> Path:
         return next((path.parent for path in self._settings.recent), Path.home())
 
     def suggestion(self, ending: str) -> Path:
-        return self._folder / (re.sub(r"[^\w-]+", "_", self._controller.study.request.case.name) + ending)
+        return self.folder / (re.sub(r"[^\w-]+", "_", self._controller.study.request.case.name) + ending)
 
 
 def _filters() -> str:
@@ -189,5 +190,6 @@ def _read(source: str, progress: Progress) -> tuple[Study, Document]:
     if builtin and case.name != builtin.name:  # a file or folder of the user's has that name
         builtin = None
     axes, model = (builtin.axes, "paper") if builtin else (None, "operator")
-    study = Study(parse_request(case, axes, model=model, atlas=len(case.bus) <= ATLAS_BUSES))
+    request = parse_request(case, axes, model=model, atlas=len(case.bus) <= ATLAS_BUSES)
+    study = Study(request, skip_empty=DEFAULTS[model].skip_empty)
     return study, Document(study, builtin=builtin.name if builtin else None)

@@ -35,6 +35,7 @@ class Recovery(QObject):
         self._delay = QTimer(self, singleShot=True, interval=DELAY_MS)
         self._delay.timeout.connect(self.keep)
         controller.study_changed.connect(self._delay.start)
+        controller.screening.ended.connect(self._delay.start)
         documents.saved.connect(self.keep)
 
     def offer(self) -> None:

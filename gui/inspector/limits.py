@@ -46,6 +46,7 @@ class LimitList(Table):
         self.itemSelectionChanged.connect(self._choose)
         controller.probing.readout_changed.connect(self._show)
         controller.probing.details_changed.connect(self._show)
+        controller.screening.changed.connect(self._sort)
         controller.palette_changed.connect(self._show)
         controller.selection_changed.connect(self._reveal)
 
@@ -62,7 +63,8 @@ class LimitList(Table):
         header = self.horizontalHeader()
         arrow = " ▴" if header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder else " ▾"
         for at, (heading, *_) in enumerate(COLUMNS):
-            self.show_heading(at, heading + arrow * (at == header.sortIndicatorSection()))
+            name = f"{heading}, intact grid" if at == 0 and self._controller.screening.wanted else heading
+            self.show_heading(at, name + arrow * (at == header.sortIndicatorSection()))
         self._show()
 
     def _show(self) -> None:
@@ -75,10 +77,13 @@ class LimitList(Table):
         readout, selected = controller.probing.readout, controller.selected
         red = controller.palette.verdicts["violated"] if readout and readout.probe.violations else None
         self.readings, self._filling, saturated = readings, True, self._saturated
-        self.show_rows(
-            len(readings),
-            lambda at: Row(_cells(readings[at], saturated), red if readings[at].margin < 0 else None),
-        )
+
+        def row_of(at: int) -> Row:
+            reading = readings[at]
+            colour = red if reading.margin < 0 else None
+            return Row(_cells(reading, saturated), colour, limit="" if saturated else reading.limit.label)
+
+        self.show_rows(len(readings), row_of)
         rows = (at for at, reading in enumerate(readings) if same_quantity(reading.limit, selected))
         row = next(rows, None) if selected else None
         self.setAutoScroll(False)  # following the selection through a drag would hide the tightest
@@ -131,7 +136,7 @@ def _saturated_at(controller: Controller) -> tuple[Reading, ...]:
 
 
 def _cells(reading: Reading, saturated: bool) -> tuple[str, ...]:
-    decimals = 4 if reading.limit.kind == "v" else 1 if abs(reading.value) < 1000 else 0
+    decimals = 4 if reading.unit == "p.u." else 1 if abs(reading.value) < 1000 else 0
     unit = reading.unit if reading.unit == "°" else f" {reading.unit}"
     percent = 100 * reading.margin
     return (

@@ -1,9 +1,12 @@
 """The table of distances from the probed point to the edges."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 
 from ...core.continuation.space import Plane
+from ...core.network.contingency import label_of
 from ...core.network.limits import Limit
+from ...core.network.outage import named
 from ...core.section.margins import HEADINGS, Margin, direction_in_words
 from ...core.section.result import Section
 from ...drawing.curves import limit_kind
@@ -24,9 +27,14 @@ COLUMNS = (
         "On a diagonal each axis moves by the distance, and X is named first.",
         "↘ more, less",
     ),
-    ("Limit met", "The limit at the true edge.", ""),
+    ("Limit met", "The limit at the true edge, and any outage after which it is met.", ""),
     ("Certified", "The distance to the edge of what is proved. From outside it is negative.", "−000.0 MW"),
-    ("True", "The distance to the edge of the feasible set. From outside it is negative.", "−000.0 MW"),
+    (
+        "True",
+        "The distance to the edge of the feasible set, or with outages listed of the secure set. "
+        "From outside it is negative.",
+        "−000.0 MW",
+    ),
 )
 
 
@@ -47,16 +55,30 @@ def short_label(limit: Limit) -> str:
     return shorter.get(limit_kind(limit), limit.label)
 
 
+def cause_in_words(margin: Margin, gap: str = " ") -> str:
+    """The limit at the true edge, and the outage after which it is met."""
+    limit = short_label(margin.limit) if margin.limit else "–"
+    return f"{limit}{gap}after\N{NO-BREAK SPACE}{label_of(margin.outage)}" if margin.outage else limit
+
+
 class MarginTable(Table):
+    """With outages listed, the distances are to the secure edge."""
+
     def __init__(self, controller: Controller) -> None:
         super().__init__("Margins of the marker", COLUMNS)
         self._controller = controller
         self._margins: tuple[Margin, ...] = ()
-        self._plane: Plane | None = None
+        self._named: tuple[Plane, bool] | None = None
         self._moves: dict[str, tuple[str, str]] = {}  # by direction: in short, and in full
         self._unit = ""  # if both axes have it, the heading gives it for all
         self.itemSelectionChanged.connect(self._choose)
-        controller.probing.readout_changed.connect(self._show)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        for changed in (
+            controller.probing.readout_changed,
+            controller.security.readout_changed,
+            controller.screening.changed,
+        ):
+            changed.connect(self._show)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -69,15 +91,24 @@ class MarginTable(Table):
         if readout is None:
             self.setCurrentCell(-1, -1)
             self.setRowCount(0)
-        else:
-            by_direction = {margin.direction: margin for margin in readout.margins}
-            self._margins = listed = tuple(by_direction[direction] for direction in (*ARROWS, "worst"))
-            if readout.section.plane is not self._plane:
-                self._name_moves(readout.section)
-            self.show_rows(len(listed), lambda at: self._row_of(readout.section, listed[at]))
+            return
+        margins, secure = readout.margins, self._controller.screening.wanted
+        if secure:  # the intact grid's must not stand in while these are unknown
+            found = self._controller.security.readout
+            margins = found.margins if found else ()
+        known = {margin.direction: margin for margin in margins}
+        listed = tuple(known.get(way, Margin(way, None, None, None, None)) for way in (*ARROWS, "worst"))
+        self._margins = listed
+        if (readout.section.plane, secure) != self._named:
+            self._name_columns(readout.section, secure)
+        self.show_rows(len(listed), lambda at: self._row_of(readout.section, listed[at]))
 
-    def _name_moves(self, section: Section) -> None:
-        self._plane = section.plane
+    def _name_columns(self, section: Section, secure: bool) -> None:
+        self._named = section.plane, secure
+        self.setRowCount(0)  # which forgets their heights
+        self.setWordWrap(secure)
+        self.show_heading(1, "N−1 limit met" if secure else COLUMNS[1][0])
+        self.show_heading(2, "Proved" if secure else COLUMNS[2][0])
         self._moves = {
             direction: (move_in_words(section, direction), direction_in_words(section, direction))
             for direction in ARROWS
@@ -95,8 +126,10 @@ class MarginTable(Table):
             distance_text(section, margin.direction, far) for far in (margin.certified, margin.feasible)
         ]
         cells = (text.partition(" ")[0] if self._unit or "/" in text else text for text in distances)
-        help = f"{full}\n{limit}\nCertified {distances[0]}, true {distances[1]}"
-        return Row((short, short_label(margin.limit) if margin.limit else "–", *cells), help=help)
+        after = f" after the loss of {named([margin.outage])}" if margin.outage else ""
+        help = f"{full}\n{limit}{after}\nCertified {distances[0]}, true {distances[1]}"
+        cause = cause_in_words(margin, "\n")
+        return Row((short, cause, *cells), help=help, limit=margin.limit.label if margin.limit else "")
 
     def _choose(self) -> None:
         if rows := self.selectionModel().selectedRows():

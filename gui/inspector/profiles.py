@@ -41,7 +41,6 @@ class Profile(Readout):
         self._span = 0.0, 0.0
         self._framed: object = None
         self._cursor: Point | None = None
-        self.chart.set_titles("Bus", self._unit)
         self.chart.box.setMouseEnabled(True, False)
         self.chart.hovered.connect(self._hover)
         self.chart.clicked.connect(self._click)
@@ -54,6 +53,7 @@ class Profile(Readout):
         if readout is None or readout.probe.state is None:
             self.series = None
             return "The power flow has no solution at the marker." if readout else " "
+        self.set_titles("Bus", self._unit)
         self.series = series = self._series(readout.probe, readout.probe.state)
         values, count = series.values, len(series.buses)
         if self._framed is not readout.section.plane:

@@ -47,7 +47,7 @@ class PVPlot(Readout):
                 return "Click the picture: the curve runs from the base point through the marker to collapse."
             return probing.details.problem or "The curve is drawn when the marker rests."
         units = {axis.unit for axis in section.request.axes}
-        self.chart.set_titles(f"{units.pop() if len(units) == 1 else 'MVA'} from the base point", "p.u.")
+        self.set_titles(f"{units.pop() if len(units) == 1 else 'MVA'} from the base point", "p.u.")
         low, high = curve.vm.min(), curve.vm.max()
         room = 0.08 * (high - low) + 1e-3
         top = high + (2.5 if curve.saturations else 1) * room

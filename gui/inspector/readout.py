@@ -18,6 +18,7 @@ class Readout(QWidget):
         super().__init__()
         self.controller = controller
         self.message = ""  # why there is nothing to plot
+        self._titles = "", ""
         self.chart, self.legend = Chart(movable=False), Legend(rows=1)
         self.chart.setAccessibleName(name)
         self.chart.plotItem.layout.setContentsMargins(2, 8, 10, 0)
@@ -29,6 +30,14 @@ class Readout(QWidget):
         layout.addWidget(self.legend)
         self.redraw = Throttle(self, self._show, 30).request
         controller.palette_changed.connect(self.redraw)
+        controller.screening.changed.connect(self.redraw)
+
+    def set_titles(self, bottom: str, left: str) -> None:
+        """Beside an N−1 verdict, they say that this is not after any outage."""
+        titles = f"{bottom}, in the intact grid" if self.controller.screening.wanted else bottom, left
+        if titles != self._titles:
+            self._titles = titles
+            self.chart.set_titles(*titles)
 
     def gather(self) -> str:
         """Read the controller and set the view. Returns the reason if there is nothing to plot."""

@@ -1,20 +1,24 @@
-"""The verdict on the probed point in words, with its nearest edges and the load error it bears."""
+"""The verdict on the probed point in words, with its nearest edges and all that it does not hold for."""
 
 import math
 
-from PySide6.QtCore import QMetaMethod, Qt, Signal
+from PySide6.QtCore import QMetaMethod, Qt, Signal, SignalInstance
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
-from ...core.basepoint.model import Change
-from ...core.wording import counted, in_words
+from ...core.network.criteria import NORMAL
+from ...core.network.monitoring import Monitoring
+from ...core.section.margins import Margin
+from ...core.section.result import Section
 from ..state.controller import Controller
 from ..state.probing import LiveReadout
-from ..widgets.basic import button
 from ..widgets.text import plain_label, tip
 from ..widgets.theme import tint
+from . import caveats
+from .caveats import MOST_IN_TIP, Caveat, Wording
 from .import_dialog import ImportDialog
-from .margins import distance_text, short_label
+from .margins import cause_in_words, distance_text
+from .secure_words import standing
 
 HEADLINES = {
     "certified": "✓ Certified",
@@ -27,30 +31,67 @@ FACTS = (
     ("True edge", "The shortest distance to the edge of the feasible set, and the limit that is met there."),
     ("Load error", "The most by which all loads off the axes are proved free to be wrong at once."),
 )
-
+SECURE_FACTS = (
+    ("Proved edge", "The shortest distance to the edge of what is proved to survive each outage."),
+    ("True edge", "The shortest distance to the edge of the secure set, with its limit and its outage."),
+    ("Intact grid", "The verdict with no outage, and the load error that only the intact grid bears."),
+)
 STILL_PROVING = "A power flow solves within the limits. The proof is still being computed."
-RELAXED_HELP = "The file's own dispatch breaks these limits, so the verdict is for wider ones."
-MOST_NAMED, MOST_IN_TIP = 4, 12  # relaxed limits
 
 
 class Verdict(QFrame):
-    """Its size does not depend on its text, so nothing moves during a drag."""
+    """With outages listed it is that of N−1. Its size is steady, so that nothing moves during a drag."""
 
-    regrown = Signal()  # the line of relaxed limits, or of an import, came or went
+    regrown = Signal()  # a line came or went
     changes_wanted = Signal()
+    monitoring_wanted = Signal()
+    waivers_wanted = Signal()
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
         self.headline, self.explanation = plain_label(), plain_label(wrap=True)
+        self.certified, self.feasible, self.bearable = plain_label(), plain_label(), plain_label()
+        self._captions = [plain_label(role="muted") for _ in FACTS]
+        self._secure: bool | None = None
+        self._qualified: object = None
+        self.import_dialog: ImportDialog | None = None
+        layout = self._lay_out()
+        self.criteria = Caveat(layout, "Criteria", role="muted")
+        self.left_out = Caveat(layout, "Left out")
+        self.cut_off = Caveat(layout, "Cut off")
+        self.waived = Caveat(layout, "Waived", "List…", "List the pre-existing violations.")
+        self.unmonitored = Caveat(layout, "Not monitored", "Change…", "Choose what is monitored.")
+        self.relaxed = Caveat(layout, "Relaxed", "Values…", "List each limit before and after.")
+        self.imported = Caveat(layout, "Import", "Details…", "The check, and what was frozen.")
+        self.waived.link.clicked.connect(self.waivers_wanted)
+        self.unmonitored.link.clicked.connect(self.monitoring_wanted)
+        self.relaxed.link.clicked.connect(self.changes_wanted)
+        self.imported.link.clicked.connect(self._open_import)
+        for changed in (
+            controller.probing.readout_changed,
+            controller.probing.details_changed,
+            controller.picture.changed,
+            controller.screening.changed,
+            controller.security.readout_changed,
+            controller.palette_changed,
+        ):
+            changed.connect(self._show)
+        controller.grid.checked.connect(self._show_import)
+        self._show_import()
+        self._show()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _lay_out(self) -> QGridLayout:
         self.headline.setObjectName("heading")
         font = self.font()
         font.setPointSizeF(1.3 * font.pointSizeF())
         font.setBold(True)
         self.headline.setFont(font)
-        self.explanation.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.explanation.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
-        self.certified, self.feasible, self.bearable = plain_label(), plain_label(), plain_label()
+        self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         layout = QGridLayout(self)
         layout.setContentsMargins(11, 6, 8, 6)
         layout.setVerticalSpacing(2)
@@ -58,109 +99,127 @@ class Verdict(QFrame):
         layout.addWidget(self.headline, 0, 0, 1, 3)
         layout.addWidget(self.explanation, 1, 0, 1, 3)
         values = self.certified, self.feasible, self.bearable
-        for at, ((name, help), value) in enumerate(zip(FACTS, values, strict=True)):
-            caption = plain_label(name, role="muted")
-            caption.setToolTip(tip(help))
-            layout.addWidget(caption, 2 + at, 0)
-            layout.addWidget(value, 2 + at, 1, 1, 2)
-        self._changes: tuple[Change, ...] = ()
-        self.relaxed, self.values = plain_label(), button("Values…", "List each limit before and after.")
-        self.values.setProperty("role", "link")
-        self.values.clicked.connect(self.changes_wanted)
-        self._relaxed_row = plain_label("Relaxed", role="caution"), self.relaxed, self.values
-        for column, widget in enumerate(self._relaxed_row):
-            layout.addWidget(widget, 2 + len(FACTS), column)
-            widget.hide()
-        self.imported, self.details = plain_label(), button("Details…", "The check, and what was frozen.")
-        self.details.setProperty("role", "link")
-        self.details.clicked.connect(self._open_import)
-        self.import_dialog: ImportDialog | None = None
-        self._import_row = plain_label("Import", role="caution"), self.imported, self.details
-        for column, widget in enumerate(self._import_row):
-            layout.addWidget(widget, 3 + len(FACTS), column)
-        for label in (self.headline, self.explanation, self.relaxed, self.imported, *values):
+        for at, (caption, value) in enumerate(zip(self._captions, values, strict=True), 2):
+            layout.addWidget(caption, at, 0)
+            layout.addWidget(value, at, 1, 1, 2)
+        for label in (self.explanation, self.feasible, self._captions[1]):
+            label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        for label in (self.headline, self.explanation, *values):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        controller.probing.readout_changed.connect(self._show)
-        controller.probing.details_changed.connect(self._show)
-        controller.picture.changed.connect(self._show)
-        controller.palette_changed.connect(self._show)
-        controller.grid.checked.connect(self._show_import)
-        self._show_import()
-        self._show()
+        return layout
 
     def _show(self) -> None:
-        readout, colours = self._controller.probing.readout, self._controller.palette
-        tint(self, colours.verdicts[readout.probe.verdict if readout else "unsolved"], colours)
-        texts = self._texts(readout) if readout else ("No point yet", "", "–", "–", "–")
+        controller, readout = self._controller, self._controller.probing.readout
+        secure = controller.screening.wanted
+        if secure != self._secure:
+            self._name_facts(secure)
+        verdict, *texts = self._secure_texts(readout) if secure else self._texts(readout)
+        tint(self, controller.palette.verdicts[verdict], controller.palette)
         labels = self.headline, self.explanation, self.certified, self.feasible, self.bearable
         for label, text in zip(labels, texts, strict=True):
             label.setText(text)
-        self._show_relaxed(readout.probe.relaxed if readout else ())
+        for label in labels[1:]:  # a contingency's name may be long
+            label.setToolTip(tip(label.text()) if secure else "")
+        self._show_caveats(readout.section if readout else None)
+
+    def _name_facts(self, secure: bool) -> None:
+        self._secure = secure
+        for caption, (name, help) in zip(self._captions, SECURE_FACTS if secure else FACTS, strict=True):
+            caption.setText(name)
+            caption.setToolTip(tip(help))
+        metrics = self.fontMetrics()
+        self.feasible.setWordWrap(secure)
+        self.feasible.setFixedHeight(metrics.height() + secure * metrics.lineSpacing())
+        self.regrown.emit()
+
+    def _show_caveats(self, section: Section | None) -> None:
+        controller, secure = self._controller, self._controller.screening.drawn
+        study = controller.study if controller.has_study else None
+        monitoring = study.request.limits.monitoring if study else Monitoring()
+        unticked = study.unticked if study and controller.screening.wanted else ()
+        after_outage = study and (controller.screening.wanted or study.request.outages)
+        request = study.request if study and after_outage and study.request.criteria != NORMAL else None
+        if (inputs := (section, secure, monitoring, unticked, request)) == self._qualified:
+            return
+        self._qualified = inputs
+        relaxed = secure.relaxed if secure else section.relaxed if section else ()
+        no_region = [outcome.outage for outcome in secure.left_out] if secure else []
+        waived = caveats.waived_wording(section.waived if section else ())
+        criteria = caveats.criteria_wording(request.criteria, request.case) if request else Wording()
+        changed = [
+            self.criteria.show(criteria, False),
+            self.left_out.show(caveats.left_out_wording(no_region, unticked), False),
+            self.cut_off.show(caveats.cut_off_wording(section.cut_off if section else None), False),
+            self.waived.show(
+                caveats.secure_waived_wording(secure) if secure else waived,
+                bool(secure) and self._heard(self.waivers_wanted),
+            ),
+            self.unmonitored.show(
+                caveats.unmonitored_wording(monitoring), self._heard(self.monitoring_wanted)
+            ),
+            self.relaxed.show(caveats.relaxed_wording(relaxed), self._heard(self.changes_wanted)),
+        ]
+        if any(changed):
+            self._regrow()
+
+    def _heard(self, signal: SignalInstance) -> bool:
+        """In a lesson nothing opens."""
+        return self.isSignalConnected(QMetaMethod.fromSignal(signal))
 
     def _show_import(self) -> None:
-        check = self._controller.grid.check
-        for widget in self._import_row:
-            widget.setVisible(check is not None)
+        check, wording = self._controller.grid.check, Wording()
         if check:
-            self.imported.setText(check.brief)
-            for label in self._import_row[:2]:
-                label.setToolTip(tip("\n".join([check.sentence, *check.frozen[:MOST_IN_TIP]])))
+            wording = Wording([check.brief], "\n".join([check.sentence, *check.frozen[:MOST_IN_TIP]]))
+        if self.imported.show(wording, True):
+            self._regrow()
         if self.import_dialog and check:
             self.import_dialog.show_check(check)
         elif self.import_dialog:
             self.import_dialog.hide()
-        self.regrown.emit()
 
     def _open_import(self) -> None:
         self.import_dialog = self.import_dialog or ImportDialog(self.window())
         self._show_import()
         self.import_dialog.show()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._name_relaxed()
-
-    def _show_relaxed(self, changes: tuple[Change, ...]) -> None:
-        if changes == self._changes:
-            return
-        self._changes, rest = changes, len(changes) - MOST_IN_TIP
-        lines = [RELAXED_HELP, *map(str, changes[:MOST_IN_TIP])]
-        lines += [f"and {counted(rest, 'other limit')}"] if rest > 0 else []
-        offered = self.isSignalConnected(QMetaMethod.fromSignal(self.changes_wanted))  # not in a lesson
-        self.values.setVisible(bool(changes) and offered)
-        for widget in self._relaxed_row[:2]:
-            widget.setVisible(bool(changes))
-            widget.setToolTip(tip("\n".join(lines)))
-        self._name_relaxed()
+    def _regrow(self) -> None:
+        if layout := self.layout():
+            layout.activate()
+        self._fit()
         self.regrown.emit()
 
-    def _name_relaxed(self) -> None:
-        """As many as fit, and the others counted."""
-        names = [change.label for change in self._changes]
-        texts = [in_words(names, most, "other") for most in range(MOST_NAMED, 0, -1)] if names else [""]
-        room = self.certified.width() - self.values.sizeHint().width() - 6
-        fitting = (text for text in texts if self.fontMetrics().horizontalAdvance(text) < room)
-        self.relaxed.setText(next(fitting, counted(len(names), "limit") if names else ""))
+    def _fit(self) -> None:
+        limits = self.waived, self.unmonitored, self.relaxed
+        for each in (self.criteria, self.left_out, self.cut_off, *limits, self.imported):
+            each.fit()
 
-    def _texts(self, readout: LiveReadout) -> tuple[str, ...]:
-        probe, worst = readout.probe, readout.margins[-1]
-
-        def edge(distance: float | None) -> str:
-            if distance is None:
-                return "–"
-            return distance_text(readout.section, "worst", abs(distance)) + (
-                " outside" if distance < 0 else " inside"
-            )
-
+    def _texts(self, readout: LiveReadout | None) -> tuple[str, ...]:
+        if readout is None:
+            return "unsolved", "No point yet", "", "–", "–", "–"
+        probe = readout.probe
         proving = readout.section.restriction is None and self._controller.picture.worker.busy
-        limit = f", {short_label(worst.limit)}" if worst.limit else ""
         return (
+            probe.verdict,
             HEADLINES[probe.verdict],
             STILL_PROVING if proving and probe.verdict == "feasible" else probe.meaning,
-            edge(worst.certified),
-            edge(worst.feasible) + limit,
+            *_edges(readout.section, readout.margins[-1]),
             self._bearable(readout),
         )
+
+    def _secure_texts(self, readout: LiveReadout | None) -> tuple[str, ...]:
+        controller, found = self._controller, self._controller.security.readout
+        if readout is None or readout.section.request.outages:  # which were put back a moment ago
+            return *standing(controller, None), "–", "–", "–"
+        edges = _edges(readout.section, found.margins[-1]) if found and found.margins else ("–", "–")
+        intact = HEADLINES[readout.probe.verdict].partition(" ")[2]
+        if readout.probe.verdict == "certified" and (percent := self._bearable_percent):
+            intact += f", load error ±{percent:g}%"
+        return *standing(controller, readout.probe), *edges, intact
+
+    @property
+    def _bearable_percent(self) -> float:
+        """Never rounded up."""
+        return math.floor(100 * (self._controller.probing.details.bearable or 0)) / 100
 
     def _bearable(self, readout: LiveReadout) -> str:
         details = self._controller.probing.details
@@ -170,6 +229,16 @@ class Verdict(QFrame):
             return "–" if self._controller.picture.stopped else "…"
         if details.on_request:
             return "on request, in the Point menu"
-        percent = math.floor(100 * (details.bearable or 0)) / 100  # never rounded up
         how = " proved" if readout.probe.verdict == "certified" else ", by a new proof here"
-        return f"up to ±{percent:g}%{how}" if percent else "none proved"
+        return f"up to ±{percent:g}%{how}" if (percent := self._bearable_percent) else "none proved"
+
+
+def _edges(section: Section, worst: Margin) -> tuple[str, str]:
+    """The proved one, and the true one with its cause."""
+
+    def edge(distance: float | None) -> str:
+        if distance is None:
+            return "–"
+        return distance_text(section, "worst", abs(distance)) + (" outside" if distance < 0 else " inside")
+
+    return edge(worst.certified), edge(worst.feasible) + (f", {cause_in_words(worst)}" if worst.limit else "")

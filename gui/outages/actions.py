@@ -7,12 +7,17 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
+from ...core.case.model import Case
 from ...core.errors import GridleewayError
 from ...core.geometry import View
+from ...core.network.contingency import Contingency, elements_of
 from ...core.network.outage import buses_of, generator_outages, named, spelled
 from ...core.section.axes import Axis
 from ..state.controller import Controller
 from ..widgets.text import menu_text
+
+QUICK_ABOVE = 100  # buses: in the operator's model a larger grid is screened the quick way at first
+LONGEST_IN_MENU = 50
 
 
 class OutageActions:
@@ -21,6 +26,7 @@ class OutageActions:
         self.branches: tuple[str, ...] = ()
         self.generators: tuple[str, ...] = ()
         self._held_view: View | None = None
+        self._way_chosen_for: Case | None = None
         controller.grid.changed.connect(self._list_elements)
 
     @property
@@ -31,13 +37,30 @@ class OutageActions:
             return spelled(request.case, request.outages) if request.outages else ()
         return request.outages
 
+    @property
+    def quick(self) -> bool:
+        """The way that the outages are screened, or that the first ones would be."""
+        study = self._controller.study
+        request, first = study.request, not (study.contingencies or study.unticked)
+        large = request.model == "operator" and len(request.case.bus) > QUICK_ABOVE
+        return study.quick or (first and large and request.case is not self._way_chosen_for)
+
+    def set_quick(self, quick: bool) -> None:
+        self._way_chosen_for = self._controller.study.request.case
+        self._controller.change("change the way of screening", quick=quick)
+
     def take_out(self, outage: str, alone: bool = True) -> None:
         outages = (outage,) if alone else (*self.out, outage)
-        self._set_out(f"take out {named([outage])}", outages)
+        self._set_out(f"take out {_in_short(outage)}", outages)
 
     def put_back(self, outage: str) -> None:
-        outages = tuple(each for each in self.out if each != outage)
-        self._set_out(f"put back {named([outage])}", outages)
+        """It may also be one element of a contingency that is out, whose others then stay out."""
+        outages: list[str] = []
+        for each in self.out:
+            elements = elements_of([each])
+            if each != outage:
+                outages += [other for other in elements if other != outage] if outage in elements else [each]
+        self._set_out(f"put back {_in_short(outage)}", tuple(outages))
 
     def put_all_back(self) -> None:
         self._set_out("put everything back", ())
@@ -46,27 +69,41 @@ class OutageActions:
         (self.put_back if outage in self.out else self.take_out)(outage)
 
     def add(self, outages: Iterable[str]) -> None:
-        listed = dict.fromkeys((*self._controller.study.contingencies, *outages))
-        self._controller.change("screen outages", contingencies=tuple(listed))
+        study = self._controller.study
+        listed = dict.fromkeys((*study.contingencies, *outages))
+        unticked = tuple(each for each in study.unticked if each not in listed)
+        self._controller.change(
+            "screen outages", contingencies=tuple(listed), unticked=unticked, quick=self.quick
+        )
 
     def remove(self, outages: Iterable[str]) -> None:
-        gone = set(outages)
-        kept = tuple(each for each in self._controller.study.contingencies if each not in gone)
-        self._controller.change("leave outages out", contingencies=kept)
+        """They are remembered as unticked, so that no result hides them."""
+        study, gone = self._controller.study, set(outages)
+        kept = tuple(each for each in study.contingencies if each not in gone)
+        unticked = dict.fromkeys((*study.unticked, *(each for each in study.contingencies if each in gone)))
+        self._controller.change("leave outages out", contingencies=kept, unticked=tuple(unticked))
 
     def clear(self) -> None:
-        self.remove(self._controller.study.contingencies)
+        self._controller.change("screen no outages", contingencies=(), unticked=())
+
+    def combine(self, outages: Iterable[str], name: str) -> None:
+        """List one contingency in which all of these are lost together."""
+        try:
+            together = Contingency(tuple(dict.fromkeys(elements_of(outages))), name)
+            if Contingency.parse(str(together)) != together:
+                raise GridleewayError(f"'{name}' cannot be told from the elements: choose another name.")
+            self.add(spelled(self._controller.study.request.case, [str(together)]))
+        except GridleewayError as error:
+            self._controller.report(error)
 
     def skip_empty(self, skip: bool) -> None:
         self._controller.change("change which outages count", skip_empty=skip)
 
     def fill_menu(self, menu: QMenu, outage: str) -> None:
-        out, name = (
-            self.out,
-            menu_text(named([outage])[:1].upper() + named([outage])[1:].replace(" bus ", " Bus ")),
-        )
+        out, words = self.out, _in_short(outage)
+        name = menu_text(words if "=" in outage else words[:1].upper() + words[1:].replace(" bus ", " Bus "))
         menu.addSeparator()
-        if outage in out:
+        if outage in (*out, *elements_of(out)):
             menu.addAction(f"Put Back {name}", partial(self.put_back, outage))
         else:
             menu.addAction(
@@ -87,7 +124,7 @@ class OutageActions:
         if view is None and section and not study.request.outages:
             view = self._held_view = section.view
         on_axes = {bus for axis in study.request.axes if isinstance(axis, Axis) for bus in axis.buses}
-        moves = any(outage.startswith("gen:") and buses_of(outage) & on_axes for outage in outages)
+        moves = any(each.startswith("gen:") and buses_of(each) & on_axes for each in elements_of(outages))
         if (moves or not outages) and view == self._held_view:
             view = None
         self._controller.change(action, request=replace(study.request, outages=outages), view=view)
@@ -96,3 +133,9 @@ class OutageActions:
         overview = self._controller.grid.overview
         self.branches = overview.network.branch_outages if overview else ()
         self.generators = generator_outages(overview.network) if overview else ()
+
+
+def _in_short(outage: str) -> str:
+    """For a menu."""
+    words = Contingency.parse(outage).name or named([outage])
+    return words[:LONGEST_IN_MENU] + "…" * (len(words) > LONGEST_IN_MENU)

@@ -1,24 +1,22 @@
 """Joining the outages' parts to the window."""
 
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMenu
 
 from ...core.network.outage import buses_of, named
-from ...core.screening.report import save_ranking
 from ..files.documents import Documents
 from ..inspector.panel import Inspector
 from ..plot.diagram import Element
 from ..plot.study_plot import StudyPlot
 from ..shell.menus import Menus
 from ..state.controller import Controller, Notice
-from ..widgets import prompts
 from .actions import OutageActions
+from .criteria_dialog import CriteriaDialog
+from .files import OutageFiles
 from .panel import OutagePanel
-from .state import Screening
-from .survival import SurvivalView
+from .survival import SurvivalTable
 
 MOST_IN_MENU = 6  # parallel branches, or generators at one bus: the panel lists them all
 
@@ -35,10 +33,16 @@ class Outages(QObject):
         inspector: Inspector,
     ) -> None:
         super().__init__(controller)
-        self._controller, self._documents, self._plot = controller, documents, plot
-        self.do, self.screening = OutageActions(controller), Screening(controller)
-        self.panel = OutagePanel(controller, self.screening, self.do, self.export)
-        self.survival = SurvivalView(controller, self.screening, inspector)
+        self._controller, self.screening = controller, controller.screening
+        self.do = OutageActions(controller)
+        self.panel = OutagePanel(controller, self.do)
+        self.files = OutageFiles(controller, documents, self.do, plot)
+        self.survival = SurvivalTable(controller, inspector.tabs)
+        self.panel.criteria.clicked.connect(self._ask_criteria)
+        self.panel.load.clicked.connect(self.files.load_list)
+        self.panel.export.clicked.connect(self.files.export_ranking)
+        self.panel.report.clicked.connect(self.files.export_report)
+        inspector.verdict.waivers_wanted.connect(self._reveal_waivers)
         self._said: object = None
         self._fill_menu(menus)
         controller.study_changed.connect(self._show)
@@ -48,30 +52,27 @@ class Outages(QObject):
         self.panel_wanted.emit()
         self.panel.search.setFocus()
 
-    def export(self) -> None:
-        secure, documents = self.screening.so_far, self._documents
-        if secure is None:
-            return
-        outcomes, listed = secure.included + secure.left_out, len(set(self._controller.study.contingencies))
-        suggestion = documents.suggestion("_outages.csv")
-        if path := prompts.ask_save(self.panel.window(), "Export the Ranking", suggestion, "CSV"):
-            wrote = partial(self._wrote, path, len(outcomes), listed)
-            documents.write(path, lambda _: save_ranking(secure, path), wrote)
+    def _reveal_waivers(self) -> None:
+        self.panel.search.clear()
+        self.panel.kind.show_key("waived")
+        self.reveal()
 
-    def _wrote(self, path: Path, written: int, listed: int) -> None:
-        if written < listed:
-            part = f"with the {written:,} of {listed:,} outages that were done"
-            self._controller.announced.emit(f"Saved {path.name}, {part}")
+    def _ask_criteria(self) -> None:
+        CriteriaDialog(self._controller, self.panel.window()).open()
 
     def _fill_menu(self, menus: Menus) -> None:
-        menu, controller, do = menus.outages, self._controller, self.do
+        menu, controller, do, screening = menus.outages, self._controller, self.do, self.screening
 
         def screen(outages: tuple[str, ...]) -> None:
             self.reveal()
             do.add(outages)
 
         def listed() -> object:
-            return controller.study.contingencies
+            return controller.study.contingencies or controller.study.unticked
+
+        def load() -> None:
+            self.reveal()
+            self.files.load_list()
 
         menus.add(menu, "&List the Outages", self.reveal, "Ctrl+L")
         menus.add(
@@ -80,12 +81,21 @@ class Outages(QObject):
         menu.addSeparator()
         menus.add(menu, "Screen All &Branches", lambda: screen(do.branches), when=lambda: True)
         menus.add(menu, "Screen All &Generators", lambda: screen(do.generators), when=lambda: True)
+        menus.add(menu, "Load a List of C&ontingencies…", load, when=lambda: True)
         menus.add(menu, "Screen &None", do.clear, when=listed)
         menu.addSeparator()
-        self._fit = menus.add(menu, "&Fit the Secure Region", self._fit_view)
-        self._export = menus.add(menu, "&Export the Ranking…", self.export)
-        self._fit.setEnabled(False)
-        self._export.setEnabled(False)
+        menus.add(menu, "&Criteria…", self._ask_criteria, when=lambda: True)
+        menus.add(
+            menu,
+            "&Fit the Secure Region",
+            self._fit_view,
+            when=lambda: screening.secure and screening.secure.view,
+        )
+        menu.addSeparator()
+        menus.add(menu, "&Export the Ranking…", self.files.export_ranking, when=lambda: screening.so_far)
+        report = menus.add(menu, "Export &Report…", self.files.export_report, when=lambda: screening.complete)
+        figure = menus.file.actions().index(menus.actions["Export Figure or Data"])
+        menus.file.insertAction(menus.file.actions()[figure + 1], report)
 
     def _fit_view(self) -> None:
         if (secure := self.screening.secure) and secure.view:
@@ -101,10 +111,7 @@ class Outages(QObject):
             self.do.fill_menu(menu, outage)
 
     def _show(self) -> None:
-        plot, secure = self._plot, self.screening.secure
-        plot.show_secure(secure, self.screening.drawn)
-        self._fit.setEnabled(bool(secure and secure.view))
-        self._export.setEnabled(self.screening.so_far is not None)
+        secure = self.screening.secure
         notice = self._notice()
         said = notice and (notice.text, secure and secure.worst)
         if said != self._said:  # or one that was hidden would come back

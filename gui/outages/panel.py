@@ -1,49 +1,57 @@
 """The Outages panel: choose the outages, watch them being ranked, and take one out."""
 
-import re
-from collections.abc import Callable
-
 from PySide6.QtCore import QModelIndex, QPoint, Qt
 from PySide6.QtWidgets import QLineEdit, QMenu, QSizePolicy, QVBoxLayout, QWidget
 
-from ...core.network.outage import named
-from ...core.screening.model import Outcome, ranked
+from ..controls.monitoring import offer_to_ignore
+from ..inspector.caveats import criteria_wording
+from ..inspector.secure_words import progress_in_words
 from ..state.controller import Controller
-from ..widgets.basic import button, check_box, row
-from ..widgets.text import plain_label
+from ..widgets import prompts
+from ..widgets.basic import Choice, button, check_box, row
+from ..widgets.text import ElidedLabel, plain_label, tip
 from .actions import OutageActions
-from .ranking import Entry, RankingTable
-from .state import Screening
+from .entries import LISTS, Listing, entries_of
+from .ranking import RankingTable
 
-GROUPS = {
-    "ok": "By area lost",
-    "empty": "No region: no feasible point",
-    "split": "No region: the grid splits",
-    "failed": "No region: failed",
-}
+WAYS = {"quick": "Quick nomogram", "full": "Full ranking"}
+WAYS_HELP = (
+    "Both give the secure region. The quick way traces only the outages that narrow it, "
+    "and proves that the others do not. The full ranking finds the area that each one loses."
+)
+LISTS_HELP = "All outages by rank, those that cut off buses, or the violations that are waived."
 INVITATION = "Tick outages to draw the region that survives each of them. Double-click one to take it out."
 
 
 class OutagePanel(QWidget):
-    def __init__(
-        self, controller: Controller, screening: Screening, do: OutageActions, export: Callable[[], None]
-    ) -> None:
+    """The buttons that open a dialog or write a file are connected by its owner."""
+
+    def __init__(self, controller: Controller, do: OutageActions) -> None:
         super().__init__()
-        self._controller, self._screening, self._do = controller, screening, do
+        self._controller, self._screening, self._do = controller, controller.screening, do
         self.branches = button("All Branches", "Screen the loss of each branch.")
         self.generators = button("All Generators", "Screen the loss of each generator.")
-        self.none = button("None", "Untick every outage.")
+        self.none = button("None", "Empty the list, and forget what was unticked.")
+        self.way = Choice("Way of screening", WAYS_HELP, WAYS)
+        self.load = button("Load…", "Add the contingencies of a PSS/E .con file or a MATPOWER change table.")
+        self.criteria_line = ElidedLabel()
+        self.criteria_line.setProperty("role", "muted")
+        self.criteria = button("Criteria…", "Choose what the grid must meet after an outage.")
+        self.criteria.setProperty("role", "link")
         self.summary = plain_label(wrap=True)
         self.skip = check_box(
             "Leave out those with no region",
             "An outage that leaves no region leaves nothing secure. Tick this to intersect only the others.",
         )
-        self.search = QLineEdit(placeholderText="Find a bus, a branch or gen", clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText="Find a bus or name", clearButtonEnabled=True)
         self.search.setAccessibleName("Find an outage")
+        self.kind = Choice("What is listed", LISTS_HELP, LISTS)
         self.table, self.details = RankingTable(), plain_label(wrap=True, role="muted")
         self.take = button("Take Out", "Draw the picture with only the selected element out, or put it back.")
+        self.combine = button("Combine…", "Screen the selected elements as one contingency, with a name.")
         self.resume = button("Resume", "Screen the outages that were cancelled or that failed.")
-        self.export = button("Export CSV…", "Save the ranking as a table.")
+        self.export = button("CSV…", "Save the ranking as a table.")
+        self.report = button("Report…", "Save the study as a PDF, once every outage is screened.")
         self._shown: object = None
         self._lay_out()
 
@@ -52,15 +60,17 @@ class OutagePanel(QWidget):
         self.none.clicked.connect(do.clear)
         self.skip.clicked.connect(do.skip_empty)
         self.take.clicked.connect(self._toggle)
-        self.resume.clicked.connect(screening.resume)
-        self.export.clicked.connect(export)
+        self.combine.clicked.connect(self._combine)
+        self.resume.clicked.connect(controller.screening.resume)
+        self.way.activated.connect(lambda: do.set_quick(self.way.currentData() == "quick"))
         self.table.rows.ticked.connect(lambda outage, on: (do.add if on else do.remove)([outage]))
         self.table.activated.connect(self._toggle)
         self.table.chosen.connect(self._show_details)
         self.table.customContextMenuRequested.connect(self._open_menu)
         for changed in (
             self.search.textChanged,
-            screening.changed,
+            self.kind.currentIndexChanged,
+            controller.screening.changed,
             controller.study_changed,
             controller.grid.changed,
             controller.palette_changed,
@@ -76,14 +86,20 @@ class OutagePanel(QWidget):
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        for each in (self.branches, self.generators, self.none, self.take, self.resume, self.export):
+        actions = self.take, self.combine, self.resume, self.export, self.report
+        for each in (self.branches, self.generators, self.none, *actions):
             each.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         top, bottom, layout = QVBoxLayout(), QVBoxLayout(), QVBoxLayout(self)
         top.addLayout(row(self.branches, self.generators, self.none))
-        for widget in (self.summary, self.skip, self.search):
-            top.addWidget(widget)
+        top.addLayout(row(self.way, self.load))
+        top.addLayout(row(self.criteria_line, self.criteria, stretch=(1, 0)))
+        top.addWidget(self.summary)
+        top.addWidget(self.skip)
+        top.addLayout(row(self.search, self.kind, stretch=(5, 4)))
         bottom.addWidget(self.details)
-        bottom.addLayout(row(self.take, self.resume, self.export))
+        bottom.addLayout(row(*actions))
+        self.combine.hide()
+        self.resume.hide()
         for part in (top, bottom):
             part.setContentsMargins(8, 8, 8, 6)
             part.setSpacing(5)
@@ -99,114 +115,91 @@ class OutagePanel(QWidget):
             return
         study = controller.study
         inputs = (
-            (study.contingencies, study.skip_empty, study.request.outages, self.search.text()),
-            (
-                screening.outcomes,
-                screening.so_far,
-                screening.resumable,
-                controller.grid.overview,
-                controller.palette,
-            ),
+            (study.contingencies, study.unticked, study.skip_empty, study.quick, study.request),
+            (screening.ranking, screening.so_far, screening.resumable),
+            (self.search.text(), self.kind.currentData(), controller.grid.overview, controller.palette),
         )
         if inputs == self._shown:  # the study also changes on every frame of a drag
             return
-        self._shown = inputs
+        self._shown, criteria = inputs, study.request.criteria
         self.setEnabled(True)
-        self.none.setEnabled(bool(study.contingencies))
+        self.none.setEnabled(bool(study.contingencies or study.unticked))
+        self.way.show_key("quick" if self._do.quick else "full")
+        wording = criteria_wording(criteria, study.request.case)
+        self.criteria_line.show_text(wording.texts[0])
+        self.criteria_line.setToolTip(tip(wording.help))
         self.skip.setChecked(study.skip_empty)
+        self.report.setVisible(not screening.resumable)
         self.resume.setVisible(screening.resumable)
         self.export.setEnabled(screening.so_far is not None)
+        self.report.setEnabled(screening.complete)
         self.table.rows.colours = controller.palette
-        self.table.show_entries(self._entries())
+        self.table.show_listing(self._listing())
         self._show_summary()
         self._show_details()
 
     def _show_summary(self) -> None:
-        screening, picture, study = self._screening, self._controller.picture, self._controller.study
-        count = len(set(study.contingencies))
-        if not count:
+        screening = self._screening
+        if not screening.listed:
             text = INVITATION
-        elif screening.intact is None and study.request.outages:
-            text = "Screening starts from the intact grid: put everything back first."
-        elif screening.intact is None:
-            waiting = "is waiting for the picture" if picture.worker.busy else "needs a finished feasible set"
-            text = f"Screening {waiting}."
-        elif screening.so_far and screening.done == count:
+        elif screening.so_far and screening.finished and not screening.failed:
             text = screening.so_far.summary
         else:
-            doing = "Stopped" if screening.resumable else "Screening"
-            text = f"{doing}: {count - len(screening.missing):,} of {count:,} outages are done."
+            text = progress_in_words(self._controller)
         self.summary.setText(text)
+        self.summary.setToolTip(tip(text))
 
     def _show_details(self) -> None:
-        entry = self.table.entry
-        self.details.setText(entry.details if entry else "Select an outage to read what it does.")
-        self.take.setEnabled(entry is not None)
-        self.take.setText("Put Back" if entry and entry.out else "Take Out")
+        selected, listing = self.table.selected, self.table.rows.listing
+        text = "Select an outage to read what it does, or several to combine them."
+        if selected:
+            text = f"{len(selected):,} are selected." if selected[1:] else listing.details(selected[0])
+        self.details.setText(text)
+        self.details.setToolTip(tip(text))
+        self.take.setVisible(len(selected) < 2)
+        self.combine.setVisible(len(selected) >= 2)
+        self.take.setEnabled(bool(selected))
+        self.take.setText("Put Back" if selected and selected[0].outage in listing.out else "Take Out")
 
-    def _entries(self) -> list[Entry]:
-        study, outcomes = self._controller.study, self._screening.outcomes
-        listed, out, wanted = set(study.contingencies), set(self._do.out), self.search.text()
-        every = dict.fromkeys((*self._do.branches, *self._do.generators, *study.contingencies))
-        found = [outage for outage in every if _matches(outage, wanted)]
-        groups: dict[str, list[Entry]] = {title: [] for title in GROUPS.values()}
-        for outcome in ranked(outcomes[outage] for outage in found if outage in outcomes):
-            outage, skipped = outcome.outage, study.skip_empty and outcome.status != "ok"
-            texts = outage, self._lost(outcome), outcome.limit
-            left_out = skipped or outage not in listed
-            entry = Entry(texts, outage, outage in listed, outage in out, left_out, _details(outcome))
-            groups[GROUPS[outcome.status]].append(entry)
-        groups["Not screened"] = [
-            _unscreened(name, name in listed, name in out) for name in found if name not in outcomes
-        ]
-        return [
-            entry
-            for title, entries in groups.items()
-            if entries
-            for entry in (Entry((f"{title} ({len(entries):,})", "", "")), *entries)
-        ]
-
-    def _lost(self, outcome: Outcome) -> str:
-        intact = self._screening.intact
-        share = outcome.share_lost(intact) if intact else None
-        return "" if share is None else f"{min(share, 0.999):.1%}" if outcome.status == "ok" else "all"
+    def _listing(self) -> Listing:
+        study, do, screening, kind = (
+            self._controller.study,
+            self._do,
+            self._screening,
+            self.kind.currentData(),
+        )
+        every = *study.contingencies, *study.unticked
+        if kind == "ranking":
+            single = dict.fromkeys((*do.branches, *do.generators))
+            every = *(each for each in (*do.out, *every) if each not in single), *single
+        elif kind == "waived":  # as many as the verdict counts
+            every = study.contingencies
+        entries = entries_of(
+            kind, screening.ranking, every, self.search.text(), study.request.criteria.threshold
+        )
+        listed, out = frozenset(study.contingencies), frozenset(do.out)
+        return Listing(kind, entries, screening.intact, listed, out, study.skip_empty)
 
     def _toggle(self, *_: QModelIndex | bool) -> None:
         if entry := self.table.entry:
             self._do.toggle(entry.outage)
 
+    def _combine(self) -> None:
+        outages = [entry.outage for entry in self.table.selected]
+        named = sum("=" in outage for outage in self._controller.study.contingencies)
+        if name := prompts.ask_text(self, "Combine Outages", "Name:", f"Contingency {named + 1}"):
+            self._do.combine(outages, name)
+
     def _open_menu(self, place: QPoint) -> None:
-        if entry := self.table.entry:
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            self._do.fill_menu(menu, entry.outage)
-            menu.popup(self.table.viewport().mapToGlobal(place))
-
-
-def _matches(outage: str, wanted: str) -> bool:
-    """Each word must be one of its buses, in either order. The word being typed may be unfinished."""
-    words = re.findall(r"[^\W_]+", wanted.lower())
-    if not words:
-        return True
-    parts = re.split(r"[-:#]", outage.lower())
-    *whole, last = words
-    return all(word in parts for word in whole) and any(
-        part.startswith(last) for part in parts if part not in whole
-    )
-
-
-def _title(outage: str) -> str:
-    words = named([outage])
-    return f"{words[:1].upper()}{words[1:]}."
-
-
-def _unscreened(outage: str, listed: bool, out: bool) -> Entry:
-    state = "It is waiting to be screened." if listed else "Tick it to find what its loss would cost."
-    return Entry((outage, "…" * listed, ""), outage, listed, out, details=f"{_title(outage)} {state}")
-
-
-def _details(outcome: Outcome) -> str:
-    if outcome.status == "split":  # its note names it
-        return outcome.note
-    base = {"certified": "The base point is proved to survive it.", "feasible": "The base point survives it."}
-    return " ".join(filter(None, [_title(outcome.outage), base.get(outcome.base or ""), outcome.note]))
+        if not (selected := self.table.selected):
+            return
+        menu, outages = QMenu(self), [entry.outage for entry in selected]
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if selected[1:]:
+            menu.addAction("Combine into One Contingency…", self._combine)
+            menu.addAction("Screen These", lambda: self._do.add(outages))
+            menu.addAction("Stop Screening These", lambda: self._do.remove(outages))
+        else:
+            self._do.fill_menu(menu, outages[0])
+            offer_to_ignore(self._controller, menu, [selected[0].limit])
+        menu.popup(self.table.viewport().mapToGlobal(place))

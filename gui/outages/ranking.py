@@ -1,35 +1,33 @@
-"""The list of every single outage: those screened by rank, those with no region apart, then the rest."""
+"""The table of the Outages panel."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from itertools import groupby
+from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QFontMetrics
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
+from ...core.network.contingency import label_of
 from ...drawing.palette import LIGHT
 from ..widgets.table import LEFT, RIGHT
 from ..widgets.text import tip
 from ..widgets.theme import mixed
+from .entries import COLUMNS, Entry, Listing
 
-COLUMNS = (
-    ("Outage", "Tick it to screen it. Double-click to take it out and see its own picture."),
-    ("Lost", "The share of the intact true area that does not survive it."),
-    ("Limit", "The limit that cuts most off. If nothing is left, the one that the base point breaks most."),
-)
+WIDEST_NAME = 0.42  # of the table
 CHECK_BOX = 28  # pixels, with the margins of its cell
 Role = Qt.ItemDataRole
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
-
-
-class Entry(NamedTuple):
-    texts: tuple[str, str, str]
-    outage: str = ""  # none for the heading of a group
-    listed: bool = False
-    out: bool = False
-    left_out: bool = False
-    details: str = ""
 
 
 def _indented(text: str, column: int) -> str:
@@ -42,34 +40,39 @@ class _Model(QAbstractTableModel):
 
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
-        self.entries: Sequence[Entry] = ()
+        self.listing = Listing()
         self.colours = LIGHT
         self.bold = QFont(parent.font())
         self.bold.setWeight(QFont.Weight.DemiBold)
 
-    def replace(self, entries: Sequence[Entry]) -> None:
+    @property
+    def entries(self) -> Sequence[Entry]:
+        return self.listing.entries
+
+    def replace(self, listing: Listing) -> None:
         """Without a reset, which would swallow a click that is under way."""
-        before, after = len(self.entries), len(entries)
+        before, after = len(self.entries), len(listing.entries)
         if after > before:
             self.beginInsertRows(ROOT, before, after - 1)
         elif after < before:
             self.beginRemoveRows(ROOT, after, before - 1)
-        self.entries = entries
+        self.listing = listing
         if after > before:
             self.endInsertRows()
         elif after < before:
             self.endRemoveRows()
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columnCount() - 1)
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.entries)
 
     def columnCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(COLUMNS)
+        return 0 if parent.isValid() else len(COLUMNS[self.listing.kind])
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
             return None
-        name, help = COLUMNS[section]
+        name, help = COLUMNS[self.listing.kind][section]
         shown: dict[int, Any] = {
             Role.DisplayRole: _indented(name, section),
             Role.ToolTipRole: tip(help),
@@ -84,20 +87,20 @@ class _Model(QAbstractTableModel):
         return flags if index.column() else flags | Qt.ItemFlag.ItemIsUserCheckable
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        entry, column = self.entries[index.row()], index.column()
+        listing, entry, column = self.listing, self.entries[index.row()], index.column()
         if role == Role.DisplayRole:
-            return _indented(entry.texts[column], column)
+            return _indented(listing.text(entry, column), column)
         if role == Role.CheckStateRole and entry.outage and column == 0:
-            return Qt.CheckState.Checked if entry.listed else Qt.CheckState.Unchecked
+            return Qt.CheckState.Checked if entry.outage in listing.listed else Qt.CheckState.Unchecked
         if role == Role.TextAlignmentRole:
             return RIGHT if column == 1 else LEFT
-        if role == Role.FontRole and (entry.out or not entry.outage):
+        if role == Role.FontRole and (entry.outage in listing.out or not entry.outage):
             return self.bold
-        if role == Role.ForegroundRole and entry.left_out:
+        if role == Role.ForegroundRole and listing.left_out(entry):
             return QColor(self.colours.muted)
         if role == Role.BackgroundRole and not entry.outage:
             return QColor(mixed(self.colours.panel, self.colours.border, 0.35))
-        return tip(entry.details) if role == Role.ToolTipRole and entry.details else None
+        return tip(listing.details(entry)) if role == Role.ToolTipRole and entry.outage else None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         self.ticked.emit(self.entries[index.row()].outage, Qt.CheckState(value) == Qt.CheckState.Checked)
@@ -116,7 +119,7 @@ class RankingTable(QTableView):
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verticalHeader().hide()
@@ -126,30 +129,56 @@ class RankingTable(QTableView):
         header.setHighlightSections(False)
         header.resizeSection(1, self.fontMetrics().horizontalAdvance("100.0%") + 10)
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
+        self._longest = 0  # letters in a name
         self.selectionModel().selectionChanged.connect(self.chosen)
 
     @property
-    def entry(self) -> Entry | None:
-        """The selected one."""
-        rows = self.selectionModel().selectedRows()
-        return self.rows.entries[rows[0].row()] if rows and rows[0].row() < len(self.rows.entries) else None
+    def selected(self) -> list[Entry]:
+        """From the selection's ranges: asking Qt for each row is slow when all are selected."""
+        spans = self.selectionModel().selection()
+        rows = sorted({at for span in spans for at in range(span.top(), span.bottom() + 1)})  # type: ignore[attr-defined]
+        entries = self.rows.entries
+        return [entries[at] for at in rows if at < len(entries) and entries[at].outage]
 
-    def show_entries(self, entries: Sequence[Entry]) -> None:
-        """The selection follows its outage to its new place, and the view stays where it is."""
-        selected, scrolled = self.entry and self.entry.outage, self.verticalScrollBar().value()
+    @property
+    def entry(self) -> Entry | None:
+        """The selected one, if there is just one."""
+        selected = self.selected
+        return selected[0] if len(selected) == 1 else None
+
+    def show_listing(self, listing: Listing) -> None:
+        """The selection follows its outages to their new places, and the view stays where it is."""
+        selected = {(entry.outage, entry.waiver) for entry in self.selected}
+        scrolled = self.verticalScrollBar().value() * (listing.kind == self.rows.listing.kind)
         self.clearSpans()
-        self.rows.replace(entries)
-        for at, entry in enumerate(entries):
+        self.rows.replace(listing)
+        places = []
+        for at, entry in enumerate(listing.entries):
             if not entry.outage:
-                self.setSpan(at, 0, 1, len(COLUMNS))
-        place = next((at for at, entry in enumerate(entries) if selected and entry.outage == selected), None)
-        if place is None:
-            self.clearSelection()
-        else:
-            self.setCurrentIndex(self.rows.index(place, 0))
+                self.setSpan(at, 0, 1, self.rows.columnCount())
+            elif selected and (entry.outage, entry.waiver) in selected:
+                places.append(at)
+        self._select(places)
         self.verticalScrollBar().setValue(scrolled)
-        longest = max((entry.outage[:14] for entry in entries), key=len, default="")
-        # A digit is as wide as any letter of a name, in the bold of an element that is out.
-        width = QFontMetrics(self.rows.bold).horizontalAdvance("0" * max(len(longest), 5))
-        self.setColumnWidth(0, width + CHECK_BOX)
+        longest = max((entry.outage for entry in listing.entries), key=len, default="")
+        self._longest = len(label_of(longest))
+        self._fit_names()
         self.viewport().update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_names()
+
+    def _select(self, places: list[int]) -> None:
+        selection, flag = QItemSelection(), QItemSelectionModel.SelectionFlag
+        for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0]):
+            rows = [at for _, at in run]
+            selection.select(self.rows.index(rows[0], 0), self.rows.index(rows[-1], 0))
+        if len(places) == 1:
+            self.selectionModel().setCurrentIndex(self.rows.index(places[0], 0), flag.NoUpdate)
+        self.selectionModel().select(selection, flag.ClearAndSelect | flag.Rows)
+
+    def _fit_names(self) -> None:
+        # A digit is as wide as any letter of a name, in the bold of an element that is out.
+        width = QFontMetrics(self.rows.bold).horizontalAdvance("0" * max(self._longest, 5))
+        self.setColumnWidth(0, min(width + CHECK_BOX, round(WIDEST_NAME * self.viewport().width())))

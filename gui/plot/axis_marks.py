@@ -35,8 +35,9 @@ def moved_buses(request: Request, section: Section | None, network: Network) -> 
     found = []
     for which, (letter, axis) in enumerate(zip("XY", request.axes, strict=True)):
         if section and isinstance(axis, Transfer):
-            moves = section.plane.directions[which].real
-            sides = {f"{letter} from": moves > 0, f"{letter} to": moves < 0}
+            moves, numbers = section.plane.directions[which].real, section.plane.network.numbers
+            ends = {f"{letter} from": numbers[moves > 0], f"{letter} to": numbers[moves < 0]}
+            sides = {words: np.isin(network.numbers, buses) for words, buses in ends.items()}
         else:
             sides = {letter: np.isin(network.numbers, axis.buses)}
         for words, moved in sides.items():

@@ -18,6 +18,11 @@ MOST_SMOOTHED = 300  # more faint curves than this are too slow to antialias, an
 GLOW_WIDTH = 5.0
 
 
+def passes(screen: Screen, point: Point, line: Floats) -> bool:
+    """Whether a click at the point is on the line."""
+    return nearest_segment(screen, point, line[:-1], line[1:], REACH_PIXELS) is not None
+
+
 class Curves(Layer):
     z = 20
 
@@ -50,6 +55,10 @@ class Curves(Layer):
         return next((curve.label for curve in self._curves if curve.limit == limit), limit.label)
 
     def limit_at(self, screen: Screen, point: Point) -> Limit | None:
+        curve = self.curve_at(screen, point)
+        return curve.limit if curve else None
+
+    def curve_at(self, screen: Screen, point: Point) -> DrawnCurve | None:
         if not self._curves:
             return None
         if self._segments is None:
@@ -58,7 +67,7 @@ class Curves(Layer):
             self._segments = starts, ends, np.cumsum([len(p) - 1 for p in lines])
         starts, ends, stops = self._segments
         found = nearest_segment(screen, point, starts, ends, REACH_PIXELS)
-        return None if found is None else self._curves[int(np.searchsorted(stops, found, "right"))].limit
+        return None if found is None else self._curves[int(np.searchsorted(stops, found, "right"))]
 
 
 class Highlight(Layer):

@@ -1,5 +1,6 @@
 """The network diagram: buses coloured by voltage margin, and branches by loading, at the probed point."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +10,20 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from ...core.arrays import Floats, Ints, Point
 from ...core.geometry import View
+from ...core.network.contingency import elements_of
 from ...core.network.labels import outage_of
 from ...core.network.limits import Limit
 from ...core.network.outage import buses_of
 from ...core.section.axes import Axis
 from ...core.section.probe import State
+from ...drawing.palette import Palette
 from ..process.throttle import Throttle
 from ..state.controller import Controller
 from ..state.grid import CaseOverview
 from ..widgets.text import tip
 from .axis_marks import MovedBuses, draw_badges, draw_shades, moved_buses
 from .chart import Chart
+from .layer import Key
 from .legend import Legend, dot_key
 from .paint import (
     Screen,
@@ -38,7 +42,7 @@ from .saturation import draw_triangles, saturation_keys, saturation_line
 VOLTAGE_MARGINS = (0.25, 0.12, 0.04, -1e-5)
 LOADINGS = (0.5, 0.75, 0.9, 1 + 1e-5)
 STRESS_NAMES = ("Ample", "Fair", "Tight", "Near limit", "Over")
-NO_READING, OUT = -1, -2
+NO_READING, OUT = -1, -2  # a bus that is out is cut off
 NUMBERED_FROM = 24  # pixels between buses
 ON_BRANCHES = ("angle", "flow")
 HELP = (
@@ -91,6 +95,7 @@ class Diagram(QWidget):
         controller.grid.changed.connect(self._show_grid)
         controller.probing.readout_changed.connect(self._recolour.request)
         controller.selection_changed.connect(self._top.update)
+        controller.screening.changed.connect(self._top.update)
         controller.picture.changed.connect(self._show_axes)
         controller.palette_changed.connect(self._show_colours)
         self._show_colours()
@@ -99,6 +104,10 @@ class Diagram(QWidget):
         """Of a bus, by its number, in the chart."""
         assert self._overview is not None
         return self.chart.position_of(tuple(self._at[self._overview.network.index(bus)]))
+
+    @property
+    def _out(self) -> tuple[str, ...]:
+        return elements_of(self._controller.study.request.outages)
 
     def _show_colours(self) -> None:
         self.chart.set_colours(self._controller.palette)
@@ -109,6 +118,8 @@ class Diagram(QWidget):
         keys = [dot_key(*entry) for entry in zip(STRESS_NAMES, colours.stress, strict=True)]
         if section and len(section.plane.switching):
             keys += saturation_keys(colours.background, colours)
+        if section and section.cut_off:
+            keys.append(Key("Cut off", lambda painter, at: _draw_dead(painter, [at], 8, colours), 9))
         self._legend.show_keys(keys, colours)
 
     def _show_axes(self) -> None:
@@ -141,19 +152,24 @@ class Diagram(QWidget):
         if self._overview is None:
             return
         network, readout = self._overview.network, self._controller.probing.readout
-        state = readout.probe.state if readout and readout.section.request.case == network.case else None
+        readout = readout if readout and readout.section.request.case == network.case else None
+        state, modes = readout.probe.state if readout else None, np.zeros(network.size, int)
         buses, branches = np.full(network.size, NO_READING), np.full(len(network.f), NO_READING)
+        if readout:  # an outage may leave fewer buses and branches than are drawn
+            fed = readout.section.plane.network.among(network)
+            live = np.isin(network.branch_rows, readout.section.plane.network.branch_rows)
+            buses[:], branches[:] = OUT, OUT
+            buses[fed], branches[live] = NO_READING, NO_READING
         if state:
-            buses = np.digitize(state.voltage_margins, VOLTAGE_MARGINS)
-            loadings, branches[:] = state.branch_loadings, OUT
-            live = np.isin(network.branch_rows, state.plane.network.branch_rows)
+            buses[fed], modes[fed] = np.digitize(state.voltage_margins, VOLTAGE_MARGINS), state.modes
+            loadings = state.branch_loadings
             branches[live] = np.where(np.isnan(loadings), NO_READING, np.digitize(loadings, LOADINGS))
             # A lost transformer keeps an idle winding, to hold its star point.
-            out = self._controller.study.request.outages
+            out = self._out
             windings = np.flatnonzero(network.is_star[network.f] | network.is_star[network.t])
             branches[[at for at in windings if outage_of(network.branch_labels[at]) in out]] = OUT
         self._state = state
-        shown = buses, branches, state.modes if state else np.zeros(network.size, int)
+        shown = buses, branches, modes
         if not all(map(np.array_equal, shown, (self.bus_stress, self.branch_stress, self.modes))):
             self.bus_stress, self.branch_stress, self.modes = shown
             self._network.update()
@@ -178,7 +194,9 @@ class Diagram(QWidget):
             painter.drawPath(segments_of(pixels[network.f[which]], pixels[network.t[which]]))
         seen &= ~network.is_star  # a three-winding transformer is just three lines that meet
         generator, saturated = np.isin(np.arange(network.size), network.gen_bus), self.modes != 0
-        for stress in np.unique(self.bus_stress).tolist():
+        dead = self.bus_stress == OUT
+        _draw_dead(painter, map(screen.at, self._at[seen & dead]), max(size, 6), colours)
+        for stress in np.unique(self.bus_stress[~dead]).tolist():
             colour = colours.muted if stress < 0 else colours.stress[stress]
             which, grown = seen & (self.bus_stress == stress), size + 2 * (stress == len(VOLTAGE_MARGINS))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
@@ -218,7 +236,7 @@ class Diagram(QWidget):
         """A cross on each element that is out, also when the grid splits and there is no picture."""
         assert self._overview is not None
         painter.setPen(pen(self._controller.palette.verdicts["violated"], 2.2))
-        for outage in self._controller.study.request.outages:
+        for outage in self._out:
             if (ends := np.isin(self._overview.network.numbers, list(buses_of(outage)))).any():
                 at = screen.at(self._at[ends].mean(axis=0))
                 for arm in (QPointF(6, 6), QPointF(6, -6)):
@@ -229,6 +247,7 @@ class Diagram(QWidget):
         kinds, over = self._controller.study.request.limits.kinds, len(LOADINGS)
         watched = ("v", "Voltage limits", self.bus_stress), ("flow", "Branch ratings", self.branch_stress)
         off = [f"{name} are off" for kind, name, stress in watched if kind not in kinds and over in stress]
+        off = ["Intact grid", *off] if self._controller.screening.wanted else off
         painter.setPen(QColor(self._controller.palette.muted))
         painter.drawText(QRectF(6, 3, 400, 100), "\n".join(off))
 
@@ -250,8 +269,11 @@ class Diagram(QWidget):
             bus = self._overview.network.index(int(element.name))
             info = self._overview.buses[bus]
             title = f"Bus {info.number} {info.name}".strip() + f" ({info.kind})"
+            if self.bus_stress[bus] == OUT:
+                return f"{title}\nCut off"
             if state is None:
                 return title
+            bus = state.plane.network.index(info.number)
             lower, upper = (limits[bus] for limits in state.voltage_band)
             return f"{title}\n{state.vm[bus]:.4f} p.u. ({lower:.3g} to {upper:.3g})" + saturation_line(
                 state.modes[bus]
@@ -260,9 +282,10 @@ class Diagram(QWidget):
         title = f"{'Branch' if outage == element.name else 'Transformer'} {element.name}"
         if state is None:
             return title
-        out = outage in self._controller.study.request.outages
-        if out or element.name not in state.plane.network.branch_labels:
+        if outage in self._out:
             return f"{title}\nOut of service"
+        if element.name not in state.plane.network.branch_labels:
+            return f"{title}\nNot energised"
         branch = state.plane.network.branch_labels.index(str(element.name))
         loading = state.branch_loadings[branch]
         return f"{title}\n{state.branch_flows[branch]:.1f} MVA, " + (
@@ -302,3 +325,11 @@ class Diagram(QWidget):
             if reading.limit.element == element.name
         )
         return next(own, Limit("v" if element.kind == "bus" else "flow", element.name, "upper"))
+
+
+def _draw_dead(painter: QPainter, places: Iterable[QPointF], size: float, colours: Palette) -> None:
+    """Hollow, unlike every bus that has a voltage."""
+    painter.setPen(pen(colours.muted, 1.3))
+    painter.setBrush(QColor(colours.background))
+    for place in places:
+        painter.drawEllipse(place, size / 2, size / 2)

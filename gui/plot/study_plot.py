@@ -6,12 +6,12 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QMenu
 
 from ...core.arrays import Point
-from ...core.screening.secure import Secure
 from ...core.study.model import Pin
 from ...drawing.picture import Picture
 from ..state.controller import Controller
 from ..widgets import prompts
 from ..widgets.text import menu_text
+from .curves import passes
 from .section_plot import GRIP_PIXELS, SectionPlot
 
 
@@ -21,12 +21,12 @@ class StudyPlot(SectionPlot):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
-        self._secure: Secure | None = None
-        self._secure_so_far: Secure | None = None
         for changed in (
             controller.study_changed,
             controller.picture.changed,
             controller.probing.route_changed,
+            controller.screening.changed,
+            controller.security.sharpened,
             controller.selection_changed,
             controller.palette_changed,
         ):
@@ -44,12 +44,16 @@ class StudyPlot(SectionPlot):
         if name := prompts.ask_text(self, "Pin a Point", "Name:", f"Point {len(pins) + 1}"):
             self._controller.change("add a pin", pins=(*pins, Pin(name, point)))
 
-    def show_secure(self, secure: Secure | None, so_far: Secure | None) -> None:
-        """`so_far` is drawn until every outage is screened."""
-        if (secure, so_far) != (self._secure, self._secure_so_far):
-            self._secure, self._secure_so_far = secure, so_far
-            if self.picture:
-                self._display(replace(self.picture, secure=secure, secure_so_far=so_far), self.chart.colours)
+    def limits_at(self, point: Point) -> list[str]:
+        """The labels of the secure edge and of the enforced limit's curve that pass there."""
+        screen, picture = self.chart.screen_map, self.picture
+        secure = picture and (picture.secure or picture.secure_so_far)
+        edges = secure.edges if secure else ()
+        labels = [edge.limit for edge in edges if passes(screen, point, edge.points)][:1]
+        curve = self.curves.curve_at(screen, point)
+        if curve and curve.kind not in ("saturation", "range"):
+            labels.append(curve.limit.label)
+        return list(dict.fromkeys(labels))
 
     def study_picture(self) -> Picture | None:
         """To draw or export. None until the study's own section is there."""
@@ -61,9 +65,9 @@ class StudyPlot(SectionPlot):
             controller.study,
             refined=state.true_set,
             ghost=state.ghost,
-            secure=self._secure,
+            secure=controller.security.sharp,
             route=controller.probing.route,
-            secure_so_far=self._secure_so_far,
+            secure_so_far=controller.screening.drawn,
             margins=state.heat,
             colours=controller.palette,
         )
@@ -73,9 +77,12 @@ class StudyPlot(SectionPlot):
         self.highlight.selected = controller.selected
         if controller.picture.section is None:
             self.show_message(self._message(), controller.palette)
-        elif picture := self.study_picture():  # otherwise its successor is a moment away
+        elif picture := self.study_picture():
             # Until it is moved, the marker rests on the base point.
             self.show_picture(replace(picture, study=replace(picture.study, marker=controller.point)))
+        elif self.picture and (self.picture.secure or self.picture.secure_so_far):
+            # Its successor is a moment away. Even so long, it must not seem secure under the new choices.
+            self._display(replace(self.picture, secure=None, secure_so_far=None), self.chart.colours)
 
     def _show_progress(self) -> None:
         if self.picture is None and self.message != self._message():

@@ -14,6 +14,9 @@ class Throttle(QObject):
         self._rest = QTimer(self, singleShot=True, interval=interval_ms)
         self._rest.timeout.connect(self._rested)
 
+    def set_interval(self, interval_ms: int) -> None:
+        self._rest.setInterval(interval_ms)
+
     def request(self) -> None:
         self._owed = self._rest.isActive()
         if not self._owed:

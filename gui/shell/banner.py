@@ -58,7 +58,8 @@ class Banner(QWidget):
         controller.noticed.connect(self._post)
         controller.picture.changed.connect(self._show_picture)
         controller.grid.checked.connect(self._show_check)
-        controller.probing.route_changed.connect(self._show_route)
+        controller.probing.route_changed.connect(lambda: self._post("route", self._on_route()))
+        controller.screening.changed.connect(lambda: self._put("route", self._on_route()))
 
     def _post(self, topic: str, notice: Notice | None) -> None:
         """Unlike a standing remark, it is shown even if the user hid the same words before."""
@@ -136,16 +137,14 @@ class Banner(QWidget):
             return []
         return [("Use the Operator's Model", partial(self._controller.set_model, "operator"))]
 
-    def _show_route(self) -> None:
+    def _on_route(self) -> Notice | None:
         probing = self._controller.probing
         if probing.route is None:
-            self._post("route", None)
-        elif probing.route.waypoints:
-            stops = " → ".join(
-                f"({number(x, 2)},\N{NO-BREAK SPACE}{number(y, 2)})" for x, y in probing.route.waypoints
-            )
-            self._post(
-                "route", Notice(f"{probing.route.summary} {stops}", "info", (("Clear", probing.clear_route),))
-            )
-        else:
-            self._post("route", Notice(probing.route.summary, "warning"))
+            return None
+        summary = "For the intact grid only. " * self._controller.screening.wanted + probing.route.summary
+        if not probing.route.waypoints:
+            return Notice(summary, "warning")
+        stops = " → ".join(
+            f"({number(x, 2)},\N{NO-BREAK SPACE}{number(y, 2)})" for x, y in probing.route.waypoints
+        )
+        return Notice(f"{summary} {stops}", "info", (("Clear", probing.clear_route),))

@@ -36,7 +36,12 @@ class Menus:
         about = self.add(self.help, "&About Gridleeway", partial(show_about, window))
         about.setMenuRole(QAction.MenuRole.AboutRole)
         probing = controller.probing
-        computed = controller.picture.changed, probing.route_changed, probing.details_changed
+        computed = (
+            controller.picture.changed,
+            controller.screening.changed,
+            probing.route_changed,
+            probing.details_changed,
+        )
         for changed in (controller.study_changed, *computed):
             changed.connect(self._show)
 
@@ -85,7 +90,9 @@ class Menus:
         for example in EXAMPLES:
             self.add(self.examples, example.title, partial(documents.open_example, example))
 
-    def fill_edit(self, copy_figure: Command, show_base_point: Command, suggest: Command) -> None:
+    def fill_edit(
+        self, copy_figure: Command, show_base_point: Command, show_monitoring: Command, suggest: Command
+    ) -> None:
         controller, menu = self._controller, self.edit
         self.add(menu, "&Undo", controller.undo, Key.Undo, when=lambda: controller.history.undoable)
         self.add(menu, "&Redo", controller.redo, Key.Redo, "Ctrl+Y", when=lambda: controller.history.redoable)
@@ -93,6 +100,7 @@ class Menus:
         self.add(menu, "&Copy Figure", copy_figure, Key.Copy, when=self._drawn)
         menu.addSeparator()
         self.add(menu, "&Base Point…", show_base_point, when=self._always)
+        self.add(menu, "&Monitoring…", show_monitoring, when=self._always)
         self.add(menu, "&Suggest Buses", suggest, when=self._always)
         self.add(menu, "S&top Computing", controller.cancel, "Esc")
 

@@ -39,6 +39,7 @@ class StatusBar(QStatusBar):
         controller.announced.connect(self._announce)
         controller.study_changed.connect(lambda: self._announce("") if self._announcement else None)
         controller.picture.changed.connect(self._show_share)
+        controller.screening.changed.connect(self._show_share)
         self._show_progress()
 
     def show_cursor(self, point: Point | None) -> None:
@@ -85,4 +86,5 @@ class StatusBar(QStatusBar):
             ):
                 if (share := section.share(proved)) is not None:
                     parts.append(f"{name} {share:.1%}")
-        self.share.setText("Certified share of the true area: " + " · ".join(parts) if parts else "")
+        area = "the intact grid's true area" if self._controller.screening.wanted else "the true area"
+        self.share.setText(f"Certified share of {area}: {' · '.join(parts)}" if parts else "")

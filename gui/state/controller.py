@@ -11,9 +11,10 @@ from ...core.arrays import Point
 from ...core.errors import GridleewayError
 from ...core.network.limits import Limit
 from ...core.network.model import Network
+from ...core.network.monitoring import Monitoring
 from ...core.progress import Progress
 from ...core.section.rebase import rebased
-from ...core.section.request import Request
+from ...core.section.request import DEFAULTS, Request
 from ...core.section.result import Section
 from ...core.section.transfers import AnyAxis
 from ...core.study.model import Study
@@ -23,6 +24,8 @@ from .grid import GridState
 from .history import Document, History, UndoStep
 from .picture import PictureState
 from .probing import Probing
+from .screening import Screening
+from .security import Security
 
 
 @dataclass(frozen=True)
@@ -48,15 +51,20 @@ class Controller(QObject):
         super().__init__(parent)
         self.history = History()
         self.picture, self.probing, self.grid = PictureState(self), Probing(self), GridState(self)
+        self.screening = Screening(self)
+        self.security = Security(self.screening)
         self.selected: Limit | None = None
         self.palette = LIGHT
         self._watched: list[Worker] = []
         picture, probing = self.picture, self.probing
         for worker in (picture.worker, picture.detail_worker, probing.route_worker, probing.bearable_worker):
             self.watch(worker)
+        self.watch(self.screening.worker)
+        self.watch(self.security.sharpener)
         self._rebaser = self.watch(Worker(self))
         self.picture.changed.connect(self._follow_picture)
-        self.probing.failed.connect(self.report)
+        for failed in (self.probing.failed, self.screening.problem, self.security.failed):
+            failed.connect(self.report)
 
     @property
     def study(self) -> Study:
@@ -107,14 +115,19 @@ class Controller(QObject):
 
     def set_model(self, model: str) -> None:
         """The view is framed anew, since one model's feasible set may be many times the other's."""
-        if model != self.study.request.model:
-            self.change("change the model", request=self.study.request.in_model(model), view=None)
+        request, skip = self.study.request, self.study.skip_empty
+        if model != request.model:
+            skip = DEFAULTS[model].skip_empty if skip == DEFAULTS[request.model].skip_empty else skip
+            self.change("change the model", request=request.in_model(model), view=None, skip_empty=skip)
 
     def set_balance(self, balance: str) -> None:
         self.change_request("change the balance", balance=balance)
 
     def set_base_mode(self, mode: str) -> None:
         self.change_request("change the base point", base=mode)
+
+    def set_monitoring(self, monitoring: Monitoring, action: str = "change what is monitored") -> None:
+        self.change_request(action, limits=replace(self.study.request.limits, monitoring=monitoring))
 
     def move_marker(self, point: Point, gesture: bool = True) -> None:
         self.change("move the marker", gesture=gesture, marker=(float(point[0]), float(point[1])))
@@ -167,7 +180,7 @@ class Controller(QObject):
     def settled(self) -> bool:
         """Whether nothing more will change by itself."""
         busy = self.picture.pending or self.probing.pending or self.grid.worker.busy or self.grid.checker.busy
-        return not busy and self.working is None
+        return not (busy or self.screening.pending or self.security.pending) and self.working is None
 
     def cancel(self) -> None:
         self.picture.cancel()
@@ -194,6 +207,8 @@ class Controller(QObject):
     def _follow_picture(self) -> None:
         if self.has_study:
             self.grid.follow(self.study.request.case, self.picture.current)
+            self.screening.follow(self.study, self.picture.current)
+            self.security.follow(self.point, self.study.view)
         # In the moment between two pictures the old read-outs stay too, so that they do not blink.
         if self.picture.current or self.picture.section is None:
             self.probing.follow(self.picture.current, self.study.marker)

@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from ...core.basepoint.model import BasePoint
 from ...core.errors import GridleewayError
 from ...core.geometry import View
+from ...core.network.criteria import NORMAL
 from ...core.progress import Progress
 from ...core.restriction.region import Region
 from ...core.section.engine import Engine
@@ -28,6 +29,11 @@ GRACE_MS = 250  # the old picture may stay this long, which spares a blank frame
 SETTLE_MS = 150
 REDRAW_SECONDS = 0.2  # between redraws of a growing region or atlas, each of which takes a union
 DETAIL_CACHE_BYTES = 64 * 2**20
+
+
+def pictured(request: Request) -> Request:
+    """As much of it as the picture depends on: the criteria apply only after an outage."""
+    return request if request.outages else replace(request, criteria=NORMAL)
 
 
 class _Drawing(NamedTuple):
@@ -87,8 +93,14 @@ class PictureState(QObject):
 
     def follow(self, study: Study) -> None:
         before, self._study = self._study, study
-        if before is None or (before.request, before.ghost) != (study.request, study.ghost):
+        if before is None or (pictured(before.request), before.ghost) != (
+            pictured(study.request),
+            study.ghost,
+        ):
             self.compute()
+        elif before.request != study.request:
+            self.section = self._as_asked(self.section)
+            self.changed.emit()
         if before and (before.view, "heat" in before.hidden) != (study.view, "heat" in study.hidden):
             self._look_again()
 
@@ -109,6 +121,18 @@ class PictureState(QObject):
             self.stopped = True
             self.changed.emit()
 
+    def _as_asked(self, section: Section | None) -> Section | None:
+        """With the study's criteria, which may have changed since it was computed."""
+        request = self._study.request if self._study else None
+        if (
+            section
+            and request
+            and section.request != request
+            and pictured(section.request) == pictured(request)
+        ):
+            return replace(section, request=request)
+        return section
+
     def _arrive(self, drawing: _Drawing) -> None:
         section, self._cold = drawing.section, False
         same_set = self.section is not None and self.section.true_set is section.true_set
@@ -124,7 +148,8 @@ class PictureState(QObject):
     def _show(self, drawing: _Drawing | None) -> None:
         self._grace.stop()
         before, self._held = self.section, None
-        self.section, self._ghost = drawing or (None, None)
+        section, self._ghost = drawing or (None, None)
+        self.section = self._as_asked(section)
         if before is None or self.section is None or before.true_set is not self.section.true_set:
             self._detail = self.heat = None
             self._look_again()

@@ -16,6 +16,7 @@ from ...core.section.probe import Probe, probe
 from ...core.section.result import Section
 from ...core.section.route import Route, certified_path
 from ..process.worker import Worker
+from .picture import pictured
 
 if TYPE_CHECKING:
     from ...core.section.readouts import PVCurve
@@ -80,7 +81,7 @@ class Probing(QObject):
         point = (marker or section.base) if section else None
         before, moved = self._section, point != self._point
         self._section, self._point = section, point
-        other_request = not (before and section and before.request == section.request)
+        other_request = not (before and section and pictured(before.request) == pictured(section.request))
         if other_request:
             self.worker.cancel()
             self.clear_route()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QBrush, QColor, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
@@ -19,6 +19,7 @@ class Row(NamedTuple):
     texts: Sequence[str]
     colour: str | None = None
     help: str = ""  # its tooltip
+    limit: str = ""  # the label of the one that it names
 
 
 class Table(QTableWidget):
@@ -70,6 +71,10 @@ class Table(QTableWidget):
     def texts(self, column: int) -> list[str]:
         return [self._row(at).texts[column] for at in range(self.rowCount())]
 
+    def limit_at(self, place: QPoint) -> str:
+        at = self.rowAt(place.y())
+        return self._row(at).limit if at >= 0 else ""
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fill()
@@ -78,7 +83,7 @@ class Table(QTableWidget):
         first = max(0, self.rowAt(0))
         sight = self.viewport().height() // self.verticalHeader().defaultSectionSize() + 2
         for at in range(first, min(first + sight, self.rowCount())):
-            texts, colour, help = self._row(at)
+            texts, colour, help, _ = self._row(at)
             brush = QBrush(QColor(colour)) if colour else QBrush()
             for column, text in enumerate(texts):
                 if (item := self.item(at, column)) is None:
@@ -88,3 +93,5 @@ class Table(QTableWidget):
                 item.setText(text)
                 item.setToolTip(help and tip(help))
                 item.setForeground(brush)
+            if self.wordWrap():
+                self.resizeRowToContents(at)

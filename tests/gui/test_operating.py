@@ -189,16 +189,16 @@ def test_a_banner_that_points_to_the_operators_model_switches_to_it(user):
 
 def test_every_verdict_names_the_relaxed_limits(user):
     verdict, height = user.inspector.verdict, user.inspector.verdict.height()
-    assert not verdict.relaxed.isVisible()
+    assert not verdict.relaxed.label.isVisible()
     show(user, pictures.with_relaxed_limits().request)
     for point, words in (((163, -100), "Certified"), ((163, -300), "Violated"), ((163, -9000), "Unsolved")):
         user.controller.move_marker(point)
         user.settle()
         assert words in verdict.headline.text()
-        assert verdict.relaxed.isVisible() and verdict.relaxed.text().startswith("Vmin bus 9")
-    assert verdict.height() > height and "Vmin bus 9 from 1 to 0.95" in verdict.relaxed.toolTip()
-    assert verdict.values.isVisible()
-    user.press(verdict.values)
+        assert verdict.relaxed.label.isVisible() and verdict.relaxed.label.text().startswith("Vmin bus 9")
+    assert verdict.height() > height and "Vmin bus 9 from 1 to 0.95" in verdict.relaxed.label.toolTip()
+    assert verdict.relaxed.link.isVisible()
+    user.press(verdict.relaxed.link)
     assert user.window.base_dialog.table.texts(0) == [change.element for change in user.section.relaxed]
 
 
@@ -286,4 +286,4 @@ def test_a_limit_relaxed_only_after_an_outage_shows_beside_the_secure_verdict(us
     user.until(lambda: outages.screening.secure)
     user.controller.change("move", marker=outages.screening.secure.feasible.representative_point().coords[0])
     user.until(lambda: "Relaxed: Pmax bus 2." in outages.survival.line.text())
-    assert "Pmax bus 2" not in user.window.inspector.verdict.relaxed.text()
+    assert "Pmax bus 2" not in user.window.inspector.verdict.relaxed.label.text()

@@ -21,14 +21,8 @@ def outages(user):
     return user.window.outages
 
 
-def settle(user):
-    user.settle()
-    user.until(lambda: not user.window.outages.screening.pending)
-    user.settle()
-
-
 def rows(outages):
-    return [entry.texts[0] for entry in outages.panel.table.rows.entries]
+    return [entry.heading or entry.outage for entry in outages.panel.table.rows.entries]
 
 
 def click_row(user, outage, column=1):
@@ -40,7 +34,7 @@ def click_row(user, outage, column=1):
 def tick(user, *chosen):
     for outage in chosen:
         click_row(user, outage, 0)
-        settle(user)
+        user.settle()
 
 
 def test_a_branch_is_taken_out_from_the_diagram_and_put_back(user):
@@ -86,30 +80,32 @@ def test_ticked_outages_are_ranked_drawn_labelled_and_probed(user, outages):
     assert rows(outages)[:5] == ["By area lost (2)", "4-5", "7-8", "No region: the grid splits (1)", "3-6"]
     assert "Secure and certified" not in user.legend
     user.answer("outages", "Leave Those Out")
-    settle(user)
+    user.settle()
     assert {"Secure set", "Secure and certified"} <= set(user.legend)
     assert any(caption.text.startswith("4-5 out: Vmin") for caption in user.plot.labels.captions)
-    assert outages.survival.line.text() == "✓ Proved to survive 2 outages.\nThis leaves out 1 with no region."
+    verdict = user.inspector.verdict
+    assert verdict.headline.text() == "✓ Secure with exceptions, proved"
+    assert verdict.left_out.label.text() == "1 outage with no region"
     user.click((-200, -100))
-    settle(user)
-    assert "Does not survive 1 of 2 outages: 4-5" in outages.survival.line.text()
-    assert outages.survival.table.texts(1) == ["Vmin bus 5", "The grid splits (left out)"]
+    user.settle()
+    assert (verdict.headline.text(), verdict.explanation.text()) == ("✕ Not secure", "After 4-5: Vmin bus 5.")
+    assert outages.survival.texts(1) == ["Vmin bus 5", "The grid splits (left out)"]
     user.do("Fit the Secure Region")
     assert user.study.view == outages.screening.secure.view
 
     outages.do.take_out("5-6")
-    settle(user)
-    assert "Secure set" not in user.legend and outages.survival.line.isHidden()
+    user.settle()
+    assert "Secure set" not in user.legend and "ecure" not in verdict.headline.text()
 
 
 def test_regions_that_do_not_meet_lose_their_worst_in_one_click(user, outages):
     user.controller.change_request("narrow the band", limits=Limits.parse("v", "0.91,1.1"))
     outages.do.add(["4-5", "7-8", "8-9"])
-    settle(user)
+    user.settle()
     assert "their regions do not meet" in user.notice("outages")
     user.answer("outages", "Untick the Worst")
-    settle(user)
-    assert user.study.contingencies == ("4-5", "7-8")
+    user.settle()
+    assert user.study.contingencies == ("4-5", "7-8") and user.study.unticked == ("8-9",)
     assert "Secure set" in user.legend and user.notice("outages") == ""
 
 
@@ -118,10 +114,10 @@ def test_a_changed_request_never_keeps_the_old_region(user, outages):
     before = outages.screening.secure
     user.controller.change_request("change the uncertainty", uncertainty=5.0)
     assert outages.screening.secure is None and "Secure and certified" not in user.legend
-    settle(user)
+    user.settle()
     assert 0 < outages.screening.secure.certified.area < before.certified.area
     user.do("Undo")
-    settle(user)
+    user.settle()
     assert outages.screening.secure.included == before.included
 
 
@@ -132,7 +128,7 @@ def test_outages_belong_to_the_study_the_caption_and_the_table(user, outages, an
     user.do("Save Study")
     user.open("two_bus")
     user.open(tmp_path / "kept.gridleeway")
-    settle(user)
+    user.settle()
     answers["ask_save"] = tmp_path / "ranking.csv"
     user.press(outages.panel.export)
     assert "branch 9-4,empty" in (tmp_path / "ranking.csv").read_text("utf-8-sig")
@@ -157,25 +153,29 @@ def test_results_stream_in_and_cancel_keeps_them_but_certifies_nothing(user, out
     monkeypatch.setattr(run, "assess", held)
     outages.panel.generators.click()
     user.until(lambda: outages.screening.done == 2)
+    user.inspector.tabs.setCurrentWidget(user.inspector.margins)
+    assert user.inspector.verdict.headline.text() == "Still screening…"
+    assert {text for column in (1, 2, 3) for text in user.inspector.margins.texts(column)} == {"–"}
     user.window.status.cancel.click()
-    settle(user)
+    user.settle()
     assert outages.panel.summary.text() == "Stopped: 2 of 3 outages are done."
     assert "Secure so far" in user.legend and "Secure and certified" not in user.legend
-    assert "outages so far" in outages.survival.line.text()
+    assert user.inspector.verdict.headline.text() == "Screening incomplete"
+    assert not (user.window.menus.actions["Export Report"].isEnabled() or outages.panel.report.isEnabled())
     user.window.export()
     dialog = user.window.findChild(ExportDialog)
     assert dialog.picture.secure is None and dialog.status.text() == UNSCREENED
     dialog.reject()
     gate.set()
     outages.panel.resume.click()
-    settle(user)
+    user.settle()
     assert outages.panel.summary.text().startswith("Secure against 3 outages")
 
 
 def test_closing_the_window_ends_the_worker_processes(user, outages, answers):
     others = set(multiprocessing.active_children())
     outages.panel.branches.click()
-    user.until(lambda: outages.screening.outcomes)
+    user.until(lambda: outages.screening.ranking)
     answers["ask_unsaved"] = "discard"
     user.window.close()
     assert set(multiprocessing.active_children()) <= others
