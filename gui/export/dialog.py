@@ -1,5 +1,6 @@
 """Exporting from the window. All drawing and writing happens on worker threads."""
 
+import json
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -26,8 +27,10 @@ from shiboken6 import isValid
 from ...core.errors import GridleewayError
 from ...core.export.data import FORMATS as DATA_FORMATS
 from ...core.export.data import save_data, save_inequalities
-from ...core.screening.report import save_secure_inequalities
+from ...core.files import format_of, write_atomically
+from ...core.screening.report import save_ranking, save_secure_inequalities, screening_json
 from ...core.screening.secure import Secure
+from ...core.section.result import Section
 from ...drawing.figure.caption import caption_of
 from ...drawing.figure.options import FigureOptions
 from ...drawing.picture import Picture
@@ -131,7 +134,19 @@ class ExportDialog(QDialog):
         self._ask("Save Figure", "", (self.form.form,), lambda path: _save_figure(picture, path, options))
 
     def _ask_data(self) -> None:
-        self._ask("Save Data", "", DATA_FORMATS, partial(save_data, self.picture.section))
+        """The intact grid's data say nothing of the outages, nor of those left out."""
+        section, secure = self.picture.section, self.picture.secure
+        intact = partial(self._ask, "Save Data", "", DATA_FORMATS, partial(save_data, section))
+        if secure is None:
+            intact()
+            return
+        save = partial(_save_screening, section, secure)
+        menu = QMenu(self)
+        menu.addAction(
+            "The Screening…", partial(self._ask, "Save the Screening", "-secure", DATA_FORMATS, save)
+        )
+        menu.addAction("Intact Grid Only…", intact)
+        _drop_down(menu, self.data_button)
 
     def _ask_inequalities(self) -> None:
         """Beside a secure region, the intact one's inequalities must not be taken for its own."""
@@ -140,11 +155,10 @@ class ExportDialog(QDialog):
             self._ask_restriction()
             return
         menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         proved = menu.addAction("Secure and Certified…", partial(self._ask_secure, secure))
         proved.setEnabled(secure.certified.area > 0)
         menu.addAction("Intact Grid Only…", self._ask_restriction)
-        menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
+        _drop_down(menu, button)
 
     def _ask_restriction(self) -> None:
         save = partial(save_inequalities, self.picture.section)
@@ -241,6 +255,19 @@ def _warn(parent: QWidget, error: GridleewayError) -> None:
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
+
+
+def _drop_down(menu: QMenu, button: QPushButton) -> None:
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
+
+
+def _save_screening(section: Section, secure: Secure, path: Path) -> None:
+    """What `screen` gives with `--csv` or `--json`."""
+    if format_of(path, DATA_FORMATS) == "csv":
+        save_ranking(secure, path)
+    else:
+        write_atomically(path, json.dumps(screening_json(section, secure), allow_nan=False) + "\n")
 
 
 def _button(text: str, tip: str, action: Callable[[], None]) -> QPushButton:

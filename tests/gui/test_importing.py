@@ -28,4 +28,6 @@ def test_the_check_and_what_is_frozen_stand_beside_the_verdict(user, answers, tm
 
     user.controller.undo()
     user.open("wscc9")
-    assert not (verdict.imported.label.isVisible() or verdict.import_dialog.isVisible() or user.notice("import"))
+    assert not (
+        verdict.imported.label.isVisible() or verdict.import_dialog.isVisible() or user.notice("import")
+    )

@@ -281,9 +281,8 @@ def test_the_guide_explains_both_models(user):
 
 def test_a_limit_relaxed_only_after_an_outage_shows_beside_the_secure_verdict(user):
     show(user, parse_request(two_units(second=130), "2,7", model="operator", limits="v,p"))
-    outages = user.window.outages
-    outages.do.add(["gen:2:1"])
-    user.until(lambda: outages.screening.secure)
-    user.controller.change("move", marker=outages.screening.secure.feasible.representative_point().coords[0])
-    user.until(lambda: "Relaxed: Pmax bus 2." in outages.survival.line.text())
-    assert "Pmax bus 2" not in user.window.inspector.verdict.relaxed.label.text()
+    relaxed = user.inspector.verdict.relaxed.label
+    assert "Pmax bus 2" not in relaxed.text()
+    user.window.outages.do.add(["gen:2:1"])
+    user.settle()
+    assert relaxed.isVisible() and "Pmax bus 2" in relaxed.text()
