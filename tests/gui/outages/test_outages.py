@@ -154,7 +154,8 @@ def test_results_stream_in_and_cancel_keeps_them_but_certifies_nothing(user, out
     outages.panel.generators.click()
     user.until(lambda: outages.screening.done == 2)
     user.inspector.tabs.setCurrentWidget(user.inspector.margins)
-    assert user.inspector.verdict.headline.text() == "Still screening…"
+    user.controller.move_marker(outages.screening.so_far.certified.centroid.coords[0])
+    user.until(lambda: user.inspector.verdict.headline.text() == "Still screening…")
     assert {text for column in (1, 2, 3) for text in user.inspector.margins.texts(column)} == {"–"}
     user.window.status.cancel.click()
     user.settle()
