@@ -28,6 +28,7 @@ from .widgets.theme import THEMES, apply_theme, palette_of, program_icon
 SIZE = QSize(1440, 880)
 FRAME = QMargins(4, 32, 4, 4)  # about what a window manager adds
 LAYOUT_VERSION = 1
+MARGIN_LINES = 23  # of text, that the table of N−1 margins would fill
 Area = Qt.DockWidgetArea
 
 
@@ -40,6 +41,7 @@ class MainWindow(QMainWindow):
         self.documents = Documents(controller, settings, self)
         self.recovery = Recovery(controller, self.documents, settings.folder / "recovery")
         self._may_close, self._delayed_close = False, DelayedClose(self)
+        self._lent_from: list[int] | None = None  # the heights of the docks on the right
         self.set_theme(self.theme)
 
         self.base_dialog = BaseDialog(controller, self.documents, self)
@@ -86,6 +88,8 @@ class MainWindow(QMainWindow):
         self.diagram.menu_opening.connect(self.outages.offer)
         self.outages.panel_wanted.connect(outages.show)
         self.outages.panel_wanted.connect(outages.raise_)
+        self.inspector.tabs.currentChanged.connect(self._make_room)
+        controller.screening.changed.connect(self._make_room)
         controller.study_changed.connect(self._show_title)
         self.documents.saved.connect(self._show_title)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
@@ -146,6 +150,7 @@ class MainWindow(QMainWindow):
             self.documents.protect(self._close_now)
         event.setAccepted(self._may_close)
         if self._may_close:
+            self._return_room()
             self.settings.put("geometry", self.saveGeometry())
             self.settings.put("layout", self.saveState(LAYOUT_VERSION))
             self.settings.flush()
@@ -182,6 +187,25 @@ class MainWindow(QMainWindow):
         letter = self.fontMetrics().horizontalAdvance("0")
         self.resizeDocks([left, inspector], [33 * letter, 47 * letter], Qt.Orientation.Horizontal)
         self.resizeDocks([inspector, network], [620, 380], Qt.Orientation.Vertical)
+
+    def _make_room(self) -> None:
+        """The N−1 margins take two lines each, under a taller verdict. The network lends them its room."""
+        docks, inspector = list(self._docks[1:]), self.inspector
+        wanted = self.controller.screening.wanted and inspector.tabs.currentWidget() is inspector.margins
+        if wanted and self._lent_from is None:
+            self._lent_from = above, below = [dock.height() for dock in docks]
+            lent = min(
+                MARGIN_LINES * self.fontMetrics().lineSpacing() - inspector.margins.height(), below // 2
+            )
+            if lent > 0:
+                self.resizeDocks(docks, [above + lent, below - lent], Qt.Orientation.Vertical)
+        elif not wanted:
+            self._return_room()
+
+    def _return_room(self) -> None:
+        if self._lent_from:
+            self.resizeDocks(list(self._docks[1:]), self._lent_from, Qt.Orientation.Vertical)
+        self._lent_from = None
 
     def _follow_system(self) -> None:
         self.set_theme(self.theme)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QGridLayout, QSizePolicy
+from PySide6.QtWidgets import QGridLayout
 
 from ...core.basepoint.model import Change
 from ...core.case import imported
@@ -15,7 +15,7 @@ from ...core.network.monitoring import Monitoring
 from ...core.screening.secure import Secure
 from ...core.wording import counted, in_words
 from ..widgets.basic import button
-from ..widgets.text import plain_label, tip
+from ..widgets.text import FittingLabel, plain_label, tip
 
 RELAXED_HELP = "The file's own dispatch breaks these limits, so the verdict is for wider ones."
 WAIVED_HELP = (
@@ -34,8 +34,7 @@ class Caveat:
     def __init__(
         self, layout: QGridLayout, name: str, link: str = "", link_help: str = "", role: str = "caution"
     ) -> None:
-        self.caption, self.label = plain_label(name, role=role), plain_label()
-        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.caption, self.label = plain_label(name, role=role), FittingLabel()
         self.link = button(link, link_help)
         self.link.setProperty("role", "link")
         self._shown = Wording(), False
@@ -51,16 +50,12 @@ class Caveat:
         if (wording, linked) == self._shown:
             return False
         self._shown = wording, linked
+        self.label.show_texts(wording.texts)
         self.link.setVisible(bool(wording.texts) and linked)
         for widget in (self.caption, self.label):
             widget.setVisible(bool(wording.texts))
             widget.setToolTip(tip(wording.help))
         return True
-
-    def fit(self) -> None:
-        texts, width = self._shown[0].texts or [""], self.label.fontMetrics().horizontalAdvance
-        room = self.label.width()
-        self.label.setText(next((text for text in texts if width(text) < room), texts[-1]))
 
 
 def criteria_wording(criteria: Criteria, case: Case) -> Wording:

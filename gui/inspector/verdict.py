@@ -3,7 +3,6 @@
 import math
 
 from PySide6.QtCore import QMetaMethod, Qt, Signal, SignalInstance
-from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from ...core.network.criteria import NORMAL
@@ -81,9 +80,6 @@ class Verdict(QFrame):
         self._show_import()
         self._show()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
-
     def _lay_out(self) -> QGridLayout:
         self.headline.setObjectName("heading")
         font = self.font()
@@ -160,7 +156,7 @@ class Verdict(QFrame):
             self.relaxed.show(caveats.relaxed_wording(relaxed), self._heard(self.changes_wanted)),
         ]
         if any(changed):
-            self._regrow()
+            self.regrown.emit()
 
     def _heard(self, signal: SignalInstance) -> bool:
         """In a lesson nothing opens."""
@@ -171,7 +167,7 @@ class Verdict(QFrame):
         if check:
             wording = Wording([check.brief], "\n".join([check.sentence, *check.frozen[:MOST_IN_TIP]]))
         if self.imported.show(wording, True):
-            self._regrow()
+            self.regrown.emit()
         if self.import_dialog and check:
             self.import_dialog.show_check(check)
         elif self.import_dialog:
@@ -181,17 +177,6 @@ class Verdict(QFrame):
         self.import_dialog = self.import_dialog or ImportDialog(self.window())
         self._show_import()
         self.import_dialog.show()
-
-    def _regrow(self) -> None:
-        if layout := self.layout():
-            layout.activate()
-        self._fit()
-        self.regrown.emit()
-
-    def _fit(self) -> None:
-        limits = self.waived, self.unmonitored, self.relaxed
-        for each in (self.criteria, self.left_out, self.cut_off, *limits, self.imported):
-            each.fit()
 
     def _texts(self, readout: LiveReadout | None) -> tuple[str, ...]:
         if readout is None:

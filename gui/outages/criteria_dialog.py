@@ -4,11 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
 
 from ...core.errors import GridleewayError
-from ...core.network.criteria import VOLTAGE_SCALE, Criteria
+from ...core.network.criteria import NORMAL, VOLTAGE_SCALE, Criteria
 from ...core.section.request import DEFAULTS
 from ..state.controller import Controller
 from ..widgets.basic import Choice, Number, check_box, row
-from ..widgets.text import plain_label
+from ..widgets.text import plain_label, tip
 
 RATINGS = {"A": "A, the normal one", "B": "B, where a branch has it", "C": "C, where a branch has it"}
 BANDS = {
@@ -46,6 +46,11 @@ class CriteriaDialog(QDialog):
         self.problem = plain_label(wrap=True, role="problem")
         buttons = QDialogButtonBox(Buttons.Ok | Buttons.Cancel | Buttons.RestoreDefaults)
         self.ok, self.defaults = buttons.button(Buttons.Ok), buttons.button(Buttons.RestoreDefaults)
+        self.normal = buttons.addButton("Normal Limits", QDialogButtonBox.ButtonRole.ResetRole)
+        self.normal.setToolTip(
+            tip("Hold the grid to its normal limits, and waive nothing. A drill needs this.")
+        )
+        self.normal.clicked.connect(lambda: self._show(NORMAL))
         self._lay_out(buttons)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)

@@ -46,7 +46,7 @@ class Entry(NamedTuple):
         return self.waiver.limit if self.waiver else self.outcome.limit if self.outcome else ""
 
 
-class Listing(NamedTuple):
+class OutageRows(NamedTuple):
     """The entries, and all that is needed to word them."""
 
     kind: str = "ranking"  # of `LISTS`

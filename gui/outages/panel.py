@@ -9,9 +9,9 @@ from ..inspector.secure_words import progress_in_words
 from ..state.controller import Controller
 from ..widgets import prompts
 from ..widgets.basic import Choice, button, check_box, row
-from ..widgets.text import ElidedLabel, plain_label, tip
+from ..widgets.text import FittingLabel, plain_label, tip
 from .actions import OutageActions
-from .entries import LISTS, Listing, entries_of
+from .entries import LISTS, OutageRows, entries_of
 from .ranking import RankingTable
 
 WAYS = {"quick": "Quick nomogram", "full": "Full ranking"}
@@ -34,8 +34,7 @@ class OutagePanel(QWidget):
         self.none = button("None", "Empty the list, and forget what was unticked.")
         self.way = Choice("Way of screening", WAYS_HELP, WAYS)
         self.load = button("Load…", "Add the contingencies of a PSS/E .con file or a MATPOWER change table.")
-        self.criteria_line = ElidedLabel()
-        self.criteria_line.setProperty("role", "muted")
+        self.criteria_line = FittingLabel("muted")
         self.criteria = button("Criteria…", "Choose what the grid must meet after an outage.")
         self.criteria.setProperty("role", "link")
         self.summary = plain_label(wrap=True)
@@ -126,7 +125,7 @@ class OutagePanel(QWidget):
         self.none.setEnabled(bool(study.contingencies or study.unticked))
         self.way.show_key("quick" if self._do.quick else "full")
         wording = criteria_wording(criteria, study.request.case)
-        self.criteria_line.show_text(wording.texts[0])
+        self.criteria_line.show_texts(wording.texts)
         self.criteria_line.setToolTip(tip(wording.help))
         self.skip.setChecked(study.skip_empty)
         self.report.setVisible(not screening.resumable)
@@ -134,7 +133,7 @@ class OutagePanel(QWidget):
         self.export.setEnabled(screening.so_far is not None)
         self.report.setEnabled(screening.complete)
         self.table.rows.colours = controller.palette
-        self.table.show_listing(self._listing())
+        self.table.show_rows(self._rows())
         self._show_summary()
         self._show_details()
 
@@ -150,18 +149,18 @@ class OutagePanel(QWidget):
         self.summary.setToolTip(tip(text))
 
     def _show_details(self) -> None:
-        selected, listing = self.table.selected, self.table.rows.listing
+        selected, shown = self.table.selected, self.table.rows.shown
         text = "Select an outage to read what it does, or several to combine them."
         if selected:
-            text = f"{len(selected):,} are selected." if selected[1:] else listing.details(selected[0])
+            text = f"{len(selected):,} are selected." if selected[1:] else shown.details(selected[0])
         self.details.setText(text)
         self.details.setToolTip(tip(text))
         self.take.setVisible(len(selected) < 2)
         self.combine.setVisible(len(selected) >= 2)
         self.take.setEnabled(bool(selected))
-        self.take.setText("Put Back" if selected and selected[0].outage in listing.out else "Take Out")
+        self.take.setText("Put Back" if selected and selected[0].outage in shown.out else "Take Out")
 
-    def _listing(self) -> Listing:
+    def _rows(self) -> OutageRows:
         study, do, screening, kind = (
             self._controller.study,
             self._do,
@@ -178,7 +177,7 @@ class OutagePanel(QWidget):
             kind, screening.ranking, every, self.search.text(), study.request.criteria.threshold
         )
         listed, out = frozenset(study.contingencies), frozenset(do.out)
-        return Listing(kind, entries, screening.intact, listed, out, study.skip_empty)
+        return OutageRows(kind, entries, screening.intact, listed, out, study.skip_empty)
 
     def _toggle(self, *_: QModelIndex | bool) -> None:
         if entry := self.table.entry:

@@ -21,7 +21,7 @@ from ...drawing.palette import LIGHT
 from ..widgets.table import LEFT, RIGHT
 from ..widgets.text import tip
 from ..widgets.theme import mixed
-from .entries import COLUMNS, Entry, Listing
+from .entries import COLUMNS, Entry, OutageRows
 
 WIDEST_NAME = 0.42  # of the table
 CHECK_BOX = 28  # pixels, with the margins of its cell
@@ -32,7 +32,7 @@ ROOT = QModelIndex()
 
 def _indented(text: str, column: int) -> str:
     """Words would run into the right-aligned number before them."""
-    return f"  {text}" if column == 2 else text
+    return f" {text}" if column == 2 else text
 
 
 class _Model(QAbstractTableModel):
@@ -40,23 +40,23 @@ class _Model(QAbstractTableModel):
 
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
-        self.listing = Listing()
+        self.shown = OutageRows()
         self.colours = LIGHT
         self.bold = QFont(parent.font())
         self.bold.setWeight(QFont.Weight.DemiBold)
 
     @property
     def entries(self) -> Sequence[Entry]:
-        return self.listing.entries
+        return self.shown.entries
 
-    def replace(self, listing: Listing) -> None:
+    def replace(self, shown: OutageRows) -> None:
         """Without a reset, which would swallow a click that is under way."""
-        before, after = len(self.entries), len(listing.entries)
+        before, after = len(self.entries), len(shown.entries)
         if after > before:
             self.beginInsertRows(ROOT, before, after - 1)
         elif after < before:
             self.beginRemoveRows(ROOT, after, before - 1)
-        self.listing = listing
+        self.shown = shown
         if after > before:
             self.endInsertRows()
         elif after < before:
@@ -67,18 +67,18 @@ class _Model(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.entries)
 
     def columnCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(COLUMNS[self.listing.kind])
+        return 0 if parent.isValid() else len(COLUMNS[self.shown.kind])
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
             return None
-        name, help = COLUMNS[self.listing.kind][section]
-        shown: dict[int, Any] = {
+        name, help = COLUMNS[self.shown.kind][section]
+        by_role: dict[int, Any] = {
             Role.DisplayRole: _indented(name, section),
             Role.ToolTipRole: tip(help),
             Role.TextAlignmentRole: RIGHT if section == 1 else LEFT,
         }
-        return shown.get(role)
+        return by_role.get(role)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         if not index.isValid() or not self.entries[index.row()].outage:
@@ -87,20 +87,20 @@ class _Model(QAbstractTableModel):
         return flags if index.column() else flags | Qt.ItemFlag.ItemIsUserCheckable
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        listing, entry, column = self.listing, self.entries[index.row()], index.column()
+        shown, entry, column = self.shown, self.entries[index.row()], index.column()
         if role == Role.DisplayRole:
-            return _indented(listing.text(entry, column), column)
+            return _indented(shown.text(entry, column), column)
         if role == Role.CheckStateRole and entry.outage and column == 0:
-            return Qt.CheckState.Checked if entry.outage in listing.listed else Qt.CheckState.Unchecked
+            return Qt.CheckState.Checked if entry.outage in shown.listed else Qt.CheckState.Unchecked
         if role == Role.TextAlignmentRole:
             return RIGHT if column == 1 else LEFT
-        if role == Role.FontRole and (entry.outage in listing.out or not entry.outage):
+        if role == Role.FontRole and (entry.outage in shown.out or not entry.outage):
             return self.bold
-        if role == Role.ForegroundRole and listing.left_out(entry):
+        if role == Role.ForegroundRole and shown.left_out(entry):
             return QColor(self.colours.muted)
         if role == Role.BackgroundRole and not entry.outage:
             return QColor(mixed(self.colours.panel, self.colours.border, 0.35))
-        return tip(listing.details(entry)) if role == Role.ToolTipRole and entry.outage else None
+        return tip(shown.details(entry)) if role == Role.ToolTipRole and entry.outage else None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         self.ticked.emit(self.entries[index.row()].outage, Qt.CheckState(value) == Qt.CheckState.Checked)
@@ -117,6 +117,7 @@ class RankingTable(QTableView):
         self.setAccessibleName("Outages")
         self.setShowGrid(False)
         self.setWordWrap(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names and limits end in what tells them apart
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
@@ -127,9 +128,9 @@ class RankingTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
-        header.resizeSection(1, self.fontMetrics().horizontalAdvance("100.0%") + 10)
+        header.resizeSection(1, self.fontMetrics().horizontalAdvance("000.0%") + 2)
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
-        self._longest = 0  # letters in a name
+        self._longest = ""  # of the names
         self.selectionModel().selectionChanged.connect(self.chosen)
 
     @property
@@ -146,22 +147,22 @@ class RankingTable(QTableView):
         selected = self.selected
         return selected[0] if len(selected) == 1 else None
 
-    def show_listing(self, listing: Listing) -> None:
+    def show_rows(self, shown: OutageRows) -> None:
         """The selection follows its outages to their new places, and the view stays where it is."""
         selected = {(entry.outage, entry.waiver) for entry in self.selected}
-        scrolled = self.verticalScrollBar().value() * (listing.kind == self.rows.listing.kind)
+        scrolled = self.verticalScrollBar().value() * (shown.kind == self.rows.shown.kind)
         self.clearSpans()
-        self.rows.replace(listing)
+        self.rows.replace(shown)
         places = []
-        for at, entry in enumerate(listing.entries):
+        for at, entry in enumerate(shown.entries):
             if not entry.outage:
                 self.setSpan(at, 0, 1, self.rows.columnCount())
             elif selected and (entry.outage, entry.waiver) in selected:
                 places.append(at)
         self._select(places)
         self.verticalScrollBar().setValue(scrolled)
-        longest = max((entry.outage for entry in listing.entries), key=len, default="")
-        self._longest = len(label_of(longest))
+        longest = max((entry.outage for entry in shown.entries), key=len, default="")
+        self._longest = label_of(longest)
         self._fit_names()
         self.viewport().update()
 
@@ -179,6 +180,6 @@ class RankingTable(QTableView):
         self.selectionModel().select(selection, flag.ClearAndSelect | flag.Rows)
 
     def _fit_names(self) -> None:
-        # A digit is as wide as any letter of a name, in the bold of an element that is out.
-        width = QFontMetrics(self.rows.bold).horizontalAdvance("0" * max(self._longest, 5))
+        metrics = QFontMetrics(self.rows.bold)  # that of an element that is out
+        width = max(map(metrics.horizontalAdvance, (self._longest, "00000")))
         self.setColumnWidth(0, min(width + CHECK_BOX, round(WIDEST_NAME * self.viewport().width())))

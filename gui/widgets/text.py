@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
@@ -18,21 +19,22 @@ def plain_label(text: str = "", *, wrap: bool = False, role: str = "") -> QLabel
     return label
 
 
-class ElidedLabel(QLabel):
-    """One line of plain text that ends in an ellipsis where it has no room."""
+class FittingLabel(QLabel):
+    """One line of plain text: the first of several wordings that has room, or else the last."""
 
-    def __init__(self) -> None:
+    def __init__(self, role: str = "") -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._whole = ""
+        self._texts: Sequence[str] = ()
 
-    def show_text(self, text: str) -> None:
-        self._whole = text
-        self.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width()))
+    def show_texts(self, texts: Sequence[str]) -> None:
+        self._texts, width = texts, self.fontMetrics().horizontalAdvance
+        self.setText(next((text for text in texts if width(text) < self.width()), texts[-1] if texts else ""))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.show_text(self._whole)
+        self.show_texts(self._texts)
 
 
 def tip(text: str) -> str:

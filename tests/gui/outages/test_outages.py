@@ -182,9 +182,7 @@ def test_closing_the_window_ends_the_worker_processes(user, outages, answers):
     assert set(multiprocessing.active_children()) <= others
 
 
-@pytest.mark.parametrize(
-    ("typed", "found"), [("5", ["4-5", "5-6"]), ("9-8", ["8-9"]), ("Gen 2", ["gen:2"]), ("77", [])]
-)
-def test_the_list_is_searched_by_bus(outages, typed, found):
-    outages.panel.search.setText(typed)
-    assert rows(outages)[1:] == found
+def test_the_list_is_searched_by_bus(outages):
+    for typed, found in (("5", ["4-5", "5-6"]), ("9-8", ["8-9"]), ("Gen 2", ["gen:2"]), ("77", [])):
+        outages.panel.search.setText(typed)
+        assert rows(outages)[1:] == found

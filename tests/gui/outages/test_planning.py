@@ -134,11 +134,11 @@ def test_waived_violations_show_beside_the_verdict_and_in_their_own_list(user):
     secure = screen(user, "9-4")
     assert "with exceptions" in verdict.headline.text() and verdict.waived.label.text().startswith("1 pre-")
     user.press(verdict.waived.link)
-    listing = outages.panel.table.rows.listing
-    assert [entry.waiver for entry in listing.entries[1:]] == [waiver for _, waiver in secure.waived]
+    shown = outages.panel.table.rows.shown
+    assert [entry.waiver for entry in shown.entries[1:]] == [waiver for _, waiver in secure.waived]
     outages.do.take_out("9-4")
     user.settle()
-    assert verdict.waived.label.text() == listing.text(listing.entries[1], 2) == "Vmin bus 9"
+    assert verdict.waived.label.text() == shown.text(shown.entries[1], 2) == "Vmin bus 9"
 
 
 def test_buses_that_are_cut_off_are_dead_and_the_others_keep_their_own_values(user, answers):
@@ -154,8 +154,8 @@ def test_buses_that_are_cut_off_are_dead_and_the_others_keep_their_own_values(us
     user.press(outages.panel.combine)
     assert user.study.contingencies == ("North=5-6,6-7",)
     outages.panel.kind.show_key("cut_off")
-    listing = table.rows.listing
-    assert [listing.text(listing.entries[1], column) for column in range(3)] == ["North", "85.0", "3, 6"]
+    shown = table.rows.shown
+    assert [shown.text(shown.entries[1], column) for column in range(3)] == ["North", "85.0", "3, 6"]
 
     outages.do.take_out("North=5-6,6-7")
     user.settle()
