@@ -5,7 +5,7 @@ from ..core.network.contingency import label_of
 from ..core.screening.model import Intact, Outcome
 from ..core.screening.secure import Secure
 from ..core.screening.tables import margins_table, outage_tables
-from ..core.screening.verdict import base_verdict, is_plain
+from ..core.screening.verdict import base_verdict, is_plain, islanding_in_words
 from ..core.section.result import Section
 from .output import heading, listed, monitoring_lines, place, relaxed_lines, table_lines
 
@@ -17,6 +17,7 @@ def screening_lines(section: Section, secure: Secure) -> list[str]:
         *heading(section),
         f"Base point: {place(section.base)}",
         " ".join([verdict.headline, verdict.reason, *secure.caveats]),
+        *filter(None, [islanding_in_words(secure)]),
         *criteria[:1],
         *monitoring_lines(request.limits),
         *table_lines(margins_table(section, secure)),

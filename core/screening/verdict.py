@@ -83,7 +83,7 @@ def secure_provisos(secure: Secure) -> list[str]:
         *criteria_in_words(request)[:1],
         waivers_in_words(slight, request),
         incurables_in_words(incurable),
-        _islanding(secure),
+        islanding_in_words(secure),
     ]
     for words, outages in (
         ("Left out with no region", [each.outage for each in secure.left_out]),
@@ -94,7 +94,7 @@ def secure_provisos(secure: Secure) -> list[str]:
     return list(filter(None, sentences))
 
 
-def _islanding(secure: Secure) -> str:
+def islanding_in_words(secure: Secure) -> str:
     parts = [each.cut_off for each in secure.included if each.cut_off]
     if not parts:
         return ""

@@ -102,6 +102,7 @@ class Pages:
         rect = LEFT / WIDTH, foot / HEIGHT, ROOM / WIDTH, (top - foot) / HEIGHT
         figure.set_layout_engine(ConstrainedLayoutEngine(rect=rect))
         finish_panels(figure, [panel])
+        self._y -= CELL / 2
 
     def signatures(self, title: str, rows: Sequence[Sequence[str]]) -> None:
         """A line to write on above each of the words."""

@@ -22,6 +22,7 @@ from ...core.screening.verdict import base_verdict, secure_provisos
 from ...core.section.probe import relaxed_in_words
 from ...core.section.result import Section
 from ...core.wording import counted
+from ..figure.caption import limits_in_words, model_in_words
 from ..figure.style import figure_style
 from ..palette import LIGHT
 from ..picture import Picture
@@ -29,11 +30,12 @@ from .basis import basis_facts, change_tables, screened_tables
 from .pages import CELL, HEADING, PAGE, TITLE, Pages
 
 NAME = "N−1 security study"
-PLOT_HEIGHT = 330.0  # points, with the legend
+PLOT_HEIGHT = 315.0  # points, with the legend
 FRAME = 0.3  # of the secure region: the room around it, for labels
 COLOURS = {"infeasible": "violated", "unknown": "unsolved"}  # the palette's verdict, where it is another
 QUALIFIED = LIGHT.lettering("q")  # amber, as the window's warnings
 SIGNATURES = (("Prepared by", "Signature", "Date"), ("Checked by", "Signature", "Date"))
+ONLY_INTACT = "Only the secure regions hold after the outages. All else drawn is of the intact grid."
 STAGE = "Writing the report"
 
 
@@ -81,6 +83,7 @@ def report_pages(nomogram: Picture, secure: Secure, progress: Progress = silent)
     pages.text(f"{verdict.reason} {secure.summary}")
     pages.text(" ".join(_provisos(section, secure)), CELL)
     pages.plot(nomogram, PLOT_HEIGHT)
+    pages.text(ONLY_INTACT, CELL, LIGHT.muted)
     if (margins := margins_table(section, secure)).rows:  # or else the verdict says that nothing is secure
         pages.table(margins)
     for title, facts in basis_facts(section, secure).items():
@@ -98,7 +101,9 @@ def _provisos(section: Section, secure: Secure) -> list[str]:
     """Beside the verdict, in short. The tables have each in full."""
     frozen = imported.texts(section.request.case, "frozen")
     sentences = [
+        model_in_words(section.request),
         section.balance,
+        f"Limits: {limits_in_words(section.request.limits)}.",
         section.request.limits.monitoring.sentence(),
         *secure_provisos(secure),
         relaxed_in_words(secure.relaxed),
