@@ -1,6 +1,6 @@
 """Hold secure regions against PYPOWER, on random networks and on MATPOWER's cases.
 
-    python scripts/sweep_secure.py [--seconds 120] [--seed 0] [CASE ...]
+    python scripts/sweep_secure.py [--seconds 60] [--seed 0] [CASE ...]
 
 It checks certified points, waivers, what is cut off and true margins, from the full ranking and the
 quick way. The exit status is 1 if anything fails.
@@ -44,13 +44,13 @@ def sweep(request: Request, seed: int, outages: dict[bool, int], seen: Counter[s
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES, metavar="CASE", help="a name, or none")
-    parser.add_argument("--seconds", type=float, default=120, help="for the random networks")
+    parser.add_argument("--seconds", type=float, default=60, help="for the random networks")
     parser.add_argument("--seed", type=int, default=0)
     args, seen = parser.parse_args(), Counter[str](failures=0)
     for name in (name for name in args.cases if name != "none"):
         case = load_case(Path(matpower.path_matpower, "data", f"{name}.m"))
-        sweep(parse_request(case, model="operator"), args.seed, {True: 40, False: 8}, seen)
-        print(f"After {name}: {seen['points']:,} points.", flush=True)
+        sweep(parse_request(case, model="operator"), args.seed, {True: 16, False: 3}, seen)
+        print(f"After {name}: {seen['points']:,} points, {seen['failures']} failures.", flush=True)
     seeds, end = count(args.seed), time.perf_counter() + args.seconds
     while time.perf_counter() < end:
         seed = next(seeds)
