@@ -8,6 +8,7 @@ disturbances, both the equations and the quantities y to be bounded have the for
 Eliminating Δx gives y = y0 + S·u + K·r + D·w. The leading rows of y must pin down Δx and decide r.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -78,11 +79,14 @@ class Equations:
             disturbance - self.balance.by_disturbance.T @ adjoint,
         )
 
-    def add_magnitudes(self, columns: Ints, targets: Ints, sums: Floats) -> None:
-        """Adds each of these columns of |K| and then |D| to the row of `sums` that is its target."""
-        from .kernel import add_magnitudes  # numba takes a while to load, and some commands never need it
+    def magnitude_sums(self, columns: Ints) -> Iterator[Floats]:
+        """For each column of numbers, the sum of those columns of |K|, a few at a time. |D| follows |K|."""
+        from .kernel import LANES, add_magnitudes  # numba is slow to load, and some commands never need it
 
-        add_magnitudes(self._elimination, columns, targets, sums)
+        for first in range(0, columns.shape[1], LANES):
+            some, sums = columns[:, first : first + LANES], np.zeros((self.shape[0], LANES))
+            add_magnitudes(self._elimination, np.ascontiguousarray(some, np.int64), sums)
+            yield sums[:, : some.shape[1]]
 
     @cached_property
     def _elimination(self) -> "Elimination":

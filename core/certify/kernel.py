@@ -1,6 +1,6 @@
 """|K| and |D| from the sparse factors, compiled by numba.
 
-SuperLU takes its right-hand sides almost one by one. Here `LANES` columns go through the factors
+SuperLU takes its right-hand sides almost one by one. Here many columns go through the factors
 together, so that each entry is read once for all of them and the inner loops are vector operations.
 """
 
@@ -11,8 +11,8 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import Kernel, step
+from .lanes import LANES, absolute, load, plus_times, store, zeros
 
-LANES = 32
 
 
 class Compressed(NamedTuple):
@@ -41,62 +41,45 @@ class Elimination(NamedTuple):
 
 
 @Kernel
-def add_magnitudes(matrix: Elimination, columns: Ints, targets: Ints, sums: Floats) -> None:
-    """Adds the absolute value of each of these columns to the row of `sums` that is its target."""
-    states, rows = np.empty((len(matrix.pivots), LANES)), np.empty((sums.shape[1], LANES))
-    reached = np.empty(len(matrix.pivots), np.bool_)
-    for first in range(0, len(columns), LANES):
-        some = columns[first : first + LANES]
-        _scatter(matrix.sources, some, states)
-        _forward(matrix.sources, some, matrix.lower, states, reached)
-        for state in range(len(states) - 1, -1, -1):
-            _take_off(matrix.upper, state, states, states)
-            inverse = 1 / matrix.pivots[state]
-            for lane in range(LANES):
-                states[state, lane] *= inverse
-        _scatter(matrix.direct, some, rows)
-        for row in range(len(rows)):
-            _take_off(matrix.by_state, row, states, rows)
-        for top in range(0, len(rows), LANES):  # in tiles, which stay in the cache as they are turned
-            for lane in range(len(some)):
-                target = sums[targets[first + lane]]
-                for row in range(top, min(top + LANES, len(rows))):
-                    target[row] += abs(rows[row, lane])
+def add_magnitudes(matrix: Elimination, columns: Ints, sums: Floats) -> None:
+    """Each lane of `sums`, (rows, LANES), gains the absolute values of its `columns`, (members, lanes)."""
+    lower, upper, by_state, size = matrix.lower, matrix.upper, matrix.by_state, len(matrix.pivots)
+    states, reached = np.empty((size, LANES)), np.empty(size, np.bool_)
+    direct, entered = np.empty(sums.shape), np.empty(len(sums), np.bool_)
+    for some in columns:
+        _scatter(matrix.sources, some, states, reached)
+        for state in range(size):
+            if reached[state]:
+                known = load(states, state)
+                for at in range(lower.starts[state], lower.starts[state + 1]):
+                    below = lower.indices[at]
+                    before = load(states, below) if reached[below] else zeros()
+                    store(states, below, plus_times(before, -lower.entries[at], known))
+                    reached[below] = True
+
+        for state in range(size - 1, -1, -1):
+            total = load(states, state) if reached[state] else zeros()
+            for at in range(upper.starts[state], upper.starts[state + 1]):
+                total = plus_times(total, -upper.entries[at], load(states, upper.indices[at]))
+            store(states, state, plus_times(zeros(), 1 / matrix.pivots[state], total))
+
+        _scatter(matrix.direct, some, direct, entered)
+        for row in range(len(sums)):
+            total = load(direct, row) if entered[row] else zeros()
+            for at in range(by_state.starts[row], by_state.starts[row + 1]):
+                total = plus_times(total, -by_state.entries[at], load(states, by_state.indices[at]))
+            store(sums, row, plus_times(load(sums, row), 1.0, absolute(total)))
 
 
 @step
-def _scatter(matrix: Compressed, columns: Ints, dense: Floats) -> None:
-    for row in range(len(dense)):
-        for lane in range(LANES):
-            dense[row, lane] = 0.0
+def _scatter(matrix: Compressed, columns: Ints, dense: Floats, filled: Bools) -> None:
+    """A column has few entries, so only the rows marked `filled` are written. The rest count as 0."""
+    for row in range(len(filled)):
+        filled[row] = False
     for lane in range(len(columns)):
         for at in range(matrix.starts[columns[lane]], matrix.starts[columns[lane] + 1]):
-            dense[matrix.indices[at], lane] += matrix.entries[at]
-
-
-@step
-def _forward(sources: Compressed, columns: Ints, lower: Compressed, states: Floats, reached: Bools) -> None:
-    """A column has few entries, so most states stay zero until the backward pass."""
-    for state in range(len(reached)):
-        reached[state] = False
-    for column in columns:
-        for at in range(sources.starts[column], sources.starts[column + 1]):
-            reached[sources.indices[at]] = True
-    for state in range(len(states)):
-        if reached[state]:
-            known = states[state]
-            for at in range(lower.starts[state], lower.starts[state + 1]):
-                reached[lower.indices[at]] = True
-                factor, below = lower.entries[at], states[lower.indices[at]]
-                for lane in range(LANES):
-                    below[lane] -= factor * known[lane]
-
-
-@step
-def _take_off(matrix: Compressed, row: int, states: Floats, result: Floats) -> None:
-    """One row of `result` less that row of matrix·states."""
-    target = result[row]
-    for at in range(matrix.starts[row], matrix.starts[row + 1]):
-        factor, known = matrix.entries[at], states[matrix.indices[at]]
-        for lane in range(LANES):
-            target[lane] -= factor * known[lane]
+            row = matrix.indices[at]
+            if not filled[row]:
+                store(dense, row, zeros())
+                filled[row] = True
+            dense[row, lane] += matrix.entries[at]

@@ -6,6 +6,7 @@ members' columns and its residual is the largest of theirs. That can only widen 
 """
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -21,7 +22,7 @@ BLOCK = 400_000  # entries worked on at once, so that they stay in the cache
 LEAST_ENTRY, LEAST_RADIUS = 1e-12, 1e-20
 MOST_RADIUS = 1e12  # and this keeps them finite in single precision
 ROUND_UP = 1 + 2.0**-22  # more than single precision's rounding can take off
-AT_ONCE = 128  # columns between two chances to cancel
+UNKNOWN_GAIN = 1e200  # exceeds any true one, and unlike infinity gives 0 where there is no disturbance
 SKETCHES = 8  # random sums of K's rows, enough to rank its columns by size
 
 
@@ -49,34 +50,26 @@ def stored_bytes(rows: int, residuals: int) -> int:
     return 4 * rows * min(residuals, MOST_COLUMNS)
 
 
-def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress) -> Magnitudes:
+def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress, disturbed: bool = True) -> Magnitudes:
     """`typical` is the size that each residual is expected to reach. It only decides the pooling.
 
     A residual whose typical size is infinite has a column of its own, beside the usual number.
+    Unless `disturbed`, |D| is not worked out, and nothing can be proved with any disturbance.
     """
     rows, residuals = equations.shape
     single, pools = _pooling(equations, typical)
-    columns = np.empty((len(single) + pools.shape[1], rows), np.float32)
-    done = 0
-    for groups in (single[:, None], pools.T):
-        step = max(1, AT_ONCE // max(1, groups.shape[1]))
-        for first in range(0, len(groups), step):
-            progress(STAGE, done / len(columns))
-            sums = _sums(equations, groups[first : first + step])
-            columns[done : done + len(sums)] = sums * ROUND_UP + LEAST_ENTRY
-            done += len(sums)
-    disturbance, every = np.zeros(rows), residuals + np.arange(equations.rows.by_disturbance.shape[1])
-    for first in range(0, len(every), AT_ONCE):
+    matrix, done = np.empty((rows, len(single) + pools.shape[1]), np.float32), 0
+    for sums in chain(equations.magnitude_sums(single[None]), equations.magnitude_sums(pools)):
+        progress(STAGE, done / matrix.shape[1])
+        matrix[:, done : done + sums.shape[1]] = sums * ROUND_UP + LEAST_ENTRY
+        done += sums.shape[1]
+    if not disturbed:
+        return Magnitudes(matrix, np.full(rows, UNKNOWN_GAIN), single, pools)
+    disturbance = np.zeros(rows)
+    for sums in equations.magnitude_sums(residuals + np.arange(equations.rows.by_disturbance.shape[1])[None]):
         progress(STAGE, 1.0)
-        disturbance += _sums(equations, every[None, first : first + AT_ONCE])[0]
-    return Magnitudes(columns.T, disturbance, single, pools)
-
-
-def _sums(equations: Equations, groups: Ints) -> Floats:
-    """For each row of column numbers, the sum of those columns of |K| or |D|."""
-    sums = np.zeros((len(groups), equations.shape[0]))
-    equations.add_magnitudes(groups.ravel(), np.arange(len(groups)).repeat(groups.shape[1]), sums)
-    return sums
+        disturbance += sums.sum(axis=1)
+    return Magnitudes(matrix, disturbance, single, pools)
 
 
 def _pooling(equations: Equations, typical: Floats) -> tuple[Ints, Ints]:
