@@ -14,7 +14,6 @@ from ..compiling import Kernel, step
 from .lanes import LANES, absolute, load, plus_times, store, zeros
 
 
-
 class Compressed(NamedTuple):
     """A sparse matrix by its rows, or by its columns. Unsigned indices spare a test at every access."""
 

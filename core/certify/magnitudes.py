@@ -7,6 +7,7 @@ members' columns and its residual is the largest of theirs. That can only widen 
 
 from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,6 @@ from ..progress import Progress
 from .equations import Equations
 
 STAGE = "Preparing the proof"
-MOST_COLUMNS = 1500
-POOLS = 400  # of those columns, when there are more residuals
 BLOCK = 400_000  # entries worked on at once, so that they stay in the cache
 # Floors keep products clear of subnormal numbers, which are many times slower.
 LEAST_ENTRY, LEAST_RADIUS = 1e-12, 1e-20
@@ -24,6 +23,15 @@ MOST_RADIUS = 1e12  # and this keeps them finite in single precision
 ROUND_UP = 1 + 2.0**-22  # more than single precision's rounding can take off
 UNKNOWN_GAIN = 1e200  # exceeds any true one, and unlike infinity gives 0 where there is no disturbance
 SKETCHES = 8  # random sums of K's rows, enough to rank its columns by size
+
+
+class Budget(NamedTuple):
+    columns: int
+    pools: int  # of those columns, when there are more residuals
+    disturbed: bool = True  # if not, |D| is not worked out, and nothing is proved with any disturbance
+
+
+AMPLE = Budget(columns=1500, pools=400)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,23 +55,24 @@ class Magnitudes:
 
 
 def stored_bytes(rows: int, residuals: int) -> int:
-    return 4 * rows * min(residuals, MOST_COLUMNS)
+    return 4 * rows * min(residuals, AMPLE.columns)
 
 
-def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress, disturbed: bool = True) -> Magnitudes:
+def bound_magnitudes(
+    equations: Equations, typical: Floats, progress: Progress, budget: Budget = AMPLE
+) -> Magnitudes:
     """`typical` is the size that each residual is expected to reach. It only decides the pooling.
 
     A residual whose typical size is infinite has a column of its own, beside the usual number.
-    Unless `disturbed`, |D| is not worked out, and nothing can be proved with any disturbance.
     """
     rows, residuals = equations.shape
-    single, pools = _pooling(equations, typical)
+    single, pools = _pooling(equations, typical, budget)
     matrix, done = np.empty((rows, len(single) + pools.shape[1]), np.float32), 0
     for sums in chain(equations.magnitude_sums(single[None]), equations.magnitude_sums(pools)):
         progress(STAGE, done / matrix.shape[1])
         matrix[:, done : done + sums.shape[1]] = sums * ROUND_UP + LEAST_ENTRY
         done += sums.shape[1]
-    if not disturbed:
+    if not budget.disturbed:
         return Magnitudes(matrix, np.full(rows, UNKNOWN_GAIN), single, pools)
     disturbance = np.zeros(rows)
     for sums in equations.magnitude_sums(residuals + np.arange(equations.rows.by_disturbance.shape[1])[None]):
@@ -72,15 +81,15 @@ def bound_magnitudes(equations: Equations, typical: Floats, progress: Progress, 
     return Magnitudes(matrix, disturbance, single, pools)
 
 
-def _pooling(equations: Equations, typical: Floats) -> tuple[Ints, Ints]:
+def _pooling(equations: Equations, typical: Floats, budget: Budget) -> tuple[Ints, Ints]:
     rows, residuals = equations.shape
     ordinary = np.flatnonzero(np.isfinite(typical))
-    if len(ordinary) <= MOST_COLUMNS:
+    if len(ordinary) <= budget.columns:
         return np.arange(residuals), np.empty((0, 0), int)
-    members = -(-(len(ordinary) - (MOST_COLUMNS - POOLS)) // POOLS)
+    members = -(-(len(ordinary) - (budget.columns - budget.pools)) // budget.pools)
     sketch, _ = equations.gain_columns(np.random.default_rng(0).standard_normal((SKETCHES, rows)))
     ranked = ordinary[np.argsort(typical[ordinary] * np.linalg.norm(sketch[ordinary], axis=1))]
-    pooled, single = np.split(ranked, [members * min(POOLS, len(ordinary) // members)])
+    pooled, single = np.split(ranked, [members * min(budget.pools, len(ordinary) // members)])
     single = np.r_[single, np.flatnonzero(np.isinf(typical))]
     # Residuals of like size share a pool, so that its largest overstates the others little.
     return single, pooled[np.argsort(typical[pooled])].reshape(-1, members).T.copy()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..certify.magnitudes import STAGE, bound_magnitudes, stored_bytes
+from ..certify.magnitudes import AMPLE, STAGE, Budget, bound_magnitudes, stored_bytes
 from ..certify.system import System
 from ..continuation.march import solve_at
 from ..continuation.solver import Solver
@@ -81,7 +81,9 @@ class Restriction:
         return np.r_[(points - self.expansion.point).T, np.full((1, len(points)), uncertainty / 100)]
 
 
-def build_restriction(expansion: Expansion, method: str, targets: Floats, progress: Progress) -> Restriction:
+def build_restriction(
+    expansion: Expansion, method: str, targets: Floats, progress: Progress, budget: Budget = AMPLE
+) -> Restriction:
     """`targets` are rows of points around the area of interest, to which the envelopes are fitted."""
     progress(STAGE, 0)
     assembly = Assembly(expansion, parts_of(expansion, method, targets))
@@ -102,7 +104,7 @@ def build_restriction(expansion: Expansion, method: str, targets: Floats, progre
     for name, envelope in envelopes.blocks.items():
         if isinstance(envelope, Hinges):
             opened[assembly.residuals[name]] = envelope(HINGE_REACH * low, HINGE_REACH * high)[1].any(axis=1)
-    magnitudes = bound_magnitudes(equations, np.where(opened, np.inf, typical), progress)
+    magnitudes = bound_magnitudes(equations, np.where(opened, np.inf, typical), progress, budget)
     smooth = not any(isinstance(envelope, Hinges) for envelope in envelopes.blocks.values())
     system = System(
         equations, magnitudes, envelopes, assembly.lower, assembly.upper, assembly.conditions(), smooth

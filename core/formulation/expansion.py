@@ -82,6 +82,7 @@ class Expansion:
     point: Coordinates
     vm: Floats
     va: Floats
+    kappa: Floats | None = None  # of the switching buses, if not their Thévenin values here. Any is sound
 
     @classmethod
     def at(cls, space: InjectionSpace, point: Coordinates | Floats) -> "Expansion | None":

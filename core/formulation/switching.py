@@ -81,6 +81,8 @@ class GeneratorSwitching(Part):
     @cached_property
     def _kappa(self) -> Floats:
         at = self.expansion
+        if at.kappa is not None:
+            return at.kappa
         return at.space.switching.thevenin(PowerFlow(at.network, at.vm, at.va, converged=True))
 
     @cached_property

@@ -67,6 +67,11 @@ class Criteria:
     def band_text(self) -> str:
         return self.band if isinstance(self.band, str) else f"{self.band[0]},{self.band[1]}"
 
+    @property
+    def waives_incurable(self) -> bool:
+        """With a threshold of 0, nothing at all is waived."""
+        return self.incurable == "waive" and self.threshold > 0
+
     def sentences(self, case: Case) -> tuple[str, ...]:
         """What they come to in this case."""
         rated = (case.branch[:, RATINGS[self.rating]] > 0).any()
@@ -93,7 +98,7 @@ class Criteria:
                 "A violation at the base point is waived as pre-existing if each axis moves it by less than "
                 f"{self.threshold:g} MW or MVAr, or {self.threshold * VOLTAGE_SCALE:g} p.u., for each 100 MW."
             )
-        if self.incurable == "waive":
+        if self.waives_incurable:
             sentences.append("All violations at the base point are waived if no point cures them together.")
         return (*sentences, *(["A part that is cut off is dropped."] if self.islands == "drop" else []))
 

@@ -26,6 +26,7 @@ from ..section.balance import BALANCES, balance_in_words
 from ..section.planes import CollapseError, plane_of, with_ceiling
 from ..section.probe import relaxed_in_words, waived_in_words
 from ..section.result import cut_off_by, stretched_ranges
+from ..section.waivers import with_waivers
 from ..trueset.trace import trace_view
 from .drop import Drop
 from .edges import edges_of
@@ -67,11 +68,6 @@ def convex_overlap(first: Polygon, second: Polygon) -> Polygon:
     return shapely.orient_polygons(overlap) if isinstance(overlap, Polygon) else Polygon()
 
 
-def surviving(intact: Intact, outage: str, view: View, progress: Progress) -> tuple[MultiPolygon, list[Edge]]:
-    """The points of a view that are feasible after the outage, and the lines that bound them."""
-    return AfterOutage(intact, outage, progress).surviving(view, progress)
-
-
 class AfterOutage:
     """The grid after one outage."""
 
@@ -80,6 +76,13 @@ class AfterOutage:
         plane = plane_of(intact.base_point, self.request, progress)
         self.plane = with_ceiling(plane, intact.base_point, self.request, intact.ceiling)
         self.drop = Drop(intact, self.plane)
+        if intact.waive_all:
+            self.plane = with_waivers(self.plane, np.inf)
+
+    @classmethod
+    def as_in(cls, intact: Intact, outcome: Outcome, progress: Progress) -> "AfterOutage":
+        """With just the violations waived that an earlier outcome waived."""
+        return cls(replace(intact, waive_all=outcome.is_incurable(intact)), outcome.outage, progress)
 
     def surviving(self, view: View, progress: Progress) -> tuple[MultiPolygon, list[Edge]]:
         drop = self.drop
@@ -122,10 +125,14 @@ class AfterOutage:
         )
 
     def traced(self, progress: Progress) -> Outcome:
+        """If no point cures the violations at the base point, they may be waived from here on."""
         intact, outcome = self.intact, self.at_base()
         left, lines = self.surviving(intact.view, progress)
         feasible = areas_of(left.intersection(intact.feasible))
         if feasible.area <= CRUMB * intact.feasible.area:
+            if outcome.base == "violated" and self.request.criteria.waives_incurable:
+                self.plane = with_waivers(self.plane, np.inf)
+                return self.traced(progress)
             return replace(
                 outcome, status="empty", note=f"No feasible point survives. {outcome.note}".rstrip()
             )

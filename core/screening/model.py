@@ -5,7 +5,7 @@ Every coordinate is a net injection or a transfer *before* the outage, so all re
 
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from shapely import MultiPolygon, Polygon
 
@@ -17,9 +17,11 @@ from ..geometry import View
 from ..network.contingency import label_of
 from ..network.criteria import Waiver
 from ..network.islanding import CutOff
+from ..progress import Progress
 from ..section.request import Request
 from ..section.result import Section
 
+STAGE = "Screening outages"
 STATUSES = ("ok", "empty", "split", "failed")
 VERDICTS = ("certified", "feasible", "violated", "unsolved")
 
@@ -48,6 +50,7 @@ class Intact:
     certified: Polygon
     relaxed: tuple[Change, ...] = ()
     ceiling: Ceiling | None = None  # over `certified`, if the voltage drop is limited
+    waive_all: bool = False  # every violation at the base point, since no point cures them together
 
     @classmethod
     def of(cls, section: Section) -> "Intact":
@@ -93,6 +96,10 @@ class Outcome:
     within: tuple[str, ...] = ()  # those outages
     traced: bool = True  # if not, it takes nothing off what they left, and `feasible` is the intact set
 
+    def is_incurable(self, intact: Intact) -> bool:
+        """Whether it waives a violation that is above the threshold of sensitivity."""
+        return any(waiver.sensitivity >= intact.request.criteria.threshold for waiver in self.waived)
+
     def share_lost(self, intact: Intact) -> float | None:
         """Of the intact true area, 0 to 1. It is not known for an outage that failed or was not traced."""
         if self.status == "failed" or not self.traced:
@@ -101,8 +108,20 @@ class Outcome:
 
 
 Outcomes = Generator[Outcome, None, None]
-Task = Callable[..., Outcome]  # takes an outage, and a `Progress` if it runs in this process
-Run = Callable[[Task, Sequence[str]], Outcomes]
+Task = Callable[..., Any]  # takes an outage, and a `Progress` if it runs in this process
+Run = Callable[
+    [Task, Sequence[str], Progress], Generator[Any, None, None]
+]  # a task that dies gives an `Outcome`
+
+
+def counting(progress: Progress, before: int, running: int, every: int) -> Progress:
+    """For a run of some outages, with so many done before it."""
+
+    def report(stage: str, share: float) -> None:
+        finished = before + round(share * running)
+        progress(f"{STAGE} ({finished:,} of {every:,} done)", finished / every)
+
+    return report
 
 
 def reusable(outcomes: Mapping[str, Outcome], listed: Iterable[str]) -> dict[str, Outcome]:

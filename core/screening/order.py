@@ -2,97 +2,51 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from ..arrays import Complexes, Floats
-from ..continuation.march import solve_at
-from ..continuation.solver import Solver
-from ..continuation.space import Plane
+from ..arrays import Floats
 from ..errors import GridleewayError
-from ..network.contingency import elements_of
-from ..network.limits import limit_table
-from ..network.model import Network
-from ..network.outage import outage_rows
-from ..progress import Progress
-from .model import Intact
+from ..geometry import Frame
+from ..network.limits import TOLERANCE
+from ..progress import Progress, silent
+from ..section.waivers import slopes_of
+from .assess import AfterOutage
+from .model import Intact, Run
 
 STAGE = "Ordering the outages"
-MOST_POINTS = 16  # of the rim
-AT_ONCE = 64  # outages, to bound the memory
-BRIDGE = 1e-6  # a branch that leaves less of its own transfer to other paths cuts something off
-NARROWING = 0.99  # of a ray: an overload that comes no sooner than this is not worth going first
+HEADINGS = 16
+FARTHEST = 3.0  # times the intact set's own size: no reach is longer
 
 
-def likely_worst_first(
-    intact: Intact, plane: Plane, rim: Floats, outages: Sequence[str], progress: Progress
-) -> list[str]:
-    """First those that should overload a branch soonest toward some point of the rim.
-
-    Then, in turn, those whose elements carry most, and those whose load the axes change most.
-    """
-    network, solver = plane.network, Solver(plane)
-    points = np.r_[[plane.base], rim[:: -(-len(rim) // MOST_POINTS)]]
-    vm, va = solver.voltages(solve_at(solver, points, progress)[0])
-    voltage = vm * np.exp(1j * va)
-    flows = network.branch_powers(voltage)[0]
-    powers = np.c_[flows, (network.bus_powers(voltage) + network.load)[:, network.gen_bus]]
-    lost = _lost_elements(network, outages)
-    carried, changed = (lost @ np.abs(each).max(axis=0) for each in (powers, powers - powers[0]))
-    reaches = _reaches(intact, network, flows, progress)
-    soonest = np.array(
-        [
-            reaches[elements[elements < len(reaches)]].min(axis=0, initial=1.0)
-            for elements in np.split(lost.indices, lost.indptr[1:-1])
-        ]
-    )
-    first = soonest.argmin(axis=0)[np.argsort(soonest.min(axis=0), kind="stable")]
-    first = first[soonest[first].min(axis=1) < NARROWING]
-    in_turn = np.array([np.argsort(-score, kind="stable") for score in (changed, carried)]).T.ravel()
-    return [outages[at] for at in dict.fromkeys([*first.tolist(), *in_turn.tolist()])]
+class _Estimate(NamedTuple):
+    outage: str
+    reaches: Floats  # from the base point to the first limit along each heading, if all moved linearly
 
 
-def _lost_elements(network: Network, outages: Sequence[str]) -> sparse.csr_array:
-    """(outages, branches and then generators). An outage that is no such thing fails later, on its own."""
-    lost = sparse.lil_array((len(outages), len(network.f) + len(network.gen_bus)))
-    for at, outage in enumerate(outages):
-        for element in elements_of([outage]):
-            with suppress(GridleewayError):
-                is_gen, rows = outage_rows(network.case, element)
-                live = network.gen_rows if is_gen else network.branch_rows
-                lost[at, is_gen * len(network.f) + np.flatnonzero(np.isin(live, rows))] = 1
-    return lost.tocsr()
+def likely_worst_first(intact: Intact, outages: Sequence[str], run: Run, progress: Progress) -> list[str]:
+    """By how near each comes, in its best heading, to setting the secure edge."""
+    turns = np.exp(2j * np.pi * np.arange(HEADINGS) / HEADINGS).view(float).reshape(-1, 2)
+    headings = turns @ Frame.fitted(intact.feasible).basis
+    estimates = run(partial(_estimate, intact, headings), outages, lambda _, share: progress(STAGE, share))
+    found = {each.outage: each.reaches for each in estimates if isinstance(each, _Estimate)}
+    reaches = np.array([found.get(outage, np.full(HEADINGS, FARTHEST)) for outage in outages])
+    nearest = np.where(reaches > 0, reaches, FARTHEST).min(axis=0)
+    nearness = np.where(reaches < FARTHEST, reaches / nearest, np.inf).min(axis=1)
+    # Of those that set it somewhere, the one that leaves least goes first.
+    return [outages[at] for at in np.lexsort([reaches.sum(axis=1), nearness.round(6)])]
 
 
-def _reaches(intact: Intact, network: Network, flows: Complexes, progress: Progress) -> Floats:
-    """(branches, rim points): the share of the way that stays within the ratings once a branch is lost.
-
-    It uses the DC model's line outage distribution factors. `flows` has the base point's row first.
-    """
-    limits = replace(intact.base_point.limits, kinds=intact.request.limits.kinds & {"flow"})
-    table = limit_table(network, limits, criteria=intact.request.criteria)
-    rated, reaches = table.elements("flow"), np.ones((len(network.f), len(flows) - 1))
-    if not rated.size:
-        return reaches
-    every = sparse.eye_array(network.size, format="csr")
-    incidence = (every[network.f] - every[network.t])[:, network.non_slack]
-    by_angle = sparse.diags_array(np.abs(network.yft)) @ incidence
-    factors = splu((incidence.T @ by_angle).tocsc())
-    # The reactive flows are taken to stay as they are at the base point.
-    room = np.sqrt(np.maximum(table.upper**2 - flows[0, rated].imag ** 2, 0))[:, None]
-    for first in range(0, len(reaches), AT_ONCE):
-        progress(STAGE, first / len(reaches))
-        some = np.arange(first, min(first + AT_ONCE, len(reaches)))
-        shifts = by_angle @ factors.solve(incidence[some].T.toarray())
-        elsewhere = 1 - shifts[some, np.arange(len(some))]
-        shifts /= np.where(elsewhere > BRIDGE, elsewhere, np.inf)
-        shifts[some, np.arange(len(some))] = -1
-        after = flows.real[:, rated, None] + shifts[rated] * flows.real[:, None, some]
-        change = after[1:] - after[0]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            share = (room - np.sign(change) * after[0]) / np.abs(change)
-        reaches[some] = np.where((np.abs(after[0]) < room) & (share < 1), share, 1).min(axis=1).T
-    return reaches
+def _estimate(intact: Intact, headings: Floats, outage: str, progress: Progress = silent) -> _Estimate:
+    with suppress(GridleewayError):  # it has no region, which its own turn will report
+        plane = AfterOutage(intact, outage, progress).plane
+        table, values = plane.table, plane.values(plane.anchor, plane.flow.vm, plane.flow.va)
+        if plane.anchor != plane.base or table.violations(values):
+            return _Estimate(outage, np.zeros(len(headings)))
+        rates = headings @ slopes_of(plane)
+        room = np.where(rates > 0, table.upper - values, values - table.lower) + TOLERANCE
+        with np.errstate(divide="ignore", over="ignore"):
+            return _Estimate(outage, (room / np.abs(rates)).min(axis=1, initial=FARTHEST))
+    return _Estimate(outage, np.full(len(headings), FARTHEST))

@@ -27,7 +27,7 @@ from ..restriction.guide import Guide
 from ..restriction.outline import regions
 from ..section.planes import plane_of
 from .assess import CRUMB, AfterOutage, outcome_of
-from .model import Intact, Outcome, Outcomes, Run, ranked
+from .model import Intact, Outcome, Outcomes, Run, counting, ranked
 from .order import likely_worst_first
 from .so_far import SoFar, rim_of, with_few_corners
 
@@ -44,6 +44,7 @@ class _Round:
     rim: Floats
     guide: Guide | None  # of the certified polygon, if there is one
     traced: Mapping[str, Outcome]  # outages that only lack their proof
+    kappa: Mapping[int, float]  # of the intact grid's switching buses, by number
 
 
 def quickly(
@@ -53,22 +54,25 @@ def quickly(
         return
     plane = plane_of(intact.base_point, intact.request, progress)
     so_far = SoFar(intact.feasible, Polygon()).narrowed(ranked(done), plane.base, proofs=False)
-    waiting = likely_worst_first(intact, plane, rim_of(so_far.feasible), outages, progress)
+    waiting = likely_worst_first(intact, outages, run, progress) if outages[FIRST_ROUND:] else list(outages)
 
     # The intact grid is proved afresh, around what the first round leaves and not its whole feasible set.
-    traced = {each.outage: each for each in run(partial(_trace, intact), waiting[:FIRST_ROUND])}
-    so_far = so_far.narrowed([traced[outage] for outage in waiting[:FIRST_ROUND]], plane.base, proofs=False)
+    first, starting = waiting[:FIRST_ROUND], counting(progress, 0, 0, len(outages))
+    traced = {each.outage: each for each in run(partial(_trace, intact), first, starting)}
+    so_far = so_far.narrowed([traced[outage] for outage in first], plane.base, proofs=False)
     if not intact.certified.is_empty:
-        intact = _proved_around(intact, plane, so_far, progress)
+        intact = _proved_around(intact, plane, so_far, starting)
     so_far = replace(so_far, certified=with_few_corners(intact.certified, plane.base))
     so_far = so_far.narrowed(ranked(done), plane.base)
 
     size = FIRST_ROUND
     while waiting:
-        now, waiting = waiting[:size], waiting[size:]
-        found: dict[str, Outcome] = {}
-        with closing(run(partial(_check, intact, _round(plane, so_far, traced, progress)), now)) as stream:
-            for outcome in stream:
+        before, now, waiting, found = len(outages) - len(waiting), waiting[:size], waiting[size:], {}
+        task = partial(
+            _check, intact, _round(plane, so_far, traced, counting(progress, before, 0, len(outages)))
+        )
+        with closing(run(task, now, counting(progress, before, len(now), len(outages)))) as outcomes:
+            for outcome in outcomes:
                 found[outcome.outage] = (
                     outcome if outcome.traced else replace(outcome, feasible=intact.feasible)
                 )
@@ -96,7 +100,11 @@ def _round(plane: Plane, so_far: SoFar, traced: Mapping[str, Outcome], progress:
     rim, certified = rim_of(so_far.feasible), so_far.certified
     guide = None if certified.is_empty else Guide.near(areas_of(certified), plane.base)
     # A point that the drawn edge wrongly takes in would make every outage look as if it cut.
-    return _Round(so_far, rim[_feasible(plane, rim, progress)], guide, traced)
+    rim = rim[_feasible(plane, rim, progress)]
+    kappa = dict(
+        zip(plane.network.numbers[plane.switching.buses].tolist(), plane.kappa.tolist(), strict=True)
+    )
+    return _Round(so_far, rim, guide, traced, kappa)
 
 
 def _trace(intact: Intact, outage: str, progress: Progress = silent) -> Outcome:
@@ -111,8 +119,11 @@ def _check(intact: Intact, round_: _Round, outage: str, progress: Progress = sil
 
 
 def _checked(intact: Intact, round_: _Round, outage: str, progress: Progress) -> Outcome:
-    after, so_far, request = AfterOutage(intact, outage, progress), round_.so_far, intact.request
-    if (outcome := round_.traced.get(outage)) is None:
+    so_far, request = round_.so_far, intact.request
+    if outcome := round_.traced.get(outage):
+        after = AfterOutage.as_in(intact, outcome, progress)
+    else:
+        after = AfterOutage(intact, outage, progress)
         outcome = replace(after.at_base(), traced=False)
         if not (after.drop.stays and round_.rim.size and _feasible(after.plane, round_.rim, progress).all()):
             outcome = after.traced(progress)
@@ -126,7 +137,7 @@ def _checked(intact: Intact, round_: _Round, outage: str, progress: Progress) ->
     corners = shapely.get_coordinates(so_far.certified)[:-1]
     hopeful = after.drop.stays and (not outcome.traced or outcome.feasible.covers(so_far.certified))
     if hopeful and proves_corners(
-        after.plane, corners, request.method, round_.guide, request.uncertainty, progress
+        after.plane, corners, request.method, round_.guide, request.uncertainty, round_.kappa, progress
     ):
         holds_base = outcome.base == "feasible" and so_far.certified.intersects(
             shapely.Point(after.plane.base)

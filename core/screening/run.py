@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from queue import Empty, SimpleQueue
 
@@ -15,10 +16,10 @@ from ..progress import Progress, silent
 from ..section.planes import plane_of
 from .assess import assess, failure
 from .executors import SCHEDULER_LOST, Pool, cluster_pool, cores, local_pool
-from .model import Intact, Outcome, Outcomes, Run, Task
+from .incurable import Conflict
+from .model import STAGE, Intact, Outcome, Outcomes, Run, Task, counting, ranked
 from .quick import quickly
 
-STAGE = "Screening outages"
 FEW = 6  # outages: these are done here sooner than processes could start
 WORKER_BYTES = 300 * 2**20  # the interpreter and the libraries
 POLL_SECONDS = 0.04
@@ -37,42 +38,67 @@ def screen(
     quick: bool = False,
     done: Sequence[Outcome] = (),
 ) -> Outcomes:
-    """One outcome for each outage, in the order they finish. Close the iterator to stop the workers.
+    """An outcome for each outage, in the order they finish. Close the iterator to stop the workers.
 
-    The quick way starts from the region that the outcomes already `done` leave.
+    `done` are the outcomes of the other listed outages. If no point is secure, and the criteria then waive
+    every violation at the base point, some outages come a second time. The later outcome stands.
     """
-    open_pool: OpenPool | None = None
-    if scheduler is not None:
-        open_pool = partial(cluster_pool, scheduler)
-    elif workers is not None or len(outages) > FEW:
-        open_pool = partial(local_pool, min(workers or _affordable_workers(intact), len(outages)))
-    finished = 0
+    known = {outcome.outage: outcome for outcome in done}
+    conflict = Conflict(intact, ranked(done))
+    with closing(_Workers(intact, workers, scheduler)) as running:
+        one_pass = partial(quickly if quick else _fully, run=running.run, progress=progress)
+        with closing(one_pass(intact, outages, done)) as outcomes:
+            for outcome in outcomes:
+                known[outcome.outage] = outcome
+                conflict.add(outcome)
+                yield outcome
+                if quick and conflict:
+                    break
+        if not conflict:
+            return
+        # What the quick way found holds only within a region that is about to grow.
+        stand = [] if quick else [outcome for outcome in known.values() if outcome.base != "violated"]
+        listed = dict.fromkeys([*(outcome.outage for outcome in done), *outages])
+        again = [outage for outage in listed if quick or known[outage].base == "violated"]
+        with closing(one_pass(replace(intact, waive_all=True), again, stand)) as outcomes:
+            for outcome in outcomes:
+                causes = conflict.causes if outcome.is_incurable(intact) else ()
+                yield replace(outcome, within=tuple(dict.fromkeys((*outcome.within, *causes))))
 
-    def report(stage: str = "", share: float = 0.0) -> None:
-        progress(f"{STAGE} ({finished:,} of {len(outages):,} done)", finished / len(outages))
 
-    with ExitStack() as stack:
-        run: Run = partial(_run_here, report)
-        if open_pool is not None:
-            run = partial(run_tasks, open_pool=partial(_kept_open, open_pool, stack, []), progress=report)
-        stream = (
-            quickly(intact, outages, done, run, report) if quick else run(partial(assess, intact), outages)
-        )
-        for outcome in stack.enter_context(closing(stream)):
-            finished += 1
-            yield outcome
+def _fully(
+    intact: Intact, outages: Sequence[str], done: Sequence[Outcome], run: Run, progress: Progress
+) -> Outcomes:
+    return run(partial(assess, intact), outages, counting(progress, 0, len(outages), len(outages)))
 
 
-@contextmanager
-def _kept_open(open_pool: OpenPool, stack: ExitStack, kept: list[tuple[Pool, ExitStack]]) -> Iterator[Pool]:
-    """One pool for all rounds, until it breaks or `stack` is left."""
-    if not kept:
-        own = stack.enter_context(ExitStack())
-        kept.append((own.enter_context(open_pool()), own))
-    pool, own = kept.pop()
-    with own:
-        yield pool
-        kept.append((pool, stack.enter_context(own.pop_all())))
+class _Workers:
+    """Runs round after round on one pool, which is opened when it is first needed and again if it breaks."""
+
+    def __init__(self, intact: Intact, workers: int | None, scheduler: str | None) -> None:
+        self._intact, self._workers, self._scheduler = intact, workers, scheduler
+        self._pool: Pool | None = None
+        self._stack = ExitStack()
+
+    def run(self, task: Task, outages: Sequence[str], progress: Progress) -> Outcomes:
+        if (self._pool, self._workers, self._scheduler) == (None, None, None) and len(outages) <= FEW:
+            return _run_here(task, outages, progress)
+        return run_tasks(task, outages, partial(self._kept_open, len(outages)), progress)
+
+    def close(self) -> None:
+        self._stack.close()
+
+    @contextmanager
+    def _kept_open(self, tasks: int) -> Iterator[Pool]:
+        pool, self._pool = self._pool or self._stack.enter_context(self._open(tasks)), None
+        with self._stack:
+            yield pool
+            self._pool, self._stack = pool, self._stack.pop_all()
+
+    def _open(self, tasks: int) -> AbstractContextManager[Pool]:
+        if self._scheduler is not None:
+            return cluster_pool(self._scheduler)
+        return local_pool(min(self._workers or _affordable_workers(self._intact), tasks))
 
 
 def run_tasks(task: Task, outages: Sequence[str], open_pool: OpenPool, progress: Progress) -> Outcomes:
@@ -129,9 +155,12 @@ def _outcome_of(future: Future[Outcome], outage: str) -> Outcome:
         return failure(outage, fault)
 
 
-def _run_here(progress: Progress, task: Task, outages: Sequence[str]) -> Outcomes:
-    for outage in outages:
-        yield task(outage, progress)
+def _run_here(task: Task, outages: Sequence[str], progress: Progress) -> Outcomes:
+    def report(finished: int, stage: str, share: float) -> None:
+        progress(STAGE, finished / len(outages))
+
+    for finished, outage in enumerate(outages):
+        yield task(outage, partial(report, finished))
 
 
 def _affordable_workers(intact: Intact) -> int:

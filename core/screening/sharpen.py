@@ -8,7 +8,7 @@ from ..geometry import View, areas_of
 from ..progress import Progress, part_of, silent
 from ..section.planes import plane_of
 from ..trueset.trace import trace_view
-from .assess import surviving
+from .assess import AfterOutage
 from .edges import edges_of
 from .model import Edge
 from .secure import Secure
@@ -23,7 +23,7 @@ def sharpened(secure: Secure, view: View, progress: Progress = silent) -> Secure
         return secure
     near = secure.feasible.intersection(window).buffer(REACH * intact.view.extent.max())
     outages = [
-        outcome.outage
+        outcome
         for outcome in secure.included
         if any(near.intersects(shapely.LineString(edge.points)) for edge in outcome.edges)
     ]
@@ -31,10 +31,9 @@ def sharpened(secure: Secure, view: View, progress: Progress = silent) -> Secure
     before = trace_view(plane_of(intact.base_point, intact.request), view, part_of(progress, 0, share, 8))
     feasible = before.feasible.intersection(near)
     lines = [Edge("", curve.limit.label, curve.points) for curve in before.curves if curve.edge is not None]
-    for done, outage in enumerate(outages, 1):
-        left, its_lines = surviving(
-            intact, outage, view, part_of(progress, done * share, (done + 1) * share, 8)
-        )
+    for done, outcome in enumerate(outages, 1):
+        report = part_of(progress, done * share, (done + 1) * share, 8)
+        left, its_lines = AfterOutage.as_in(intact, outcome, report).surviving(view, report)
         feasible, lines = areas_of(feasible).intersection(left), lines + its_lines
     feasible = areas_of(feasible)
     outside = areas_of(secure.feasible.difference(window))

@@ -23,7 +23,7 @@ def with_waivers(plane: Plane, threshold: float) -> Plane:
     broken = np.flatnonzero(table.excess(values) > TOLERANCE)
     if not broken.size:
         return plane
-    slopes, waived, limits = _slopes(plane), [], []
+    slopes, waived, limits = np.abs(slopes_of(plane)).max(axis=0), list(table.waived), []
     for row in broken[np.argsort(table.margins(values)[broken], kind="stable")]:
         sensitivity = float(slopes[row] * _PERCENT.get(table.kind[row], 100 * plane.network.base_mva))
         if sensitivity < threshold:
@@ -32,14 +32,14 @@ def with_waivers(plane: Plane, threshold: float) -> Plane:
                 Waiver(reading.limit.label, reading.value, reading.bound, reading.unit, sensitivity)
             )
             limits.append(reading.limit)
-    return replace(plane, table=replace(table.without(limits), waived=tuple(waived))) if waived else plane
+    return replace(plane, table=replace(table.without(limits), waived=tuple(waived))) if limits else plane
 
 
-def _slopes(plane: Plane) -> Floats:
-    """How fast each limited quantity moves along the axis that moves it more, for one MW or MVAr."""
+def slopes_of(plane: Plane) -> Floats:
+    """(axes, limits): how fast each limited quantity moves at the anchor, for one MW or MVAr."""
     solver, step = Solver(plane), STEP * plane.network.base_mva
     around = solver.at_anchor(4)
     moves = step * np.r_[np.eye(2), -np.eye(2)]
     around.points, around.states = around.points + moves, around.states + around.velocities(moves)
     ahead, behind = np.split(solver.values(around), 2)
-    return np.abs(ahead - behind).max(axis=0) / (2 * step)
+    return (ahead - behind) / (2 * step)
