@@ -29,6 +29,7 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _LANES = _LanesType()
+_operation: Callable[[Callable[..., _Typed]], Callable[..., Any]] = intrinsic  # callers omit `typing`
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any:
@@ -36,7 +37,7 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
 
 
-@intrinsic
+@_operation
 def load(typing: Any, array: Any, row: Any) -> _Typed:
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, array, *values), align=8)
@@ -44,7 +45,7 @@ def load(typing: Any, array: Any, row: Any) -> _Typed:
     return _LANES(array, types.intp), write
 
 
-@intrinsic
+@_operation
 def store(typing: Any, array: Any, row: Any, lanes: Any) -> _Typed:
     def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, array, *values[:2]), align=8)
@@ -52,12 +53,12 @@ def store(typing: Any, array: Any, row: Any, lanes: Any) -> _Typed:
     return types.void(array, types.intp, _LANES), write
 
 
-@intrinsic
+@_operation
 def zeros(typing: Any) -> _Typed:
     return _LANES(), lambda *_: ir.Constant(_VECTOR, None)
 
 
-@intrinsic
+@_operation
 def plus_times(typing: Any, total: Any, factor: Any, lanes: Any) -> _Typed:
     """total + factor·lanes"""
 
@@ -69,7 +70,7 @@ def plus_times(typing: Any, total: Any, factor: Any, lanes: Any) -> _Typed:
     return _LANES(_LANES, types.float64, _LANES), write
 
 
-@intrinsic
+@_operation
 def absolute(typing: Any, lanes: Any) -> _Typed:
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         negative = builder.fcmp_ordered("<", values[0], ir.Constant(_VECTOR, None))

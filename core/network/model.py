@@ -97,6 +97,10 @@ class Network(Topology):
         """Where each bus stands in the network before an outage, which may have cut some off."""
         return np.searchsorted(intact.bus_rows, self.bus_rows)
 
+    def heirs(self, intact: "Network") -> Ints:
+        """The buses that have taken over as slack since an outage."""
+        return self.ref[~np.isin(self.numbers[self.ref], intact.numbers[intact.ref])]
+
     def bus_name(self, bus: int) -> str:
         return self.case.bus_names[self.bus_rows[bus]] if self.case.bus_names else ""
 

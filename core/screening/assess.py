@@ -33,6 +33,7 @@ from .edges import edges_of
 from .model import Edge, Intact, Outcome
 
 TOLERANCE = 1.5e-3  # how near the outline comes to the edge of what can be proved. It is no part of the proof
+INCURABLE = "No point cures that together with the other outages, so this one is listed apart."
 CRUMB = 1e-7  # of the intact area: a set no larger is only rounding
 
 
@@ -106,7 +107,7 @@ class AfterOutage:
         broken = table.violations(plane.values(plane.base, plane.flow.vm, plane.flow.va)) if solved else ()
         relaxed = tuple(change for change in stretched_ranges(table) if change not in intact.relaxed)
         cut_off = cut_off_by(self.request, before, after)
-        heirs = np.setdiff1d(after.numbers[after.ref], before.numbers[before.ref])
+        heirs = after.numbers[after.heirs(before)]
         notes = [cut_off.sentence] if cut_off else []
         notes += [f"Bus {number} takes over as the slack bus." for number in heirs]
         notes += [balance_in_words(after, plane.sharing)] if _lost_a_share(intact, plane) else []
@@ -127,6 +128,8 @@ class AfterOutage:
     def traced(self, progress: Progress) -> Outcome:
         """If no point cures the violations at the base point, they may be waived from here on."""
         intact, outcome = self.intact, self.at_base()
+        if intact.waive_all and outcome.base == "unsolved":  # a collapse cannot be waived
+            return replace(outcome, status="empty", note=f"{outcome.note} {INCURABLE}")
         left, lines = self.surviving(intact.view, progress)
         feasible = areas_of(left.intersection(intact.feasible))
         if feasible.area <= CRUMB * intact.feasible.area:

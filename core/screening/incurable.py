@@ -6,6 +6,8 @@ from ..geometry import areas_of
 from .assess import CRUMB
 from .model import Intact, Outcome
 
+NOT_SURVIVED = ("violated", "unsolved")
+
 
 class Conflict:
     """Watches for the moment at which the outages' regions cease to meet."""
@@ -23,7 +25,7 @@ class Conflict:
     def add(self, outcome: Outcome) -> None:
         if outcome.status != "ok" or not self._intact.request.criteria.waives_incurable:
             return
-        self._violated |= outcome.base == "violated"
+        self._violated |= outcome.base in NOT_SURVIVED
         if outcome.traced:
             left = areas_of(self._left.intersection(outcome.feasible))
             if left.area < (1 - CRUMB) * self._left.area:

@@ -125,7 +125,12 @@ def _checked(intact: Intact, round_: _Round, outage: str, progress: Progress) ->
     else:
         after = AfterOutage(intact, outage, progress)
         outcome = replace(after.at_base(), traced=False)
-        if not (after.drop.stays and round_.rim.size and _feasible(after.plane, round_.rim, progress).all()):
+        if not (
+            after.drop.stays
+            and outcome.base != "unsolved"
+            and round_.rim.size
+            and _feasible(after.plane, round_.rim, progress).all()
+        ):
             outcome = after.traced(progress)
     if outcome.status != "ok":
         return outcome

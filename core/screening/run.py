@@ -16,7 +16,7 @@ from ..progress import Progress, silent
 from ..section.planes import plane_of
 from .assess import assess, failure
 from .executors import SCHEDULER_LOST, Pool, cluster_pool, cores, local_pool
-from .incurable import Conflict
+from .incurable import NOT_SURVIVED, Conflict
 from .model import STAGE, Intact, Outcome, Outcomes, Run, Task, counting, ranked
 from .quick import quickly
 
@@ -57,12 +57,12 @@ def screen(
         if not conflict:
             return
         # What the quick way found holds only within a region that is about to grow.
-        stand = [] if quick else [outcome for outcome in known.values() if outcome.base != "violated"]
+        stand = [] if quick else [outcome for outcome in known.values() if outcome.base not in NOT_SURVIVED]
         listed = dict.fromkeys([*(outcome.outage for outcome in done), *outages])
-        again = [outage for outage in listed if quick or known[outage].base == "violated"]
+        again = [outage for outage in listed if quick or known[outage].base in NOT_SURVIVED]
         with closing(one_pass(replace(intact, waive_all=True), again, stand)) as outcomes:
             for outcome in outcomes:
-                causes = conflict.causes if outcome.is_incurable(intact) else ()
+                causes = conflict.causes if outcome.is_incurable(intact) or outcome.base == "unsolved" else ()
                 yield replace(outcome, within=tuple(dict.fromkeys((*outcome.within, *causes))))
 
 

@@ -26,7 +26,7 @@ def enforced_limits(
         sharing=sharing_of(request.balance, intact, network, np.flatnonzero(intact_directions.any(axis=0))),
         moved=np.flatnonzero(generated.any(axis=0)),
         criteria=NORMAL if network is intact else request.criteria,
-        heirs=network.ref[~np.isin(network.numbers[network.ref], intact.numbers[intact.ref])],
+        heirs=network.heirs(intact),
     )
     if network is not intact and base_point.origin == "widened":
         table = _still_widened(table, base_point.changes)

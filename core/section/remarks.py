@@ -39,7 +39,7 @@ def notes(section: Section) -> tuple[str, ...]:
 def _on_outages(section: Section) -> list[str]:
     intact, network = section.base_point.flow.network, section.plane.network
     sentences = [section.cut_off.remark] if section.cut_off else []
-    heirs = np.setdiff1d(network.numbers[network.ref], intact.numbers[intact.ref])
+    heirs = network.numbers[network.heirs(intact)]
     sentences += [f"Bus {number} takes over as the slack bus." for number in heirs]
     for letter, axis, after in zip("XY", section.request.axes, section.base, strict=True):
         if (before := axis.coordinate(intact)) != after:

@@ -60,6 +60,7 @@ def solve_schedule(
         model=model,
         sharing=_sharing(balance, intact, network),
         criteria=after,
+        heirs=network.heirs(intact),
     )
     state = state_of(PowerFlow(network, flow.vm[kept], flow.va[kept], converged=True), table)
     if not outages:

@@ -1,5 +1,7 @@
 """The certifier on systems that have nothing to do with power grids."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -82,14 +84,14 @@ def test_the_final_check_refuses_a_box_that_is_too_small_too_wide_or_not_a_numbe
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("pooled", [False, True])
-def test_every_box_on_the_outline_holds_a_root_of_a_random_system(seed, pooled, monkeypatch):
-    if pooled:
-        monkeypatch.setattr(magnitudes, "MOST_COLUMNS", 5)
-        monkeypatch.setattr(magnitudes, "POOLS", 2)
+def test_every_box_on_the_outline_holds_a_root_of_a_random_system(seed, pooled):
     rng = np.random.default_rng(seed)
     jacobian, coupling = 4 * np.eye(12) + rng.normal(size=(12, 12)) / 2, rng.normal(size=(12, 12))
     control = rng.normal(size=(12, 2))
     system = quadratic_system(jacobian, coupling, control)
+    if pooled:
+        few = magnitudes.bound_magnitudes(system.equations, np.ones(12), silent, magnitudes.Budget(5, 2))
+        system = replace(system, magnitudes=few)
     assert bool(system.magnitudes.pools.size) == pooled
 
     radii = rng.uniform(size=(12, 5))

@@ -9,6 +9,7 @@ import pytest
 from gridleeway.core import cross_section, load_case, probe
 from gridleeway.core.case.builtin import BUILTINS
 from gridleeway.core.certify import magnitudes
+from gridleeway.core.formulation import build
 from gridleeway.core.restriction import centre
 from gridleeway.core.section.margins import bearable_error
 from gridleeway.core.section.route import certified_path
@@ -137,8 +138,10 @@ def test_atlas_patches_and_paths(seed):
 @pytest.mark.parametrize("method", ["tight", "paper"])
 def test_pooled_columns_only_shrink_the_region(method, monkeypatch):
     whole = builtin_section("ieee57", limits="v,angle", method=method)
-    monkeypatch.setattr(magnitudes, "MOST_COLUMNS", 100)
-    monkeypatch.setattr(magnitudes, "POOLS", 30)
+    few = magnitudes.Budget(columns=100, pools=30)
+    monkeypatch.setattr(
+        build, "bound_magnitudes", lambda *given: magnitudes.bound_magnitudes(*given[:3], few)
+    )
     section = cross_section(load_case("ieee57"), limits="v,angle", method=method)
     assert 0.5 * whole.restriction.area < section.restriction.area < 1.02 * whole.restriction.area
     assert_feasible(section, oracle.corners_and_inside(section.restriction, np.random.default_rng(0)))
