@@ -25,13 +25,13 @@ UNKNOWN_GAIN = 1e200  # exceeds any true one, and unlike infinity gives 0 where 
 SKETCHES = 8  # random sums of K's rows, enough to rank its columns by size
 
 
-class Budget(NamedTuple):
+class ColumnBudget(NamedTuple):
     columns: int
     pools: int  # of those columns, when there are more residuals
     disturbed: bool = True  # if not, |D| is not worked out, and nothing is proved with any disturbance
 
 
-AMPLE = Budget(columns=1500, pools=400)
+AMPLE = ColumnBudget(columns=1500, pools=400)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ def stored_bytes(rows: int, residuals: int) -> int:
 
 
 def bound_magnitudes(
-    equations: Equations, typical: Floats, progress: Progress, budget: Budget = AMPLE
+    equations: Equations, typical: Floats, progress: Progress, budget: ColumnBudget = AMPLE
 ) -> Magnitudes:
     """`typical` is the size that each residual is expected to reach. It only decides the pooling.
 
@@ -81,7 +81,7 @@ def bound_magnitudes(
     return Magnitudes(matrix, disturbance, single, pools)
 
 
-def _pooling(equations: Equations, typical: Floats, budget: Budget) -> tuple[Ints, Ints]:
+def _pooling(equations: Equations, typical: Floats, budget: ColumnBudget) -> tuple[Ints, Ints]:
     rows, residuals = equations.shape
     ordinary = np.flatnonzero(np.isfinite(typical))
     if len(ordinary) <= budget.columns:

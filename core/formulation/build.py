@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..certify.magnitudes import AMPLE, STAGE, Budget, bound_magnitudes, stored_bytes
+from ..certify.magnitudes import AMPLE, STAGE, ColumnBudget, bound_magnitudes, stored_bytes
 from ..certify.system import System
 from ..continuation.march import solve_at
 from ..continuation.solver import Solver
@@ -82,7 +82,7 @@ class Restriction:
 
 
 def build_restriction(
-    expansion: Expansion, method: str, targets: Floats, progress: Progress, budget: Budget = AMPLE
+    expansion: Expansion, method: str, targets: Floats, progress: Progress, budget: ColumnBudget = AMPLE
 ) -> Restriction:
     """`targets` are rows of points around the area of interest, to which the envelopes are fitted."""
     progress(STAGE, 0)

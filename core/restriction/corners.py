@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..certify.equations import SingularError
-from ..certify.magnitudes import Budget
+from ..certify.magnitudes import ColumnBudget
 from ..certify.search import certify, settle_boxes
 from ..continuation.space import Plane
 from ..formulation.build import Restriction, build_restriction
@@ -16,7 +16,7 @@ from ..formulation.tangents import with_tangents
 from ..progress import Progress
 from .guide import Guide
 
-LEAN = Budget(columns=400, pools=160)
+LEAN = ColumnBudget(columns=400, pools=160)
 ROOMY = 0.1  # of a box's width: so much inflation closes it in a few steps, where there is room
 ROOMY_STEPS, TIGHT_STEPS = 12, 40
 TIGHT = 3e-3

@@ -90,7 +90,9 @@ def test_every_box_on_the_outline_holds_a_root_of_a_random_system(seed, pooled):
     control = rng.normal(size=(12, 2))
     system = quadratic_system(jacobian, coupling, control)
     if pooled:
-        few = magnitudes.bound_magnitudes(system.equations, np.ones(12), silent, magnitudes.Budget(5, 2))
+        few = magnitudes.bound_magnitudes(
+            system.equations, np.ones(12), silent, magnitudes.ColumnBudget(5, 2)
+        )
         system = replace(system, magnitudes=few)
     assert bool(system.magnitudes.pools.size) == pooled
 

@@ -138,7 +138,7 @@ def test_atlas_patches_and_paths(seed):
 @pytest.mark.parametrize("method", ["tight", "paper"])
 def test_pooled_columns_only_shrink_the_region(method, monkeypatch):
     whole = builtin_section("ieee57", limits="v,angle", method=method)
-    few = magnitudes.Budget(columns=100, pools=30)
+    few = magnitudes.ColumnBudget(columns=100, pools=30)
     monkeypatch.setattr(
         build, "bound_magnitudes", lambda *given: magnitudes.bound_magnitudes(*given[:3], few)
     )
