@@ -82,6 +82,18 @@ def test_the_quick_way_is_sound_for_the_outages_that_it_does_not_trace():
     assert seen["untraced"] > 2 and secure.certified.area > 0
 
 
+@pytest.mark.parametrize("quick", [False, True], ids=["full", "quick"])
+def test_all_else_holds_where_an_incurable_violation_is_waived(quick):
+    """The axis moves the flow on the spur, but its reactive part alone is over the rating."""
+    case = spurred()
+    branch = case.branch.copy()
+    branch[9, col.RATE_B] = 10
+    request = parse_request(replace(case, branch=branch), "5,10", model="operator")
+    _, secure, seen = checked(request, ["7-10:2", "5-6"], quick)
+    assert secure.incurable == seen["waivers"] == 1 and not secure.left_out
+    assert secure.certified.area > 0
+
+
 def test_a_unit_with_no_reactive_range_gains_none_by_taking_over_as_the_slack():
     case = spurred()
     gen = case.gen.copy()
