@@ -128,8 +128,7 @@ class OutagePanel(QWidget):
         self.criteria_line.show_texts(wording.texts)
         self.criteria_line.setToolTip(tip(wording.help))
         self.skip.setChecked(study.skip_empty)
-        self.report.setVisible(not screening.resumable)
-        self.resume.setVisible(screening.resumable)
+        _show_either(self.resume, self.report, screening.resumable)
         self.export.setEnabled(screening.so_far is not None)
         self.report.setEnabled(screening.complete)
         self.table.rows.colours = controller.palette
@@ -155,8 +154,7 @@ class OutagePanel(QWidget):
             text = f"{len(selected):,} are selected." if selected[1:] else shown.details(selected[0])
         self.details.setText(text)
         self.details.setToolTip(tip(text))
-        self.take.setVisible(len(selected) < 2)
-        self.combine.setVisible(len(selected) >= 2)
+        _show_either(self.combine, self.take, len(selected) > 1)
         self.take.setEnabled(bool(selected))
         self.take.setText("Put Back" if selected and selected[0].outage in shown.out else "Take Out")
 
@@ -202,3 +200,10 @@ class OutagePanel(QWidget):
             self._do.fill_menu(menu, outages[0])
             offer_to_ignore(self._controller, menu, [selected[0].limit])
         menu.popup(self.table.viewport().mapToGlobal(place))
+
+
+def _show_either(first: QWidget, second: QWidget, show_first: bool) -> None:
+    """Both at once, even for a moment, would widen the panel."""
+    shown, hidden = (first, second) if show_first else (second, first)
+    hidden.hide()
+    shown.show()

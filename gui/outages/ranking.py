@@ -28,6 +28,10 @@ CHECK_BOX = 28  # pixels, with the margins of its cell
 Role = Qt.ItemDataRole
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
+# Made once, since Qt asks every selected row for its flags on each repaint.
+HEADING = Qt.ItemFlag.ItemIsEnabled
+CELL = HEADING | Qt.ItemFlag.ItemIsSelectable
+CELL_WITH_BOX = CELL | Qt.ItemFlag.ItemIsUserCheckable
 
 
 def _indented(text: str, column: int) -> str:
@@ -81,10 +85,10 @@ class _Model(QAbstractTableModel):
         return by_role.get(role)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        if not index.isValid() or not self.entries[index.row()].outage:
-            return Qt.ItemFlag.ItemIsEnabled
-        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        return flags if index.column() else flags | Qt.ItemFlag.ItemIsUserCheckable
+        at = index.row()
+        if at < 0 or not self.shown.entries[at].outage:
+            return HEADING
+        return CELL if index.column() else CELL_WITH_BOX
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         shown, entry, column = self.shown, self.entries[index.row()], index.column()

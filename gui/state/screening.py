@@ -134,8 +134,7 @@ class Screening(QObject):
             self._refresh.set_interval(max(REFRESH_MS, round(REFRESH_MS_EACH * len(self.listed))))
             if other_run or self.listed != before:
                 self._start()
-            self._joiner.cancel()
-            self._join()
+            self._join(interrupt=True)
             self.changed.emit()
         elif self.wanted != self._was_wanted:
             self.changed.emit()
@@ -159,14 +158,16 @@ class Screening(QObject):
     def _notice_end(self) -> None:
         ended, self._was_busy = self._was_busy and not self.worker.busy, self.worker.busy
         if ended:
-            self._join()
+            self._join(interrupt=True)
             self.ended.emit()
 
-    def _join(self) -> None:
+    def _join(self, interrupt: bool = False) -> None:
         if self._run and (self.listed or self._run.outcomes):
             ended = self._run.ended_for == self.listed
             work = partial(_joined, self._run.intact, self._run.outcomes.copy(), self._choices, ended)
-            self._joiner.submit(work, self._show, self.problem.emit, interrupt=False)
+            self._joiner.submit(work, self._show, self.problem.emit, interrupt=interrupt)
+        else:
+            self._joiner.cancel()
 
     def _notice_rest(self) -> None:
         """`resumable` holds only once the last join is over."""

@@ -11,6 +11,7 @@ from .text import tip
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+ROW_PADDING = 4  # pixels, in a row of wrapped text
 Column = tuple[str, str, str]
 """The heading, its tooltip, and the widest number it holds; a column of words gives "" and stretches."""
 
@@ -94,4 +95,4 @@ class Table(QTableWidget):
                 item.setToolTip(help and tip(help))
                 item.setForeground(brush)
             if self.wordWrap():
-                self.resizeRowToContents(at)
+                self.setRowHeight(at, self.sizeHintForRow(at) + ROW_PADDING)
