@@ -134,6 +134,22 @@ def cut_off_wording(cut_off: CutOff | None) -> Wording:
     return Wording([", ".join([buses, *lost]), ", ".join(lost) or buses, buses], cut_off.sentence)
 
 
+def secure_cut_off_wording(secure: Secure) -> Wording:
+    parts = [outcome.cut_off for outcome in secure.included if outcome.cut_off]
+    if not parts:
+        return Wording()
+    load, generation = max(part.load for part in parts), max(part.generation for part in parts)
+    by = f"by {counted(len(parts), 'outage')}"
+    lost = f"up to {load:,.0f} MW load" if load else f"up to {generation:,.0f} MW gen."
+    help = (
+        "The verdict is for the rest of the grid. "
+        f"Up to {load:,.1f} MW of load and {generation:,.1f} MW of generation are dropped."
+    )
+    if on_axes := sum(bool(part.on_axes) for part in parts):
+        by, help = f"{by}, {on_axes:,} on an axis", f"{help} A bus of an axis is cut off by {on_axes:,}."
+    return Wording([f"{by}, {lost}", by], help)
+
+
 def _named(names: Sequence[str], noun: str, about: str, lines: Sequence[str]) -> Wording:
     """As many as fit, and the others counted."""
     if not names:

@@ -12,7 +12,7 @@ from ...core.section.result import Section
 from ...drawing.curves import limit_kind
 from ..state.controller import Controller
 from ..widgets.table import Row, Table
-from ..widgets.text import decimals_for, number
+from ..widgets.text import breakable, decimals_for, number
 
 ARROWS = {"-x": "←", "+x": "→", "-y": "↓", "+y": "↑", "-xy": "↙", "+xy": "↗", "+x-y": "↘", "-x+y": "↖"}
 SHORTER = {
@@ -58,7 +58,8 @@ def short_label(limit: Limit) -> str:
 def cause_in_words(margin: Margin, gap: str = " ") -> str:
     """The limit at the true edge, and the outage after which it is met."""
     limit = short_label(margin.limit) if margin.limit else "–"
-    return f"{limit}{gap}after\N{NO-BREAK SPACE}{label_of(margin.outage)}" if margin.outage else limit
+    outage = breakable(label_of(margin.outage))
+    return f"{limit}{gap}after\N{NO-BREAK SPACE}{outage}" if margin.outage else limit
 
 
 class MarginTable(Table):

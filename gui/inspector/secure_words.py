@@ -7,6 +7,7 @@ from ...core.screening.model import Outcome
 from ...core.section.probe import Probe
 from ...core.wording import counted
 from ..state.controller import Controller
+from ..widgets.text import breakable
 
 NOT_SECURE = "✕ Not secure"
 SECURE = {"certified": "✓ Secure and proved", "feasible": "○ Secure, not proved"}
@@ -75,7 +76,8 @@ def _unfinished(controller: Controller) -> Standing:
 
 def _fatal_in_words(controller: Controller, fatal: list[tuple[Outcome, str]]) -> str:
     (worst, limit), others = fatal[0], len(fatal) - 1
-    text = f"After {label_of(worst.outage)}: {limit or worst.limit or REASONS[worst.status].lower()}."
+    why = limit or worst.limit or REASONS[worst.status].lower()
+    text = f"After {breakable(label_of(worst.outage))}: {why}."
     all_known = controller.screening.complete and not controller.study.quick
     if others:
         text += f" It fails {'' if all_known else 'at least '}{counted(others, 'other outage')} too."

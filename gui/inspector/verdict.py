@@ -140,16 +140,17 @@ class Verdict(QFrame):
         self._qualified = inputs
         relaxed = secure.relaxed if secure else section.relaxed if section else ()
         no_region = [outcome.outage for outcome in secure.left_out] if secure else []
-        waived = caveats.waived_wording(section.waived if section else ())
+        if secure:
+            waived, cut_off = caveats.secure_waived_wording(secure), caveats.secure_cut_off_wording(secure)
+        else:
+            waived = caveats.waived_wording(section.waived if section else ())
+            cut_off = caveats.cut_off_wording(section.cut_off if section else None)
         criteria = caveats.criteria_wording(request.criteria, request.case) if request else Wording()
         changed = [
             self.criteria.show(criteria, False),
             self.left_out.show(caveats.left_out_wording(no_region, unticked), False),
-            self.cut_off.show(caveats.cut_off_wording(section.cut_off if section else None), False),
-            self.waived.show(
-                caveats.secure_waived_wording(secure) if secure else waived,
-                bool(secure) and self._heard(self.waivers_wanted),
-            ),
+            self.cut_off.show(cut_off, False),
+            self.waived.show(waived, secure is not None and self._heard(self.waivers_wanted)),
             self.unmonitored.show(
                 caveats.unmonitored_wording(monitoring), self._heard(self.monitoring_wanted)
             ),

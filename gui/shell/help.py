@@ -48,6 +48,11 @@ def _guide(c: Palette) -> str:
             "<b>Convex restriction.</b> Proved feasible, as is the line between any two of its points.",
         ),
         (area(c.atlas), "<b>Atlas.</b> Many restrictions together: proved, but not convex."),
+        (
+            area(c.secure),
+            "<b>Secure and certified.</b> With outages listed: proved to survive each of them. The outline "
+            "around it is the true secure set, and the verdict and the margins are then those of N−1.",
+        ),
         (sign(c.base, "●"), "<b>Base point.</b> Where the grid stands now."),
         (
             sign(c.curves["v"], "━ ╍"),

@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
@@ -40,6 +41,11 @@ class FittingLabel(QLabel):
 def tip(text: str) -> str:
     """A tooltip that shows the text as it is, and wraps."""
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>"
+
+
+def breakable(name: str) -> str:
+    """Qt wraps only between words, and a name from a file is often one long word."""
+    return re.sub(r"(\S{0,11}_|\S{12})(?=\S{3})", "\\1\N{ZERO WIDTH SPACE}", name)
 
 
 def menu_text(text: str) -> str:

@@ -153,6 +153,7 @@ def test_buses_that_are_cut_off_are_dead_and_the_others_keep_their_own_values(us
     answers["ask_text"] = "North"
     user.press(outages.panel.combine)
     assert user.study.contingencies == ("North=5-6,6-7",)
+    assert user.inspector.verdict.cut_off.label.text().startswith("by 1 outage")
     outages.panel.kind.show_key("cut_off")
     shown = table.rows.shown
     assert [shown.text(shown.entries[1], column) for column in range(3)] == ["North", "85.0", "3, 6"]
