@@ -7,13 +7,14 @@ import numpy as np
 
 from ..arrays import Floats
 from ..certify.equations import SingularError
-from ..certify.magnitudes import ColumnBudget
+from ..certify.magnitudes import AMPLE, ColumnBudget
 from ..certify.search import certify, settle_boxes
 from ..continuation.space import Plane
 from ..formulation.build import Restriction, build_restriction
 from ..formulation.expansion import Expansion
 from ..formulation.tangents import with_tangents
 from ..progress import Progress
+from .centre import SMALL_GRID
 from .guide import Guide
 
 LEAN = ColumnBudget(columns=400, pools=160)
@@ -41,22 +42,24 @@ def proves_corners(
         return False
     switching = plane.network.numbers[plane.switching.buses].tolist()
     expansion = replace(expansion, kappa=np.array([kappa[bus] for bus in switching]))
-    try:
-        restriction = build_restriction(
-            expansion, method, guide.targets, progress, LEAN._replace(disturbed=uncertainty > 0)
-        )
-    except SingularError:
-        return False
-    points = restriction.controls(corners, uncertainty)
+    for budget in (AMPLE,) if plane.network.size <= SMALL_GRID else (LEAN, AMPLE):
+        budget = budget._replace(disturbed=uncertainty > 0)
+        try:
+            restriction = build_restriction(expansion, method, guide.targets, progress, budget)
+        except SingularError:
+            return False
+        if _proves(restriction, restriction.controls(corners, uncertainty), progress):
+            return True
+    return False
 
-    def proves(restriction: Restriction, inflation: float, steps: int) -> bool:
-        return bool(certify(restriction.system, points, progress, inflation, steps)[1].all())
 
-    if proves(restriction, ROOMY, ROOMY_STEPS):
+def _proves(restriction: Restriction, points: Floats, progress: Progress) -> bool:
+    """As it is, or else with its envelopes and tangents fitted to these points."""
+    if certify(restriction.system, points, progress, ROOMY, ROOMY_STEPS)[1].all():
         return True
     boxes, settled = settle_boxes(restriction.system, points, progress)
-    if method != "paper" and settled.any():
+    if restriction.method != "paper" and settled.any():
         restriction = restriction.fitted_to(boxes[:, settled])
         boxes, settled = settle_boxes(restriction.system, points, progress)
         restriction = with_tangents(restriction, boxes[:, settled], None, progress)
-    return proves(restriction, TIGHT, TIGHT_STEPS)
+    return bool(certify(restriction.system, points, progress, TIGHT, TIGHT_STEPS)[1].all())
