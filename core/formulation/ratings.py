@@ -23,6 +23,7 @@ from .products import Extents
 from .tight import HIGHEST_RISE
 
 SPREAD = 2.0  # a box may be this many times as large as the true change at its point
+LEAST_WIDTH = 5e-5  # rad or p.u.: and this wide where nothing changes, which a very short branch cannot bear
 SPARE = 0.02  # of a rating: what a rough bound must leave even so
 
 
@@ -128,7 +129,7 @@ def rated_ends(expansion: Expansion) -> Ints:
 def has_ample_room(expansion: Expansion, ends: Ints, vm: Floats, va: Floats) -> Bools:
     """Which ends the rough bound should clear all the way to these solved states, given as rows."""
     lines, dv, da = expansion.corridors, SPREAD * (vm - expansion.vm).T, SPREAD * (va - expansion.va).T
-    delta, e = (np.abs(change[lines.f] - change[lines.t]) for change in (da, dv))
+    delta, e = (np.abs(change[lines.f] - change[lines.t]) + LEAST_WIDTH for change in (da, dv))
     return RoughFlows.of(expansion, ends)(delta, np.abs(dv), e).max(axis=1) < 1 - SPARE
 
 

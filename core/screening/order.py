@@ -1,7 +1,6 @@
 """Which outages are likely to matter most. It is an estimate, and decides only the order of the work."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -23,30 +22,47 @@ FARTHEST = 3.0  # times the intact set's own size: no reach is longer
 
 class _Estimate(NamedTuple):
     outage: str
-    reaches: Floats  # from the base point to the first limit along each heading, if all moved linearly
+    violated: bool  # some limit is broken at the base point
+    reaches: Floats  # from there to the first other limit along each heading, if all moved linearly
 
 
-def likely_worst_first(intact: Intact, outages: Sequence[str], run: Run, progress: Progress) -> list[str]:
-    """By how near each comes, in its best heading, to setting the secure edge."""
-    turns = np.exp(2j * np.pi * np.arange(HEADINGS) / HEADINGS).view(float).reshape(-1, 2)
-    headings = turns @ Frame.fitted(intact.feasible).basis
-    estimates = run(partial(_estimate, intact, headings), outages, lambda _, share: progress(STAGE, share))
-    found = {each.outage: each.reaches for each in estimates if isinstance(each, _Estimate)}
-    reaches = np.array([found.get(outage, np.full(HEADINGS, FARTHEST)) for outage in outages])
-    nearest = np.where(reaches > 0, reaches, FARTHEST).min(axis=0)
-    nearness = np.where(reaches < FARTHEST, reaches / nearest, np.inf).min(axis=1)
-    # Of those that set it somewhere, the one that leaves least goes first.
-    return [outages[at] for at in np.lexsort([reaches.sum(axis=1), nearness.round(6)])]
+class Survey:
+    """One power flow for each outage. It is kept for a second pass."""
+
+    def __init__(self, intact: Intact, run: Run, progress: Progress) -> None:
+        turns = np.exp(2j * np.pi * np.arange(HEADINGS) / HEADINGS).view(float).reshape(-1, 2)
+        self._task = partial(_estimate, intact, turns @ Frame.fitted(intact.feasible).basis)
+        self._run, self._progress = run, progress
+        self._estimates: dict[str, _Estimate] = {}
+
+    def likely_worst_first(self, outages: Sequence[str], violations_count: bool) -> list[str]:
+        """By how near each comes, in its best heading, to setting the secure edge."""
+        missing = [outage for outage in outages if outage not in self._estimates]
+        for found in self._run(self._task, missing, lambda _, share: self._progress(STAGE, share)):
+            self._estimates[found.outage] = found if isinstance(found, _Estimate) else _harmless(found.outage)
+        _, violated, reaches = map(
+            np.array, zip(*(self._estimates[outage] for outage in outages), strict=True)
+        )
+        nearness = np.where(reaches < FARTHEST, reaches / reaches.min(axis=0), np.inf).min(axis=1)
+        # Of those that set it somewhere, the one that leaves least goes first.
+        order = np.lexsort([reaches.sum(axis=1), nearness.round(6), ~(violated & violations_count)])
+        return [outages[at] for at in order]
 
 
 def _estimate(intact: Intact, headings: Floats, outage: str, progress: Progress = silent) -> _Estimate:
-    with suppress(GridleewayError):  # it has no region, which its own turn will report
+    try:
         plane = AfterOutage(intact, outage, progress).plane
-        table, values = plane.table, plane.values(plane.anchor, plane.flow.vm, plane.flow.va)
-        if plane.anchor != plane.base or table.violations(values):
-            return _Estimate(outage, np.zeros(len(headings)))
-        rates = headings @ slopes_of(plane)
-        room = np.where(rates > 0, table.upper - values, values - table.lower) + TOLERANCE
-        with np.errstate(divide="ignore", over="ignore"):
-            return _Estimate(outage, (room / np.abs(rates)).min(axis=1, initial=FARTHEST))
-    return _Estimate(outage, np.full(len(headings), FARTHEST))
+    except GridleewayError:  # it has no region, which its own turn will report
+        return _harmless(outage)
+    if plane.anchor != plane.base:
+        return _harmless(outage)._replace(violated=True)
+    table, values = plane.table, plane.values(plane.base, plane.flow.vm, plane.flow.va)
+    met, rates = table.excess(values) <= TOLERANCE, headings @ slopes_of(plane)
+    room = np.where(rates > 0, table.upper - values, values - table.lower) + 2 * TOLERANCE
+    with np.errstate(divide="ignore", over="ignore"):
+        reaches = (room / np.abs(rates))[:, met].min(axis=1, initial=FARTHEST)
+    return _Estimate(outage, not met.all(), reaches)
+
+
+def _harmless(outage: str) -> _Estimate:
+    return _Estimate(outage, False, np.full(HEADINGS, FARTHEST))

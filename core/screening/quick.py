@@ -27,8 +27,9 @@ from ..restriction.guide import Guide
 from ..restriction.outline import regions
 from ..section.planes import plane_of
 from .assess import CRUMB, AfterOutage, outcome_of
-from .model import Intact, Outcome, Outcomes, Run, counting, ranked
-from .order import likely_worst_first
+from .incurable import Conflict
+from .model import Intact, Outcome, Outcomes, Run, counting
+from .order import Survey
 from .so_far import SoFar, rim_of, with_few_corners
 
 log = logging.getLogger(__name__)
@@ -48,22 +49,33 @@ class _Round:
 
 
 def quickly(
-    intact: Intact, outages: Sequence[str], done: Sequence[Outcome], run: Run, progress: Progress
+    intact: Intact,
+    outages: Sequence[str],
+    done: Sequence[Outcome],
+    run: Run,
+    progress: Progress,
+    survey: Survey,
 ) -> Outcomes:
     if not outages:
         return
     plane = plane_of(intact.base_point, intact.request, progress)
-    so_far = SoFar(intact.feasible, Polygon()).narrowed(ranked(done), plane.base, proofs=False)
-    waiting = likely_worst_first(intact, outages, run, progress) if outages[FIRST_ROUND:] else list(outages)
+    so_far = SoFar(intact.feasible, Polygon()).narrowed(done, plane.base, proofs=False)
+    waiting = list(outages)
+    if len(outages) > FIRST_ROUND:
+        waiting = survey.likely_worst_first(outages, violations_count=not intact.waive_all)
 
     # The intact grid is proved afresh, around what the first round leaves and not its whole feasible set.
     first, starting = waiting[:FIRST_ROUND], counting(progress, 0, 0, len(outages))
     traced = {each.outage: each for each in run(partial(_trace, intact), first, starting)}
+    if not intact.waive_all and (conflict := Conflict(intact, [*done, *map(traced.__getitem__, first)])):
+        # No proof is worth making, and a second pass will take their place.
+        yield from (replace(traced[outage], within=conflict.causes) for outage in first)
+        return
     so_far = so_far.narrowed([traced[outage] for outage in first], plane.base, proofs=False)
     if not intact.certified.is_empty:
         intact = _proved_around(intact, plane, so_far, starting)
     so_far = replace(so_far, certified=with_few_corners(intact.certified, plane.base))
-    so_far = so_far.narrowed(ranked(done), plane.base)
+    so_far = so_far.narrowed(done, plane.base)
 
     size = FIRST_ROUND
     while waiting:

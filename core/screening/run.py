@@ -18,6 +18,7 @@ from .assess import assess, failure
 from .executors import SCHEDULER_LOST, Pool, cluster_pool, cores, local_pool
 from .incurable import NOT_SURVIVED, Conflict
 from .model import STAGE, Intact, Outcome, Outcomes, Run, Task, counting, ranked
+from .order import Survey
 from .quick import quickly
 
 FEW = 6  # outages: these are done here sooner than processes could start
@@ -44,9 +45,14 @@ def screen(
     every violation at the base point, some outages come a second time. The later outcome stands.
     """
     known = {outcome.outage: outcome for outcome in done}
-    conflict = Conflict(intact, ranked(done))
+    done = ranked(done)
+    conflict = Conflict(intact, done)
     with closing(_Workers(intact, workers, scheduler)) as running:
-        one_pass = partial(quickly if quick else _fully, run=running.run, progress=progress)
+        one_pass = partial(_fully, run=running.run, progress=progress)
+        if quick:
+            one_pass = partial(
+                quickly, run=running.run, progress=progress, survey=Survey(intact, running.run, progress)
+            )
         with closing(one_pass(intact, outages, done)) as outcomes:
             for outcome in outcomes:
                 known[outcome.outage] = outcome
