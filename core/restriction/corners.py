@@ -15,7 +15,6 @@ from ..formulation.expansion import Expansion
 from ..formulation.tangents import with_tangents
 from ..progress import Progress
 from .centre import SMALL_GRID
-from .guide import Guide
 
 LEAN = ColumnBudget(columns=400, pools=160)
 ROOMY = 0.1  # of a box's width: so much inflation closes it in a few steps, where there is room
@@ -27,7 +26,6 @@ def proves_corners(
     plane: Plane,
     corners: Floats,
     method: str,
-    guide: Guide,
     uncertainty: float,
     kappa: Mapping[int, float],
     progress: Progress,
@@ -37,7 +35,9 @@ def proves_corners(
     `kappa` has a value for each bus that may switch, by number. Those of a like network are nearly as good.
     """
     if (
-        expansion := Expansion.at(plane, np.array(plane.anchor) if method == "paper" else guide.middle)
+        expansion := Expansion.at(
+            plane, np.array(plane.anchor) if method == "paper" else corners.mean(axis=0)
+        )
     ) is None:
         return False
     switching = plane.network.numbers[plane.switching.buses].tolist()
@@ -45,7 +45,7 @@ def proves_corners(
     for budget in (AMPLE,) if plane.network.size <= SMALL_GRID else (LEAN, AMPLE):
         budget = budget._replace(disturbed=uncertainty > 0)
         try:
-            restriction = build_restriction(expansion, method, guide.targets, progress, budget)
+            restriction = build_restriction(expansion, method, corners, progress, budget)
         except SingularError:
             return False
         if _proves(restriction, restriction.controls(corners, uncertainty), progress):

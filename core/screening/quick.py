@@ -43,7 +43,6 @@ SUSPECT = 0.9  # of the proved area: where a proof keeps less, a limit may lie i
 class _Round:
     so_far: SoFar
     rim: Floats
-    guide: Guide | None  # of the certified polygon, if there is one
     traced: Mapping[str, Outcome]  # outages that only lack their proof
     kappa: Mapping[int, float]  # of the intact grid's switching buses, by number
 
@@ -109,14 +108,13 @@ def _proved_around(intact: Intact, plane: Plane, so_far: SoFar, progress: Progre
 
 
 def _round(plane: Plane, so_far: SoFar, traced: Mapping[str, Outcome], progress: Progress) -> _Round:
-    rim, certified = rim_of(so_far.feasible), so_far.certified
-    guide = None if certified.is_empty else Guide.near(areas_of(certified), plane.base)
+    rim = rim_of(so_far.feasible)
     # A point that the drawn edge wrongly takes in would make every outage look as if it cut.
     rim = rim[_feasible(plane, rim, progress)]
     kappa = dict(
         zip(plane.network.numbers[plane.switching.buses].tolist(), plane.kappa.tolist(), strict=True)
     )
-    return _Round(so_far, rim, guide, traced, kappa)
+    return _Round(so_far, rim, traced, kappa)
 
 
 def _trace(intact: Intact, outage: str, progress: Progress = silent) -> Outcome:
@@ -148,13 +146,13 @@ def _checked(intact: Intact, round_: _Round, outage: str, progress: Progress) ->
         return outcome
     outcome = replace(outcome, within=tuple(other for other in so_far.within if other != outage))
     left = areas_of(so_far.feasible.intersection(outcome.feasible)) if outcome.traced else so_far.feasible
-    if round_.guide is None or left.area <= CRUMB * so_far.feasible.area:
+    if so_far.certified.is_empty or left.area <= CRUMB * so_far.feasible.area:
         return outcome
 
     corners = shapely.get_coordinates(so_far.certified)[:-1]
     hopeful = after.drop.stays and (not outcome.traced or outcome.feasible.covers(so_far.certified))
     if hopeful and proves_corners(
-        after.plane, corners, request.method, round_.guide, request.uncertainty, round_.kappa, progress
+        after.plane, corners, request.method, request.uncertainty, round_.kappa, progress
     ):
         holds_base = outcome.base == "feasible" and so_far.certified.intersects(
             shapely.Point(after.plane.base)
