@@ -28,7 +28,6 @@ CHECK_BOX = 28  # pixels, with the margins of its cell
 Role = Qt.ItemDataRole
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
-# Made once, since Qt asks every selected row for its flags on each repaint.
 HEADING = Qt.ItemFlag.ItemIsEnabled
 CELL = HEADING | Qt.ItemFlag.ItemIsSelectable
 CELL_WITH_BOX = CELL | Qt.ItemFlag.ItemIsUserCheckable
@@ -132,6 +131,8 @@ class RankingTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
+        # With the table's own, each repaint of the header would ask every selected row for its flags.
+        header.setSelectionModel(QItemSelectionModel(self.rows, header))
         header.resizeSection(1, self.fontMetrics().horizontalAdvance("000.0%") + 2)
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self._longest = ""  # of the names

@@ -84,6 +84,7 @@ def test_an_outage_that_failed_never_lets_the_verdict_reassure(user, monkeypatch
     assert verdict.headline.text() == "✓ Secure and proved" and not verdict.left_out.label.isVisible()
 
 
+@pytest.mark.slow
 def test_a_limit_goes_unmonitored_from_a_row_or_an_edge_and_comes_back(user):
     verdict, limits = user.inspector.verdict, user.inspector.limits
     tightest = limits.texts(0)[0]
@@ -186,6 +187,7 @@ def test_a_list_is_loaded_and_a_bad_one_changes_nothing(user, answers, tmp_path)
     assert "line 2" in user.notice("list").lower() and user.study.contingencies == ("West=4-5",)
 
 
+@pytest.mark.slow
 def test_the_quick_way_is_the_default_on_a_large_grid_and_looks_again_after_unticking(user, monkeypatch):
     do, way = user.window.outages.do, user.window.outages.panel.way
     monkeypatch.setattr(actions, "QUICK_ABOVE", 8)
@@ -202,6 +204,7 @@ def test_the_quick_way_is_the_default_on_a_large_grid_and_looks_again_after_unti
     assert before.feasible.area < quick.feasible.area == pytest.approx(full.feasible.area, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_saved_study_screens_nothing_again_and_its_exports_count_the_unticked(
     user, launch, answers, tmp_path, monkeypatch
 ):
