@@ -67,7 +67,7 @@ class Screening(QObject):
         self._study: Study | None = None
         self._choices = _Choices()
         self._was_busy = self._was_wanted = self._ended = False
-        self._refresh = Throttle(self, self._join, REFRESH_MS)
+        self._refresh = Throttle(self, self._join_meanwhile, REFRESH_MS)
         self.worker.progressed.connect(self._notice_end)
         self._joiner.progressed.connect(self._notice_rest)
 
@@ -160,6 +160,11 @@ class Screening(QObject):
         if ended:
             self._join(interrupt=True)
             self.ended.emit()
+
+    def _join_meanwhile(self) -> None:
+        """After the last join, one that the throttle still owes would only make the verdict blink."""
+        if self.worker.busy:
+            self._join()
 
     def _join(self, interrupt: bool = False) -> None:
         if self._run and (self.listed or self._run.outcomes):

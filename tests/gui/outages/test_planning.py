@@ -163,9 +163,9 @@ def test_buses_that_are_cut_off_are_dead_and_the_others_keep_their_own_values(us
     user.settle()
     user.click(np.add(user.section.base, 10))
     numbers, state = user.controller.network.numbers, user.controller.probing.readout.probe.state
+    user.until(lambda: f"{state.vm[-1]:.4f}" in diagram._describe(Element("bus", 9)))  # it is throttled
     assert numbers[diagram.bus_stress == OUT].tolist() == [3, 6]
     assert {side.words: numbers[list(side.buses)].tolist() for side in diagram.moved}["Y to"] == [9]
-    assert f"{state.vm[-1]:.4f}" in diagram._describe(Element("bus", 9))
     assert "85.0 MW gen." in user.inspector.verdict.cut_off.label.text()
     for page in (user.inspector.pv_curve, user.inspector.reactive, user.inspector.voltages):
         user.inspector.tabs.setCurrentWidget(page)
@@ -173,7 +173,8 @@ def test_buses_that_are_cut_off_are_dead_and_the_others_keep_their_own_values(us
     assert page.series.buses.tolist() == [1, 2, 4, 5, 7, 8, 9]
     outages.do.put_back("6-7")
     user.settle()
-    assert user.section.request.outages == ("5-6",) and OUT not in diagram.bus_stress
+    assert user.section.request.outages == ("5-6",)
+    user.until(lambda: OUT not in diagram.bus_stress)
 
 
 def test_a_list_is_loaded_and_a_bad_one_changes_nothing(user, answers, tmp_path):
