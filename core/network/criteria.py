@@ -72,6 +72,10 @@ class Criteria:
         """With a threshold of 0, nothing at all is waived."""
         return self.incurable == "waive" and self.threshold > 0
 
+    def is_incurable(self, waiver: "Waiver") -> bool:
+        """Whether it is waived only since no point cures it, and not for its sensitivity."""
+        return waiver.sensitivity >= self.threshold
+
     def sentences(self, case: Case) -> tuple[str, ...]:
         """What they come to in this case."""
         rated = (case.branch[:, RATINGS[self.rating]] > 0).any()

@@ -98,7 +98,7 @@ class Outcome:
 
     def is_incurable(self, intact: Intact) -> bool:
         """Whether it waives a violation that is above the threshold of sensitivity."""
-        return any(waiver.sensitivity >= intact.request.criteria.threshold for waiver in self.waived)
+        return any(map(intact.request.criteria.is_incurable, self.waived))
 
     def share_lost(self, intact: Intact) -> float | None:
         """Of the intact true area, 0 to 1. It is not known for an outage that failed or was not traced."""

@@ -20,7 +20,7 @@ from ..network.outage import named
 from ..section.result import Section
 from .model import Intact, Outcome
 from .secure import Secure, secure_margins
-from .verdict import base_verdict, is_incurable, is_plain, secure_provisos
+from .verdict import base_verdict, is_plain, secure_provisos
 
 COLUMNS = ("outage", "status", "area_lost", "share_lost", "certified_area", "base", "limit", "note")
 FURTHER_COLUMNS = ("left_out", "traced", "buses_cut_off", "load_lost", "generation_lost", "pre_existing")
@@ -78,7 +78,11 @@ def _setting(section: Section, secure: Secure) -> dict[str, Any]:
         "relaxed": changes_json(secure.relaxed),
         "method": section.request.method,
         "pre_existing": [
-            {"outage": each.outage, **asdict(waiver), "incurable": is_incurable(secure, waiver)}
+            {
+                "outage": each.outage,
+                **asdict(waiver),
+                "incurable": secure.intact.request.criteria.is_incurable(waiver),
+            }
             for each, waiver in secure.waived
         ],
         "islanding": [

@@ -56,7 +56,7 @@ class Secure:
     @property
     def incurable(self) -> int:
         """How many of the waived violations are above the threshold of sensitivity."""
-        return sum(waiver.sensitivity >= self.intact.request.criteria.threshold for _, waiver in self.waived)
+        return sum(self.intact.request.criteria.is_incurable(waiver) for _, waiver in self.waived)
 
     @property
     def caveats(self) -> tuple[str, ...]:

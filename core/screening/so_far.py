@@ -72,7 +72,7 @@ def with_few_corners(polygon: Polygon, base: Point) -> Polygon:
         return polygon
     here = shapely.Point(base)
     holds = polygon.intersects(here)
-    corners, spare = shapely.get_coordinates(polygon)[:-1], TRIMMED * polygon.area
+    corners, spare = shapely.get_coordinates(shapely.orient_polygons(polygon))[:-1], TRIMMED * polygon.area
     while len(corners) > 3:
         at = as_complex(corners)
         before, after = np.roll(at, 1), np.roll(at, -1)
@@ -83,7 +83,6 @@ def with_few_corners(polygon: Polygon, base: Point) -> Polygon:
             break
         corners = np.delete(corners, ears.argmin(), axis=0)
     centre = np.array(base) if holds else corners.mean(axis=0)
-    fewer = Polygon(centre + (1 - STEP_BACK) * (corners - centre))
-    return (
-        polygon if holds and not fewer.intersects(here) else fewer
-    )  # rounding may cost a base point on an edge
+    # The centre is among them, since rounding could cost a base point that lies on an edge.
+    hull = shapely.multipoints(np.r_[centre + (1 - STEP_BACK) * (corners - centre), [centre]]).convex_hull
+    return shapely.orient_polygons(hull) if isinstance(hull, Polygon) else Polygon()

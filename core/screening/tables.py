@@ -10,7 +10,7 @@ from ..section.result import Section
 from ..wording import counted
 from .model import Outcome
 from .secure import Secure, secure_margins
-from .verdict import is_fatal, is_incurable
+from .verdict import is_fatal
 
 WORST = 15  # contingencies are listed, or more if more set the edge or are fatal to the base point
 REASONS = {"empty": "no region", "split": "splits the grid", "failed": "not computed"}
@@ -91,7 +91,7 @@ def waived_table(secure: Secure) -> TextTable:
             *(f"{number:.{4 if waiver.unit == 'p.u.' else 2}f}" for number in (waiver.value, waiver.bound)),
             waiver.unit,
             f"{waiver.sensitivity:.2f}%",
-            "incurable" if is_incurable(secure, waiver) else "insensitive",
+            "incurable" if secure.intact.request.criteria.is_incurable(waiver) else "insensitive",
         )
         for each, waiver in secure.waived
     ]

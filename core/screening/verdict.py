@@ -12,7 +12,6 @@ from ..export.provisos import (
     short_label,
     waivers_in_words,
 )
-from ..network.criteria import Waiver
 from ..section.result import Section
 from ..wording import counted
 from .model import Outcome
@@ -57,11 +56,6 @@ def is_fatal(outcome: Outcome) -> bool:
     return outcome.status in ("empty", "split") or outcome.base in ("violated", "unsolved")
 
 
-def is_incurable(secure: Secure, waiver: Waiver) -> bool:
-    """Whether it is waived only since no point cures all violations together."""
-    return waiver.sensitivity >= secure.intact.request.criteria.threshold
-
-
 def is_plain(secure: Secure) -> bool:
     """Whether it is a full ranking in the paper's model as it stands, whose outputs programs rely on."""
     request = secure.intact.request
@@ -77,7 +71,7 @@ def secure_provisos(secure: Secure) -> list[str]:
     slight: list[str] = []
     incurable: list[str] = []
     for each, waiver in secure.waived:
-        names = incurable if is_incurable(secure, waiver) else slight
+        names = incurable if request.criteria.is_incurable(waiver) else slight
         names.append(f"{waiver.limit} with {short_label(each.outage)} out")
     sentences = [
         *criteria_in_words(request)[:1],
