@@ -16,6 +16,7 @@ from ..core.progress import silent
 from ..core.restriction.region import Region
 from ..core.screening.model import Edge
 from ..core.screening.secure import Secure
+from ..core.screening.verdict import is_plain
 from ..core.section.result import Section
 from ..core.section.route import Route
 from ..core.study.model import Study
@@ -31,7 +32,7 @@ from .placement import longest_part_in
 if TYPE_CHECKING:
     from ..core.section.readouts import MarginMap
 
-CERTIFIED = " (certified)"
+CERTIFIED, CERTIFIED_INTACT = " (certified)", " (intact grid)"
 NOTHING_FEASIBLE = "No point meets every limit"
 NOTHING_SECURE = "No point is secure against the chosen outages"
 VIEW_SLACK = 1e-3  # of a view: a true set that falls this short of its sides still serves
@@ -184,6 +185,11 @@ class Picture:
         lines += [ring for part in rings(secure) for ring in part] if secure else []
         return lines, secure or self.true_set.feasible
 
+    @property
+    def _certified(self) -> str:
+        """Beside a secure region, the intact grid's proofs must not pass for proofs against outages."""
+        return CERTIFIED_INTACT if self.secure and not is_plain(self.secure) else CERTIFIED
+
     def _regions(self) -> Iterator[Area]:
         section, colours = self.section, self.colours
         edge = Style(colours.restriction_edge, 0.9)
@@ -193,7 +199,7 @@ class Picture:
             yield Area(self.true_set.feasible, outline._replace(fill=colours.feasible), "Feasible set")
         proved, atlas = hairline._replace(fill=colours.atlas), self.shows("atlas") and section.atlas
         if atlas:
-            yield Area(atlas.shape, proved, f"Atlas{CERTIFIED}")
+            yield Area(atlas.shape, proved, f"Atlas{self._certified}")
         for patch in self.route.patches if self.route else ():  # they share the atlas's look and its entry
             yield Area(patch.shape, proved, "" if atlas else "Proof of the path")
         if self.shows("restriction"):
@@ -203,7 +209,7 @@ class Picture:
                 if region and section.request.compare:
                     yield Area(region.shape, style, f"Restriction, {METHOD_NAMES[region.method]}")
                 elif region:
-                    yield Area(region.shape, style, f"Convex restriction{CERTIFIED}")
+                    yield Area(region.shape, style, f"Convex restriction{self._certified}")
         if self.ghost:
             name = "Intact restriction" if section.request.outages else "Earlier restriction"
             yield Area(self.ghost.shape, Style(colours.ghost, 1.1, DASHED), name)

@@ -185,6 +185,7 @@ class LimitTable:
     switching: Switching  # the buses whose reactive limits are no rows, since they are never broken
     sharing: Sharing | None = None  # None if the slack bus takes up the difference
     waived: tuple[Waiver, ...] = ()  # after an outage: the pre-existing violations, which are not enforced
+    widths: Floats | None = None  # of the rows' ranges, before any side was taken away
 
     def __len__(self) -> int:
         return len(self.element)
@@ -210,6 +211,8 @@ class LimitTable:
     @cached_property
     def span(self) -> Floats:
         """The range that makes margins of different kinds comparable."""
+        if self.widths is not None:
+            return self.widths
         width = self.upper - self.lower
         for kind in ("flow", DROP):
             width[self.rows[kind]] = self.upper[self.rows[kind]]
@@ -299,7 +302,14 @@ class LimitTable:
         keep = np.isfinite(lower) | np.isfinite(upper)
         before = np.r_[0, np.cumsum(keep)].tolist()
         rows = {kind: slice(before[span.start], before[span.stop]) for kind, span in self.rows.items()}
-        return replace(self, rows=rows, element=self.element[keep], lower=lower[keep], upper=upper[keep])
+        return replace(
+            self,
+            rows=rows,
+            element=self.element[keep],
+            lower=lower[keep],
+            upper=upper[keep],
+            widths=self.span[keep],
+        )
 
     def reading(self, row: int, values: Floats) -> Reading:
         value, lower, upper = float(values[row]), float(self.lower[row]), float(self.upper[row])

@@ -59,13 +59,18 @@ def restriction_at(
         return None
 
 
-def best_restriction(plane: Plane, method: str, guide: Guide, progress: Progress) -> Restriction:
+def best_restriction(
+    plane: Plane, method: str, guide: Guide, progress: Progress, hold_base: bool = True
+) -> Restriction:
+    """It holds a feasible base point, unless that is of no use since an outage rules it out."""
     base = np.array([plane.base])
     values = plane.values(plane.anchor, plane.flow.vm, plane.flow.va)
-    needed = base if plane.anchor == plane.base and not plane.table.violations(values) else None
-    starts = guide.middle[None]
-    if needed is not None:
-        starts = base if method == "paper" else base + BACKING_OFF * (starts - base)
+    feasible = plane.anchor == plane.base and not plane.table.violations(values)
+    needed, starts = base if feasible and hold_base else None, guide.middle[None]
+    if feasible and method == "paper":
+        starts = base
+    elif needed is not None:
+        starts = base + BACKING_OFF * (starts - base)
     search = _first_holding if plane.table.model == "paper" else _best_holding
     if (best := search(plane, starts, method, guide, needed, progress)) is None:
         raise GridleewayError(SINGULAR)

@@ -144,12 +144,19 @@ class AfterOutage:
         )
         return replace(outcome, limit=edges[0].limit if edges else "", feasible=feasible, edges=edges)
 
-    def proved(self, outcome: Outcome, worth: MultiPolygon, within: Polygon, progress: Progress) -> Outcome:
+    def proved(
+        self,
+        outcome: Outcome,
+        worth: MultiPolygon,
+        within: Polygon,
+        progress: Progress,
+        hold_base: bool = True,
+    ) -> Outcome:
         """With the part of `within` that is proved after the outage. `worth` guides the proof."""
         drop, plane, request = self.drop, self.plane, self.request
         guide = Guide.near(drop.worth_proving(worth), plane.base)
         unranged, strip = drop.range_apart(plane)
-        restriction = best_restriction(unranged, request.method, guide, progress)
+        restriction = best_restriction(unranged, request.method, guide, progress, hold_base)
         region = deque(regions(restriction, guide, request.uncertainty, progress, TOLERANCE), maxlen=1)[0]
         proved = region.shape if strip is None else convex_overlap(region.shape, strip)
         base = "certified" if outcome.base == "feasible" and region.contains(plane.base) else outcome.base

@@ -90,7 +90,9 @@ def _proved(after: AfterOutage, round_: Round, outcome: Outcome, progress: Progr
         return replace(outcome, certified=polygon, base="certified" if holds_base else outcome.base)
 
     worth = areas_of(left.intersection(polygon))
-    outcome = after.proved(outcome, left if worth.is_empty else worth, polygon, progress)
+    outcome = after.proved(
+        outcome, left if worth.is_empty else worth, polygon, progress, round_.so_far.holds_base
+    )
     if outcome.traced or outcome.certified.area >= SUSPECT * polygon.area:
         return outcome
     traced = after.traced(progress)

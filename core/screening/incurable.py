@@ -4,9 +4,7 @@ from collections.abc import Iterable
 
 from ..geometry import areas_of
 from .assess import CRUMB
-from .model import Intact, Outcome
-
-NOT_SURVIVED = ("violated", "unsolved")
+from .model import NOT_SURVIVED, Intact, Outcome
 
 
 class Conflict:

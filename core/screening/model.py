@@ -23,7 +23,8 @@ from ..section.result import Section
 
 STAGE = "Screening outages"
 STATUSES = ("ok", "empty", "split", "failed")
-VERDICTS = ("certified", "feasible", "violated", "unsolved")
+NOT_SURVIVED = ("violated", "unsolved")
+VERDICTS = ("certified", "feasible", *NOT_SURVIVED)
 
 
 class Edge(NamedTuple):

@@ -82,7 +82,7 @@ def _proved_around(intact: Intact, plane: Plane, so_far: SoFar, progress: Progre
     if intact.certified.is_empty:
         return intact
     request, guide = intact.request, Guide.near(so_far.feasible, plane.base)
-    restriction = best_restriction(plane, request.method, guide, progress)
+    restriction = best_restriction(plane, request.method, guide, progress, so_far.holds_base)
     region = deque(regions(restriction, guide, request.uncertainty, progress), maxlen=1)[0]
     ceiling = region.ceiling(request.uncertainty / 100) if request.criteria.drop else None
     return replace(intact, certified=region.shape, ceiling=ceiling)

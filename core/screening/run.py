@@ -16,8 +16,8 @@ from ..progress import Progress, silent
 from ..section.planes import plane_of
 from .assess import assess, failure
 from .executors import SCHEDULER_LOST, Pool, cluster_pool, cores, local_pool
-from .incurable import NOT_SURVIVED, Conflict
-from .model import STAGE, Intact, Outcome, Outcomes, Run, Task, counting, ranked
+from .incurable import Conflict
+from .model import NOT_SURVIVED, STAGE, Intact, Outcome, Outcomes, Run, Task, counting, ranked
 from .order import Survey
 from .quick import quickly
 

@@ -1,7 +1,7 @@
 """The secure region as far as the quick way has come, and the few points that stand for it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +11,7 @@ from shapely import MultiPolygon, Polygon
 from ..arrays import Floats, Point
 from ..geometry import Frame, areas_of, as_complex, cross
 from .assess import CRUMB, convex_overlap
-from .model import Outcome
+from .model import NOT_SURVIVED, Outcome
 
 # Of the set's own size. An outage that takes off less than this rim is taken not to touch the set.
 RIM_DEPTH, RIM_SAG, RIM_SPACING = 6e-3, 0.03, 0.9
@@ -24,14 +24,17 @@ class SoFar:
     feasible: MultiPolygon
     certified: Polygon  # proved for the intact grid and all outages so far
     within: tuple[str, ...] = ()  # the outages that have narrowed either
+    holds_base: bool = True  # whether the base point survives all of them
 
     def narrowed(self, outcomes: Iterable[Outcome], base: Point, proofs: bool = True) -> "SoFar":
         """An outage that would leave nothing narrows nothing, so that the others are still worth knowing."""
         feasible, certified, within = self.feasible, self.certified, list(self.within)
+        holds_base = self.holds_base
         for outcome in (each for each in outcomes if each.status == "ok"):
             left = areas_of(feasible.intersection(outcome.feasible)) if outcome.traced else feasible
             if left.area <= CRUMB * feasible.area:
                 continue
+            holds_base &= outcome.base not in NOT_SURVIVED
             same = not proofs or outcome.certified.covers(certified)
             proved = certified if same else convex_overlap(certified, outcome.certified)
             if left.area < (1 - CRUMB) * feasible.area or proved.area < (1 - CRUMB) * certified.area:
@@ -39,7 +42,7 @@ class SoFar:
                 feasible, certified = left, proved
         if certified is not self.certified:
             certified = with_few_corners(certified, base)
-        return replace(self, feasible=feasible, certified=certified, within=tuple(dict.fromkeys(within)))
+        return SoFar(feasible, certified, tuple(dict.fromkeys(within)), holds_base)
 
 
 def rim_of(feasible: MultiPolygon) -> Floats:

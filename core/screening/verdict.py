@@ -14,7 +14,7 @@ from ..export.provisos import (
 )
 from ..section.result import Section
 from ..wording import counted
-from .model import Outcome
+from .model import NOT_SURVIVED, Outcome
 from .secure import Secure
 
 HEADLINES = {
@@ -53,7 +53,7 @@ def base_verdict(section: Section, secure: Secure) -> BaseVerdict:
 
 def is_fatal(outcome: Outcome) -> bool:
     """Whether the base point is known not to survive it."""
-    return outcome.status in ("empty", "split") or outcome.base in ("violated", "unsolved")
+    return outcome.status in ("empty", "split") or outcome.base in NOT_SURVIVED
 
 
 def is_plain(secure: Secure) -> bool:

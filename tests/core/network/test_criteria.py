@@ -54,6 +54,13 @@ def test_each_limit_can_be_ignored_alone(nine):
         assert labels(limit_table(nine, ignoring)) == whole - {label}
 
 
+def test_the_side_that_is_left_keeps_its_margin(nine):
+    limits, vm = Limits(frozenset({"v"}), monitoring=Monitoring(ignored=("Vmin bus 5",))), np.full(9, 0.92)
+    table = limit_table(nine, limits)
+    reading = table.reading(4, table.values(vm, 0 * vm))
+    assert (reading.limit.label, reading.margin) == ("Vmax bus 5", pytest.approx(0.9))
+
+
 def test_a_branch_is_monitored_if_either_end_is(nine):
     bus = nine.case.bus.copy()
     bus[:, col.BASE_KV], bus[:, col.BUS_AREA] = (

@@ -34,7 +34,7 @@ def corners(polygon):
     ("model", "balance", "axes", "outages"),
     [
         ("operator", "reserve", "2,7", ("gen:2:1", "gen:2:2", "gen:2", "gen:3", "5-6")),
-        ("operator", "reserve", "2/5,3/pf:7", ("gen:2", "gen:3", "7-8")),
+        ("operator", "reserve", "2/5,3/pf:7", ("gen:2", "gen:2:2", "7-8")),
         ("operator", "2:30+3:70", "1/5,pf:7", ("gen:3", "gen:2:2")),
         ("paper", "reserve", "3/9,5", ("gen:3", "gen:2:2")),
     ],
@@ -62,12 +62,6 @@ def test_a_unit_that_is_left_on_its_limit_still_has_a_certified_region(second):
     oracle = Oracle(section.base_point.case, "27", section.request.limits.kinds, outages=["gen:2:1"])
     for offset in corners(outcome.certified) - section.base:
         assert survives(oracle, offset) and survives(oracle, offset * (0, 1))
-
-
-def test_one_of_several_units_in_a_transfer_is_refused_by_name():
-    _, outcomes = screened(cross_section(two_units(), "2/5,7", model="operator"), ["gen:2:2"])
-    assert outcomes["gen:2:2"].status == "failed"
-    assert "2/5 moves several units at bus 2" in outcomes["gen:2:2"].note
 
 
 def test_an_outage_is_not_blamed_for_a_generators_own_range():

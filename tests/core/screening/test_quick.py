@@ -1,8 +1,7 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import shapely
+from scipy.optimize import brentq
 
 from gridleeway.core import cross_section, load_case
 from gridleeway.core.geometry import View
@@ -11,7 +10,7 @@ from gridleeway.core.screening.model import Intact, reusable
 from gridleeway.core.screening.secure import secure_margins, secure_region
 from gridleeway.core.screening.sharpen import sharpened
 from gridleeway.core.screening.so_far import STEP_BACK, TRIMMED, rim_of, with_few_corners
-from support.operator_oracle import Oracle
+from support.operator_oracle import TOLERANCE, Oracle
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -34,12 +33,11 @@ def grid(in_this_process):
 
 
 def test_it_finds_the_secure_set_of_the_full_ranking_and_traces_few(grid):
-    section, intact, outcomes = grid
+    _, intact, outcomes = grid
     full = secure_region(intact, screened(intact, list(outcomes)).values())
     fast = secure_region(intact, outcomes.values())
     assert fast.feasible.symmetric_difference(full.feasible).area < 0.01 * full.feasible.area
     assert fast.certified.area > 0.85 * full.certified.area > 0
-    assert fast.certified.intersects(shapely.Point(section.base))
     spared = [outcome for outcome in outcomes.values() if not outcome.traced]
     assert spared and all(outcome.share_lost(intact) is None for outcome in spared)
 
@@ -69,12 +67,17 @@ def test_the_region_grows_again_when_the_worst_outage_is_unticked(grid):
 def test_a_zoom_puts_the_secure_edge_where_pypower_has_it(grid):
     section, intact, outcomes = grid
     secure = secure_region(intact, outcomes.values())
-    margin = next(each for each in secure_margins(secure, section.base) if each.direction == "-x")
-    request = replace(section.request, outages=(margin.outage,))
-    oracle = Oracle(section.base_point.case, request.axes, request.limits.kinds, outages=request.outages)
-    x, y = section.base[0] - oracle.reach((-1, 0), 20), section.base[1]
+    inside = secure.certified.centroid.coords[0]
+    margin = next(each for each in secure_margins(secure, inside) if each.direction == "-x")
+    request, offset = section.request, np.subtract(inside, section.base)
+    oracle = Oracle(section.base_point.case, request.axes, request.limits.kinds, outages=[margin.outage])
+
+    def excess(x):
+        return max(oracle.excesses(oracle.solve((x - section.base[0], offset[1]))).values()) - TOLERANCE
+
+    x, y = brentq(excess, margin.edge[0] - 5, margin.edge[0] + 5), inside[1]
     zoomed = sharpened(secure, View(x - 1, y - 1, x + 1, y + 1))
-    assert zoomed.feasible.boundary.distance(shapely.Point(x, y)) < 0.03
+    assert zoomed.feasible.boundary.distance(shapely.Point(x, y)) < 0.005
     assert zoomed.feasible.area == pytest.approx(secure.feasible.area, rel=1e-3)
     assert (zoomed.edges[0].outage, zoomed.edges[0].limit) == (margin.outage, margin.limit.label)
 

@@ -28,6 +28,11 @@ LOOPBACK = {
 
 def test_a_dead_local_worker_loses_nothing(tmp_path):
     _, intact, expected = nine_bus_screening()
+    there, here = (
+        screen(intact, list(expected), quick=True, scheduler=at) for at in (cluster.scheduler_address, None)
+    )
+    assert essentials(there) == essentials(here)
+
     task = partial(tasks.dying, partial(assess, intact), "5-6", tmp_path / "died")
     found = list(run_tasks(task, list(expected), partial(local_pool, 2), silent))
     assert (tmp_path / "died").exists() and len(found) == len(expected)
@@ -88,6 +93,11 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed(cluster, 
     _, intact, expected = nine_bus_screening()
     found = screen(intact, list(expected), scheduler=cluster.scheduler_address)
     assert essentials(found) == essentials(expected.values())
+
+    there, here = (
+        screen(intact, list(expected), quick=True, scheduler=at) for at in (cluster.scheduler_address, None)
+    )
+    assert essentials(there) == essentials(here)
 
     task = partial(tasks.dying, partial(assess, intact), "5-6", tmp_path / "died")
     found = list(run_tasks(task, list(expected), partial(cluster_pool, cluster.scheduler_address), silent))
