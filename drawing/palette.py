@@ -66,7 +66,7 @@ class Palette:
     muted: str  # secondary text
     accent: str
     highlight: str  # behind the selected limit
-    verdicts: dict[str, str]
+    verdicts: dict[str, str]  # `excepted` is secure only since outages are left out or violations waived
     stress: tuple[str, ...]  # from ample room to almost none, then broken
 
     @property
@@ -97,7 +97,13 @@ LIGHT = Palette(
     muted="#5c6675",
     accent="#1f66d1",
     highlight="#ffe14d",
-    verdicts={"certified": "#17752f", "feasible": "#1f66d1", "violated": "#c41e1e", "unsolved": "#5c6675"},
+    verdicts={
+        "certified": "#17752f",
+        "feasible": "#1f66d1",
+        "violated": "#c41e1e",
+        "unsolved": "#5c6675",
+        "excepted": "#855500",
+    },
     stress=("#4f93c9", "#8fbf9f", "#e6b422", "#ea7317", "#c41e1e"),
 )
 DARK = Palette(
@@ -118,6 +124,12 @@ DARK = Palette(
     muted="#9aa4b2",
     accent="#5aa2f5",
     highlight="#8a7400",
-    verdicts={"certified": "#6fdc8c", "feasible": "#6cb0ff", "violated": "#ff7a73", "unsolved": "#aab1bc"},
+    verdicts={
+        "certified": "#6fdc8c",
+        "feasible": "#6cb0ff",
+        "violated": "#ff7a73",
+        "unsolved": "#aab1bc",
+        "excepted": "#f5b83d",
+    },
     stress=("#4f93c9", "#8fbf9f", "#f0c93d", "#f58a33", "#ff4d4d"),
 )

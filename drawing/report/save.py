@@ -33,7 +33,6 @@ NAME = "N−1 security study"
 PLOT_HEIGHT = 315.0  # points, with the legend
 FRAME = 0.3  # of the secure region: the room around it, for labels
 COLOURS = {"infeasible": "violated", "unknown": "unsolved"}  # the palette's verdict, where it is another
-QUALIFIED = LIGHT.lettering("q")  # amber, as the window's warnings
 SIGNATURES = (("Prepared by", "Signature", "Date"), ("Checked by", "Signature", "Date"))
 ONLY_INTACT = "Only the secure regions hold after the outages. All else drawn is of the intact grid."
 STAGE = "Writing the report"
@@ -78,7 +77,7 @@ def report_pages(nomogram: Picture, secure: Secure, progress: Progress = silent)
     pages.text(NAME, TITLE, bold=True)
     pages.text(f"Case {name}", HEADING)
     pages.text(stamp, CELL, LIGHT.muted)
-    colour = QUALIFIED if verdict.qualified else LIGHT.verdicts[COLOURS.get(verdict.word, verdict.word)]
+    colour = LIGHT.verdicts["excepted" if verdict.qualified else COLOURS.get(verdict.word, verdict.word)]
     pages.heading(verdict.headline, colour)
     pages.text(f"{verdict.reason} {secure.summary}")
     pages.text(" ".join(_provisos(section, secure)), CELL)

@@ -11,7 +11,7 @@ from ..widgets.text import breakable
 
 NOT_SECURE = "✕ Not secure"
 SECURE = {"certified": "✓ Secure and proved", "feasible": "○ Secure, not proved"}
-EXCEPTED = {"certified": "✓ Secure with exceptions, proved", "feasible": "○ Secure with exceptions, unproved"}
+EXCEPTED = {"certified": "△ Secure with exceptions, proved", "feasible": "△ Secure with exceptions, unproved"}
 REASONS = {
     "ok": "Outside its region",
     "empty": "No feasible point",
@@ -45,10 +45,10 @@ def standing(controller: Controller, intact: Probe | None) -> Standing:
     tried = counted(len(readout.secure.included), "outage")
     secure, verdict = readout.secure, readout.survival.verdict
     excepted = secure.left_out or secure.unticked or secure.waived
-    headline = (EXCEPTED if excepted else SECURE)[verdict]
+    colour, headline = ("excepted", EXCEPTED[verdict]) if excepted else (verdict, SECURE[verdict])
     if verdict == "certified":
-        return Standing(verdict, headline, f"Proved to survive {tried}, taken singly.")
-    return Standing(verdict, headline, f"It survives {tried}, but the proof does not reach this point.")
+        return Standing(colour, headline, f"Proved to survive {tried}, taken singly.")
+    return Standing(colour, headline, f"It survives {tried}, but the proof does not reach this point.")
 
 
 def progress_in_words(controller: Controller) -> str:

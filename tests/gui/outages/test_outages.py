@@ -84,7 +84,7 @@ def test_ticked_outages_are_ranked_drawn_labelled_and_probed(user, outages):
     assert {"Secure set", "Secure and certified"} <= set(user.legend)
     assert any(caption.text.startswith("4-5 out: Vmin") for caption in user.plot.labels.captions)
     verdict = user.inspector.verdict
-    assert verdict.headline.text() == "✓ Secure with exceptions, proved"
+    assert verdict.headline.text() == "△ Secure with exceptions, proved"
     assert verdict.left_out.label.text() == "1 outage with no region"
     user.click((-200, -100))
     user.settle()
