@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from gridleeway.core import cross_section
+from gridleeway.core import cross_section, load_case
 from gridleeway.core.formulation.conic import ConicModel
 from gridleeway.core.formulation.hinges import HingeTangents
 from gridleeway.core.formulation.tangents import Tangents
@@ -81,3 +81,11 @@ def assert_agree(section, edge, within=0.005):
     centre = section.restriction.shape.centroid.coords[0]
     for ray in edge - centre:
         assert 1 - 1e-4 <= model.reach(centre, ray) <= 1 + within
+
+
+def test_they_agree_with_a_largest_voltage_drop():
+    options = {"model": "operator", "limits": "v", "outages": ["5-6"]}
+    free = cross_section(load_case("wscc9"), (5, 7), **options)
+    section = cross_section(load_case("wscc9"), (5, 7), criteria={"drop": 0.05}, **options)
+    assert 0 < section.restriction.area < 0.9 * free.restriction.area
+    assert_agree(section, some_vertices(section), within=0.01)

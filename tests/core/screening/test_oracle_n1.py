@@ -9,8 +9,10 @@ from shapely import Polygon
 from shapely.affinity import scale
 
 from gridleeway.core.case import columns as col
+from gridleeway.core.certify.magnitudes import ColumnBudget
 from gridleeway.core.network.criteria import Criteria
 from gridleeway.core.network.monitoring import Monitoring
+from gridleeway.core.restriction import corners
 from gridleeway.core.section.engine import Engine
 from gridleeway.core.section.request import parse_request
 from support.outages import two_units
@@ -75,7 +77,9 @@ def test_the_secure_region_survives_each_contingency(axes, choices, outages, exp
     assert [what for what in expected if not seen[what]] == []
 
 
-def test_the_quick_way_is_sound_for_the_outages_that_it_does_not_trace():
+def test_the_quick_way_is_sound_for_the_outages_that_it_does_not_trace(monkeypatch):
+    monkeypatch.setattr(corners, "SMALL_GRID", 0)  # as on a large grid, whose first try pools hard
+    monkeypatch.setattr(corners, "LEAN", ColumnBudget(20, 8))
     request = parse_request(spurred(), "5,9", model="operator")
     outages = random_contingencies(request.case, np.random.default_rng(1), 16)
     _, secure, seen = checked(request, outages, quick=True)

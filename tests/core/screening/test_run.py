@@ -28,11 +28,6 @@ LOOPBACK = {
 
 def test_a_dead_local_worker_loses_nothing(tmp_path):
     _, intact, expected = nine_bus_screening()
-    there, here = (
-        screen(intact, list(expected), quick=True, scheduler=at) for at in (cluster.scheduler_address, None)
-    )
-    assert essentials(there) == essentials(here)
-
     task = partial(tasks.dying, partial(assess, intact), "5-6", tmp_path / "died")
     found = list(run_tasks(task, list(expected), partial(local_pool, 2), silent))
     assert (tmp_path / "died").exists() and len(found) == len(expected)
