@@ -24,18 +24,23 @@ BOUNDLESS = 1e9  # the room where no shadow falls
 
 
 def outlines(
-    system: System, known: Proofs, targets: Floats, tolerance: float, progress: Progress
+    system: System,
+    known: Proofs,
+    targets: Floats,
+    tolerance: float,
+    progress: Progress,
+    outer: float = np.inf,
 ) -> Iterator[Proofs]:
     """Ever larger hulls, anticlockwise, the last within a few `tolerance` of the set's size.
 
-    They hold the `known` points. The first rays go from the first of these toward the `targets`.
-    A set with no area yields the known points alone.
+    They hold the `known` points. The first rays go from the first of these toward the `targets`,
+    and no farther than `outer` times the way there. A set with no area yields the known points alone.
     """
     from scipy.spatial import ConvexHull, QhullError  # slow to load, and the first picture does without
 
     origin = known.take(np.array([0]))
     rays = np.r_[targets - origin.points[:2], np.zeros((1, targets.shape[1]))]
-    fresh, outside = reach(system, origin, rays[:, rays.any(axis=0)], tolerance, progress)
+    fresh, outside = reach(system, origin, rays[:, rays.any(axis=0)], tolerance, progress, outer=outer)
     hull = known
     for round_ in range(MAX_ROUNDS + 1):
         found = hull.joined(fresh)

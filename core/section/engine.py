@@ -11,6 +11,7 @@ from cachetools import LRUCache
 
 from ..basepoint.find import find_base_point
 from ..basepoint.model import BasePoint
+from ..continuation.space import Plane
 from ..formulation.build import Restriction, memory_needed
 from ..geometry import View
 from ..progress import Progress, part_of, silent
@@ -78,17 +79,15 @@ class Engine:
         if key not in self._cache:
             base_point = self.base_point(request, progress)
             log.debug("Base point: %s", base_point.summary)
-            plane = plane_of(base_point, request, progress)
-            if plane.intact_vm:  # a voltage drop is proved against the intact grid's own proof
-                intact = self.section(replace(request, outages=(), atlas=False, compare=False), progress)
-                if proved := intact.restriction:
-                    plane = with_ceiling(
-                        plane, base_point, request, proved.ceiling(request.uncertainty / 100)
-                    )
-            section = Section(request, base_point, plane, sketch(plane, part_of(progress, 0, 0.15, 4)))
-            section = replace(section, notes=remarks.memory_notes(memory_needed(plane), _available()))
-            yield section
-            true_set = sharpen(plane, section.true_set, part_of(progress, 0.15, 0.45, 8))
+            plane = self._plane(base_point, request, progress)
+            if plane.directions.any(axis=1).all():
+                section = Section(request, base_point, plane, sketch(plane, part_of(progress, 0, 0.15, 4)))
+                yield replace(section, notes=remarks.memory_notes(memory_needed(plane), _available()))
+                true_set = sharpen(plane, section.true_set, part_of(progress, 0.15, 0.45, 8))
+            else:  # an outage has cut off all that an axis moves, so nothing bounds a view along it
+                true_set = trace_view(
+                    plane, self._intact(request, progress).view, part_of(progress, 0, 0.45, 8)
+                )
             section = self._kept(key, lambda: Section(request, base_point, plane, true_set))
         else:
             section = replace(cast(Section, self._cache[key]), request=request)
@@ -109,6 +108,16 @@ class Engine:
         if request.atlas:
             for atlas in atlases(section.plane, section.feasible, first, request.uncertainty, progress):
                 yield replace(section, atlas=atlas)
+
+    def _plane(self, base_point: BasePoint, request: Request, progress: Progress) -> Plane:
+        plane = plane_of(base_point, request, progress)
+        # A voltage drop is proved against the intact grid's own proof.
+        if plane.intact_vm and (proved := self._intact(request, progress).restriction):
+            return with_ceiling(plane, base_point, request, proved.ceiling(request.uncertainty / 100))
+        return plane
+
+    def _intact(self, request: Request, progress: Progress) -> Section:
+        return self.section(replace(request, outages=(), atlas=False, compare=False), progress)
 
     def _regions(self, section: Section, method: str, progress: Progress) -> Iterator[Region]:
         request = section.request

@@ -119,3 +119,12 @@ def test_a_solvable_point_is_found_far_from_the_base_point():
     solved = oracle.solve(case, request.axes, np.subtract(plane.anchor, plane.base))
     assert plane.anchor != plane.base
     assert solved["bus"][:, 7] == pytest.approx(plane.flow.vm, abs=1e-6)
+
+
+@pytest.mark.parametrize("axes", ["5,7", "5,q:5"])
+def test_an_axis_that_is_cut_off_keeps_the_intact_view(axes):
+    intact = cross_section(load_case("wscc9"), axes, model="operator")
+    section = cross_section(load_case("wscc9"), axes, model="operator", outages=["4-5,5-6"])
+    assert section.view == intact.view and section.cut_off.on_axes == (5,)
+    assert section.feasible.bounds[::2] == pytest.approx(intact.view[::2])
+    assert section.restriction.area == pytest.approx(section.feasible.area, rel=0.2)
