@@ -76,15 +76,17 @@ class Criteria:
         """Whether it is waived only since no point cures it, and not for its sensitivity."""
         return waiver.sensitivity >= self.threshold
 
+    def rating_in(self, case: Case) -> str | None:
+        """The last of the ratings allowed that any branch has."""
+        given = (name for name, column in RATINGS.items() if (case.branch[:, column] > 0).any())
+        return max((name for name in given if name <= self.rating), default=None)
+
     def sentences(self, case: Case) -> tuple[str, ...]:
         """What they come to in this case."""
-        rated = (case.branch[:, RATINGS[self.rating]] > 0).any()
+        given = self.rating_in(case)
         rating = f"rating {self.rating}" + ("" if self.rating == "A" else " where a branch has one")
-        if self.rating != "A" and not rated:
-            given = [
-                name for name in "AB" if name < self.rating and (case.branch[:, RATINGS[name]] > 0).any()
-            ]
-            rating = f"rating {given[-1]} (the case has no rating {self.rating})" if given else "no ratings"
+        if self.rating not in ("A", given):
+            rating = f"rating {given} (the case has no rating {self.rating})" if given else "no ratings"
         if not isinstance(self.band, str):
             band = f"voltages from {self.band[0]:g} to {self.band[1]:g} p.u."
         elif self.band == "emergency" and len(imported.table(case, "bus")):

@@ -22,6 +22,7 @@ FINE = 7e-4  # the relative accuracy of each ray
 CORNERED = 1.5e-3  # the same where the envelope has corners, which make each ray three times the work
 PAST_THE_SET = 2.0  # times the feasible set's size
 ERROR_ACCURACY = 2e-3  # and of the bearable load error
+ROUGH_ERROR_ACCURACY = 0.03  # if no box closes that near a fold
 MOST_ERROR = 1.0  # a load wrong by more than its own size is no error of forecast
 # The search for a first certified point: rounds, samples tried in each, and how the samples close in.
 SEED_ROUNDS, SEED_SAMPLES, SEED_SHRINK = 4, 12, 0.25
@@ -64,7 +65,10 @@ def bearable_uncertainty(restriction: Restriction, progress: Progress) -> float 
     if not len(origin):
         return None
     ray, past = restriction.controls(here, 100 * MOST_ERROR), 1 + 5 * ERROR_ACCURACY
-    farthest, _ = reach(restriction.system, origin, ray, ERROR_ACCURACY, progress, outer=past)
+    for accuracy in (ERROR_ACCURACY, ROUGH_ERROR_ACCURACY):
+        farthest, _ = reach(restriction.system, origin, ray, accuracy, progress, outer=past)
+        if farthest.points[-1, 0] > 0:
+            break
     return 100 * min(MOST_ERROR, float(farthest.points[-1, 0]))
 
 

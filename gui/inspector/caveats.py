@@ -63,7 +63,7 @@ def criteria_wording(criteria: Criteria, case: Case) -> Wording:
     if band == "emergency" and not len(imported.table(case, "bus")):
         band = USUAL_EMERGENCY_BAND
     parts = [
-        f"Rating {criteria.rating}",
+        f"Rating {rating}" if (rating := criteria.rating_in(case)) else "No ratings",
         f"{band} band" if isinstance(band, str) else "{:g}–{:g} p.u.".format(*band),
     ]
     parts += [f"drop {criteria.drop:g}"] if criteria.drop else []

@@ -10,7 +10,7 @@ from gridleeway.core import cross_section, load_case, probe
 from gridleeway.core.case.builtin import BUILTINS
 from gridleeway.core.certify import magnitudes
 from gridleeway.core.formulation import build
-from gridleeway.core.restriction import centre
+from gridleeway.core.restriction import centre, outline
 from gridleeway.core.section.margins import bearable_error
 from gridleeway.core.section.route import certified_path
 from support import oracle
@@ -155,3 +155,15 @@ def test_an_infeasible_base_point_is_left_out_of_the_region(method):
     assert probe(section, section.base).verdict == "violated"
     assert not section.restriction.contains(section.base)
     assert_feasible(section, oracle.corners_and_inside(section.restriction, np.random.default_rng(0)))
+
+
+def test_a_load_error_is_still_proved_if_no_box_closes_at_the_very_edge(monkeypatch):
+    section = cross_section(load_case("ieee14"), limits="v")
+    exact, reach = bearable_error(section, section.base), outline.reach
+
+    def failing_when_fine(system, origin, rays, accuracy, *others, **options):
+        found, refused = reach(system, origin, rays, accuracy, *others, **options)
+        return origin if accuracy == outline.ERROR_ACCURACY else found, refused
+
+    monkeypatch.setattr(outline, "reach", failing_when_fine)
+    assert 0.9 * exact < bearable_error(section, section.base) <= 1.01 * exact
