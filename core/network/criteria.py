@@ -81,22 +81,23 @@ class Criteria:
         given = (name for name, column in RATINGS.items() if (case.branch[:, column] > 0).any())
         return max((name for name in given if name <= self.rating), default=None)
 
+    def band_in(self, case: Case) -> str | tuple[float, float]:
+        """`emergency` only if the case has such a band of its own."""
+        lacking = self.band == "emergency" and not len(imported.table(case, "bus"))
+        return USUAL_EMERGENCY_BAND if lacking else self.band
+
     def sentences(self, case: Case) -> tuple[str, ...]:
         """What they come to in this case."""
         given = self.rating_in(case)
         rating = f"rating {self.rating}" + ("" if self.rating == "A" else " where a branch has one")
         if self.rating not in ("A", given):
             rating = f"rating {given} (the case has no rating {self.rating})" if given else "no ratings"
-        if not isinstance(self.band, str):
-            band = f"voltages from {self.band[0]:g} to {self.band[1]:g} p.u."
-        elif self.band == "emergency" and len(imported.table(case, "bus")):
-            band = "the case's emergency voltage band"
-        elif self.band == "emergency":
-            band = "voltages from {:g} to {:g} p.u. (the case has no emergency band)".format(
-                *USUAL_EMERGENCY_BAND
-            )
+        held = self.band_in(case)
+        if isinstance(held, str):
+            band = "the normal voltage band" if held == "normal" else "the case's emergency voltage band"
         else:
-            band = "the normal voltage band"
+            band = f"voltages from {held[0]:g} to {held[1]:g} p.u."
+            band += " (the case has no emergency band)" if self.band == "emergency" else ""
         parts = [rating, band, *([f"no voltage drop over {self.drop:g} p.u."] if self.drop else [])]
         sentences = [f"After an outage: {in_words(parts, len(parts), '').removesuffix('.')}."]
         if self.threshold:

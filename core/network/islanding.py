@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..arrays import Ints
 from ..case import columns as col
 from ..case.model import Case
 from ..case.topology import in_service, parts_of
@@ -51,14 +52,18 @@ class CutOff:
         return (self.load, "load"), (self.generation, "generation")
 
 
+def is_split(intact: Network, case: Case) -> bool:
+    """Whether the case after an outage has a part without any slack bus of the intact grid."""
+    part = _parts_after(intact, case)
+    return not np.isin(part, part[intact.ref]).all()
+
+
 def without_cut_off_parts(intact: Network, case: Case) -> Case:
     """The case after an outage, with each of the intact islands reduced to its main part.
 
     That is the part with most load, and then most buses, among those in which a generator holds a voltage.
     """
-    _, gen_live, branch_live = in_service(case)
-    kept = branch_live[intact.branch_rows]
-    part = parts_of(intact.size, intact.f[kept], intact.t[kept])
+    part, gen_live = _parts_after(intact, case), in_service(case)[1]
     holding = np.intersect1d(intact.regulated, intact.gen_bus[gen_live[intact.gen_rows]])
     load, size = np.bincount(part, np.maximum(intact.load.real, 0)), np.bincount(part)
     main = [
@@ -68,6 +73,11 @@ def without_cut_off_parts(intact: Network, case: Case) -> Case:
     bus = case.bus.copy()
     bus[intact.bus_rows[~np.isin(part, main) | (size[part] == 1)], col.BUS_TYPE] = col.ISOLATED
     return replace(case, bus=bus)
+
+
+def _parts_after(intact: Network, case: Case) -> Ints:
+    kept = in_service(case)[2][intact.branch_rows]
+    return parts_of(intact.size, intact.f[kept], intact.t[kept])
 
 
 def _buses(numbers: tuple[int, ...]) -> str:

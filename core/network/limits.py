@@ -295,10 +295,12 @@ class LimitTable:
         """These sides are no longer limited. A row that is left with none is gone."""
         lower, upper = self.lower.copy(), self.upper.copy()
         for limit in limits:
-            if (row := self.row_of(limit)) is not None:
-                (upper if limit.side == "upper" else lower)[row] = (
-                    np.inf if limit.side == "upper" else -np.inf
-                )
+            if (row := self.row_of(limit)) is None:
+                continue
+            if limit.side == "upper":
+                upper[row] = np.inf
+            else:
+                lower[row] = -np.inf
         keep = np.isfinite(lower) | np.isfinite(upper)
         before = np.r_[0, np.cumsum(keep)].tolist()
         rows = {kind: slice(before[span.start], before[span.stop]) for kind, span in self.rows.items()}

@@ -12,11 +12,11 @@ from ..case import columns as col
 from ..case import imported
 from ..case.contents import listed, quoted
 from ..case.model import Case
-from ..case.topology import IslandError, in_service, parts_of
+from ..case.topology import IslandError, in_service
 from ..errors import GridleewayError
 from ..wording import in_words
 from .contingency import ELEMENT, Contingency, elements_of
-from .islanding import without_cut_off_parts
+from .islanding import is_split, without_cut_off_parts
 from .labels import branch_labels, elements_by_buses, outage_of
 from .model import Network, build_network
 
@@ -41,7 +41,7 @@ def network_without(
     stay fed even with no load of their own.
     """
     case = with_outages(intact.case, outages, [*on_axes, *moved])
-    if islands == "drop" and _is_split(intact, case):
+    if islands == "drop" and is_split(intact, case):
         case = without_cut_off_parts(intact, case)
         if not in_service(case)[0].any():
             raise SplitError(f"Losing {named(outages)} leaves no two buses that a generator feeds.")
@@ -53,13 +53,6 @@ def network_without(
     except IslandError as error:
         cause = str(error)
         raise SplitError(f"Losing {named(outages)} splits the grid: {cause[0].lower()}{cause[1:]}") from None
-
-
-def _is_split(intact: Network, case: Case) -> bool:
-    """Whether some part is left without a slack bus of the intact grid."""
-    kept = in_service(case)[2][intact.branch_rows]
-    part = parts_of(intact.size, intact.f[kept], intact.t[kept])
-    return not np.isin(part, part[intact.ref]).all()
 
 
 def _with_heirs(intact: Network, case: Case, generating: Bools, on_axes: Collection[int], model: str) -> Case:

@@ -11,12 +11,12 @@ from ..errors import GridleewayError
 from ..geometry import Frame
 from ..network.limits import TOLERANCE
 from ..progress import Progress, silent
+from ..section.planes import COMPASS
 from ..section.waivers import slopes_of
 from .assess import AfterOutage
 from .model import Intact, Run
 
 STAGE = "Ordering the outages"
-HEADINGS = 16
 FARTHEST = 3.0  # times the intact set's own size: no reach is longer
 
 
@@ -30,8 +30,7 @@ class Survey:
     """One power flow for each outage. It is kept for a second pass."""
 
     def __init__(self, intact: Intact, run: Run, progress: Progress) -> None:
-        turns = np.exp(2j * np.pi * np.arange(HEADINGS) / HEADINGS).view(float).reshape(-1, 2)
-        self._task = partial(_estimate, intact, turns @ Frame.fitted(intact.feasible).basis)
+        self._task = partial(_estimate, intact, COMPASS @ Frame.fitted(intact.feasible).basis)
         self._run, self._progress = run, progress
         self._estimates: dict[str, _Estimate] = {}
 
@@ -65,4 +64,4 @@ def _estimate(intact: Intact, headings: Floats, outage: str, progress: Progress 
 
 
 def _harmless(outage: str) -> _Estimate:
-    return _Estimate(outage, False, np.full(HEADINGS, FARTHEST))
+    return _Estimate(outage, False, np.full(len(COMPASS), FARTHEST))

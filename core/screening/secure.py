@@ -26,6 +26,13 @@ WORTH_A_LABEL = 0.01  # of the boundary: a shorter edge is only a corner
 WORTH_ANOTHER = 0.08  # a limit may set several edges, such as two opposite ones
 
 
+class Islanding(NamedTuple):
+    outages: int  # that cut something off
+    load: float  # MW: the most that any of them does
+    generation: float
+    on_axes: int  # of those outages, how many cut off a bus of an axis
+
+
 @dataclass(frozen=True, eq=False)
 class Secure:
     intact: Intact
@@ -57,6 +64,15 @@ class Secure:
     def incurable(self) -> int:
         """How many of the waived violations are above the threshold of sensitivity."""
         return sum(self.intact.request.criteria.is_incurable(waiver) for _, waiver in self.waived)
+
+    @property
+    def islanding(self) -> Islanding | None:
+        """None if no included outage cuts anything off."""
+        parts = [outcome.cut_off for outcome in self.included if outcome.cut_off]
+        if not parts:
+            return None
+        load, generation = max(part.load for part in parts), max(part.generation for part in parts)
+        return Islanding(len(parts), load, generation, sum(bool(part.on_axes) for part in parts))
 
     @property
     def caveats(self) -> tuple[str, ...]:

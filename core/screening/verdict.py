@@ -89,13 +89,11 @@ def secure_provisos(secure: Secure) -> list[str]:
 
 
 def islanding_in_words(secure: Secure) -> str:
-    parts = [each.cut_off for each in secure.included if each.cut_off]
-    if not parts:
+    if secure.islanding is None:
         return ""
-    load, generation = max(part.load for part in parts), max(part.generation for part in parts)
-    on_axes = sum(bool(part.on_axes) for part in parts)
+    outages, load, generation, on_axes = secure.islanding
     return (
-        f"Buses are cut off by {counted(len(parts), 'outage')}, "
+        f"Buses are cut off by {counted(outages, 'outage')}, "
         f"with up to {load:,.1f} MW of load and {generation:,.1f} MW of generation"
         + (f", and a bus of an axis by {on_axes:,}." if on_axes else ".")
     )

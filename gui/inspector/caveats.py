@@ -6,10 +6,9 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QGridLayout
 
 from ...core.basepoint.model import Change
-from ...core.case import imported
 from ...core.case.model import Case
 from ...core.network.contingency import label_of
-from ...core.network.criteria import USUAL_EMERGENCY_BAND, Criteria, Waiver
+from ...core.network.criteria import Criteria, Waiver
 from ...core.network.islanding import CutOff
 from ...core.network.monitoring import Monitoring
 from ...core.screening.secure import Secure
@@ -59,9 +58,7 @@ class Caveat:
 
 
 def criteria_wording(criteria: Criteria, case: Case) -> Wording:
-    band = criteria.band
-    if band == "emergency" and not len(imported.table(case, "bus")):
-        band = USUAL_EMERGENCY_BAND
+    band = criteria.band_in(case)
     parts = [
         f"Rating {rating}" if (rating := criteria.rating_in(case)) else "No ratings",
         f"{band} band" if isinstance(band, str) else "{:g}–{:g} p.u.".format(*band),
@@ -135,17 +132,16 @@ def cut_off_wording(cut_off: CutOff | None) -> Wording:
 
 
 def secure_cut_off_wording(secure: Secure) -> Wording:
-    parts = [outcome.cut_off for outcome in secure.included if outcome.cut_off]
-    if not parts:
+    if secure.islanding is None:
         return Wording()
-    load, generation = max(part.load for part in parts), max(part.generation for part in parts)
-    by = f"by {counted(len(parts), 'outage')}"
+    outages, load, generation, on_axes = secure.islanding
+    by = f"by {counted(outages, 'outage')}"
     lost = f"up to {load:,.0f} MW load" if load else f"up to {generation:,.0f} MW gen."
     help = (
         "The verdict is for the rest of the grid. "
         f"Up to {load:,.1f} MW of load and {generation:,.1f} MW of generation are dropped."
     )
-    if on_axes := sum(bool(part.on_axes) for part in parts):
+    if on_axes:
         by, help = f"{by}, {on_axes:,} on an axis", f"{help} A bus of an axis is cut off by {on_axes:,}."
     return Wording([f"{by}, {lost}", by], help)
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...core.network.contingency import label_of
-from ...core.network.criteria import Waiver
+from ...core.network.criteria import Criteria, Waiver
 from ...core.network.outage import named
 from ...core.screening.model import Intact, Outcome
 from ...core.wording import in_words
@@ -102,14 +102,14 @@ class OutageRows(NamedTuple):
 
 
 def entries_of(
-    kind: str, ranking: Sequence[Outcome], every: Iterable[str], wanted: str, threshold: float
+    kind: str, ranking: Sequence[Outcome], every: Iterable[str], wanted: str, criteria: Criteria
 ) -> list[Entry]:
     """`every` outage that may be listed, as far as it matches the `wanted` words."""
     words = _words(wanted)
     found = dict.fromkeys(outage for outage in every if not words or _matches(outage, words))
     outcomes = [outcome for outcome in ranking if outcome.outage in found]
     if kind == "waived":
-        return _waived(outcomes, threshold)
+        return _waived(outcomes, criteria)
     if kind == "cut_off":
         cutting = sorted((each for each in outcomes if each.cut_off), key=_lost_mw, reverse=True)
         return [
@@ -126,12 +126,12 @@ def entries_of(
     return list(_under_headings(groups))
 
 
-def _waived(outcomes: Sequence[Outcome], threshold: float) -> list[Entry]:
+def _waived(outcomes: Sequence[Outcome], criteria: Criteria) -> list[Entry]:
     slight: list[Entry] = []
     incurable: list[Entry] = []
     for outcome in outcomes:
         for waiver in outcome.waived:
-            (slight if waiver.sensitivity < threshold else incurable).append(
+            (incurable if criteria.is_incurable(waiver) else slight).append(
                 Entry(outcome.outage, outcome, waiver)
             )
     groups = {"No point cures them all": incurable, "The axes hardly move them": slight}

@@ -171,9 +171,7 @@ class OutagePanel(QWidget):
             every = *(each for each in (*do.out, *every) if each not in single), *single
         elif kind == "waived":  # as many as the verdict counts
             every = study.contingencies
-        entries = entries_of(
-            kind, screening.ranking, every, self.search.text(), study.request.criteria.threshold
-        )
+        entries = entries_of(kind, screening.ranking, every, self.search.text(), study.request.criteria)
         listed, out = frozenset(study.contingencies), frozenset(do.out)
         return OutageRows(kind, entries, screening.intact, listed, out, study.skip_empty)
 
