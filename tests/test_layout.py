@@ -17,7 +17,7 @@ SOURCES = [
 # A stage may import those before it. Modules directly in core/ serve them all.
 STAGES = [
     "certify", "case", "network", "basepoint", "continuation", "formulation", "restriction", "trueset",
-    "section", "study", "export", "screening", "training",
+    "section", "ranges", "study", "export", "screening", "training",
 ]  # fmt: skip
 
 

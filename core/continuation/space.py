@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -96,3 +96,6 @@ class Plane(InjectionSpace):
 
     base: Point
     anchor: Point
+
+
+AnySpace = TypeVar("AnySpace", bound=InjectionSpace)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..network.contingency import label_of
 from ..network.criteria import NORMAL
 from ..section.request import Request
-from ..section.result import Section
+from ..section.result import Terms
 from ..wording import in_words
 
 MOST_NAMED = 3
@@ -24,7 +24,7 @@ def criteria_in_words(request: Request, *, screened: bool = True) -> tuple[str, 
     return criteria.sentences(request.case) if has_criteria(request) else ()
 
 
-def section_provisos(section: Section) -> list[str]:
+def section_provisos(section: Terms) -> list[str]:
     """Nothing in the paper's model as it stands. `section.cut_off` has a sentence of its own."""
     request = section.request
     sentences = [

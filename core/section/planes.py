@@ -1,6 +1,7 @@
-"""From a base point, axes and outages to the plane of a cross-section."""
+"""From a base point, axes and outages to the space that the axes span: a plane, if there are two."""
 
-from dataclasses import replace
+import math
+from dataclasses import fields, replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..case import columns as col
 from ..continuation.march import solve_at
 from ..continuation.removal import solve_after_loss
 from ..continuation.solver import SINGULAR, Solver
-from ..continuation.space import Ceiling, Plane
+from ..continuation.space import AnySpace, Ceiling, InjectionSpace, Plane
 from ..errors import GridleewayError
 from ..network.limits import DROP
 from ..network.model import Network
@@ -37,8 +38,13 @@ class CollapseError(GridleewayError):
 
 
 def plane_of(base_point: BasePoint, request: Request, progress: Progress = silent) -> Plane:
+    space = space_of(base_point, request, progress)
+    return Plane(*(getattr(space, field.name) for field in fields(space)))
+
+
+def space_of(base_point: BasePoint, request: Request, progress: Progress = silent) -> InjectionSpace:
     """An injection's coordinate is that after the outages: losing its generator moves the base point."""
-    intact = _intact_plane(base_point, request)
+    intact = _intact_space(base_point, request)
     if request.outages:
         return _after_outages(intact, base_point, request, progress)
     if not _is_regular(intact.flow, intact.switching):
@@ -46,28 +52,32 @@ def plane_of(base_point: BasePoint, request: Request, progress: Progress = silen
     return intact
 
 
-def with_ceiling(plane: Plane, base_point: BasePoint, request: Request, ceiling: Ceiling | None) -> Plane:
-    """The plane after the outages, with the intact grid's ceiling in its own buses and coordinates."""
+def with_ceiling(
+    space: AnySpace, base_point: BasePoint, request: Request, ceiling: Ceiling | None
+) -> AnySpace:
+    """The space after the outages, with the intact grid's ceiling in its own buses and coordinates."""
     if ceiling is None:
-        return plane
+        return space
     intact = base_point.flow.network
-    jump = np.subtract(plane.base, [axis.coordinate(intact) for axis in request.axes])
-    offsets, slopes = (part[plane.network.among(intact)] for part in ceiling[:2])
+    jump = np.subtract(space.base, [axis.coordinate(intact) for axis in request.axes])
+    offsets, slopes = (part[space.network.among(intact)] for part in ceiling[:2])
     reaches = ceiling.reaches + ceiling.normals @ jump
     return replace(
-        plane, ceiling=ceiling._replace(offsets=offsets - slopes @ jump, slopes=slopes, reaches=reaches)
+        space, ceiling=ceiling._replace(offsets=offsets - slopes @ jump, slopes=slopes, reaches=reaches)
     )
 
 
-def _intact_plane(base_point: BasePoint, request: Request) -> Plane:
-    network, (x, y) = base_point.flow.network, request.axes
+def _intact_space(base_point: BasePoint, request: Request) -> InjectionSpace:
+    network = base_point.flow.network
     directions, generated = directions_of(request.axes, network)
     table = enforced_limits(base_point, request, network, directions, generated)
-    base = x.coordinate(network), y.coordinate(network)
-    return Plane(base_point.flow, table, directions, generated, base, base)
+    base = tuple(axis.coordinate(network) for axis in request.axes)
+    return InjectionSpace(base_point.flow, table, directions, generated, base, base)
 
 
-def _after_outages(intact: Plane, base_point: BasePoint, request: Request, progress: Progress) -> Plane:
+def _after_outages(
+    intact: InjectionSpace, base_point: BasePoint, request: Request, progress: Progress
+) -> InjectionSpace:
     before, axes = intact.network, request.axes
     injections = [bus for axis in axes if isinstance(axis, Axis) for bus in axis.buses]
     moved = before.numbers[intact.directions.any(axis=0)].tolist()
@@ -85,24 +95,25 @@ def _after_outages(intact: Plane, base_point: BasePoint, request: Request, progr
     # What is cut off no longer counts, so it stays in the coordinates as it was.
     injection = before.injection.copy()
     injection[kept] = network.injection
-    x, y = (axis.coordinate(replace(before, injection=injection)) for axis in axes)
+    counted = replace(before, injection=injection)
+    base = tuple(axis.coordinate(counted) for axis in axes)
     flow = PowerFlow(network, intact.flow.vm[kept], intact.flow.va[kept], converged=True)
-    plane = Plane(flow, table, directions, generated, (x, y), (x, y))
+    space = InjectionSpace(flow, table, directions, generated, base, base)
     if table.elements(DROP).size:
-        plane = replace(
-            plane, intact_vm=partial(_intact_voltages, intact, np.subtract(plane.base, intact.base), kept)
+        space = replace(
+            space, intact_vm=partial(_intact_voltages, intact, np.subtract(space.base, intact.base), kept)
         )
 
-    if (found := solve_after_loss(plane, progress)) is None:
+    if (found := solve_after_loss(space, progress)) is None:
         raise CollapseError(
             f"Without {named(request.outages)}, no power flow solution was found at the base point "
             "or anywhere else on these axes."
         )
-    flow, (x, y) = found[0], (plane.base + found[1]).tolist()
-    plane = replace(plane, flow=flow, anchor=(x, y))
-    if plane.anchor != plane.base or not _is_regular(flow, plane.switching):
-        plane = _away_from_nose(plane, progress)
-    return with_waivers(plane, request.criteria.threshold)
+    flow, offset = found
+    space = replace(space, flow=flow, anchor=tuple((space.base + offset).tolist()))
+    if space.anchor != space.base or not _is_regular(flow, space.switching):
+        space = _away_from_nose(space, progress)
+    return with_waivers(space, request.criteria.threshold)
 
 
 def _lost_move(axis: AnyAxis, moves: Floats, before: Network, after: Network) -> Floats:
@@ -122,29 +133,31 @@ def _lost_move(axis: AnyAxis, moves: Floats, before: Network, after: Network) ->
     return moves * share
 
 
-def _intact_voltages(intact: Plane, jump: Floats, kept: Ints, points: Floats) -> Floats:
+def _intact_voltages(intact: InjectionSpace, jump: Floats, kept: Ints, points: Floats) -> Floats:
     """Past the intact grid's nose they are those at the nose, where nothing is feasible anyway."""
     solver = Solver(intact)
     return solver.voltages(solve_at(solver, points - jump)[0])[0][:, kept]
 
 
-def _away_from_nose(plane: Plane, progress: Progress) -> Plane:
+def _away_from_nose(space: InjectionSpace, progress: Progress) -> InjectionSpace:
     """Anchored where rays set out well: at the base point if that can be reached, else amid solved points."""
-    reach = max(float(np.hypot(*np.subtract(plane.anchor, plane.base))), LEAST_REACH * plane.network.base_mva)
+    reach = max(math.dist(space.anchor, space.base), LEAST_REACH * space.network.base_mva)
+    along = np.eye(len(space.base))
+    around = COMPASS if len(along) == 2 else np.r_[along, -along]
     for _ in range(2):
-        solver = Solver(plane)
-        ends, _ = solve_at(solver, plane.anchor + reach * COMPASS, progress)
-        points = np.array([plane.base, ends.points.mean(axis=0)])
+        solver = Solver(space)
+        ends, _ = solve_at(solver, space.anchor + reach * around, progress)
+        points = np.array([space.base, ends.points.mean(axis=0)])
         solutions, reached = solve_at(solver, points, progress)
         for point, solved, vm, va in zip(points, reached, *solver.voltages(solutions), strict=True):
             if solved and _is_regular(
-                flow := PowerFlow(plane.network, vm, va, converged=True), plane.switching
+                flow := PowerFlow(space.network, vm, va, converged=True), space.switching
             ):
-                plane = replace(plane, flow=flow, anchor=(float(point[0]), float(point[1])))
+                space = replace(space, flow=flow, anchor=tuple(point.tolist()))
                 break
-        if plane.anchor == plane.base:
+        if space.anchor == space.base:
             break
-    return plane
+    return space
 
 
 def _is_regular(flow: PowerFlow, switching: Switching) -> bool:

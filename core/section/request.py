@@ -45,7 +45,7 @@ def defaults_of(model: str) -> Defaults:
 @dataclass(frozen=True)
 class Request:
     case: Case
-    axes: tuple[AnyAxis, AnyAxis]
+    axes: tuple[AnyAxis, ...]  # two, for a cross-section
     limits: Limits = field(default_factory=Limits)
     method: str = "tight"
     base: str = "auto"

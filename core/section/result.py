@@ -9,7 +9,7 @@ from shapely import MultiPolygon
 from ..arrays import Point
 from ..basepoint.model import BasePoint, Change
 from ..case import columns as col
-from ..continuation.space import Plane
+from ..continuation.space import InjectionSpace, Plane
 from ..geometry import View
 from ..network.criteria import Waiver
 from ..network.islanding import CutOff
@@ -23,18 +23,49 @@ from .transfers import directions_of
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
-    """The picture so far. Each one that the engine yields replaces the one before."""
+class Terms:
+    """What a result was computed on, and what it does not hold to."""
 
     request: Request
     base_point: BasePoint  # of the intact grid
-    plane: Plane  # the solved network after any outages, with its limits and the axes
+    space: InjectionSpace  # the solved network after any outages, with its limits and the axes
+
+    @cached_property
+    def balance(self) -> str:
+        """A sentence that says who takes up the difference."""
+        return balance_in_words(self.space.network, self.space.sharing)
+
+    @cached_property
+    def relaxed(self) -> tuple[Change, ...]:
+        """The limits that were moved, since the file's own dispatch breaks them. Every verdict names them."""
+        widened = self.base_point.changes if self.base_point.origin == "widened" else ()
+        return (*widened, *stretched_ranges(self.space.table))
+
+    @property
+    def waived(self) -> tuple[Waiver, ...]:
+        """The pre-existing violations that the outages cause. Every verdict names them."""
+        return self.space.table.waived
+
+    @cached_property
+    def cut_off(self) -> CutOff | None:
+        return cut_off_by(self.request, self.base_point.flow.network, self.space.network)
+
+
+@dataclass(frozen=True, eq=False)
+class Section(Terms):
+    """The picture so far. Each one that the engine yields replaces the one before."""
+
+    space: Plane
     true_set: TrueSet
     restriction: Region | None = None  # None until computed, or if it cannot be; may have no area
     other: Region | None = None  # by the other method, if the request compares them
     atlas: Atlas | None = None
     notes: tuple[str, ...] = ()  # sentences the user should read, such as why a region is missing
     final: bool = False
+
+    @property
+    def plane(self) -> Plane:
+        return self.space
 
     @property
     def base(self) -> Point:
@@ -89,26 +120,6 @@ class Section:
     def titles(self) -> tuple[str, str]:
         (x, y), intact = self.request.axes, self.base_point.flow.network
         return x.title(intact), y.title(intact)
-
-    @cached_property
-    def balance(self) -> str:
-        """A sentence that says who takes up the difference."""
-        return balance_in_words(self.plane.network, self.plane.sharing)
-
-    @cached_property
-    def relaxed(self) -> tuple[Change, ...]:
-        """The limits that were moved, since the file's own dispatch breaks them. Every verdict names them."""
-        widened = self.base_point.changes if self.base_point.origin == "widened" else ()
-        return (*widened, *stretched_ranges(self.plane.table))
-
-    @property
-    def waived(self) -> tuple[Waiver, ...]:
-        """The pre-existing violations that the outages cause. Every verdict names them."""
-        return self.plane.table.waived
-
-    @cached_property
-    def cut_off(self) -> CutOff | None:
-        return cut_off_by(self.request, self.base_point.flow.network, self.plane.network)
 
     def share(self, proved: Region | Atlas | None) -> float | None:
         """The part of the true area that a region or an atlas covers, 0 to 1."""

@@ -1,21 +1,24 @@
 """Transfers: power moved from a source to a sink, counted from the base point."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ..arrays import Complexes, Floats, Ints
 from ..case import columns as col
 from ..case import imported
 from ..errors import GridleewayError
 from ..network.model import Network
 from ..network.sharing import generator_room, proportions
+from ..wording import in_words
 from .axes import Axis, Move
 
 DIVISIONS = {"area": col.BUS_AREA, "zone": col.ZONE}
 PARALLEL = 1e-6  # the sine of the angle between two axes that move the same injections
+MOST_NAMED = 4  # axes in a sentence
 
 _AREA_SIDE = re.compile(r"(gen|load)\s*:\s*(area|zone)\s*:\s*(\d{1,15})")
 
@@ -124,27 +127,36 @@ def parse_side(text: str) -> Side:
     return Axis.parse(text)
 
 
-def directions_of(axes: tuple[AnyAxis, AnyAxis], network: Network) -> tuple[Complexes, Floats]:
+def directions_of(axes: Sequence[AnyAxis], network: Network) -> tuple[Complexes, Floats]:
     """For one MW or MVAr along each axis: each bus's injection in p.u., and its generators' part of that."""
-    x, y = axes
     for axis in axes:
         if isinstance(axis, Axis) and (slack := set(axis.buses) & set(network.numbers[network.ref].tolist())):
             raise GridleewayError(
                 f"Bus {min(slack)} is the slack bus, whose power follows from all the others: "
                 "pick another bus."
             )
-    moves = x.move(network), y.move(network)
+    moves = [axis.move(network) for axis in axes]
     directions = np.array([move.injection for move in moves]) / network.base_mva
-    # An injection's coordinate would change with a move along the other axis. A transfer's would not.
-    shared = network.numbers[directions.all(axis=0)]
-    if shared.size and {x.kind, y.kind} not in ({"p", "q"}, {"transfer"}):
-        raise GridleewayError(
-            f"Bus {shared.min()} is on both axes: pick two different buses, or its P and its Q."
-        )
-    strengths = np.linalg.svd(directions.view(float), compute_uv=False)
-    if not strengths[1] > PARALLEL * strengths[0]:
-        raise GridleewayError(f"{x} and {y} move the same injections, so they span no plane.")
+    if (shared := np.flatnonzero(np.count_nonzero(directions, axis=0) > 1)).size:
+        _check_overlap(axes, directions, shared, network)
     return directions, np.array([move.generated for move in moves]) / network.base_mva
+
+
+def _check_overlap(axes: Sequence[AnyAxis], directions: Complexes, shared: Ints, network: Network) -> None:
+    """An injection's coordinate would change with a move along another axis. A transfer's would not."""
+    for bus in shared[np.argsort(network.numbers[shared])]:
+        kinds = sorted(axes[at].kind for at in np.flatnonzero(directions[:, bus]).tolist())
+        if kinds != ["p", "q"] and set(kinds) != {"transfer"}:
+            raise GridleewayError(
+                f"Bus {network.numbers[bus]} is on {'both' if len(axes) == 2 else 'several'} axes: "
+                f"pick {'two ' * (len(axes) == 2)}different buses, or its P and its Q."
+            )
+    if np.linalg.matrix_rank(directions.view(float), rtol=PARALLEL) < len(axes):
+        names = in_words([str(axis) for axis in axes], MOST_NAMED, "other")
+        raise GridleewayError(
+            f"{names} move the same injections, so "
+            + ("they span no plane." if len(axes) == 2 else "one of them is a blend of the others.")
+        )
 
 
 def _side_move(side: Side, network: Network, rising: bool) -> Move:

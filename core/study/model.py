@@ -54,7 +54,7 @@ class Study:
         ghost = replace(request, outages=()) if request.outages else self.ghost
         return replace(ghost, atlas=False, compare=False) if ghost and ghost.axes == request.axes else None
 
-    def on_axes(self, axes: tuple[AnyAxis, AnyAxis]) -> "Study":
+    def on_axes(self, axes: tuple[AnyAxis, ...]) -> "Study":
         """Points of the old plane mean nothing in the new one, unless it is only mirrored."""
         if axes == self.request.axes:
             return self

@@ -44,7 +44,7 @@ class AxisControls(QWidget):
         super().__init__()
         self._controller, self._worker = controller, controller.watch(Worker(self))
         self._buses = BusList(self)
-        self._shown: tuple[AnyAxis, AnyAxis] | None = None
+        self._shown: tuple[AnyAxis, ...] | None = None
         self.pickers = [BusPicker(f"{letter} axis", PICKER_HELP, self._buses) for letter in "XY"]
         self.kinds = [Choice(f"{letter} axis quantity", KIND_HELP, KINDS) for letter in "XY"]
         self.groups = [button(*EDIT_GROUP) for _ in "XY"]

@@ -130,7 +130,7 @@ class TransferDialog(QDialog):
     """`axes` holds both, since the other axis gives way if the transfer takes in its bus."""
 
     def __init__(
-        self, axes: tuple[AnyAxis, AnyAxis], which: int, network: Network, buses: BusList, parent: QWidget
+        self, axes: tuple[AnyAxis, ...], which: int, network: Network, buses: BusList, parent: QWidget
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Transfer on the {'XY'[which]} Axis")

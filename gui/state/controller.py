@@ -102,7 +102,7 @@ class Controller(QObject):
     def change_request(self, action: str, *, gesture: bool = False, **fields: Any) -> None:
         self.change(action, gesture=gesture, request=replace(self.study.request, **fields))
 
-    def set_axes(self, axes: tuple[AnyAxis, AnyAxis]) -> None:
+    def set_axes(self, axes: tuple[AnyAxis, ...]) -> None:
         before = self.study.request.axes
         if axes != before:
             self.change(
