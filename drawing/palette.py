@@ -57,6 +57,7 @@ class Palette:
     restriction_edge: str
     atlas: str
     secure: str  # the part of the restriction that is proved to survive outages
+    ranges: str  # their rectangle, and their buses in the network
     ghost: str
     base: str
     broken: tuple[str, ...]  # the margin map's bands up to zero, all quiet enough to carry curves and labels
@@ -88,6 +89,7 @@ LIGHT = Palette(
     restriction_edge="#1f8a3b",
     atlas="#d9f1d8",
     secure="#55b96e",
+    ranges="#b5237f",
     ghost="#6b7280",
     base="#d62020",
     broken=("#eeb48c", "#f3c6a6", "#f7d7c0", "#fae6d8", "#fdf4ed"),
@@ -115,6 +117,7 @@ DARK = Palette(
     restriction_edge="#6fdc8c",
     atlas="#27493a",
     secure="#41a65c",
+    ranges="#f58acb",
     ghost="#aab1bc",
     base="#ff5a52",
     broken=("#603f27", "#523826", "#443125", "#372a24", "#292422"),

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 from ...core.network.outage import buses_of, named
 from ..files.documents import Documents
 from ..inspector.panel import Inspector
-from ..plot.diagram import Element
+from ..plot.network_view import Element
 from ..plot.study_plot import StudyPlot
 from ..shell.menus import Menus
 from ..state.controller import Controller, Notice

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from cachetools import LRUCache
 from PySide6.QtCore import QObject, Signal
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
 from ...core.basepoint.selfcheck import SelfCheck, before_solving, self_check
+from ...core.case import columns as col
 from ...core.case.model import Case
+from ...core.network.labels import branch_labels
 from ...core.network.layout import bus_positions
 from ...core.network.model import Network, build_network
 from ...core.progress import Progress
@@ -19,11 +22,27 @@ from ...core.section.suggest import BusInfo, bus_list
 from ..process.worker import Worker
 
 
+class DrawnBranches(NamedTuple):
+    rows: Ints  # in the case's table
+    f: Ints
+    t: Ints
+    labels: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class CaseOverview:
     network: Network  # intact, at the file's own set-points
     buses: tuple[BusInfo, ...]
     positions: Floats | None = None
+
+    @cached_property
+    def branches(self) -> DrawnBranches:
+        """With those that are open in the file, which an operator may close."""
+        case, numbers = self.network.case, self.network.numbers
+        ends, order = case.branch[:, [col.F_BUS, col.T_BUS]], np.argsort(numbers)
+        rows, labels = np.flatnonzero(np.isin(ends, numbers).all(axis=1)), branch_labels(case)
+        f, t = order[np.searchsorted(numbers, ends[rows].T, sorter=order)]
+        return DrawnBranches(rows, f, t, tuple(labels[row] for row in rows))
 
 
 class GridState(QObject):

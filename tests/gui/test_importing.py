@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gridleeway.core.network.model import build_network
 from gridleeway.core.network.powerflow import solve_power_flow
-from gridleeway.gui.plot.diagram import OUT
+from gridleeway.gui.plot.network_view import OUT
 from support.raw_files import RING, read_raw, with_state
 
 

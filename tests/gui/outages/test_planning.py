@@ -18,7 +18,7 @@ from gridleeway.gui.controls.monitoring import MonitoringDialog
 from gridleeway.gui.export.dialog import ExportDialog
 from gridleeway.gui.outages import actions
 from gridleeway.gui.outages.criteria_dialog import CriteriaDialog
-from gridleeway.gui.plot.diagram import OUT, Element
+from gridleeway.gui.plot.network_view import OUT, Element
 from support.window import RIGHT
 
 
