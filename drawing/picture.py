@@ -13,11 +13,12 @@ from ..core.export.provisos import short_label
 from ..core.geometry import View, rings
 from ..core.network.contingency import label_of
 from ..core.progress import silent
+from ..core.ranges.model import Ranges
 from ..core.restriction.region import Region
 from ..core.screening.model import Edge
 from ..core.screening.secure import Secure
 from ..core.screening.verdict import is_plain
-from ..core.section.result import Section
+from ..core.section.result import Section, Terms
 from ..core.section.route import Route
 from ..core.study.model import Study
 from ..core.trueset.model import TrueSet
@@ -54,6 +55,7 @@ class Picture:
     route: Route | None = None
     secure_so_far: Secure | None = None  # stands in for `secure` while outages remain to be screened
     margins: "MarginMap | None" = None
+    ranges: Ranges | None = None
     overlays: tuple[Item, ...] = ()  # the caller's own, drawn with the marks
     colours: Palette = LIGHT
     cropped: bool = False  # leave out what lies beyond the view, which a window may yet pan to
@@ -100,9 +102,7 @@ class Picture:
     @property
     def heading(self) -> str:
         """Above the plot: what a reader must know of it even without a caption."""
-        count = len(self.section.relaxed)
-        relaxed = f"{counted(count, 'limit')} relaxed.".replace(" ", "\N{NO-BREAK SPACE}")
-        return f"{self.section.balance} {relaxed}" if count else self.section.balance
+        return terms_heading(self.section)
 
     @cached_property
     def heat(self) -> HeatMap | None:
@@ -136,6 +136,18 @@ class Picture:
         style = Style(self.colours.text, 1.2, fill=self.colours.background, symbol="dot", size=3.4)
         seen = len(waypoints) > 1 and self._in_view(np.array(waypoints))
         return Lines([waypoints], style, "Certified path") if seen else None
+
+    @cached_property
+    def rectangle(self) -> Area | None:
+        """Of the axes' ranges. It may reach beyond the restriction, since it has a proof of its own."""
+        box = self.ranges.rectangle_in(self.section) if self.ranges else None
+        if box is None or self.ranges is None or not self._in_view(shape := shapely.box(*box)):
+            return None
+        count = len(self.ranges.ranges)
+        name = f"Ranges of {count:,} buses" + (
+            CERTIFIED_INTACT if self.study.contingencies and not self.section.request.outages else CERTIFIED
+        )
+        return Area(shape, Style(self.colours.ranges, 1.1, fill=self.colours.ranges, fill_opacity=0.1), name)
 
     @cached_property
     def marks(self) -> list[Item]:
@@ -218,6 +230,8 @@ class Picture:
             yield Area(self.secure.feasible, Style(colours.text), "Secure set")
         elif self.secure_so_far:  # nothing is certified until every outage is in
             yield Area(self.secure_so_far.feasible, Style(colours.text, 0.9, DASHED), "Secure so far")
+        if self.rectangle:
+            yield self.rectangle
 
     def _in_view(self, shape: shapely.Geometry | Floats) -> bool:
         if not self.cropped:
@@ -225,6 +239,12 @@ class Picture:
         if isinstance(shape, np.ndarray):
             return longest_part_in(shape, self.view) is not None
         return bool(shapely.box(*self.view).intersects(shape))
+
+
+def terms_heading(terms: Terms) -> str:
+    count = len(terms.relaxed)
+    relaxed = f"{counted(count, 'limit')} relaxed.".replace(" ", "\N{NO-BREAK SPACE}")
+    return f"{terms.balance} {relaxed}" if count else terms.balance
 
 
 def legend_of(pictures: Sequence[Picture]) -> LegendEntries:

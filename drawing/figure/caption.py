@@ -7,13 +7,16 @@ from ...core.export.provisos import outages_in_words, section_provisos
 from ...core.network.contingency import label_of
 from ...core.network.limits import KINDS, Limits
 from ...core.network.outage import named
+from ...core.ranges.model import Ranges
 from ...core.restriction.region import Atlas, Region
 from ...core.screening.secure import Secure
 from ...core.screening.verdict import is_plain, secure_provisos
 from ...core.section.request import Request
+from ...core.section.result import Terms
 from ...core.wording import counted, in_words
 from ..palette import METHOD_NAMES
-from ..picture import Picture
+from ..picture import Picture, terms_heading
+from ..ranges import choice_in_words
 
 LIMIT_NAMES = {
     "v": "voltage",
@@ -41,41 +44,31 @@ def caption_of(picture: Picture) -> str:
         for value, unit in zip(section.base, picture.units, strict=True)
     )
     system = f", {request.case.base_mva:g} MVA base" if picture.study.per_unit else ""
-    sentences = [
-        f"Case {request.case.name[:120]}, {section.base_point.flow.network.size} buses{system}.",
-        f"Base point ({x}, {y}), {ORIGINS[section.base_point.origin]}.",
-        model_in_words(request),
-        section.balance,
-        f"Limits: {limits_in_words(request.limits)}.",
-    ]
-    if section.relaxed:
-        sentences.append(
-            f"Relaxed: {in_words(list(map(str, section.relaxed)), MOST_RELAXED, 'other limit')}."
-        )
-    if frozen := imported.texts(request.case, "frozen"):
-        sentences.append(f"Imported with {counted(len(frozen), 'approximation')}, such as frozen controls.")
-    if request.outages:
-        sentences.append(f"Out of service: {_outages(request.outages)}.")
-    sentences += section_provisos(section)
-    if request.uncertainty:
-        sentences.append(f"Certified for errors of ±{request.uncertainty:g}% in every other load.")
+    sentences = _terms(section, system, f" ({x}, {y}),")
     secure = _secure(picture.secure) if picture.secure else []
     if picture.secure and picture.path:  # or it would pass for secure
         secure.append("The path is certified for the intact grid only.")
+    if picture.rectangle and picture.ranges:
+        sentences.append(choice_in_words(picture.ranges))
+        secure += ["The ranges do not cover these outages."] if secure else []
     return " ".join([*sentences, *_coverage(picture), *secure, *section.notes])
+
+
+def ranges_caption(ranges: Ranges) -> str:
+    sentences = [choice_in_words(ranges), *_terms(ranges)]
+    sentences += ["Every combination is proved feasible."] if ranges.ranges else []
+    return " ".join([*sentences, f"Method: {METHOD_NAMES[ranges.request.method]}.", *ranges.notes])
 
 
 def heading_of(picture: Picture) -> str:
     """Above the plot. A figure travels without the window's verdict, and often without its caption."""
-    section, secure = picture.section, picture.secure
-    sentences = [picture.heading]
-    if section.request.limits.monitoring:
-        sentences.append("Some limits are not monitored.")
-    if section.waived:
-        sentences.append(f"Waived: {counted(len(section.waived), 'pre-existing violation')}.")
-    if section.cut_off:
-        sentences.append("Part of the grid is cut off.")
-    return " ".join([*sentences, *(secure.caveats if secure and not is_plain(secure) else ())])
+    secure = picture.secure
+    caveats = secure.caveats if secure and not is_plain(secure) else ()
+    return " ".join([picture.heading, *_exceptions(picture.section), *caveats])
+
+
+def ranges_heading(ranges: Ranges) -> str:
+    return " ".join([terms_heading(ranges), *_exceptions(ranges)])
 
 
 def model_in_words(request: Request) -> str:
@@ -91,6 +84,39 @@ def limits_in_words(limits: Limits) -> str:
     elif limits.band_percent is not None:
         names["v"] += f" (within {limits.band_percent:g}% of base)"
     return ", ".join(names[kind] for kind in KINDS if kind in limits.kinds) or "none (solvability only)"
+
+
+def _terms(terms: Terms, system: str = "", place: str = "") -> list[str]:
+    """`system` follows the case, and `place` the words "Base point"."""
+    request = terms.request
+    sentences = [
+        f"Case {request.case.name[:120]}, {terms.base_point.flow.network.size} buses{system}.",
+        f"Base point{place} {ORIGINS[terms.base_point.origin]}.",
+        model_in_words(request),
+        terms.balance,
+        f"Limits: {limits_in_words(request.limits)}.",
+    ]
+    if terms.relaxed:
+        sentences.append(f"Relaxed: {in_words(list(map(str, terms.relaxed)), MOST_RELAXED, 'other limit')}.")
+    if frozen := imported.texts(request.case, "frozen"):
+        sentences.append(f"Imported with {counted(len(frozen), 'approximation')}, such as frozen controls.")
+    if request.outages:
+        sentences.append(f"Out of service: {_outages(request.outages)}.")
+    sentences += section_provisos(terms)
+    if request.uncertainty:
+        sentences.append(f"Certified for errors of ±{request.uncertainty:g}% in every other load.")
+    return sentences
+
+
+def _exceptions(terms: Terms) -> list[str]:
+    sentences = []
+    if terms.request.limits.monitoring:
+        sentences.append("Some limits are not monitored.")
+    if terms.waived:
+        sentences.append(f"Waived: {counted(len(terms.waived), 'pre-existing violation')}.")
+    if terms.cut_off:
+        sentences.append("Part of the grid is cut off.")
+    return sentences
 
 
 def _secure(secure: Secure) -> list[str]:

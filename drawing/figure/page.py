@@ -31,8 +31,8 @@ def blank_page(options: FigureOptions) -> Figure:
     return figure
 
 
-def add_foot(figure: Figure, entries: LegendEntries, caption: str) -> None:
-    """Put the legend and the caption at the bottom, and leave the rest to the plots."""
+def add_foot(figure: Figure, entries: LegendEntries, caption: str) -> float:
+    """Put the legend and the caption at the bottom, and leave the rest to the plots. Returns its height."""
     (width, height), margin = figure.get_size_inches() * 72, MARGIN * text_size()
     used = 0.0
     if caption:
@@ -49,6 +49,7 @@ def add_foot(figure: Figure, entries: LegendEntries, caption: str) -> None:
     engine = figure.get_layout_engine()
     assert isinstance(engine, ConstrainedLayoutEngine)
     engine.set(rect=(0, used / height, 1, 1 - used / height))
+    return float(height - used)
 
 
 def add_legend(figure: Figure, entries: LegendEntries, bottom: float, width: float) -> float:
