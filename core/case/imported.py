@@ -162,6 +162,18 @@ def without_end_shunts(case: Case, rows: Ints) -> Case:
     return replace(case, bus=bus, extras=tuple((dict(case.extras) | {f"{STRUCT}.branch": kept}).items()))
 
 
+def with_end_shunts(case: Case, rows: Ints) -> Case:
+    """The case with the own shunts of these branches, which have come into service, in the bus table too."""
+    shunts, in_bus_table = end_shunts(case)
+    rows = rows[shunts[rows].any(axis=1) & ~in_bus_table[rows]]
+    if not rows.size:
+        return case
+    bus, kept = case.bus.copy(), table(case, "branch").copy()
+    _add_shunts(bus, kept[rows, :G_FROM], shunts[rows])
+    kept[rows, IN_BUS_TABLE] = 1
+    return replace(case, bus=bus, extras=tuple((dict(case.extras) | {f"{STRUCT}.branch": kept}).items()))
+
+
 def bus_shunts(case: Case) -> Complexes:
     """Gs + j·Bs of each bus row, less what belongs to branches."""
     bus, (shunts, in_bus_table) = case.bus.copy(), end_shunts(case)

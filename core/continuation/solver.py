@@ -79,6 +79,11 @@ class Solver:
             raise GridleewayError(SINGULAR)
         self._schedule = self._schedule._replace(stable_sign=float(signs[0]))
 
+    @property
+    def stable_sign(self) -> float:
+        """Of the Jacobian's determinant at the anchor. It flips at a nose."""
+        return self._schedule.stable_sign
+
     def at_anchor(self, count: int) -> Solutions:
         return self._anchor.take(np.zeros(count, int))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..arrays import Complexes, Coordinates, Floats, Point
-from ..network.limits import LimitTable
+from ..network.limits import LimitTable, Reading
 from ..network.model import Network
 from ..network.powerflow import PowerFlow
 from ..network.sharing import Sharing
@@ -58,6 +58,11 @@ class InjectionSpace:
     def kappa(self) -> Floats:
         """Of the switching buses, at the anchor."""
         return self.switching.thevenin(self.flow)
+
+    @cached_property
+    def broken(self) -> tuple[Reading, ...]:
+        """The limits that the anchor breaks, the worst first."""
+        return self.table.violations(self.values(self.anchor, self.flow.vm, self.flow.va))
 
     def shift(self, points: Floats | Coordinates) -> Complexes:
         """The injection added to the schedule at these points."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..network.actions import Action
 from ..network.contingency import label_of
 from ..network.criteria import NORMAL
 from ..section.request import Request
@@ -10,6 +11,7 @@ from ..section.result import Terms
 from ..wording import in_words
 
 MOST_NAMED = 3
+MOST_ACTIONS = 6
 LONGEST_LABEL = 40  # characters
 
 
@@ -28,11 +30,19 @@ def section_provisos(section: Terms) -> list[str]:
     """Nothing in the paper's model as it stands. `section.cut_off` has a sentence of its own."""
     request = section.request
     sentences = [
+        actions_in_words(request.actions),
         request.limits.monitoring.sentence(),
         *(criteria_in_words(request)[:1] if request.outages else ()),
         waivers_in_words([waiver.limit for waiver in section.waived], request),
     ]
     return list(filter(None, sentences))
+
+
+def actions_in_words(actions: Sequence[Action], most: int = MOST_ACTIONS) -> str:
+    """A sentence, or nothing if there are none."""
+    if not actions:
+        return ""
+    return f"Actions taken: {in_words([each.label for each in actions], most, 'other action').rstrip('.')}."
 
 
 def waivers_in_words(names: Sequence[str], request: Request) -> str:

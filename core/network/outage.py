@@ -179,6 +179,18 @@ def _with_idle_windings(case: Case, lost: Bools, on_axes: Collection[int]) -> Ca
 
 def outage_rows(case: Case, outage: str) -> tuple[bool, Ints]:
     """Whether an outage is of generators, and its rows in that table of the case."""
+    is_gen, rows, what = _element(case, outage)
+    if not (case.gen[rows, col.GEN_STATUS] > 0 if is_gen else case.branch[rows, col.BR_STATUS]).any():
+        raise GridleewayError(f"The {what} ({outage}) is already out of service.")
+    return is_gen, rows
+
+
+def element_rows(case: Case, element: str) -> tuple[bool, Ints]:
+    """The same for an element that may be out of service."""
+    return _element(case, element)[:2]
+
+
+def _element(case: Case, outage: str) -> tuple[bool, Ints, str]:
     match = ELEMENT.fullmatch(outage.strip().lower())
     if match is None:
         further = ", F-T#CIRCUIT, I-J-K" if imported.source_format(case) else ""
@@ -189,14 +201,14 @@ def outage_rows(case: Case, outage: str) -> tuple[bool, Ints]:
         units = dict(enumerate(imported.texts(case, "unit")))
         at_bus = np.flatnonzero(case.gen[:, col.GEN_BUS] == int(match["bus"])).tolist()
         found = [(units.get(row, ""), [row]) for row in at_bus]
-        live, what = case.gen[:, col.GEN_STATUS] > 0, f"generator at bus {match['bus']}"
+        what = f"generator at bus {match['bus']}"
     else:
         ends = [number for number in match.group("f", "t", "third") if number]
         wanted = sorted(map(int, ends))
         imported.refuse_joined(case, wanted)
         found = list(elements_by_buses(case).get(tuple(wanted), ()))
         kind = "three-winding transformer" if match["third"] else "branch"
-        live, what = case.branch[:, col.BR_STATUS] != 0, f"{kind} between buses {in_words(ends, 3, 'bus')}"
+        what = f"{kind} between buses {in_words(ends, 3, 'bus')}"
     if not found:
         raise GridleewayError(f"There is no {what} in {case.name}.")
     if match["identifier"]:
@@ -206,10 +218,7 @@ def outage_rows(case: Case, outage: str) -> tuple[bool, Ints]:
         if not 1 <= nth <= len(found):
             raise GridleewayError(f"There is no {what} numbered {nth}: {case.name} has {len(found)}.")
         found = found[nth - 1 : nth]
-    rows = np.concatenate([rows for _, rows in found])
-    if not live[rows].any():
-        raise GridleewayError(f"The {what} ({outage}) is already out of service.")
-    return is_gen, rows
+    return is_gen, np.concatenate([rows for _, rows in found]), what
 
 
 def _identified(

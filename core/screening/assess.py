@@ -104,7 +104,7 @@ class AfterOutage:
         intact, plane = self.intact, self.plane
         before, after, table = intact.base_point.flow.network, plane.network, plane.table
         solved = plane.anchor == plane.base
-        broken = table.violations(plane.values(plane.base, plane.flow.vm, plane.flow.va)) if solved else ()
+        broken = plane.broken if solved else ()
         relaxed = tuple(change for change in stretched_ranges(table) if change not in intact.relaxed)
         cut_off = cut_off_by(self.request, before, after)
         heirs = after.numbers[after.heirs(before)]

@@ -22,7 +22,7 @@ from ..study.as_json import criteria_to_json, implied_by, monitoring_to_json
 from .model import STATUSES, VERDICTS, Edge, Intact, Outcome
 
 FORMAT = "gridleeway screening"
-VERSION = 3
+VERSION = 4
 # What a record means by a key that it lacks, as those of older versions do.
 UNSAID: dict[str, Any] = {"relaxed": [], "waived": [], "cut_off": None, "within": [], "traced": True}
 
@@ -47,6 +47,7 @@ def header_of(intact: Intact, quick: bool) -> dict[str, Any]:
         "uncertainty": float(request.uncertainty),
         "monitoring": monitoring_to_json(request.limits.monitoring),
         "criteria": criteria_to_json(request.criteria),
+        "actions": sorted(map(str, request.actions)),
         "quick": bool(quick),
         "dispatch": hashlib.sha256(set_points.astype("<f8").tobytes()).hexdigest(),
     }
@@ -55,7 +56,8 @@ def header_of(intact: Intact, quick: bool) -> dict[str, Any]:
 def difference(found: dict[str, Any], header: dict[str, Any]) -> str | None:
     """The first key in which a stored header, of any version, says something else."""
     if found.get("version") in range(1, VERSION):
-        found = found | implied_by(found["version"]) | {"version": VERSION, "quick": False}
+        slow = {"quick": False} if found["version"] < 3 else {}
+        found = found | implied_by(found["version"]) | slow | {"version": VERSION}
     return next((key for key in header if found.get(key) != header[key]), None)
 
 

@@ -38,7 +38,7 @@ class BaseVerdict(NamedTuple):
 
 def base_verdict(section: Section, secure: Secure) -> BaseVerdict:
     """From the power flows at the base point, which are exact where the traced edges are not."""
-    if broken := section.base_point.violations:
+    if broken := section.base_violations:
         return BaseVerdict("infeasible", f"{broken[0]}.")
     if not secure.included:
         return BaseVerdict("unknown", "Every outage is left out.")

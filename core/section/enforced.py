@@ -17,6 +17,7 @@ from .request import Request
 def enforced_limits(
     base_point: BasePoint, request: Request, network: Network, intact_directions: Complexes, generated: Floats
 ) -> LimitTable:
+    """`network` is after the actions and outages. An action moves no limit, nor a band in percent."""
     intact = base_point.flow.network
     table = limit_table(
         network,
@@ -25,10 +26,10 @@ def enforced_limits(
         model=base_point.model,
         sharing=sharing_of(request.balance, intact, network, np.flatnonzero(intact_directions.any(axis=0))),
         moved=np.flatnonzero(generated.any(axis=0)),
-        criteria=NORMAL if network is intact else request.criteria,
+        criteria=request.criteria if request.outages else NORMAL,
         heirs=network.heirs(intact),
     )
-    if network is not intact and base_point.origin == "widened":
+    if request.outages and base_point.origin == "widened":
         table = _still_widened(table, base_point.changes)
     return table if base_point.mode == "given" else _holding_the_schedule(table)
 

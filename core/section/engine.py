@@ -151,6 +151,7 @@ def _plane_key(request: Request) -> Hashable:
         request.axes,
         request.limits,
         request.base,
+        request.actions,
         request.outages,
         request.model,
         request.balance,

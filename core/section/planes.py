@@ -15,13 +15,15 @@ from ..continuation.removal import solve_after_loss
 from ..continuation.solver import SINGULAR, Solver
 from ..continuation.space import AnySpace, Ceiling, InjectionSpace, Plane
 from ..errors import GridleewayError
-from ..network.limits import DROP
+from ..network.actions import network_after, still_to_trip
+from ..network.limits import DROP, Limit
 from ..network.model import Network
 from ..network.outage import named, network_without
 from ..network.powerflow import PowerFlow, equation_rows, jacobian
 from ..network.sharing import proportions
 from ..network.switching import Switching
 from ..progress import Progress, silent
+from .acted import flow_after
 from .axes import Axis
 from .enforced import enforced_limits
 from .request import Request
@@ -44,7 +46,7 @@ def plane_of(base_point: BasePoint, request: Request, progress: Progress = silen
 
 def space_of(base_point: BasePoint, request: Request, progress: Progress = silent) -> InjectionSpace:
     """An injection's coordinate is that after the outages: losing its generator moves the base point."""
-    intact = _intact_space(base_point, request)
+    intact = _intact_space(base_point, replace(request, outages=()), progress)
     if request.outages:
         return _after_outages(intact, base_point, request, progress)
     if not _is_regular(intact.flow, intact.switching):
@@ -67,12 +69,16 @@ def with_ceiling(
     )
 
 
-def _intact_space(base_point: BasePoint, request: Request) -> InjectionSpace:
-    network = base_point.flow.network
+def _intact_space(base_point: BasePoint, request: Request, progress: Progress) -> InjectionSpace:
+    """After the actions. The schedule stays, so the balance takes up their change of the losses."""
+    flow = base_point.flow
+    network = network_after(flow.network, request.actions)
     directions, generated = directions_of(request.axes, network)
     table = enforced_limits(base_point, request, network, directions, generated)
     base = tuple(axis.coordinate(network) for axis in request.axes)
-    return InjectionSpace(base_point.flow, table, directions, generated, base, base)
+    if request.actions:
+        flow = flow_after(flow, table, request.actions, progress)
+    return InjectionSpace(flow, table, directions, generated, base, base)
 
 
 def _after_outages(
@@ -81,8 +87,9 @@ def _after_outages(
     before, axes = intact.network, request.axes
     injections = [bus for axis in axes if isinstance(axis, Axis) for bus in axis.buses]
     moved = before.numbers[intact.directions.any(axis=0)].tolist()
+    outages = still_to_trip(before.case, request.outages, request.actions)
     network = network_without(
-        before, request.outages, injections, moved, islands=request.criteria.islands, model=request.model
+        before, outages, injections, moved, islands=request.criteria.islands, model=request.model
     )
     kept = network.among(before)  # a bus that is cut off takes its part of each move with it
     lost = np.array(
@@ -113,7 +120,14 @@ def _after_outages(
     space = replace(space, flow=flow, anchor=tuple((space.base + offset).tolist()))
     if space.anchor != space.base or not _is_regular(flow, space.switching):
         space = _away_from_nose(space, progress)
-    return with_waivers(space, request.criteria.threshold)
+    return with_waivers(space, request.criteria.threshold, _broken_by_actions(intact, base_point, request))
+
+
+def _broken_by_actions(intact: InjectionSpace, base_point: BasePoint, request: Request) -> set[Limit]:
+    """They are the operator's own doing, so no outage makes them pre-existing."""
+    if not request.actions:
+        return set()
+    return {reading.limit for reading in intact.broken} - {each.limit for each in base_point.violations}
 
 
 def _lost_move(axis: AnyAxis, moves: Floats, before: Network, after: Network) -> Floats:

@@ -8,6 +8,7 @@ from ..arrays import Floats, Ints, Point
 from ..case import columns as col
 from ..errors import GridleewayError
 from ..network.model import Network
+from .planes import plane_of
 from .probe import State, state_at
 from .request import Request
 from .result import Section
@@ -17,7 +18,7 @@ def rebased(section: Section, point: Point) -> Request:
     """The request for the same axes, on a case whose own schedule lies at the point.
 
     Transfers and the reserve count from the new base point. In the operator's model, so do relaxed limits.
-    Otherwise the true set stays the same.
+    Otherwise the true set stays the same. Actions stay in the request, and are not written into the case.
     """
     state = state_at(section.plane, point)
     if state is None:
@@ -25,6 +26,10 @@ def rebased(section: Section, point: Point) -> Request:
     if section.cut_off:
         raise GridleewayError(
             "The outage cuts part of the grid off: put it back before moving the base point."
+        )
+    if section.request.actions and not _solves_without_actions(section, point):
+        raise GridleewayError(
+            "A base point is found before the actions, and without them there is no solution at this point."
         )
     network, request, limits = section.base_point.flow.network, section.request, section.base_point.limits
     case, base = network.case, "given"
@@ -50,6 +55,12 @@ def rebased(section: Section, point: Point) -> Request:
         bus[network.bus_rows, col.VMIN], bus[network.bus_rows, col.VMAX] = state.voltage_band
         limits = replace(limits, band_percent=None)
     return replace(request, case=replace(case, bus=bus, gen=gen), limits=limits, base=base)
+
+
+def _solves_without_actions(section: Section, point: Point) -> bool:
+    plane = plane_of(section.base_point, replace(section.request, actions=(), outages=()))
+    x, y = np.subtract(point, section.base) + plane.base
+    return state_at(plane, (x, y)) is not None
 
 
 def _shared(intact: Network, state: State) -> Floats:

@@ -61,10 +61,11 @@ def _on_slacks(section: Section) -> list[str]:
 
 def _on_base(section: Section) -> list[str]:
     plane, outages = section.plane, section.request.outages
-    who = f"With {', '.join(map(label_of, outages))} out, the base point" if outages else "The base point"
+    who = "After the actions, the base point" if section.request.actions else "The base point"
+    who = f"With {', '.join(map(label_of, outages))} out, the base point" if outages else who
     if plane.anchor != plane.base:
         return [f"{who} has no power flow solution."]
-    broken = plane.table.violations(plane.values(plane.base, plane.flow.vm, plane.flow.va))
+    broken = plane.broken
     if not broken:
         return []
     others = f", and {len(broken) - 1} more" if len(broken) > 1 else ""

@@ -9,6 +9,7 @@ import numpy as np
 from ..basepoint.model import MODES
 from ..case.model import Case
 from ..errors import GridleewayError
+from ..network.actions import Action, network_after, parse_actions, with_closings
 from ..network.criteria import NORMAL, Criteria
 from ..network.limits import MODELS, Limit, Limits
 from ..network.model import Network, build_network
@@ -56,6 +57,7 @@ class Request:
     model: str = "paper"
     balance: str = "slack"  # or "reserve", or shares such as "10:60+25:40"
     criteria: Criteria = NORMAL  # for these outages, and for any that are screened
+    actions: tuple[Action, ...] = ()  # taken once the base point is found, and before any outage
 
     def __post_init__(self) -> None:
         defaults_of(self.model)
@@ -75,6 +77,11 @@ class Request:
     def base_key(self) -> tuple[Case, Limits, str, str]:
         """All that the base point depends on."""
         return self.case, self.limits, self.base, self.model
+
+    @property
+    def outage_case(self) -> Case:
+        """Where outages are looked up, since a branch that an action closes can trip too."""
+        return with_closings(self.case, self.actions)
 
     def in_model(self, model: str) -> "Request":
         """In another model. Choices that were this model's defaults become that one's. Others stay."""
@@ -109,6 +116,7 @@ def parse_request(
     atlas: bool = False,
     monitoring: Monitoring | None = None,
     criteria: Criteria | None = None,
+    actions: str | Sequence[str | Action] = (),
 ) -> Request:
     """From the words that the command line and the public API take. None is the model's default."""
     defaults, words = defaults_of(model), axes.split(",") if isinstance(axes, str) else axes
@@ -129,14 +137,16 @@ def parse_request(
         model=model,
         balance=defaults.balance if balance is None else balance,
         criteria=criteria or defaults.criteria,
+        actions=parse_actions(actions, build_network(case)) if actions else (),
     )
     check_buses(request)
     return request
 
 
 def check_buses(request: Request) -> None:
-    """Refuses a wrong bus in the axes, balance or monitoring, before any search for a base point."""
-    network = build_network(request.case)
+    """Refuses a wrong bus in the axes, balance, actions or monitoring, before any search for a base point."""
+    network_after(build_network(request.case), request.actions)
+    network = build_network(request.outage_case)
     directions, _ = directions_of(request.axes, network)
     sharing_of(request.balance, network, network, np.flatnonzero(directions.any(axis=0)))
     check_monitoring(request.limits.monitoring, network)

@@ -11,9 +11,10 @@ from ..basepoint.model import BasePoint, Change
 from ..case import columns as col
 from ..continuation.space import InjectionSpace, Plane
 from ..geometry import View
+from ..network.actions import network_after
 from ..network.criteria import Waiver
 from ..network.islanding import CutOff
-from ..network.limits import Limit, LimitTable
+from ..network.limits import Limit, LimitTable, Reading
 from ..network.model import Network
 from ..restriction.region import Atlas, Region
 from ..trueset.model import Curve, TrueSet
@@ -27,8 +28,21 @@ class Terms:
     """What a result was computed on, and what it does not hold to."""
 
     request: Request
-    base_point: BasePoint  # of the intact grid
-    space: InjectionSpace  # the solved network after any outages, with its limits and the axes
+    base_point: BasePoint  # of the intact grid, before any actions
+    space: InjectionSpace  # the solved network after any actions and outages, with its limits and the axes
+
+    @cached_property
+    def intact(self) -> Network:
+        """After the actions, and before the outages."""
+        if self.request.outages:
+            return network_after(self.base_point.flow.network, self.request.actions)
+        return self.space.network
+
+    @property
+    def base_violations(self) -> tuple[Reading, ...]:
+        """The limits that the base point breaks. Actions may cure or cause some, in a grid with no outage."""
+        acted = self.request.actions and not self.request.outages
+        return self.space.broken if acted else self.base_point.violations
 
     @cached_property
     def balance(self) -> str:

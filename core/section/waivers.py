@@ -1,5 +1,6 @@
 """Pre-existing violations: those that an outage causes at the base point, and that the axes hardly move."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -8,14 +9,14 @@ from ..arrays import Floats
 from ..continuation.solver import Solver
 from ..continuation.space import AnySpace, InjectionSpace
 from ..network.criteria import ANGLE_SCALE, VOLTAGE_SCALE, Waiver
-from ..network.limits import DROP, TOLERANCE
+from ..network.limits import DROP, TOLERANCE, Limit
 
 STEP = 1e-3  # p.u. along each axis, for the differences
 # What a change of each kind of quantity for one MW comes to, in the threshold's percent.
 _PERCENT = {"v": 100 / VOLTAGE_SCALE, DROP: 100 / VOLTAGE_SCALE, "angle": np.degrees(100 / ANGLE_SCALE)}
 
 
-def with_waivers(space: AnySpace, threshold: float) -> AnySpace:
+def with_waivers(space: AnySpace, threshold: float, enforced: Collection[Limit] = ()) -> AnySpace:
     """The space after an outage, with those limits no longer enforced and listed in its table."""
     if not threshold or space.anchor != space.base:
         return space
@@ -26,8 +27,7 @@ def with_waivers(space: AnySpace, threshold: float) -> AnySpace:
     slopes, waived, limits = np.abs(slopes_of(space)).max(axis=0), list(table.waived), []
     for row in broken[np.argsort(table.margins(values)[broken], kind="stable")]:
         sensitivity = float(slopes[row] * _PERCENT.get(table.kind[row], 100 * space.network.base_mva))
-        if sensitivity < threshold:
-            reading = table.reading(row, values)
+        if sensitivity < threshold and (reading := table.reading(row, values)).limit not in enforced:
             waived.append(
                 Waiver(reading.limit.label, reading.value, reading.bound, reading.unit, sensitivity)
             )

@@ -12,9 +12,12 @@ from ..case.as_json import case_from_json, case_to_json
 from ..case.model import Case
 from ..errors import GridleewayError
 from ..geometry import View
+from ..network.actions import Action, parse_actions
 from ..network.criteria import NORMAL, Criteria
 from ..network.limits import KINDS, Limit, Limits
+from ..network.model import build_network
 from ..network.monitoring import Monitoring
+from ..ranges.choice import RangeChoice, RangedBus
 from ..section.request import Request
 from ..section.transfers import AnyAxis, parse_axis
 from .model import LAYERS, Pin, Study
@@ -39,6 +42,7 @@ def study_to_json(study: Study) -> dict[str, Any]:
         "skip_empty": bool(study.skip_empty),
         "unticked": list(study.unticked),
         "quick": bool(study.quick),
+        "ranges": _ranges_to_json(study.ranges),
         "request": _request_to_json(request, None),
         "ghost": ghost and _request_to_json(ghost, request.case),
         "screening": study.screening,
@@ -49,6 +53,8 @@ def study_from_json(data: dict[str, Any], version: int) -> Study:
     """Raises `GridleewayError`, naming the key, for anything but what `study_to_json` writes."""
     if version < 3:
         data = data | _IMPLIED_BEFORE_VERSION_3
+    if version < 4:
+        data = data | {"ranges": _ranges_to_json(RangeChoice())}
     request = _read(data, "request", lambda fields: _request(fields, None, version))
     return Study(
         request,
@@ -62,6 +68,7 @@ def study_from_json(data: dict[str, Any], version: int) -> Study:
         skip_empty=_read(data, "skip_empty", _flag),
         unticked=_read(data, "unticked", _each(_text)),
         quick=_read(data, "quick", _flag),
+        ranges=_read(data, "ranges", lambda fields: _ranges(fields, request.case)),
         screening=tuple(_lines(data.get("screening"))),
     )
 
@@ -91,6 +98,8 @@ def implied_by(version: int) -> dict[str, Any]:
     implied: dict[str, Any] = {"model": "paper", "balance": "slack"} if version < 2 else {}
     if version < 3:
         implied |= {"monitoring": monitoring_to_json(Monitoring()), "criteria": criteria_to_json(NORMAL)}
+    if version < 4:
+        implied |= {"actions": []}
     return implied
 
 
@@ -125,6 +134,7 @@ def _request_to_json(request: Request, known: Case | None) -> dict[str, Any]:
         "base": request.base,
         "uncertainty": float(request.uncertainty),
         "outages": list(request.outages),
+        "actions": [str(action) for action in request.actions],
         "atlas": bool(request.atlas),
         "compare": bool(request.compare),
         "case": None if request.case == known else case_to_json(request.case),
@@ -152,6 +162,40 @@ def _request(data: Any, known: Case | None, version: int) -> Request:
         model=_read(data, "model", _text),
         balance=_read(data, "balance", _text),
         criteria=_read(data, "criteria", _criteria),
+        actions=_read(data, "actions", lambda texts: _actions(texts, case)),
+    )
+
+
+def _actions(texts: Any, case: Case) -> tuple[Action, ...]:
+    return parse_actions(_each(_text)(texts), build_network(case)) if _only(list, texts) else ()
+
+
+def _ranges_to_json(choice: RangeChoice) -> dict[str, Any]:
+    buses = [
+        {
+            "bus": int(each.bus),
+            "kind": each.kind,
+            "weight": float(each.weight),
+            "cap": each.cap and float(each.cap),
+        }
+        for each in choice.buses
+    ]
+    return {"buses": buses, "direction": choice.direction, "equal": bool(choice.equal)}
+
+
+def _ranges(data: Any, case: Case) -> RangeChoice:
+    buses = _read(data, "buses", _each(_ranged_bus))
+    if unknown := {each.bus for each in buses} - set(case.bus[:, col.BUS_I].tolist()):
+        raise GridleewayError(f"A range is for bus {min(unknown)}, which the case does not have.")
+    return RangeChoice(buses, _read(data, "direction", _text), _read(data, "equal", _flag))
+
+
+def _ranged_bus(data: Any) -> RangedBus:
+    return RangedBus(
+        _read(data, "bus", _whole),
+        _read(data, "kind", _text),
+        _read(data, "weight", _number),
+        _read(data, "cap", _optional(_number)),
     )
 
 

@@ -21,7 +21,7 @@ from .model import Study
 
 SUFFIX = ".gridleeway"
 FORMAT = "gridleeway study"
-VERSION = 3
+VERSION = 4
 REDISPATCHED = " (redispatched)"
 
 
@@ -38,6 +38,8 @@ def save_study(
     """
     request, ghost = study.request, study.ghost
     if ghost is not None:
+        if ghost.case == request.case and ghost.actions != request.actions:  # only its actions are shown
+            ghost = replace(request, actions=ghost.actions, outages=ghost.outages)
         shared = ghost.base_key == request.base_key
         ghost = settled(ghost, base_point if shared else ghost_base_point)
     fields = study_to_json(replace(study, request=settled(request, base_point), ghost=ghost))

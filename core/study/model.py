@@ -4,6 +4,8 @@ from dataclasses import dataclass, field, replace
 
 from ..arrays import Point
 from ..geometry import View
+from ..network.actions import Action
+from ..ranges.choice import RangeChoice
 from ..section.request import Request
 from ..section.transfers import AnyAxis
 
@@ -44,15 +46,29 @@ class Study:
     skip_empty: bool = False  # leave those that have no region out of the secure region
     unticked: tuple[str, ...] = ()  # outages that were listed and then taken off, which every result counts
     quick: bool = False  # screen the quick way, and not for the full ranking
+    ranges: RangeChoice = field(default_factory=RangeChoice)
     # Results and not choices: lines of JSON that only `screening.kept` understands. They may be out of date.
     screening: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def shown_ghost(self) -> Request | None:
-        """What is drawn as the ghost: the intact grid during an outage, or else the kept request."""
-        request = self.request
-        ghost = replace(request, outages=()) if request.outages else self.ghost
+        """What is drawn as the ghost: the intact grid during an outage, or else the kept request.
+
+        After a change of actions it is this request with the earlier actions, so that only they differ.
+        """
+        request, ghost = self.request, self.ghost
+        acted = ghost and ghost.case == request.case and ghost.actions != request.actions
+        if ghost and acted and request.outages in ((), ghost.outages):
+            ghost = replace(request, actions=ghost.actions)
+        elif request.outages:
+            ghost = replace(request, outages=())
         return replace(ghost, atlas=False, compare=False) if ghost and ghost.axes == request.axes else None
+
+    def with_actions(self, actions: tuple[Action, ...]) -> "Study":
+        """The region before this change becomes the ghost."""
+        if actions == self.request.actions:
+            return self
+        return replace(self, request=replace(self.request, actions=actions), ghost=self.request)
 
     def on_axes(self, axes: tuple[AnyAxis, ...]) -> "Study":
         """Points of the old plane mean nothing in the new one, unless it is only mirrored."""

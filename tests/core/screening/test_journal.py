@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from gridleeway.core import GridleewayError
+from gridleeway.core.network.actions import Action
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.screening.journal import Journal
 from gridleeway.core.screening.model import Intact, Outcome
@@ -37,6 +38,14 @@ def test_a_version_1_file_resumes(tmp_path):
     assert 0 < kept.certified.area < kept.feasible.area
     journal.add(next(screen(intact, ["1-2"])))
     assert list(Journal(path, intact).outcomes) == ["2-3", "1-2"]
+
+
+def test_a_version_4_file_resumes_under_its_own_actions_only(tmp_path):
+    intact = Intact.of(Engine().section(load_study(FIXTURES / "version4.gridleeway").request))
+    path = shutil.copy(FIXTURES / "version4.screening.jsonl", tmp_path)
+    assert Journal(path, intact).outcomes["2-3"].status == "ok"
+    with pytest.raises(GridleewayError, match="differs in its actions"):
+        Journal(path, replace(intact, request=replace(intact.request, actions=())))
 
 
 def test_outcomes_come_back_exactly_and_failures_are_left_to_try_again(written):
@@ -93,7 +102,15 @@ def test_a_damaged_line_is_screened_again(written, damage):
     assert list(Journal(path, intact).outcomes) == list(outcomes)[1:]
 
 
-@pytest.mark.parametrize("change", [{"uncertainty": 1}, {"method": "paper"}, {"limits": Limits(frozenset())}])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"uncertainty": 1},
+        {"method": "paper"},
+        {"limits": Limits(frozenset())},
+        {"actions": (Action.parse("shunt:5=10"),)},
+    ],
+)
 def test_another_request_is_refused_and_the_file_kept(written, change):
     path, intact, _ = written
     before = path.read_bytes()
@@ -104,7 +121,7 @@ def test_another_request_is_refused_and_the_file_kept(written, change):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [("my notes\n", "not a screening file"), ('{"format": "gridleeway screening", "version": 4}', "version")],
+    [("my notes\n", "not a screening file"), ('{"format": "gridleeway screening", "version": 5}', "version")],
 )
 def test_a_foreign_file_is_never_overwritten(tmp_path, content, words):
     (path := tmp_path / "file").write_text(content)

@@ -14,10 +14,12 @@ from gridleeway.core.case import columns as col
 from gridleeway.core.case.sparse import Sparse
 from gridleeway.core.errors import GridleewayError
 from gridleeway.core.geometry import View
+from gridleeway.core.network.actions import Action
 from gridleeway.core.network.criteria import NORMAL, Criteria
 from gridleeway.core.network.limits import Limits
 from gridleeway.core.network.monitoring import Monitoring
 from gridleeway.core.progress import silent
+from gridleeway.core.ranges.choice import RangeChoice, RangedBus
 from gridleeway.core.section.axes import Axis
 from gridleeway.core.section.engine import Engine
 from gridleeway.core.section.request import Request, parse_request
@@ -29,6 +31,7 @@ from support.pictures import AWKWARD_NAMES
 SAMPLE = Path(__file__).parents[2] / "fixtures" / "version1.gridleeway"
 SAMPLE_2 = SAMPLE.with_stem("version2")
 SAMPLE_3 = SAMPLE.with_stem("version3")
+SAMPLE_4 = SAMPLE.with_stem("version4")
 
 
 @pytest.fixture
@@ -66,10 +69,11 @@ def test_the_first_format_still_opens(study):
 
 def test_every_field_is_saved(study, path):
     """A field added to the model fails here until the file keeps it."""
-    studies = study, load_study(SAMPLE_2), load_study(SAMPLE_3)  # no one request can have every option
+    studies = study, *map(load_study, (SAMPLE_2, SAMPLE_3, SAMPLE_4))  # no one request has every option
     for held in (studies, [each.request for each in studies]):
         for field in fields(held[0]):
-            assert any(getattr(each, field.name) != field.default for each in held), field.name
+            default = field.default if field.default_factory is MISSING else field.default_factory()
+            assert any(getattr(each, field.name) != default for each in held), field.name
     for each in studies:
         save_study(each, path)
         assert load_study(path) == each
@@ -96,6 +100,46 @@ def test_the_third_format_still_opens_and_the_older_ones_imply_its_defaults(stud
         assert (older.unticked, older.quick, older.screening) == ((), False, ())
         for request in (older.request, older.ghost):
             assert request.criteria == NORMAL and not request.limits.monitoring
+
+
+def test_the_fourth_format_still_opens_and_the_older_ones_have_no_actions_or_ranges(study):
+    opened = load_study(SAMPLE_4)
+    assert list(map(str, opened.request.actions)) == ["vg:2=1.03", "shunt:3=12.5", "branch:1-2=closed"]
+    assert opened.shown_ghost == replace(opened.request, actions=opened.request.actions[:1])
+    assert opened.ranges == RangeChoice((RangedBus(2, cap=40), RangedBus(3, "pf", 2.5)), "down", equal=True)
+    for older in (study, load_study(SAMPLE_2), load_study(SAMPLE_3)):
+        assert (older.request.actions, older.ghost.actions, older.ranges) == ((), (), RangeChoice())
+
+
+@pytest.mark.parametrize(
+    ("keys", "value", "words"),
+    [
+        (["request", "actions"], MISSING, "'actions' is missing"),
+        (["request", "actions"], "vg:2=1", "'actions'"),
+        (["request", "actions"], ["vg:3=1"], "no generator holds the voltage at bus 3"),
+        (["ghost", "actions"], ["branch:1-7=open"], "no branch between buses 1 and 7"),
+        (["ranges", "buses", 0, "bus"], 7, "bus 7"),
+        (["ranges", "buses", 0, "weight"], None, "'weight'"),
+        (["ranges", "buses", 0], [], "'buses'"),
+        (["ranges", "direction"], "left", "not a direction"),
+    ],
+)
+def test_damaged_actions_or_ranges_are_refused(path, keys, value, words):
+    write_changed(path, keys, value, SAMPLE_4)
+    with pytest.raises(GridleewayError, match=words):
+        load_study(path)
+
+
+def test_the_ghost_is_the_region_before_the_last_change_of_actions(study):
+    one, two = (Action.parse("vg:2=1.02"),), (Action.parse("vg:2=1.03"),)
+    plain = replace(study.request, atlas=False, compare=False)
+    assert study.with_actions(one).with_actions(two).shown_ghost == replace(plain, actions=one)
+    acted = replace(study, request=replace(plain, outages=())).with_actions(one)
+    assert acted.with_actions(one) == acted
+    # It follows other changes, and gives way to the intact grid when an outage is the last of them.
+    later = replace(acted.request, uncertainty=1)
+    assert replace(acted, request=later).shown_ghost == replace(later, actions=())
+    assert replace(acted, request=replace(later, outages=("2-3",))).shown_ghost == later
 
 
 @pytest.mark.parametrize(
