@@ -13,7 +13,7 @@ A box is stacked as its upper bounds and then its negated lower bounds, so large
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -29,7 +29,10 @@ LEAST_BATCH = 12  # fewer columns waste the matrix product
 Envelope = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """From the rows' lower and upper bounds to the residuals'. They must straddle 0 and grow with the box."""
 
-Condition = Callable[[Floats, Floats, Floats], Floats]
+AtPoints = Callable[[Floats], Floats]
+"""From rows of coefficients of a point's entries to the most that each such sum is at the points."""
+
+Condition = Callable[[Floats, Floats, AtPoints], Floats]
 """From the rows' lower and upper bounds and the points to convex quantities that must not exceed 0."""
 
 
@@ -54,6 +57,10 @@ class System:
         """The lower and upper bounds of stacked boxes."""
         return -boxes[len(self.upper) :], boxes[: len(self.upper)]
 
+    def by_point(self, coefficients: Floats) -> Floats:
+        """Coefficients of the controls and γ, as they multiply this system's points."""
+        return coefficients
+
     def linear(self, points: Floats) -> Floats:
         """The part of the image that does not depend on the box. Every valid box contains it."""
         offset = self.equations.offset
@@ -72,7 +79,11 @@ class System:
         if not self.conditions:
             return over
         low, high = self.corners(boxes)
-        return np.concatenate([over, *(condition(low, high, points) for condition in self.conditions)])
+
+        def at_points(coefficients: Floats) -> Floats:
+            return self.by_point(coefficients) @ points
+
+        return np.concatenate([over, *(condition(low, high, at_points) for condition in self.conditions)])
 
     def proves(self, boxes: Floats, points: Floats) -> Bools:
         """The final check, in double precision. Nothing is certified without it."""
@@ -92,7 +103,7 @@ class System:
     @cached_property
     def slopes(self) -> Floats:
         sensitivity, disturbance = self.equations.sensitivity, self.magnitudes.disturbance[:, None]
-        return np.block([[sensitivity, disturbance], [-sensitivity, disturbance]])
+        return self.by_point(np.block([[sensitivity, disturbance], [-sensitivity, disturbance]]))
 
     @cached_property
     def limited(self) -> Ints:
@@ -102,3 +113,19 @@ class System:
     @cached_property
     def bounds(self) -> Floats:
         return self.stacked(self.lower, self.upper)[self.limited]
+
+
+class RangeSystem(System):
+    """Its points are ranges: the controls' upper ends, then their negated lower ends, then γ.
+
+    Each sum of controls is taken at the ends that make it largest. So a box that proves the ranges
+    passes the plain system's check at every point within them.
+    """
+
+    @classmethod
+    def of(cls, system: System) -> "RangeSystem":
+        return cls(*(getattr(system, field.name) for field in fields(system)))
+
+    def by_point(self, coefficients: Floats) -> Floats:
+        controls, error = coefficients[:, :-1], coefficients[:, -1:]
+        return np.hstack([np.maximum(controls, 0), np.maximum(-controls, 0), error])

@@ -1,7 +1,7 @@
 """Power flows at many points of an injection space."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -98,6 +98,10 @@ class Solver:
         """Magnitudes and angles, with buses in the network's order."""
         states = solutions.states[:, self._pattern.rank]
         return states.imag, states.real
+
+    def slopes(self) -> tuple[Floats, Floats]:
+        """How the magnitudes and angles change with each control, at the anchor."""
+        return self.voltages(replace(self._anchor, states=self._anchor.tangents[0]))
 
     def values(self, solutions: Solutions) -> Floats:
         return self.space.values(solutions.points, *self.voltages(solutions))

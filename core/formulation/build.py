@@ -8,8 +8,6 @@ import numpy as np
 from ..arrays import Floats
 from ..certify.magnitudes import AMPLE, STAGE, ColumnBudget, bound_magnitudes, stored_bytes
 from ..certify.system import System
-from ..continuation.march import solve_at
-from ..continuation.solver import Solver
 from ..continuation.space import InjectionSpace
 from ..progress import Progress
 from .assembly import Assembly, Envelopes, Part
@@ -19,11 +17,11 @@ from .hinges import Hinges
 from .layout import Layout
 from .paper import PaperReactiveOutputs, PaperResiduals
 from .parts import ActiveOutputs, Angles, ReactiveOutputs, Voltages
-from .products import CornerWeights, OneWeight
-from .ratings import AmpleRatings, Ratings, has_ample_room, rated_ends
+from .products import DEEPEST_SAG, CornerWeights, FineCornerWeights, OneWeight
+from .ratings import AmpleRatings, Ratings, has_ample_room, has_ample_room_around, rated_ends
 from .sharing import sharing_part
 from .switching import GeneratorSwitching
-from .tight import HIGHEST_RISE, TightResiduals
+from .tight import HIGHEST_RISE, ScaledResiduals, TightResiduals
 
 log = logging.getLogger(__name__)
 
@@ -34,11 +32,18 @@ HINGE_REACH = 3.0  # times the boxes fitted to: a hinge that opens within this k
 SEARCH_BOXES = 25 * 40  # the search holds some 25 arrays of 40 boxes
 
 
-def parts_of(expansion: Expansion, method: str, targets: Floats) -> list[Part]:
+def parts_of(expansion: Expansion, method: str, targets: Floats, many: bool = False) -> list[Part]:
+    """`many` is for any number of controls that all move at once."""
     space = expansion.space
     parts: list[Part] = [Angles(expansion)]
     if method == "paper":
         parts += [Voltages(expansion), PaperResiduals(expansion), PaperReactiveOutputs(expansion)]
+    elif many:
+        parts += [
+            Voltages(expansion, HIGHEST_RISE, DEEPEST_SAG),
+            ScaledResiduals(expansion, FineCornerWeights),
+            ReactiveOutputs(expansion),
+        ]
     else:
         weights = OneWeight if space.table.model == "paper" else CornerWeights
         parts += [
@@ -51,9 +56,8 @@ def parts_of(expansion: Expansion, method: str, targets: Floats) -> list[Part]:
     if space.sharing:
         parts.append(sharing_part(expansion, space.sharing))
     ends = rated_ends(expansion)
-    if space.table.model == "operator" and ends.size:
-        solver = Solver(space)
-        ample = has_ample_room(expansion, ends, *solver.voltages(solve_at(solver, targets)[0]))
+    if method == "tight" and (many or space.table.model == "operator") and ends.size:
+        ample = (has_ample_room_around if many else has_ample_room)(expansion, ends, targets)
         parts.append(AmpleRatings(expansion, ends[ample]))
         ends = ends[~ample]
     return [*parts, ActiveOutputs(expansion), Ratings(expansion, ends), VoltageDrops(expansion)]
@@ -82,11 +86,16 @@ class Restriction:
 
 
 def build_restriction(
-    expansion: Expansion, method: str, targets: Floats, progress: Progress, budget: ColumnBudget = AMPLE
+    expansion: Expansion,
+    method: str,
+    targets: Floats,
+    progress: Progress,
+    budget: ColumnBudget = AMPLE,
+    parts: list[Part] | None = None,
 ) -> Restriction:
     """`targets` are rows of points around the area of interest, to which the envelopes are fitted."""
     progress(STAGE, 0)
-    assembly = Assembly(expansion, parts_of(expansion, method, targets))
+    assembly = Assembly(expansion, parts or parts_of(expansion, method, targets))
     equations = assembly.equations
     log.debug("Expanding at %s: %d rows and %d residuals", expansion.point, *equations.shape)
     low = high = linear = equations.sensitivity @ (FITTED_AT * (targets - expansion.point)).T

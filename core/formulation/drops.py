@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..certify.system import Condition
+from ..certify.system import AtPoints, Condition
 from ..network.limits import DROP
 from .assembly import Assembly, Part
 from .expansion import ALLOWANCE
@@ -50,7 +50,7 @@ class WithinDrops:
     by_point: Floats
     room: Floats  # a column
 
-    def __call__(self, low: Floats, high: Floats, points: Floats) -> Floats:
-        excess = self.by_point @ points - self.room
+    def __call__(self, low: Floats, high: Floats, at_points: AtPoints) -> Floats:
+        excess = at_points(self.by_point) - self.room
         excess[: len(self.rows)] -= low[self.rows]
         return excess

@@ -50,6 +50,10 @@ class Corridors:
     def functions(self) -> Layout:
         return Layout({"cosine": len(self), "sine": len(self), "square": len(self.free_buses)})
 
+    def sizes(self, dv: Floats, da: Floats) -> tuple[Floats, Floats, Floats]:
+        """|δ|, each bus's |change of voltage| and |e|, with a column for each row of changes to the state."""
+        return np.abs(da.T[self.f] - da.T[self.t]), np.abs(dv.T), np.abs(dv.T[self.f] - dv.T[self.t])
+
     def function_of(self, kind: str, elements: Ints) -> Ints:
         """Where the functions of these corridors stand, or the squares of these free buses."""
         within = np.searchsorted(self.free_buses, elements) if kind == "square" else elements

@@ -19,6 +19,9 @@ class Layout:
     def __getitem__(self, name: str) -> slice:
         return self._slices[name]
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._slices
+
     def span(self, names: Iterable[str]) -> slice:
         """Of blocks that follow one another."""
         blocks = [self[name] for name in names]

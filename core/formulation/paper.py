@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
-from ..certify.system import Condition, Envelope
+from ..certify.system import AtPoints, Condition, Envelope
 from .assembly import CONTROLS, LOAD_ERRORS, Assembly, Part
 from .expansion import Expansion
 from .layout import Expression, Layout
@@ -121,9 +121,9 @@ class PaperReactiveLimits:
     by_point: Floats
     room: Floats
 
-    def __call__(self, low: Floats, high: Floats, points: Floats) -> Floats:
+    def __call__(self, low: Floats, high: Floats, at_points: AtPoints) -> Floats:
         psi_low, psi_high = self.envelope.function_bounds(low, high)
-        return self.positive @ psi_high + self.negative @ psi_low + self.by_point @ points - self.room
+        return self.positive @ psi_high + self.negative @ psi_low + at_points(self.by_point) - self.room
 
 
 def _bend(limit: Floats) -> Floats:

@@ -42,7 +42,9 @@ class Angles(Part):
 class Voltages(Part):
     """Each PQ bus has a free voltage and balances its Q. The rows are all buses' voltages."""
 
-    highest_rise: float = np.inf  # as a share of the voltage: how far the envelope holds
+    # As shares of the voltage: how far the envelope holds.
+    highest_rise: float = np.inf
+    deepest_sag: float = np.inf
 
     def states(self) -> dict[str, int]:
         return {"vm": len(self.expansion.network.pq)}
@@ -60,9 +62,8 @@ class Voltages(Part):
         lower, upper = lowest - vm, highest - vm
         switching = self.expansion.space.switching.buses  # their demands carry their limits
         lower[switching], upper[switching] = -np.inf, np.inf
-        yield Rows(
-            "voltage", changes.vm, (lower, upper), domain=(LOWEST_VOLTAGE - vm, self.highest_rise * vm)
-        )
+        domain = np.maximum(LOWEST_VOLTAGE - vm, -self.deepest_sag * vm), self.highest_rise * vm
+        yield Rows("voltage", changes.vm, (lower, upper), domain)
 
 
 class ReactiveOutputs(Part):

@@ -6,7 +6,7 @@ They only decide where the bounds are tight.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from .layout import Layout
 # A corridor that hardly moves in the boxes fitted to may yet move elsewhere, so ρ is kept in a range.
 LEAST_WEIGHT, MOST_WEIGHT = 0.1, 30.0
 LEAST_SIZE = 1e-12  # keeps the ratio of two rows that never move defined
+SCALED_DROP = "scaled drop"  # rows of e·(v_f + v_t)/(v_f0 + v_t0), in place of e
+DEEPEST_SAG = 0.45  # with those, no voltage may fall by more than this share of the expansion point's
 
 
 class Extents(NamedTuple):
@@ -29,6 +31,7 @@ class Extents(NamedTuple):
     v_up: Floats  # of each bus
     dv: Floats  # of each bus
     e: Floats
+    e_squared: Floats
 
     @classmethod
     def of(cls, expansion: Expansion, rows: Layout, low: Floats, high: Floats) -> "Extents":
@@ -37,8 +40,15 @@ class Extents(NamedTuple):
         w_up, w_down = (vt * v[lines.f] + vf * v[lines.t] for v in (v_up, v_down))
         dv = np.maximum(v_up, v_down)
         e = dv[lines.f] + dv[lines.t]  # exact where one end is held
-        e[lines.both_free] = np.maximum(high[rows["drop"]], -low[rows["drop"]])
-        return cls(high[rows["angle"]], -low[rows["angle"]], w_up, w_down, v_up, dv, e)
+        both, drops = lines.both_free, rows[SCALED_DROP if SCALED_DROP in rows else "drop"]
+        e[both] = np.maximum(high[drops], -low[drops])
+        e_squared = e * e
+        if SCALED_DROP in rows:
+            # e is the row over 1 − sag. Since (1 − sag)² ≥ 1 − 2·sag, its square has a convex bound.
+            sag = (v_down[lines.f] + v_down[lines.t])[both] / (vf + vt)[both]
+            e_squared[both] /= 1 - 2 * np.minimum(sag, DEEPEST_SAG)
+            e[both] /= 1 - DEEPEST_SAG
+        return cls(high[rows["angle"]], -low[rows["angle"]], w_up, w_down, v_up, dv, e, e_squared)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +93,14 @@ class CornerWeights:
 
     lines: Corridors
     rho: Floats  # (4, corridors, 1), in the order of `_corners`
+    least: ClassVar[float] = LEAST_WEIGHT
 
     @classmethod
     def fitted(cls, expansion: Expansion, boxes: Extents) -> "CornerWeights":
         corners = _corners(expansion.corridors, boxes)
-        weights = [_weight(_size(np.maximum(vv, 0)), _size(np.maximum(delta, 0))) for vv, delta in corners]
+        weights = [
+            _weight(_size(np.maximum(vv, 0)), _size(np.maximum(delta, 0)), cls.least) for vv, delta in corners
+        ]
         return cls(expansion.corridors, np.array(weights))
 
     @cached_property
@@ -106,11 +119,17 @@ class CornerWeights:
         return self.pair * unlike * unlike, self.pair * alike * alike
 
 
+class FineCornerWeights(CornerWeights):
+    """For boxes that are well foreseen. On a very short line, δ is far smaller than the change of voltage."""
+
+    least = 1e-3
+
+
 def _corners(lines: Corridors, box: Extents) -> list[tuple[Floats, Floats]]:
     """The extents of w + a·c and of δ: first with like signs, then with unlike ones."""
     both = (lines.free[lines.f, None] & lines.free[lines.t, None]) / 4
     rise = np.maximum(box.v_up[lines.f] + box.v_up[lines.t], 0)
-    up, down = box.w_up + both * rise * rise, box.w_down + both * box.e * box.e  # −e²/4 ≤ a·c ≤ (a + c)²/4
+    up, down = box.w_up + both * rise * rise, box.w_down + both * box.e_squared  # −e²/4 ≤ a·c ≤ (a + c)²/4
     return [(up, box.d_up), (down, box.d_down), (up, box.d_down), (down, box.d_up)]
 
 
@@ -118,5 +137,5 @@ def _size(extents: Floats) -> Floats:
     return np.sqrt((extents**2).mean(axis=1, keepdims=True)) + LEAST_SIZE
 
 
-def _weight(voltage: Floats, delta: Floats) -> Floats:
-    return np.clip(np.sqrt(delta / voltage), LEAST_WEIGHT, MOST_WEIGHT)
+def _weight(voltage: Floats, delta: Floats, least: float = LEAST_WEIGHT) -> Floats:
+    return np.clip(np.sqrt(delta / voltage), least, MOST_WEIGHT)

@@ -15,11 +15,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..certify.system import Condition
+from ..certify.system import AtPoints, Condition
+from ..continuation.march import solve_at
+from ..continuation.solver import Solver
 from .assembly import Assembly, Changes, Part, Rows
 from .expansion import ALLOWANCE, Expansion
 from .layout import Layout
-from .products import Extents
+from .products import DEEPEST_SAG, Extents
 from .tight import HIGHEST_RISE
 
 SPREAD = 2.0  # a box may be this many times as large as the true change at its point
@@ -44,6 +46,7 @@ class Ratings(Part):
             expansion = self.expansion
             start = np.concatenate(expansion.network.branch_powers(expansion.voltage))[self.ends, None]
             yield WithinRatings(
+                ends=self.ends,
                 p_rows=assembly.rows["active flow"],
                 q_rows=assembly.rows["reactive flow"],
                 p_start=start.real.copy(),
@@ -67,13 +70,14 @@ class AmpleRatings(Part):
 class WithinRatings:
     """|P + jQ| ≤ rating at the box's worst corner. The arrays are columns."""
 
+    ends: Ints
     p_rows: slice
     q_rows: slice
     p_start: Floats  # at the expansion point
     q_start: Floats
     rating: Floats
 
-    def __call__(self, low: Floats, high: Floats, points: Floats) -> Floats:
+    def __call__(self, low: Floats, high: Floats, at_points: AtPoints) -> Floats:
         p = np.maximum(self.p_start + high[self.p_rows], -self.p_start - low[self.p_rows])
         q = np.maximum(self.q_start + high[self.q_rows], -self.q_start - low[self.q_rows])
         return np.sqrt(p * p + q * q) - self.rating
@@ -83,6 +87,7 @@ class WithinRatings:
 class RoughFlows:
     """The bound on the power at some branch ends, as shares of their ratings. The factors are columns."""
 
+    ends: Ints
     bus: Ints
     corridor: Ints
     start: Floats
@@ -103,7 +108,7 @@ class RoughFlows:
             for factor in (own * vm[near] + mutual * vm[far], mutual, own + mutual, mutual * highest[far])
         )
         corridor = np.tile(expansion.corridors.of_branch, 2)[ends]
-        return cls(near, corridor, start, by_drop, by_voltage, by_angle)
+        return cls(ends, near, corridor, start, by_drop, by_voltage, by_angle)
 
     def __call__(self, delta: Floats, dv: Floats, e: Floats) -> Floats:
         """From the largest |δ| and |e| of each corridor, and the largest change of each voltage."""
@@ -117,7 +122,7 @@ class WithinAmpleRatings:
     rows: Layout
     flows: RoughFlows
 
-    def __call__(self, low: Floats, high: Floats, points: Floats) -> Floats:
+    def __call__(self, low: Floats, high: Floats, at_points: AtPoints) -> Floats:
         box = Extents.of(self.expansion, self.rows, low, high)
         return self.flows(np.maximum(box.d_up, box.d_down), box.dv, box.e) - 1
 
@@ -126,11 +131,25 @@ def rated_ends(expansion: Expansion) -> Ints:
     return np.flatnonzero(np.isfinite(_ratings(expansion)))
 
 
-def has_ample_room(expansion: Expansion, ends: Ints, vm: Floats, va: Floats) -> Bools:
-    """Which ends the rough bound should clear all the way to these solved states, given as rows."""
-    lines, dv, da = expansion.corridors, SPREAD * (vm - expansion.vm).T, SPREAD * (va - expansion.va).T
-    delta, e = (np.abs(change[lines.f] - change[lines.t]) + LEAST_WIDTH for change in (da, dv))
-    return RoughFlows.of(expansion, ends)(delta, np.abs(dv), e).max(axis=1) < 1 - SPARE
+def has_ample_room(expansion: Expansion, ends: Ints, targets: Floats) -> Bools:
+    """Which ends the rough bound should clear all the way to these points, given as rows."""
+    solver = Solver(expansion.space)
+    vm, va = solver.voltages(solve_at(solver, targets)[0])
+    return _clears(expansion, ends, *expansion.corridors.sizes(vm - expansion.vm, va - expansion.va))
+
+
+def has_ample_room_around(expansion: Expansion, ends: Ints, targets: Floats) -> Bools:
+    """The same to first order, at every combination of the targets' coordinates, and for scaled drops."""
+    moves = np.abs(targets - expansion.point).max(axis=0)[:, None]
+    delta, dv, e = (size @ moves for size in expansion.corridors.sizes(*Solver(expansion.space).slopes()))
+    return _clears(expansion, ends, delta, dv, e / (1 - DEEPEST_SAG))
+
+
+def _clears(expansion: Expansion, ends: Ints, delta: Floats, dv: Floats, e: Floats) -> Bools:
+    flows = RoughFlows.of(expansion, ends)(
+        SPREAD * delta + LEAST_WIDTH, SPREAD * dv, SPREAD * e + LEAST_WIDTH
+    )
+    return flows.max(axis=1) < 1 - SPARE
 
 
 def _ratings(expansion: Expansion) -> Floats:

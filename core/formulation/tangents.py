@@ -17,6 +17,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..certify.magnitudes import STAGE
+from ..certify.system import AtPoints
 from ..progress import Progress
 from .build import Restriction
 
@@ -65,7 +66,7 @@ class Tangents:
         system = restriction.system
         return cls(entries, system.stacked(system.lower, system.upper)[entries], reliefs)
 
-    def __call__(self, low: Floats, high: Floats, points: Floats | None = None) -> Floats:
+    def __call__(self, low: Floats, high: Floats, at_points: AtPoints | None = None) -> Floats:
         row, upper = self.entries % len(low), self.entries[:, None] < len(low)
         bound = np.where(upper, high[row], -low[row])
         return bound - sum(relief(low, high) for relief in self.reliefs) - self.limits[:, None]

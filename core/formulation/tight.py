@@ -18,7 +18,7 @@ from .assembly import Assembly, Changes, Part, Rows
 from .expansion import Corridors, Expansion
 from .layout import Expression, Layout
 from .parts import LOWEST_VOLTAGE
-from .products import CornerWeights, Extents, OneWeight
+from .products import SCALED_DROP, CornerWeights, Extents, OneWeight
 
 HIGHEST_RISE = 0.45  # of a voltage above the expansion point's, as a share: it keeps w below V
 
@@ -42,6 +42,22 @@ class TightResiduals(Part):
         return {"network": TightEnvelope(self.expansion, assembly.rows, product)}
 
 
+class ScaledResiduals(TightResiduals):
+    """For boxes in which neighbouring voltages both swing widely, as they do over ranges on a feeder.
+
+    A box bounds rQ_f and rQ_t apart, so e takes up their whole size though they nearly cancel. A short
+    line turns that into huge losses. In e·(v_f + v_t) = e·(v_f0 + v_t0) + rQ_f − rQ_t they do cancel.
+    """
+
+    def rows(self, changes: Changes) -> Iterable[Rows]:
+        lines, vm = self.expansion.corridors, self.expansion.vm
+        f, t = lines.f[lines.both_free], lines.t[lines.both_free]
+        residuals = changes.variables.pick("network")
+        r_f, r_t = (residuals[lines.function_of("square", end)] for end in (f, t))
+        scaled = sparse.diags_array(1 / (vm[f] + vm[t])) @ (r_f - r_t)
+        yield Rows(SCALED_DROP, changes.vm[f] - changes.vm[t] + scaled)
+
+
 @dataclass(frozen=True, eq=False)
 class TightEnvelope:
     expansion: Expansion
@@ -56,7 +72,7 @@ class TightEnvelope:
         start = vf * vt
         vv = start / np.maximum(1 - box.w_up / start, 1 - 2 * HIGHEST_RISE)
         delta = np.maximum(box.d_up, box.d_down)
-        d_high = (box.e * box.e + vv * delta * delta) / 2
+        d_high = (box.e_squared + vv * delta * delta) / 2
 
         # rS = (w + a·c)·δ + v_f·v_t·(sin δ − δ)
         (down, up), sixth = self.product(box), vv / 6

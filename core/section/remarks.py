@@ -8,7 +8,7 @@ from ..network.limits import Limit, reactive_switch
 from ..network.slacks import takeover_notes, unranged_notes
 from ..wording import in_words
 from .probe import State
-from .result import Section
+from .result import Section, Terms
 
 SLIVER = 1e-5  # p.u.: a feasible set no wider than this is only the tolerance on its limits
 ON_EDGE = 1e-3  # of the view: a base point this near an edge sits on it
@@ -29,18 +29,23 @@ def memory_notes(needed: int, available: int) -> tuple[str, ...]:
 def notes(section: Section) -> tuple[str, ...]:
     return (
         *section.notes,
-        *_on_outages(section),
+        *on_grid(section),
+        *_on_lost_generation(section),
         *_on_slacks(section),
-        *_on_base(section),
+        *on_base(section),
         *(_on_area(section) or _on_room(section)),
     )
 
 
-def _on_outages(section: Section) -> list[str]:
-    intact, network = section.base_point.flow.network, section.plane.network
+def on_grid(section: Terms) -> list[str]:
+    intact, network = section.base_point.flow.network, section.space.network
     sentences = [section.cut_off.remark] if section.cut_off else []
     heirs = network.numbers[network.heirs(intact)]
-    sentences += [f"Bus {number} takes over as the slack bus." for number in heirs]
+    return sentences + [f"Bus {number} takes over as the slack bus." for number in heirs]
+
+
+def _on_lost_generation(section: Section) -> list[str]:
+    intact, sentences = section.base_point.flow.network, []
     for letter, axis, after in zip("XY", section.request.axes, section.base, strict=True):
         if (before := axis.coordinate(intact)) != after:
             sentences.append(
@@ -59,8 +64,8 @@ def _on_slacks(section: Section) -> list[str]:
     ]
 
 
-def _on_base(section: Section) -> list[str]:
-    plane, outages = section.plane, section.request.outages
+def on_base(section: Terms) -> list[str]:
+    plane, outages = section.space, section.request.outages
     who = "After the actions, the base point" if section.request.actions else "The base point"
     who = f"With {', '.join(map(label_of, outages))} out, the base point" if outages else who
     if plane.anchor != plane.base:
@@ -74,7 +79,7 @@ def _on_base(section: Section) -> list[str]:
 
 def _on_area(section: Section) -> list[str]:
     feasible, region = section.feasible, section.restriction
-    if feasible.is_empty and _on_base(section):
+    if feasible.is_empty and on_base(section):
         return ["No point of this cross-section meets every limit, so the feasible set has no area."]
     if feasible.is_empty or 2 * feasible.area / feasible.length < SLIVER * section.plane.network.base_mva:
         limits = [curve.limit for curve in section.curves if curve.edge is not None] or _sat_on(section)
@@ -98,7 +103,7 @@ def _on_area(section: Section) -> list[str]:
 
 def _on_room(section: Section) -> list[str]:
     """Names the limits that leave the base point no room, or in the paper's model almost none."""
-    if _on_base(section) or section.request.method == "paper":  # the paper's own pictures need no advice
+    if on_base(section) or section.request.method == "paper":  # the paper's own pictures need no advice
         return []
     edges = [curve for curve in section.true_set.curves if curve.edge is not None]
     if section.request.model == "operator":

@@ -117,14 +117,15 @@ def parse_request(
     monitoring: Monitoring | None = None,
     criteria: Criteria | None = None,
     actions: str | Sequence[str | Action] = (),
+    any_number: bool = False,
 ) -> Request:
     """From the words that the command line and the public API take. None is the model's default."""
     defaults, words = defaults_of(model), axes.split(",") if isinstance(axes, str) else axes
-    if words is not None and len(words) != 2:
+    if words is not None and len(words) != 2 and not any_number:
         raise GridleewayError("A cross-section needs exactly two axes, such as 5,7.")
     request = Request(
         case,
-        default_axes(case, model) if words is None else (parse_axis(words[0]), parse_axis(words[1])),
+        default_axes(case, model) if words is None else tuple(map(parse_axis, words)),
         replace(
             Limits.parse(defaults.limits if limits is None else limits, band),
             monitoring=monitoring or Monitoring(),
