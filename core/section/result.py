@@ -44,6 +44,11 @@ class Terms:
         acted = self.request.actions and not self.request.outages
         return self.space.broken if acted else self.base_point.violations
 
+    @property
+    def has_other_loads(self) -> bool:
+        """Whether a load error has any load to act on. It leaves those of the axes alone."""
+        return bool(self.space.network.load[~self.space.directions.any(axis=0)].any())
+
     @cached_property
     def balance(self) -> str:
         """A sentence that says who takes up the difference."""
