@@ -17,7 +17,7 @@ from typing import NoReturn
 from . import __version__
 from .core.errors import GridleewayError
 
-COMMANDS = ("info", "base", "slice", "probe", "path", "screen", "sheet", "drill")
+COMMANDS = ("info", "base", "slice", "probe", "path", "ranges", "screen", "sheet", "drill")
 VERBOSE = "--verbose"
 
 

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from . import options
 from .files import check_files
 from .output import (
+    action_lines,
     listed,
     model_line,
     monitoring_lines,
@@ -29,6 +30,7 @@ def run(args: Namespace) -> None:
     from ..core.export.data import changes_json, model_json, monitoring_json
     from ..core.network.limits import limit_table
     from ..core.network.model import build_network
+    from ..core.section.acted import base_point_after
     from ..core.section.schedule import schedule_balance, state_of
     from .choices import chosen_limits
 
@@ -37,7 +39,7 @@ def run(args: Namespace) -> None:
     limits = chosen_limits(args)
     network = build_network(case)
     balance = schedule_balance(args.balance, network, network)
-    base_point = find_base_point(case, limits, args.base, model=args.model)
+    base_point = base_point_after(find_base_point(case, limits, args.base, model=args.model), args.actions)
     flow = base_point.flow
     state = state_of(flow, limit_table(flow.network, base_point.limits, flow.vm, model=args.model))
     warnings = () if args.out is None else save_base_point(base_point, args.out)
@@ -51,6 +53,7 @@ def run(args: Namespace) -> None:
         "changes": changes,
         "violations": readings_json(base_point.violations),
         **model_json(args.model, args.balance, balance),
+        "actions": [str(action) for action in args.actions],
         "relaxed": changes if base_point.origin == "widened" else [],
         "monitoring": monitoring_json(limits.monitoring),
         "saturated": saturated_json(state),
@@ -65,6 +68,7 @@ def run(args: Namespace) -> None:
         model_line(args.model, balance),
         *monitoring_lines(limits),
         *listed("Changes", moves),
+        *action_lines(args.actions),
         *listed("Broken limits", base_point.violations),
         *saturated_lines(state),
         *written,

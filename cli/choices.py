@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..core.case.builtin import BUILTINS
 from ..core.case.model import Case
+from ..core.network.actions import network_after, parse_actions, with_closings
 from ..core.network.limits import Limits
 from ..core.network.model import build_network
 from ..core.network.monitoring import Monitoring
@@ -13,7 +14,7 @@ from ..core.section.choices import parse_criteria, parse_monitoring
 from ..core.section.request import Request, check_monitoring, defaults_of, parse_request
 from ..core.study.model import Study
 
-NONE = "none"  # takes back a study's band, outages or ignored limits
+NONE = "none"  # takes back a study's band, actions, outages or ignored limits
 CRITERIA = {
     "rating": "rating",
     "band": "post_band",
@@ -43,14 +44,18 @@ def resolve(args: Namespace, case: Case, saved: Study | None) -> list[str]:
     args.balance = spelled_balance(args.balance)
     if args.band and args.band.lower() == NONE:
         args.band = None
-    for option in ("outage", "contingencies", "ignore"):
+    for option in ("actions", "outage", "contingencies", "ignore"):
         setattr(args, option, tuple(name for name in getattr(args, option) if name.lower() != NONE))
     args.criteria = parse_criteria(
         args.criteria, {key: vars(args).get(name) for key, name in CRITERIA.items()}
     )
     args.monitoring = parse_monitoring(case, {key: getattr(args, name) for key, name in MONITORING.items()})
+    if args.actions:
+        texts = [text for given in args.actions for text in given.split(",")]
+        args.actions = parse_actions(texts, network := build_network(case))
+        network_after(network, args.actions)  # refuses a split before any search
     if args.monitoring:
-        check_monitoring(args.monitoring, build_network(case))
+        check_monitoring(args.monitoring, build_network(with_closings(case, args.actions)))
     kinds = chosen_limits(args).kinds
     return [
         f"--{option.replace('_', '-')} has no effect, since the limit {kind} is off: see --limits."
@@ -72,6 +77,7 @@ def _defaults(args: Namespace, case: Case) -> dict[str, object]:
         "band": None,
         "method": "tight",
         "uncertainty": 0.0,
+        "actions": (),
         "outage": (),
         "atlas": False,
         "compare": False,
@@ -91,6 +97,7 @@ def _choices(study: Study, request: Request) -> dict[str, object]:
         "method": request.method,
         "base": request.base,
         "uncertainty": request.uncertainty,
+        "actions": tuple(map(str, request.actions)),
         "outage": request.outages,
         "atlas": request.atlas,
         "compare": request.compare,
@@ -110,9 +117,9 @@ def _monitored(monitoring: Monitoring) -> dict[str, object]:
     }
 
 
-def chosen_study(args: Namespace, case: Case, saved: Study | None) -> Study:
-    """From resolved options. Saved points mean nothing on other axes, unless those are only swapped."""
-    request = parse_request(
+def chosen_request(args: Namespace, case: Case, any_number: bool = False) -> Request:
+    """From resolved options."""
+    return parse_request(
         case,
         args.axes,
         model=args.model,
@@ -126,8 +133,14 @@ def chosen_study(args: Namespace, case: Case, saved: Study | None) -> Study:
         atlas=args.atlas,
         monitoring=args.monitoring,
         criteria=args.criteria,
+        actions=args.actions,
+        any_number=any_number,
     )
-    request = replace(request, compare=args.compare)
-    if saved is None:
-        return Study(request, quick=args.quick)
-    return replace(saved.on_axes(request.axes), request=request, quick=args.quick)
+
+
+def chosen_study(args: Namespace, case: Case, saved: Study | None) -> Study:
+    """From resolved options. Saved points mean nothing on other axes, unless those are only swapped."""
+    request = replace(chosen_request(args, case), compare=args.compare)
+    study = saved.on_axes(request.axes) if saved else Study(replace(request, actions=()))
+    before = replace(request, actions=study.request.actions)
+    return replace(study, request=before, quick=args.quick).with_actions(request.actions)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ..core.errors import GridleewayError
 from ..core.files import check_writable, format_of, is_stream
 from ..drawing.figure.options import FORMATS as IMAGE_FORMATS
-from ..drawing.figure.options import PRESETS
+from ..drawing.figure.options import PRESETS, FigureOptions
 from .options import engine_of, study_of, tell
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def write_image(
     secure: "Secure | None" = None,
     route: "Route | None" = None,
 ) -> None:
-    """If `--image` asks for one. The ghost is the intact restriction of an outage, or the study's."""
+    """If `--image` asks for one. The ghost is the restriction before `--set` or an outage, or the study's."""
     if args.image is None:
         return
     import numpy as np
@@ -67,4 +67,8 @@ def write_image(
     if study.contingencies and secure is None and not request.outages:
         tell("The figure lacks the study's secure region, which 'gridleeway screen' draws.")
     picture = Picture(section, study, ghost=ghost.restriction if ghost else None, secure=secure, route=route)
-    save_figure(picture, args.image, replace(PRESETS[args.preset], caption=args.caption))
+    save_figure(picture, args.image, figure_options(args))
+
+
+def figure_options(args: Namespace) -> FigureOptions:
+    return replace(PRESETS[args.preset], caption=args.caption)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from . import options
 from .output import (
+    action_lines,
     conditions,
     import_json,
     import_lines,
@@ -29,6 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from ..core.basepoint.selfcheck import self_check
     from ..core.export.data import criteria_json, model_json, monitoring_json, outage_json
+    from ..core.network.actions import OPEN, network_after, still_to_trip
     from ..core.network.contingency import elements_of
     from ..core.network.criteria import NORMAL
     from ..core.network.islanding import CutOff
@@ -39,17 +41,21 @@ def run(args: Namespace) -> None:
 
     case = options.read_case(args, tell_import=False)
     check = self_check(case)
-    limits, intact = chosen_limits(args), build_network(case)
+    limits, intact = chosen_limits(args), network_after(build_network(case), args.actions)
+    outages = still_to_trip(case, args.outage, args.actions)
     criteria = replace(args.criteria, drop=None, threshold=0.0, incurable="enforce")  # these need axes
-    network = network_without(intact, args.outage, islands=criteria.islands, model=args.model)
+    network = network_without(intact, outages, islands=criteria.islands, model=args.model)
     cut_off = CutOff.between(intact, network)
-    state = solve_schedule(case, limits, args.outage, args.model, args.balance, criteria)
+    state = solve_schedule(intact.case, limits, outages, args.model, args.balance, criteria)
     balance = schedule_balance(args.balance, intact, network)
     real = (~network.is_star).nonzero()[0]
+    opened = tuple(each.element for each in args.actions if each.kind == "branch" and each.value == OPEN)
     result = {
         "case": network.case.name,
         "buses": len(real),
-        "branches": len(set(network.branch_outages) - set(elements_of(spelled(case, args.outage)))),
+        "branches": len(
+            set(network.branch_outages) - set(elements_of(spelled(intact.case, outages)) + opened)
+        ),
         "generators": len(network.gen_bus),
         "converged": state is not None,
         "vm_min": None,
@@ -58,6 +64,7 @@ def run(args: Namespace) -> None:
         "violations": [],
         "notes": list(args.notes),
         **model_json(args.model, args.balance, balance),
+        "actions": [str(action) for action in args.actions],
         "monitoring": monitoring_json(limits.monitoring),
         "criteria": criteria_json(criteria),
         **outage_json((), cut_off),
@@ -71,7 +78,7 @@ def run(args: Namespace) -> None:
     if args.saved:
         lines.append(f"With {conditions(limits, args.outage)}")
     lines.append(model_line(args.model, balance))
-    lines += monitoring_lines(limits)
+    lines += action_lines(args.actions) + monitoring_lines(limits)
     if args.outage and (args.model, args.criteria) != ("paper", NORMAL):
         lines += criteria.sentences(case)
         lines += [NO_AXES] if criteria != args.criteria else []

@@ -47,6 +47,14 @@ def add_case(parser: ArgumentParser) -> None:
         "--band",
         help="replace the voltage limits: 0.95,1.05 in p.u., 5%% either side of the base point, or none",
     )
+    parser.add_argument(
+        "--set",
+        dest="actions",
+        metavar="ACTION",
+        action="append",
+        help="once the base point is found, set a voltage (vg:6=1.03), a shunt in MVAr (shunt:14=12), a tap "
+        "(tap:4-7=1.0) or a branch (branch:4-7=open or closed); none takes a study's back; may be repeated",
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object in place of the summary")
     group = parser.add_argument_group("what is monitored (default: all)")
     group.add_argument("--monitor-kv", metavar="KV", help="100 for 100 kV and above, 100-345, or all")
@@ -111,11 +119,15 @@ def add_request(parser: ArgumentParser) -> None:
         "a group (4+5, 4:70+5:30) or a transfer (10/80, gen:area:1/load:zone:2); "
         "default: the built-in case's pair, or the two largest loads",
     )
+    add_proof(parser)
+    parser.add_argument("--atlas", action=BooleanOptionalAction, help="also certify by an atlas of patches")
+    parser.add_argument("--compare", action=BooleanOptionalAction, help="also find the other method's region")
+
+
+def add_proof(parser: ArgumentParser) -> None:
     parser.add_argument("--method", help="tight (default) or paper")
     add_base(parser)
     parser.add_argument("--uncertainty", type=percent, help="percent by which every other load may be off")
-    parser.add_argument("--atlas", action=BooleanOptionalAction, help="also certify by an atlas of patches")
-    parser.add_argument("--compare", action=BooleanOptionalAction, help="also find the other method's region")
 
 
 def add_figure(parser: ArgumentParser) -> "_ArgumentGroup":

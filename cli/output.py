@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ..core.basepoint.model import Change
     from ..core.basepoint.selfcheck import SelfCheck
+    from ..core.network.actions import Action
     from ..core.network.limits import Limit, Limits, Reading
     from ..core.screening.tables import TextTable
     from ..core.section.probe import State
-    from ..core.section.result import Section
+    from ..core.section.result import Section, Terms
 
 MOST_LINES = 20
 WIDEST_COLUMN = 36  # characters: a longer cell wraps
@@ -77,7 +78,11 @@ def monitoring_lines(limits: "Limits") -> list[str]:
     return [limits.monitoring.sentence(MOST_LINES)] if limits.monitoring else []
 
 
-def proviso_lines(section: "Section") -> list[str]:
+def action_lines(actions: Sequence["Action"]) -> list[str]:
+    return listed("Actions taken", [action.label for action in actions])
+
+
+def proviso_lines(section: "Terms") -> list[str]:
     """All that a result does not hold to."""
     from ..core.export.provisos import criteria_in_words
 
@@ -126,16 +131,24 @@ def conditions(limits: "Limits", outages: Sequence[str]) -> str:
     return f"limits {limits.kinds_text}{band}{out}"
 
 
-def heading(section: "Section") -> list[str]:
-    request, (x, y) = section.request, section.request.axes
+def terms_lines(terms: "Terms") -> list[str]:
+    request = terms.request
     off = f", other loads ±{request.uncertainty:g}%" if request.uncertainty else ""
     return [
         f"{request.case.name}, {conditions(request.limits, request.outages)}{off}",
-        model_line(request.model, section.balance),
+        model_line(request.model, terms.balance),
+        *action_lines(request.actions),
+    ]
+
+
+def heading(section: "Section") -> list[str]:
+    x, y = section.request.axes
+    return [
+        *terms_lines(section),
         f"x: {section.titles[0]} ({x.unit})",
         f"y: {section.titles[1]} ({y.unit})",
     ]
 
 
-def place(point: Sequence[float]) -> str:
-    return f"({point[0]:.6g}, {point[1]:.6g})"
+def place(point: Sequence[float], figures: int = 6) -> str:
+    return f"({point[0]:.{figures}g}, {point[1]:.{figures}g})"

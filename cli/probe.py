@@ -1,7 +1,10 @@
 """`gridleeway probe`."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
 
+from ..core.errors import GridleewayError
 from . import options
 from .files import check_files, write_image
 from .output import (
@@ -16,7 +19,11 @@ from .output import (
     saturated_lines,
 )
 
-HELP = "give the verdict on one point, its limits and its margins"
+if TYPE_CHECKING:
+    from ..core.section.remedies import Remedies
+    from ..core.section.result import Section
+
+HELP = "give the verdict on one point, its limits, its margins and the way back"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,12 +32,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--at", metavar="X,Y", type=options.point, help="the point, in MW (default: a study's marker)"
     )
+    parser.add_argument(
+        "--what-would-help",
+        action="store_true",
+        help="rank single actions by the MW that they gain on the line from the base point through the point",
+    )
     options.add_figure(parser)
 
 
 def run(args: Namespace) -> None:
     from ..core.export.data import margins_json, terms_json
     from ..core.section.margins import bearable_error, direction_in_words, margins
+    from ..core.section.nearest import nearest_safe
     from ..core.section.probe import probe
 
     check_files(args)
@@ -38,6 +51,8 @@ def run(args: Namespace) -> None:
     section = options.compute_section(args)
     found, room = probe(section, at), margins(section, at)
     bearable = bearable_error(section, at) if found.verdict in ("certified", "feasible") else None
+    safe = nearest_safe(section, at)
+    remedies = _remedies(section, at) if args.what_would_help else None
     write_image(args, section, at)
 
     words = {m.direction: direction_in_words(section, m.direction) for m in room}
@@ -51,6 +66,8 @@ def run(args: Namespace) -> None:
         **terms_json(section),
         "saturated": saturated_json(found.state),
         "collapse": found.collapse and limit_json(found.collapse),
+        "nearest_safe": safe and {**asdict(safe), "distance": safe.distance},
+        **({"help": remedies and _remedies_json(remedies)} if args.what_would_help else {}),
     }
     shown = [m for m in room if m.feasible is not None]
     width = max((len(words[m.direction]) for m in shown), default=0)
@@ -63,15 +80,53 @@ def run(args: Namespace) -> None:
     lines = [
         *heading(section),
         f"{place(found.point)} is {found.verdict}. {found.meaning}",
+        *([f"Nearest safe point: {place(safe.point, 12)}. {safe.sentence}"] if safe else []),
         *proviso_lines(section),
         *listed("Broken limits", found.violations),
         *(listed("Binding limits", found.binding) or listed("Tightest limits", tightest)),
         *saturated_lines(found.state),
         *listed("Margins to the certified and the true edge (negative: the way back)", rows),
     ]
-    if bearable is not None:
+    if bearable is not None and not section.has_other_loads:
+        lines.append("There are no other loads that could be wrong.")
+    elif bearable is not None:
         lines.append(f"Proved to bear errors of {int(bearable * 100) / 100:g}% in all other loads at once.")
+    if remedies:
+        helps = [
+            f"{each.order} (--set {each.action}): {each.effect(remedies.unit)}" for each in remedies.found
+        ]
+        lines += [
+            remedies.summary,
+            *listed("What would help, each by itself and found by power flows", helps),
+        ]
     report(args, result, lines)
+
+
+def _remedies(section: "Section", at: tuple[float, float]) -> "Remedies | None":
+    """A line that cannot be followed must not cost the verdict."""
+    from ..core.section.remedies import what_would_help
+
+    try:
+        return what_would_help(section, at)
+    except GridleewayError as error:
+        options.tell(str(error))
+        return None
+
+
+def _remedies_json(remedies: "Remedies") -> dict[str, Any]:
+    actions = [
+        {
+            "action": str(each.action),
+            "words": each.order,
+            "gain": each.gain,
+            "reach": each.reach,
+            "limit": each.limit and limit_json(each.limit),
+            "violations": readings_json(each.broken),
+        }
+        for each in remedies.found
+    ]
+    stop = {"limit": limit_json(remedies.limit), "reach": remedies.reach, "summary": remedies.summary}
+    return stop | {"actions": actions}
 
 
 def _distance(distance: float | None) -> str:

@@ -11,10 +11,10 @@ from .files import check_files, write_image
 from .output import report
 
 if TYPE_CHECKING:
-    from ..core.case.model import Case
     from ..core.screening.journal import Journal
     from ..core.screening.model import Intact, Outcome
     from ..core.screening.secure import Secure
+    from ..core.section.request import Request
     from ..core.section.result import Section
 
 HELP = (
@@ -80,7 +80,7 @@ def run(args: Namespace) -> None:
     check_files(args, out=[], csv=[], inequalities=FORMATS, report=["pdf"])
     if args.out is not None and args.out.lower().endswith(".csv"):
         raise GridleewayError("--out holds JSON lines to resume from: use --csv for a table.")
-    outages = _chosen(options.study_of(args).request.case, args)
+    outages = _chosen(options.study_of(args).request, args)
     section = options.compute_section(args)
     intact = Intact.of(section)
     with nullcontext() if args.out is None else closing(Journal(args.out, intact, args.quick)) as journal:
@@ -114,12 +114,14 @@ def _count(text: str) -> int:
     return int(text[:9])
 
 
-def _chosen(case: "Case", args: Namespace) -> tuple[str, ...]:
+def _chosen(request: "Request", args: Namespace) -> tuple[str, ...]:
+    from ..core.network.actions import network_after
     from ..core.network.model import build_network
     from ..core.network.outage import generator_outages, spelled
     from ..core.screening.lists.read import read_contingencies
 
-    network, outages = build_network(case), spelled(case, args.contingencies)
+    network, case = network_after(build_network(request.case), request.actions), request.outage_case
+    outages = spelled(case, args.contingencies)
     if args.contingency_file is not None:
         listed, notes = read_contingencies(args.contingency_file, case)
         options.tell(*notes)

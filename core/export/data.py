@@ -23,7 +23,7 @@ from ..network.limits import KINDS
 from ..network.monitoring import Monitoring
 from ..restriction.region import Region
 from ..section.margins import Margin, direction_in_words
-from ..section.result import Section
+from ..section.result import Section, Terms
 from ..study.as_json import monitoring_to_json
 from .provisos import section_provisos
 
@@ -65,9 +65,9 @@ def section_json(section: Section) -> dict[str, Any]:
 def save_data(section: Section, path: str | Path) -> None:
     """Every polygon and curve, as `.json` or `.csv`."""
     if format_of(path, FORMATS) == "json":
-        _write_json(path, section_json(section))
+        write_json(path, section_json(section))
     else:
-        write_csv(path, [("layer", "name", "part", "ring", "x", "y", *_provisos(section)), *_rows(section)])
+        write_csv(path, [("layer", "name", "part", "ring", "x", "y", *provisos_of(section)), *_rows(section)])
 
 
 def save_inequalities(section: Section, path: str | Path) -> None:
@@ -84,7 +84,7 @@ def write_inequalities(polygon: shapely.Polygon, setting: dict[str, Any], path: 
         raise GridleewayError("There is no certified region with an area, so there are no inequalities.")
     a, b = (part.tolist() for part in half_planes(shapely.get_coordinates(polygon)[:-1]))
     if form == "json":
-        _write_json(path, {**setting, "A": a, "b": b})
+        write_json(path, {**setting, "A": a, "b": b})
     else:
         rows = ((*row, bound) for row, bound in zip(a, b, strict=True))
         write_csv(path, [("a_x", "a_y", "b", *_relaxed_heading(setting), *setting["provisos"]), *rows])
@@ -96,7 +96,7 @@ def _relaxed_heading(setting: dict[str, Any]) -> list[str]:
     return [f"Relaxed: {' | '.join(labels)}"] if labels and setting["model"] != "paper" else []
 
 
-def setting_json(section: Section) -> dict[str, Any]:
+def setting_json(section: Terms) -> dict[str, Any]:
     """What the coordinates mean, and under which conditions the regions hold."""
     request, limits = section.request, section.request.limits
     return {
@@ -108,26 +108,27 @@ def setting_json(section: Section) -> dict[str, Any]:
         "band": limits.band_text,
         "uncertainty": float(request.uncertainty),
         "outages": list(request.outages),
-        "base": [float(coordinate) for coordinate in section.base],
+        "base": [float(coordinate) for coordinate in section.space.base],
         "base_origin": section.base_point.origin,
         **terms_json(section),
     }
 
 
-def terms_json(section: Section) -> dict[str, Any]:
+def terms_json(section: Terms) -> dict[str, Any]:
     """What goes with every verdict: how the grid is run, and all that the verdict does not hold to."""
     request = section.request
     return model_json(request.model, request.balance, section.balance) | {
+        "actions": [str(action) for action in request.actions],
         "relaxed": changes_json(section.relaxed),
         "frozen": list(texts(request.case, "frozen")),
         "monitoring": monitoring_json(request.limits.monitoring),
         "criteria": criteria_json(request.criteria),
         **outage_json(section.waived, section.cut_off),
-        "provisos": _provisos(section),
+        "provisos": provisos_of(section),
     }
 
 
-def _provisos(section: Section) -> list[str]:
+def provisos_of(section: Terms) -> list[str]:
     """In a CSV each is a heading with no cells under it, so that the rows stay what programs expect."""
     return [*section_provisos(section), *([section.cut_off.remark] if section.cut_off else [])]
 
@@ -208,5 +209,5 @@ def _points(owner: _Row, points: Floats) -> Iterator[_Row]:
     return ((*owner, x, y) for x, y in points.tolist())
 
 
-def _write_json(path: str | Path, data: dict[str, Any]) -> None:
+def write_json(path: str | Path, data: dict[str, Any]) -> None:
     write_atomically(path, json.dumps(data, allow_nan=False) + "\n")

@@ -14,6 +14,7 @@ from ..export.data import (
     setting_json,
     write_inequalities,
 )
+from ..export.provisos import actions_in_words
 from ..files import write_csv
 from ..network.contingency import Contingency
 from ..network.outage import named
@@ -94,7 +95,13 @@ def _setting(section: Section, secure: Secure) -> dict[str, Any]:
 
 
 def _provisos(secure: Secure) -> list[str]:
-    return list(filter(None, [secure.intact.request.limits.monitoring.sentence(), *secure_provisos(secure)]))
+    request = secure.intact.request
+    sentences = (
+        actions_in_words(request.actions),
+        request.limits.monitoring.sentence(),
+        *secure_provisos(secure),
+    )
+    return list(filter(None, sentences))
 
 
 def _row(intact: Intact, outcome: Outcome) -> dict[str, Any]:

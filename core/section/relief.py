@@ -20,7 +20,7 @@ from ..network.model import Network
 from ..network.outage import element_rows
 from ..network.powerflow import equation_rows, jacobian, power_derivatives
 
-NUDGE = 1e-6  # rad, p.u. or of a tap ratio, for differences
+NUDGE = 1e-8  # rad, p.u. or of a tap ratio, for differences
 
 
 class Relief:

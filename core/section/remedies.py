@@ -171,7 +171,7 @@ class _Search:
         return (ladder[best], trial) if best >= 0 and (trial := trials[best]) else None
 
     def remedy(self, action: Action, trial: _Trial) -> Remedy:
-        reach, limit = max(trial.score, 0.0), trial.stop and trial.stop.limit
+        reach, limit = max(trial.score, 0.0), trial.stop.limit if trial.stop else None
         gain, order = reach - max(self.now.score, 0.0), action.order(self.section.intact)
         return Remedy(action, self._with(action), order, gain, reach, limit, trial.broken)
 

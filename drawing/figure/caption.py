@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...core.case import imported
 from ...core.export.provisos import outages_in_words, section_provisos
+from ...core.export.ranges import choice_in_words
 from ...core.network.contingency import label_of
 from ...core.network.limits import KINDS, Limits
 from ...core.network.outage import named
@@ -16,7 +17,6 @@ from ...core.section.result import Terms
 from ...core.wording import counted, in_words
 from ..palette import METHOD_NAMES
 from ..picture import Picture, terms_heading
-from ..ranges import choice_in_words
 
 LIMIT_NAMES = {
     "v": "voltage",

@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ...core.export.ranges import binding_in_words
 from ...core.files import format_of, write_atomically
 from ...core.ranges.model import Ranges
 from ..items import Area, Spot, Style, entries_of
 from ..palette import LIGHT
-from ..ranges import NO_RANGES, RANGE_NAME, Bars, binding_in_words
+from ..ranges import NO_RANGES, RANGE_NAME, Bars
 from .caption import ranges_caption, ranges_heading
 from .options import FORMATS, PRESETS, FigureOptions
 from .page import add_foot, blank_page
