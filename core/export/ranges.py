@@ -43,10 +43,10 @@ def save_ranges(ranges: Ranges, path: str | Path) -> None:
 
 
 def save_ranges_csv(ranges: Ranges, path: str | Path) -> None:
-    """What they do not hold to, and why there are none, stands in headings with no cells under them."""
+    """What they do not hold to, and any notes, stand in headings with no cells under them."""
     labels = [change.label for change in ranges.relaxed]
     remarks = [f"Relaxed: {' | '.join(labels)}"] if labels else []
-    remarks += [*provisos_of(ranges), *(() if ranges.ranges else ranges.notes)]
+    remarks += [*provisos_of(ranges), *ranges.notes]
     rows = ((each.bus, each.low, each.high, each.present) for each in ranges.ranges)
     write_csv(path, [("bus", "low", "high", "present", *dict.fromkeys(remarks)), *rows])
 

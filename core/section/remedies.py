@@ -90,7 +90,7 @@ def what_would_help(section: Section, marker: Point, progress: Progress = silent
 
     If the base point is infeasible, those that clear it come first, and then those that ease it.
     """
-    search = _Search(section, marker, progress)
+    search = _Rehearsal(section, marker, progress)
     now, devices = search.now, list(search.candidates())
     found = []
     for count, ladders in enumerate(devices):
@@ -112,7 +112,7 @@ def what_would_help(section: Section, marker: Point, progress: Progress = silent
     )
 
 
-class _Search:
+class _Rehearsal:
     def __init__(self, section: Section, marker: Point, progress: Progress) -> None:
         self.section, self.plane, self.share = section, section.plane, 0.0
         self._progress: Progress = lambda *_: progress(STAGE, self.share)

@@ -34,6 +34,7 @@ SETTING = {
     "cut_off",
     "provisos",
     "balance_summary",
+    "actions",
     "relaxed",
 }
 

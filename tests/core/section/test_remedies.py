@@ -85,8 +85,8 @@ def test_the_slopes_agree_with_differences(label):
 
     for text, step in (("vg:6=1", 1e-4), ("vg:2=1", 1e-4), ("shunt:9=0", 1e-2), ("tap:4-9=1", 1e-4)):
         present = replace(action := Action.parse(text), value=action.present(plane.network))
-        rise = room(replace(present, value=present.value + step)) - room()
-        assert relief.slope(present) == pytest.approx(rise / step, rel=0.02, abs=1e-5)
+        above, below = (room(replace(present, value=present.value + way * step)) for way in (1, -1))
+        assert relief.slope(present) == pytest.approx((above - below) / (2 * step), rel=5e-3, abs=1e-5)
 
 
 def test_it_needs_a_direction_and_can_be_cancelled():
