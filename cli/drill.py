@@ -2,16 +2,20 @@
 
 from argparse import ArgumentParser, Namespace
 
-HELP = "list the lessons and drills, or check that one is valid and can be won"
+HELP = "list the lessons and drills, or check that one can be won, and not blindly"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", metavar="{list,check}", required=True)
     actions.add_parser("list", help="print one line for each built-in lesson and drill")
-    words = "validate a file, or all built-in ones, and play each reference solution"
+    words = (
+        "validate a file, or all built-in ones, and play each reference solution and some blind strategies"
+    )
     checking = actions.add_parser("check", help=words, description=words, allow_abbrev=False)
     checking.add_argument("file", metavar="FILE", nargs="?", help="a .toml file, or a name from the list")
-    checking.add_argument("--seed", type=int, default=1, help="the variation to play (default: %(default)s)")
+    checking.add_argument(
+        "--seed", type=int, default=1, help="the first variation to play (default: %(default)s)"
+    )
 
 
 def run(args: Namespace) -> None:
@@ -48,4 +52,7 @@ def _check(file: str | None, seed: int) -> None:
         items = [item for item in items if item.name == file and not Path(file).is_file()] or [load(file)]
     for item in items:
         with prefixed(item.name + SUFFIX):
-            print(f"{item.name}: ok, {check(item, seed, engine)}", flush=True)
+            checked = check(item, seed, engine)
+        print(f"{item.name}: ok, {checked}", flush=True)
+        for warning in checked.warnings:
+            print(f"{item.name}: warning: {warning}", flush=True)

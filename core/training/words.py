@@ -1,14 +1,21 @@
 """Sentences that lessons, hints and debriefs share."""
 
+from collections.abc import Sequence
+
 from ..arrays import Point
-from ..network.limits import RESERVE, Limit
+from ..network.contingency import Contingency
+from ..network.limits import DROP, RESERVE, Limit
+from ..network.outage import named
 from ..section.axes import Axis
 from ..section.transfers import AnyAxis, Side, Transfer
+from ..wording import in_words
 
-_WAYS = (("left", "right"), ("down", "up"))
+MOST_NAMED = 4
+
 _PHYSICS = {
     ("v", "lower"): "Heavier flows use up reactive power, and the voltage sags.",
     ("v", "upper"): "The bus has more reactive support than its flows use up, and the voltage climbs.",
+    (DROP, "upper"): "The outage takes too much off the voltage at once.",
     ("q", "upper"): "The generator has no more reactive power to hold its voltage with.",
     ("q", "lower"): "The generator cannot absorb the reactive power that is left over.",
     ("flow", "upper"): "The branch carries more than its rating.",
@@ -30,29 +37,22 @@ def physics(limit: Limit) -> str:
     return _PHYSICS[RESERVE if limit.is_reserve else limit.kind, limit.side]
 
 
-def quantity(axis: AnyAxis) -> str:
-    name = {"transfer": "transfer", "q": "reactive injection"}.get(axis.kind, "injection")
-    return f"the {name} {_where(axis)}"
-
-
-def move(axes: tuple[AnyAxis, AnyAxis], k: int, rising: bool) -> str:
-    return f"{'raise' if rising else 'lower'} {quantity(axes[k])} (move {_WAYS[k][rising]})"
-
-
 def amount(value: float) -> str:
     return f"{value:z.{0 if abs(value) >= 100 else 1 if not 0 < abs(value) < 1 else 2}f}".replace("-", "−")
 
 
 def place(axes: tuple[AnyAxis, AnyAxis], point: Point) -> str:
     pairs = zip(point, axes, strict=True)
-    return ", ".join(f"{amount(value)} {axis.unit} {_where(axis)}" for value, axis in pairs)
+    return ", ".join(f"{amount(value)} {axis.unit} {where(axis)}" for value, axis in pairs)
 
 
 def outage(name: str) -> str:
-    return f"The generator at bus {name[4:]}" if name.lower().startswith("gen:") else f"Line {name}"
+    """For the start of a sentence."""
+    text = named([name])
+    return text if Contingency.parse(name).name else text[0].upper() + text[1:]
 
 
-def _where(axis: AnyAxis) -> str:
+def where(axis: AnyAxis) -> str:
     if isinstance(axis, Transfer):
         return f"from {_side(axis.source)} to {_side(axis.sink)}"
     return f"at {_side(axis)}"
@@ -61,4 +61,8 @@ def _where(axis: AnyAxis) -> str:
 def _side(side: Side) -> str:
     if not isinstance(side, Axis):
         return f"{side.division} {side.number} {'generation' if side.kind == 'gen' else 'load'}"
-    return f"bus {side.buses[0]}" if len(side.buses) == 1 else f"buses {' + '.join(map(str, side.buses))}"
+    return buses(side.buses)
+
+
+def buses(numbers: Sequence[object]) -> str:
+    return f"bus{'es' * (len(numbers) > 1)} {in_words(list(map(str, numbers)), MOST_NAMED, 'other')}"

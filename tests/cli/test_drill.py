@@ -10,10 +10,10 @@ def test_list_prints_one_line_for_each(capsys):
 
 def test_check_plays_a_file_or_a_builtin(capsys):
     assert main(["drill", "check", str(SAMPLE)]) == 0
-    assert main(["drill", "check", "ride-evening-peak", "--seed", "4"]) == 0
-    steer, ride = capsys.readouterr().out.splitlines()
-    assert "scores 100" in steer and steer.endswith("the straight line fails")
-    assert "scores 100" in ride and ride.endswith("doing nothing fails")
+    assert main(["drill", "check", "restore-night-shift", "--seed", "4"]) == 0
+    steer, restore = capsys.readouterr().out.splitlines()
+    assert "scores 100" in steer and steer.endswith("no blind strategy passes any of 8 seeds")
+    assert "scores 100" in restore and "blind" in restore
 
 
 def test_a_mistake_exits_2_with_the_file_and_key_in_one_line(tmp_path, capsys):

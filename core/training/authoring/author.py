@@ -1,36 +1,35 @@
 """Writing a drill from the view that an instructor is looking at."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import tomli_w
 
 from ...case.builtin import BUILTINS
 from ...case.read import read_case
-from ...case.write import write_case
-from ...errors import GridleewayError
+from ...case.write import case_text
 from ...files import check_writable, write_atomically
-from ...network.criteria import NORMAL
+from ...network.criteria import Criteria
 from ...network.limits import KINDS as LIMIT_KINDS
 from ...progress import Progress, silent
 from ...section.engine import Engine
-from ...section.request import DEFAULTS, Request
+from ...section.request import DEFAULTS
 from ...section.result import Section
 from ...study.model import Study
-from ..content.file import VERSION, parse
-from ..content.model import Drill
-from .check import check
+from ..content.file import USUAL_COST, VERSION, parse, usual_criteria
+from ..content.model import MOST_CONTINGENCIES, SECURE_MINUTES, WITH_TRIP, Drill
+from .check import Checked, check
 
 BRIEFS = {
     "call": "Scout part of the way to each point, watch the meters, and make the call.",
     "steer": "Take the operating point to the target. The straight line is not safe.",
-    "restore": "A line is about to trip. Bring the grid back inside its limits, moving as little as you can.",
-    "ride": "One injection drifts and is out of your hands. Work the other to stay inside the limits.",
+    "restore": "A line is about to trip. Bring the grid back inside its limits at the least cost.",
+    "ride": "One quantity drifts and is out of your hands. Work the other to stay inside the limits.",
+    "secure": f"A line is about to trip. You have {SECURE_MINUTES} minutes to be ready for the next outage.",
 }
-MARKER_KEYS = {"steer": "target", "restore": "start", "ride": "start"}
+MARKER_KEYS = {"steer": "target", "restore": "start", "ride": "start", "secure": "start"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +42,8 @@ class Choices:
     seconds: int = 60
     drift: str = "x"
     use_marker: bool = False
+    exam: bool = False
+    objectives: tuple[str, ...] = ()
 
     @property
     def stem(self) -> str:
@@ -52,84 +53,104 @@ class Choices:
 
 def try_drill(
     study: Study, section: Section, choices: Choices, engine: Engine, progress: Progress = silent
-) -> str:
+) -> Checked:
     """What `check` says of the drill that these choices make. Nothing is kept."""
-    with TemporaryDirectory() as scratch:
-        return check(_written(study, section, choices, Path(scratch, "trial.toml")), 1, engine, progress)
+    drill = _drill(study, section, choices, Path("trial"))
+    checked, notes = check(drill, 1, engine, progress), []
+    if drill.offers and study.request.criteria.threshold:
+        notes.append("It offers actions, so unlike the view it waives no violation as pre-existing.")
+    if choices.kind == "secure" and len(study.contingencies) > MOST_CONTINGENCIES:
+        notes.append(f"It watches the {MOST_CONTINGENCIES} most loaded branches, since your list is longer.")
+    return replace(checked, warnings=(*checked.warnings, *notes))
 
 
 def make_drill(
     study: Study, section: Section, choices: Choices, path: Path, engine: Engine, progress: Progress = silent
 ) -> Drill:
-    """Writes nothing unless the drill can be won. The instructor's own case is saved beside it."""
-    check_writable(path)  # before the case is written
-    try_drill(study, section, choices, engine, progress)
-    return _written(study, section, choices, path)
+    """Writes nothing unless the drill can be won. The instructor's own case goes inside the file."""
+    check_writable(path)
+    drill = _drill(study, section, choices, path)
+    check(drill, 1, engine, progress, seeds=1)
+    write_atomically(path, drill.source)
+    return drill
 
 
-def _written(study: Study, section: Section, choices: Choices, path: Path) -> Drill:
+def _drill(study: Study, section: Section, choices: Choices, path: Path) -> Drill:
+    """After a trip, the view's last outage is that trip, and its actions are on offer."""
     request, kind = study.request, choices.kind
-    _require_playable(request, kind)
-    outages = list(request.outages)
     fields: dict[str, Any] = {
         "version": VERSION,
         "kind": kind,
         "title": choices.title,
         "brief": choices.brief,
     }
-    fields |= {"level": choices.level, "aids": choices.aids, "hints": []}
+    fields |= {"objectives": list(choices.objectives), "level": choices.level, "aids": choices.aids}
+    fields["exam" if choices.exam else "hints"] = choices.exam or []
     if kind != "call":
         fields["seconds"] = choices.seconds
     if kind == "ride":
         fields["drift"] = choices.drift
-    if kind == "restore" and outages:
-        fields["trips"] = [outages.pop()]
     if choices.use_marker and study.marker and kind in MARKER_KEYS:
         fields[MARKER_KEYS[kind]] = _tidy(study.marker)
-
-    builtin = BUILTINS.get(request.case.name)
-    own = None
-    if not builtin or read_case(builtin.path) != request.case:
-        # At the dispatch that was found, since another machine's search might end elsewhere. The digest in
-        # the name keeps it from replacing any other case, such as one that earlier attempts were played on.
-        own = section.base_point.case if section.base_point.origin == "redispatched" else request.case
-    grid = {
-        "case": f"{re.sub(r'[^A-Za-z0-9]+', '_', own.name).strip('_')[:40]}_{own.digest[:8]}.m"
-        if own
-        else request.case.name,
-        "axes": [str(axis) for axis in request.axes],
-        "limits": [kind for kind in LIMIT_KINDS if kind in request.limits.kinds],
-    }
-    defaults = DEFAULTS[request.model]
-    optional = {
-        "model": request.model != "paper" and request.model,
-        "balance": request.balance != defaults.balance and request.balance,
-        "band": request.limits.band_text,
-        "base": request.base != defaults.base and request.base,
-        "outages": outages,
-        "uncertainty": request.uncertainty,
-        "view": study.view and _tidy(study.view),
-    }
-    source = tomli_w.dumps(fields | {"grid": grid | {key: value for key, value in optional.items() if value}})
+    if kind in WITH_TRIP:
+        network = section.base_point.flow.network
+        offers = [{"set": str(a), "cost": USUAL_COST, "label": a.order(network)} for a in request.actions]
+        listed = (
+            study.contingencies if kind == "secure" and len(study.contingencies) <= MOST_CONTINGENCIES else []
+        )
+        fields |= _given({"trips": list(request.outages[-1:]), "contingencies": listed, "action": offers})
+        request = replace(request, outages=request.outages[:-1], actions=())
+    usual, criteria = usual_criteria(request.model, kind, "action" in fields), request.criteria
+    if criteria == DEFAULTS[request.model].criteria:  # a Secure drill then has its emergency limits
+        criteria = usual
+    elif "action" in fields:
+        criteria = replace(criteria, threshold=0.0)
+    grid = _grid(replace(study, request=request), section) | _given({"criteria": _changes(criteria, usual)})
+    source = tomli_w.dumps(fields | {"grid": grid}, multiline_strings=True)
     drill = parse(source, path.stem, path.absolute().parent)
     assert isinstance(drill, Drill)
-    if own:
-        write_case(own, path.with_name(drill.grid.case))
-    write_atomically(path, source)
     return drill
 
 
-def _require_playable(request: Request, kind: str) -> None:
-    """A drill's file has neither monitoring nor criteria, and must not differ from the picture unsaid."""
-    if request.limits.monitoring:
-        raise GridleewayError(
-            "A drill monitors every limit, so monitor all of them again before you make one."
-        )
-    if request.criteria != NORMAL and (request.outages or kind == "restore"):
-        raise GridleewayError(
-            "A drill holds the grid to its normal limits after an outage, so first set the criteria to "
-            "rating A and the normal band, with no largest drop, nothing waived and no island dropped."
-        )
+def _grid(study: Study, section: Section) -> dict[str, Any]:
+    request, base_point = study.request, section.base_point
+    builtin, defaults, monitoring = (
+        BUILTINS.get(request.case.name),
+        DEFAULTS[request.model],
+        request.limits.monitoring,
+    )
+    own = None
+    if not builtin or read_case(builtin.path) != request.case:
+        # At the dispatch that was found, since another machine's search might end elsewhere.
+        own = base_point.case if base_point.origin == "redispatched" else request.case
+    monitor = {"areas": monitoring.areas, "zones": monitoring.zones, "ignore": monitoring.ignored}
+    return {
+        "case": re.sub(r"[\W_]+", "_", request.case.name).strip("_")[:40] or "case",
+        "axes": [str(axis) for axis in request.axes],
+        "limits": [kind for kind in LIMIT_KINDS if kind in request.limits.kinds],
+    } | _given(
+        {
+            "model": request.model != "paper" and request.model,
+            "balance": request.balance != defaults.balance and request.balance,
+            "band": request.limits.band_text,
+            "base": request.base != defaults.base and request.base,
+            "outages": request.outages,
+            "set": [str(action) for action in request.actions],
+            "uncertainty": request.uncertainty,
+            "view": study.view and _tidy(study.view),
+            "monitor": _given({"kv": monitoring.kv_text, **monitor}),
+            "case_text": own and case_text(own),
+        }
+    )
+
+
+def _changes(criteria: Criteria, usual: Criteria) -> dict[str, Any]:
+    changed = {key: value for key, value in vars(criteria).items() if value != getattr(usual, key)}
+    return changed | ({"band": criteria.band_text} if "band" in changed else {})
+
+
+def _given(fields: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if value}
 
 
 def _tidy(numbers: tuple[float, ...]) -> list[float]:

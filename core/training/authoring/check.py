@@ -1,45 +1,75 @@
-"""Showing that a lesson can be done and a drill won, by playing them."""
+"""Showing that a lesson can be done, and that a drill can be won but not blindly, by playing them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ...errors import GridleewayError
 from ...progress import Progress, silent
 from ...section.engine import Engine
+from ...wording import counted
 from .. import words
+from ..content.file import FOLDER
 from ..content.keys import prefixed
 from ..content.model import Drill, Lesson, LessonStep
 from ..drills import call
-from ..drills.deal import deal, naive_run, reference_run
+from ..drills.deal import Dealt, deal_on
 from ..drills.score import score_calls, score_run, ticks_taken
 from ..learner.exercise import Exercise, ghost_request
-from ..simulation.scenario import TICKS_PER_SECOND
+from ..simulation.grids import Grids
+from .blind import blind_passes
+
+SEEDS = 8  # on which the blind strategies are played
 
 
-def check(item: Lesson | Drill, seed: int, engine: Engine, progress: Progress = silent) -> str:
-    """What was shown, in a few words. Raises `GridleewayError` with the key at fault."""
+@dataclass(frozen=True)
+class Checked:
+    summary: str  # what was shown, in a few words
+    warnings: tuple[str, ...] = ()  # sentences
+
+    def __str__(self) -> str:
+        return self.summary
+
+
+def check(
+    item: Lesson | Drill, seed: int, engine: Engine, progress: Progress = silent, seeds: int = SEEDS
+) -> Checked:
+    """Raises `GridleewayError` with the key at fault. For a built-in drill, a warning is such a fault."""
     if isinstance(item, Lesson):
         for at, step in enumerate(item.steps, 1):
             with prefixed(f"step {at}"):
                 _check_step(step, engine, progress)
-        return f"all {len(item.steps)} steps can be done"
+        return Checked(f"all {len(item.steps)} steps can be done")
+    grids = Grids(item, None, engine, progress)
+    deals = [deal_on(grids, item, seed + at, progress) for at in range(seeds)]
     # Dealing passes over a trip that is of no use, and its author should hear of it.
-    for trip in item.trips if len(item.trips) > 1 else ():
-        deal(replace(item, trips=(trip,)), seed, engine, progress)
-    scenario = deal(item, seed, engine, progress)
-    if item.kind == "call":
-        task = scenario.task
-        questions = [call.question(scenario.grid, task.start, point, progress) for point in task.points]
-        answers = [asked.answer for asked in questions]
-        best = score_calls(questions, answers)
-        lazy = score_calls(questions, [answers[0]] * len(answers))
-        return f"the reference scores {best.total}; giving one answer to all scores {lazy.total}"
-    run = reference_run(scenario, progress)
-    naive = "the straight line" if item.kind == "steer" else "doing nothing"
-    outcome = "passes" if score_run(naive_run(scenario, progress), run).passed else "fails"
-    taken = f" in {ticks_taken(run) / TICKS_PER_SECOND:.1f} of" if item.kind != "ride" else " over"
+    for trip in item.trips:
+        if all(dealt.scenario.task.trip != trip for dealt in deals):
+            deal_on(grids, replace(item, trips=(trip,)), seed, progress)
+    passes = blind_passes(deals, progress)
+    warnings = [
+        f"{name[0].upper()}{name[1:]} passes {count} of {seeds} seeds, so a pass shows no skill."
+        for name, count in passes.most_common()
+        if 2 * count > seeds
+    ]
+    if item.offers and not any(best and best.now.taken for _, best in deals):
+        warnings.append("The reference takes none of the actions: they do not help, or they cost too much.")
+    if warnings and item.grid.folder == FOLDER:
+        raise GridleewayError(warnings[0])
+    most = max(passes.values(), default=0)
+    blind = f"a blind strategy passes at most {most}" if most else "no blind strategy passes any"
+    return Checked(f"{_reference_in_words(deals[0], progress)}; {blind} of {seeds} seeds", tuple(warnings))
+
+
+def _reference_in_words(dealt: Dealt, progress: Progress) -> str:
+    scenario, run = dealt
+    if run is None:
+        questions = call.questions(scenario, progress)
+        return f"the reference scores {score_calls(questions, [asked.answer for asked in questions]).total}"
+    clock = scenario.duration(scenario.ticks)
+    taken = f"in {scenario.duration(ticks_taken(run))} of" if scenario.drill.kind != "ride" else "over"
+    actions = f"taking {counted(len(run.now.taken), 'action')} and " if run.now.taken else ""
     return (
         f"the reference scores {score_run(run, run).total}, "
-        f"moving {words.amount(run.now.moved)} {scenario.unit}{taken} {item.seconds:g} s; {naive} {outcome}"
+        f"{actions}moving {words.amount(run.now.moved)} {scenario.unit} {taken} {clock}"
     )
 
 

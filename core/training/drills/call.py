@@ -18,13 +18,15 @@ from ...network.limits import TOLERANCE, Limit, Reading
 from ...progress import Progress, silent
 from ..content.model import Drill
 from ..simulation.area import as_point
+from ..simulation.grids import SimulatedGrid
 from ..simulation.monitor import NOSE, Exit
-from ..simulation.scenario import SimulatedGrid, Task
+from ..simulation.scenario import Scenario, Task
 
 SCOUTED = 0.5  # of the way to the point
 SCOUTED_WITH_HINT = 0.75
 GAPS = {1: (0.3, 0.45), 2: (0.2, 0.35), 3: (0.15, 0.3)}  # from the edge by level, as shares of its distance
 SHORTEST, ROOMY = 0.05, 0.13  # a line's length and the distance between points, as shares of the view
+PAST_EDGE = 1.06  # times its distance: no second limit may have gone by here
 TRIES_PER_QUESTION = 40
 
 
@@ -47,6 +49,14 @@ class Question:
         return Answer(self.safe, self.exit.limit.label)
 
 
+class _Proposal(NamedTuple):
+    """From the traced edge and four power flows. Only the few that are kept are followed all the way."""
+
+    point: Point
+    limit: Limit
+    rank: int  # how many meters look worse to the scout than this one. An easy call has none
+
+
 def choices(grid: SimulatedGrid) -> tuple[Limit, ...]:
     return tuple(map(grid.monitor.limit, grid.monitor.panel))
 
@@ -56,6 +66,10 @@ def question(grid: SimulatedGrid, start: Point, point: Point, progress: Progress
     beyond = as_point(start + 2 * np.subtract(point, start))
     leaves = grid.monitor.first_exit(start, beyond, progress) or Exit(1.0, beyond, NOSE)
     return Question(point, bool((headroom >= -TOLERANCE).all()), leaves, grid.monitor.meters(headroom))
+
+
+def questions(scenario: Scenario, progress: Progress = silent) -> list[Question]:
+    return [question(scenario.grid, scenario.task.start, point, progress) for point in scenario.task.points]
 
 
 def task(drill: Drill, grid: SimulatedGrid, random: Random, progress: Progress) -> Task:
@@ -68,13 +82,15 @@ def task(drill: Drill, grid: SimulatedGrid, random: Random, progress: Progress) 
     used: Counter[Limit] = Counter()
     for safe in wanted:
         for attempt in range(TRIES_PER_QUESTION * 3):
-            found = _propose(grid, start, safe, GAPS[drill.level], random, progress)
-            fussy = attempt < TRIES_PER_QUESTION
-            if found and attempt < 2 * TRIES_PER_QUESTION and _rank(grid, start, found) >= drill.level:
+            if (found := _propose(grid, start, safe, GAPS[drill.level], random, progress)) is None:
                 continue
-            if found and not (fussy and _repeats(grid, found, [start, *points], used, attempt)):
+            if attempt < 2 * TRIES_PER_QUESTION and found.rank >= drill.level:
+                continue
+            if attempt < TRIES_PER_QUESTION and _repeats(grid, found, [start, *points], used, attempt):
+                continue
+            if question(grid, start, found.point, progress).answer == Answer(safe, found.limit.label):
                 points.append(found.point)
-                used[found.exit.limit] += 1
+                used[found.limit] += 1
                 break
         else:
             raise GridleewayError(
@@ -83,19 +99,11 @@ def task(drill: Drill, grid: SimulatedGrid, random: Random, progress: Progress) 
     return Task(area.view, start, points=tuple(points))
 
 
-def _rank(grid: SimulatedGrid, start: Point, found: Question) -> int:
-    """How many meters look worse to the scout than the one that goes first. An easy call has none."""
-    ends = np.array([start, start + SCOUTED * np.subtract(found.point, start)])
-    before, after = grid.monitor.headroom(ends)[:, grid.monitor.panel]
-    left = after / np.maximum(before, TOLERANCE)
-    return int((left < left[choices(grid).index(found.exit.limit)]).sum())
-
-
 def _repeats(
-    grid: SimulatedGrid, found: Question, points: list[Point], used: Counter[Limit], attempt: int
+    grid: SimulatedGrid, found: _Proposal, points: list[Point], used: Counter[Limit], attempt: int
 ) -> bool:
     crowded = any(grid.area.distance(found.point, other) < ROOMY for other in points)
-    return crowded or used[found.exit.limit] > attempt // 8
+    return crowded or used[found.limit] > attempt // 8
 
 
 def _propose(
@@ -105,18 +113,18 @@ def _propose(
     gaps: tuple[float, float],
     random: Random,
     progress: Progress,
-) -> Question | None:
+) -> _Proposal | None:
     area, angle = grid.area, 2 * math.pi * random.random()
     gap = gaps[0] + (gaps[1] - gaps[0]) * random.random()
-    line = area.real(
-        area.unit(start) + np.linspace(0, 1.5, 200)[:, None] * [math.cos(angle), math.sin(angle)]
-    )
-    way = line[int((area.outside_by(line) > 0).argmax())] - start
+    way = area.first_edge(start, angle) - start
     point = as_point(area.rounded(start + way * (1 - gap if safe else 1 + gap)))
     if np.abs(area.unit(point) - 0.5).max() > 0.47 or area.distance(start, point) < SHORTEST:
         return None
-    found = question(grid, start, point, progress)
-    if found.safe != safe or found.exit.limit not in choices(grid) or not found.meters:
+    scouted, past = start + SCOUTED * np.subtract(point, start), start + PAST_EDGE * way
+    headroom = grid.monitor.headroom(np.array([start, scouted, past, point]), progress)
+    before, after, beyond, _ = headroom[:, grid.monitor.panel]
+    broken = np.flatnonzero(beyond < -TOLERANCE)
+    if len(broken) != 1 or np.isnan(headroom).any():  # a near tie is unfair
         return None
-    (past,) = grid.monitor.headroom(np.array([start + 1.06 * np.subtract(found.exit.point, start)]), progress)
-    return found if (past[grid.monitor.panel] < -TOLERANCE).sum() == 1 else None  # a near tie is unfair
+    left = after / np.maximum(before, TOLERANCE)
+    return _Proposal(point, choices(grid)[broken[0]], int((left < left[broken[0]]).sum()))

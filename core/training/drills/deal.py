@@ -1,53 +1,76 @@
 """From a drill and a seed to a scenario that is shown, by playing it, to be winnable and not trivial."""
 
-from collections.abc import Iterator
+import secrets
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import GridleewayError
-from ...geometry import View
-from ...network.outage import with_outages
 from ...progress import Progress, silent
 from ...section.engine import Engine
-from ..content.keys import blaming
-from ..content.model import Drill
+from ..content.model import LARGEST_SEED, Drill
+from ..simulation.grids import NONE, Grids
 from ..simulation.run import Run
-from ..simulation.scenario import Scenario, SimulatedGrid, Task, tripped
+from ..simulation.scenario import Scenario, Task, orders_along
 from . import call, restore, ride, steer
 from .score import RIDE_ALLOWANCE, new_limits, score_run
 
 TRIES = 12
-CALL_PADDING = 0.06  # more room around the set, so that the frame does not give its edges away
-_REFERENCES = {"steer": steer.reference, "restore": restore.reference, "ride": ride.reference}
+
+
+class Dealt(NamedTuple):
+    scenario: Scenario
+    reference: Run | None = None  # of a timed drill
 
 
 def deal(drill: Drill, seed: int, engine: Engine, progress: Progress = silent) -> Scenario:
     """The same seed gives the same scenario."""
-    random, intact = Random(seed), _intact(drill, drill.grid.view, engine, progress)
-    if drill.kind == "call":
-        return Scenario(drill, call.task(drill, intact, random, progress), intact, intact)
+    return deal_on(Grids(drill, None, engine, progress), drill, seed, progress).scenario.for_showing(progress)
+
+
+def deal_on(grids: Grids, drill: Drill, seed: int, progress: Progress = silent) -> Dealt:
     lost = False
-    for scenario in _candidates(drill, intact, random, engine, progress):
+    for scenario in _candidates(grids, drill, seed, progress):
+        if drill.kind == "call":
+            return Dealt(scenario)
         best = reference_run(scenario, progress)
         if not score_run(best, best).passed or new_limits(best):
             lost = lost or best.ending == "time"
         elif not _is_trivial(scenario, progress):
-            return scenario
+            return Dealt(scenario, best)
     if lost and drill.ramp:
         raise GridleewayError("'ramp': The drill cannot be won in its 'seconds' at this ramp.")
     raise GridleewayError(_why_not(drill))
 
 
+def fresh_seed(used: Collection[int | None]) -> int:
+    """For an exam: one that the learner has not played, and cannot foresee."""
+    while (seed := secrets.randbelow(LARGEST_SEED + 1)) in used:
+        pass
+    return seed
+
+
 def rebuild(drill: Drill, task: Task, engine: Engine, progress: Progress = silent) -> Scenario:
     """The scenario of an earlier attempt."""
-    intact = _intact(drill, task.view, engine, progress)
-    return Scenario(drill, task, _after(intact, task.trip, engine, progress) if task.trip else intact, intact)
+    grids = Grids(drill, task.view, engine, progress)
+    grid = grids.after(task.trip, NONE, task.next_outages, progress) if task.trip else grids.intact
+    return Scenario(drill, task, grid, grids.intact, grids).for_showing(progress)
 
 
 def reference_run(scenario: Scenario, progress: Progress = silent) -> Run:
-    return Run.played(scenario, _REFERENCES[scenario.drill.kind](scenario), progress=progress)
+    """Only its course is ever shown, so the grids that it switches to need no proofs."""
+    task, scenario = scenario.task, replace(scenario, shown=False)
+    if not task.trip:
+        orders = (steer if task.target else ride).reference(scenario)
+        return Run.played(scenario, orders, progress=progress)
+    best = restore.plan(scenario, task.start, NONE, progress) or restore.Plan(NONE, task.start, 0.0)
+    orders, switchings = orders_along([task.start, best.aim], task.ramp), tuple((0, at) for at in best.taken)
+    return Run.played(scenario, orders, None, progress, switchings)
 
 
 def naive_run(scenario: Scenario, progress: Progress = silent) -> Run:
@@ -56,54 +79,40 @@ def naive_run(scenario: Scenario, progress: Progress = silent) -> Run:
     return Run.played(scenario, ((0, target),) if target else (), progress=progress)
 
 
+def _candidates(grids: Grids, drill: Drill, seed: int, progress: Progress) -> Iterator[Scenario]:
+    """What the seed proposes, in turn. None has been played yet."""
+    random, intact = Random(seed), grids.intact
+    if drill.kind == "call":
+        yield Scenario(drill, call.task(drill, intact, random, progress), intact, intact, grids)
+    elif drill.kind == "steer":
+        for task in islice(steer.tasks(drill, intact, random), TRIES):
+            yield Scenario(drill, task, intact, intact, grids)
+    elif drill.kind == "ride":
+        yield from ride.scenarios(drill, grids, random)
+    elif drill.start and intact.area.outside_by(np.array(drill.start)) > 0:
+        raise GridleewayError(f"'start': The point is not feasible before the trip, {steer.OUT_OF_RANGE}.")
+    else:
+        for trip in restore.trips(drill, intact, seed):
+            with suppress(GridleewayError):  # another trip may do
+                yield from islice(restore.scenarios(drill, grids, trip, random, progress), TRIES)
+
+
 def _is_trivial(scenario: Scenario, progress: Progress) -> bool:
-    if scenario.drill.kind == "restore":
-        return not Run(scenario).now.outside
-    outside = naive_run(scenario, progress).now.seconds_outside
-    return outside <= (2 * RIDE_ALLOWANCE if scenario.drill.kind == "ride" else 0)
-
-
-def _intact(drill: Drill, view: View | None, engine: Engine, progress: Progress) -> SimulatedGrid:
-    request = drill.grid.request(progress)
-    with blaming("trips"):
-        for trip in drill.trips:
-            with_outages(request.case, (*request.outages, trip))
-    with blaming("grid"):
-        section = engine.section(request, progress)
-    if view is None:
-        view = section.view.padded(CALL_PADDING) if drill.kind == "call" else section.view
-    return SimulatedGrid.of(engine, section, view, progress)
-
-
-def _after(intact: SimulatedGrid, trip: str, engine: Engine, progress: Progress) -> SimulatedGrid:
-    section = engine.section(tripped(intact.section.request, trip), progress)
-    return SimulatedGrid.of(engine, section, intact.area.view, progress)
-
-
-def _candidates(
-    drill: Drill, intact: SimulatedGrid, random: Random, engine: Engine, progress: Progress
-) -> Iterator[Scenario]:
-    if drill.kind != "restore":
-        tasks = (steer if drill.kind == "steer" else ride).tasks(drill, intact, random)
-        yield from (Scenario(drill, task, intact, intact) for task in islice(tasks, TRIES))
-        return
-    if drill.start and intact.area.outside_by(np.array(drill.start)) > 0:
-        raise GridleewayError("'start': The point is not feasible before the trip, or not in the view.")
-    for trip in restore.trips(drill, intact, random):
-        try:
-            grid = _after(intact, trip, engine, progress)
-        except GridleewayError:  # it splits the grid or leaves nothing feasible, and another trip may do
-            continue
-        tasks = restore.tasks(drill, intact, grid, trip, random)
-        yield from (Scenario(drill, task, grid, intact) for task in islice(tasks, TRIES))
+    if scenario.drill.kind == "ride":
+        return not ride.is_hopeless(scenario, scenario.task.start, 2 * RIDE_ALLOWANCE)
+    if scenario.drill.kind == "steer":
+        return not naive_run(scenario, progress).now.ticks_outside
+    now = Run(scenario, progress).now
+    return now.secure or (scenario.drill.kind == "secure" and now.outside)
 
 
 def _why_not(drill: Drill) -> str:
-    if drill.kind == "restore":
+    if drill.has_trip:
         named = f"Neither {' nor '.join(drill.trips)}" if len(drill.trips) > 1 else "No branch that was tried"
         cause = f"Tripping {drill.trips[0]} never" if len(drill.trips) == 1 else named
+        state = "outside the limits" if drill.kind == "restore" else "within limits but insecure,"
         return (
-            f"'trips': {cause} leaves a feasible point outside the limits with a way back in the view: "
+            f"'trips': {cause} leaves a feasible point {state} with a way back in the view: "
             "try another outage, other axes or other limits."
         )
     if drill.kind == "ride":

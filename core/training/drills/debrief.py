@@ -1,5 +1,6 @@
 """What happened in an attempt: which limit broke, when and why, and how the reference did."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, islice
@@ -7,15 +8,19 @@ from itertools import groupby, islice
 import numpy as np
 
 from ...arrays import Floats, Point
+from ...network.contingency import label_of
 from ...network.limits import Limit
 from ...progress import Progress, silent
-from ...section.probe import relaxed_in_words
 from .. import words
+from ..simulation.alarms import Alarm
+from ..simulation.grids import NONE
+from ..simulation.monitor import NOSE
 from ..simulation.run import Moment, Run
 from ..simulation.scenario import TICKS_PER_SECOND, Scenario
 from .call import Answer, Question
 from .deal import reference_run
-from .score import HINT_COST, Score, score_calls, score_run, ticks_taken
+from .hint import switching_in_words
+from .score import HINT_COST, Score, is_wasteful, score_calls, score_run, settled_cost, ticks_taken
 
 MOST_EVENTS = 12
 LOOK_BACK = 2 * TICKS_PER_SECOND  # for the move that caused a breach
@@ -43,6 +48,11 @@ class Debrief:
     moments: tuple[Moment, ...] = ()
     reference: tuple[Moment, ...] = ()
     questions: tuple[Question, ...] = ()
+    alarms: tuple[Alarm, ...] = ()
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return self.scenario.drill.objectives
 
     @property
     def headline(self) -> str:
@@ -74,20 +84,25 @@ def debrief_run(run: Run, hints: int = 0, progress: Progress = silent) -> Debrie
     scenario, best = run.scenario, reference_run(run.scenario, progress)
     score = score_run(run, best, hints)
     rows = {
-        "Time taken": lambda r: f"{ticks_taken(r) / TICKS_PER_SECOND:.1f} s",
-        "Time outside": lambda r: f"{r.now.seconds_outside:.1f} s",
+        "Time taken": lambda r: scenario.duration(ticks_taken(r)),
+        "Time outside": lambda r: scenario.duration(r.now.ticks_outside),
         f"Moved ({scenario.unit})": lambda r: words.amount(r.now.moved),
     }
+    if scenario.drill.offers:
+        rows["Actions in force"] = lambda r: str(len(r.now.taken))
+    if scenario.is_priced:
+        rows["Cost"] = lambda r: words.amount(r.now.cost)
     if scenario.drill.kind == "ride":  # its length is the clock's
         del rows["Time taken"]
     return Debrief(
         scenario,
         score,
-        _with_relaxed(scenario, _summary(run, score.passed)),
-        tuple(_breaches(run)),
+        _joined(_summary(run, score.passed), *_orders_compared(run, best), scenario.provisos),
+        (*_breaches(run), *_threats(run)),
         tuple((name, of(run), of(best)) for name, of in rows.items()),
         tuple(run.moments),
         tuple(best.moments),
+        alarms=tuple(run.alarms),
     )
 
 
@@ -100,7 +115,7 @@ def debrief_calls(
     return Debrief(
         scenario,
         score,
-        _with_relaxed(scenario, summary),
+        _joined(summary, scenario.provisos),
         tuple(call_event(at, *pair) for at, pair in enumerate(zip(questions, answers, strict=False))),
         tuple(
             (f"{part.name}, right", str(n), str(count)) for part, n in zip(score.parts, right, strict=True)
@@ -118,67 +133,111 @@ def call_event(at: int, asked: Question, given: Answer) -> Event:
     yours = f"You {' and '.join(slips)}." if slips else ""
     heading = f"{('✓ Right', '✕ Half right', '✕ Wrong')[len(slips)]}: point {at + 1} is {truth}"
     why = "" if asked.safe else words.physics(limit)
-    text = " ".join(filter(None, (f"{limit.label} {where}.", why, yours)))
+    text = _joined(f"{limit.label} {where}.", why, yours)
     return Event(at, asked.point, limit, heading, text, not slips)
 
 
-def _with_relaxed(scenario: Scenario, summary: str) -> str:
-    return f"{summary} {relaxed_in_words(scenario.grid.section.relaxed)}".rstrip()
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
 
 
 def _summary(run: Run, passed: bool) -> str:
-    outside = f"{max(run.now.seconds_outside, 0.1):.1f} s"
+    scenario, kind = run.scenario, run.scenario.drill.kind
+    outside = scenario.duration(run.now.ticks_outside)
     if run.ending == "collapsed":
-        return f"The voltage collapsed after {run.now.seconds:.1f} s."
+        return f"The voltage collapsed after {scenario.duration(run.now.tick)}."
     if run.ending == "arrived":
         return (
             f"You reached the target{' safely' if passed else f', but spent {outside} outside the limits'}."
         )
     if run.ending == "restored":
-        return f"You brought the grid back inside its limits in {ticks_taken(run) / TICKS_PER_SECOND:.1f} s."
-    if run.scenario.drill.kind == "ride":
+        done = "made the grid secure" if kind == "secure" else "brought the grid back inside its limits"
+        return f"You {done} in {scenario.duration(ticks_taken(run))}."
+    if kind == "ride":
         clean = "You rode it through without breaking a limit."
         return f"You were outside the limits for {outside}." if run.now.ticks_outside else clean
-    goal = "you reached the target" if run.scenario.task.target else "the grid was restored"
-    return f"Time ran out before {goal}."
+    goal = {"steer": "you reached the target", "restore": "the grid was restored"}
+    return f"Time ran out before {goal.get(kind, 'the grid was secure')}."
+
+
+def _orders_compared(run: Run, best: Run) -> Iterator[str]:
+    if not run.scenario.is_priced:
+        return
+    yours, least = settled_cost(run), settled_cost(best)
+    if run.cut_short:
+        yield "Your last order was still being followed, so it is scored where it would settle."
+    if run.ending != "collapsed" and (orders := _orders(run)):
+        yield f"Scored where they settle, your orders were to {orders}, at a cost of {words.amount(yours)}."
+    if orders := _orders(best):
+        yield f"It was enough to {orders}, at a cost of {words.amount(least)}."
+    if run.ending == "restored" and is_wasteful(run, best):
+        yield "More than twice that does not pass."
+
+
+def _orders(run: Run) -> str:
+    scenario, now = run.scenario, run.now
+    moves = scenario.order_in_words(scenario.task.start, now.point)
+    return " and ".join(filter(None, [*switching_in_words(scenario, NONE, now.taken), moves]))
 
 
 def _breaches(run: Run) -> Iterator[Event]:
-    monitor, spells = run.scenario.grid.monitor, []
-    for side in {side for moment in run.moments for side in moment.broken}:
-        for broken, group in groupby(run.moments, lambda moment: side in moment.broken):  # noqa: B023
+    scenario, spells = run.scenario, []
+    for limit in dict.fromkeys(limit for moment in run.moments for limit in moment.broken):
+        for broken, group in groupby(run.moments, lambda moment: limit in moment.broken):  # noqa: B023
             if broken:
-                spells.append((side, list(group)))
-    spells.sort(key=lambda s: (s[1][0].tick, monitor.reading(s[0], s[1][0].broken[s[0]]).margin))
-    for side, spell in islice(spells, MOST_EVENTS):
-        first, limit = spell[0], monitor.limit(side)
-        lasted = max(sum(moment.tick > 0 for moment in spell) / TICKS_PER_SECOND, 0.1)
-        worst = monitor.reading(side, min(moment.broken[side] for moment in spell))
-        heading = f"{first.seconds:.1f} s: {limit.label}, for {lasted:.1f} s"
-        text = f"{_why(run, first, side)} At worst: {str(worst).partition(': ')[2].rstrip('.')}."
+                spells.append((limit, list(group)))
+    spells.sort(key=lambda s: (s[1][0].tick, s[1][0].broken[s[0]].margin))
+    for limit, spell in islice(spells, MOST_EVENTS):
+        first, lasted = spell[0], max(sum(moment.tick > 0 for moment in spell), 1)
+        worst = max((moment.broken[limit] for moment in spell), key=lambda r: abs(r.value - r.bound))
+        heading = f"{scenario.time(first.tick)}: {limit.label}, for {scenario.duration(lasted)}"
+        text = f"{_why(run, first, limit)} At worst: {str(worst).partition(': ')[2].rstrip('.')}."
         yield Event(first.tick, first.point, limit, heading, text)
     if run.ending == "collapsed":
-        now, end = run.now, monitor.collapse(run.now.point)
+        now, end = run.now, run.now.grid.monitor.collapse(run.now.point)
         cause = f"{end.label}. " if end.side else ""
+        spent = (
+            [str(limit.element) for limit in run.moments[-2].saturated if limit.side == "upper"]
+            if now.tick
+            else []
+        )
+        warning = f"Generators were out of VArs before it, at {words.buses(spent)}." if spent else ""
+        heading = f"{scenario.time(now.tick)}: voltage collapse"
+        yield Event(now.tick, now.point, end, heading, _joined(cause + words.physics(end), warning))
+
+
+def _threats(run: Run) -> Iterator[Event]:
+    """Each next outage that would not have been survived, when that was first so."""
+    scenario, spells = run.scenario, defaultdict(list)
+    for moment in run.moments:
+        for threat in moment.threats:
+            if threat.fatal:
+                spells[threat.outage].append((moment, threat))
+    for outage, spell in islice(spells.items(), MOST_EVENTS):
+        first, threat = spell[0]
+        limit, lasted = threat.reading.limit if threat.reading else NOSE, scenario.duration(len(spell))
+        heading = f"{scenario.time(first.tick)}: not secure against {label_of(outage)}, for {lasted}"
         yield Event(
-            now.tick, now.point, end, f"{now.seconds:.1f} s: voltage collapse", cause + words.physics(end)
+            first.tick, first.point, limit, heading, f"{str(threat).rstrip('.')}. {words.physics(limit)}"
         )
 
 
-def _why(run: Run, moment: Moment, side: int) -> str:
+def _why(run: Run, moment: Moment, limit: Limit) -> str:
     """From the sensitivity of the limit's room to each axis, at the point where it broke."""
-    scenario = run.scenario
-    monitor, axes = scenario.grid.monitor, scenario.drill.grid.axes
+    scenario, monitor, controls = run.scenario, moment.grid.monitor, run.scenario.grids.controls
     steps = 1e-4 * scenario.task.view.extent
-    headroom = monitor.headroom(moment.point + np.r_[np.zeros((1, 2)), np.diag(steps)])[:, side]
-    slopes = np.nan_to_num((headroom[1:] - headroom[0]) / steps)
+    headroom = monitor.headroom(moment.point + np.r_[np.zeros((1, 2)), np.diag(steps)])
+    room = headroom[:, monitor.side_of(limit)]
+    slopes = np.nan_to_num((room[1:] - room[0]) / steps)
     if moment.tick == 0:
         cause = f"{words.outage(scenario.task.trip)} tripped."
+    elif switched := switching_in_words(scenario, run.moments[moment.tick - 1].taken, moment.taken):
+        cause = f"You chose to {' and '.join(switched)}."
     else:
         change = np.subtract(moment.point, run.moments[max(0, moment.tick - LOOK_BACK)].point)
         k = int((slopes * change).argmin())
-        who = "You" if k in scenario.controls else "The drift"
-        cause = f"{who} {'raised' if change[k] > 0 else 'lowered'} {words.quantity(axes[k])}."
-    best = max(scenario.controls, key=lambda k: abs(slopes[k]))
-    remedy = f"To relieve it, {words.move(axes, best, bool(slopes[best] > 0))}."
-    return f"{cause} {words.physics(monitor.limit(side))} {remedy}"
+        who = "On your order" if k in scenario.controls else "With the drift"
+        cause = f"{who}, {controls[k].trend(change[k])}."
+    best = max(scenario.controls, key=lambda k: abs(slopes[k]) / scenario.prices[k])
+    remedy = f"To relieve it, {controls[best].way(slopes[best])}." if slopes[best] else ""
+    return _joined(cause, words.physics(limit), remedy)

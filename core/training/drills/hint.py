@@ -1,39 +1,51 @@
 """Advice from the engine, for where the learner is now."""
 
-import numpy as np
-
 from ...arrays import Point
-from .. import words
+from ...errors import GridleewayError
+from ...progress import Progress, silent
+from ..simulation.grids import Taken
 from ..simulation.run import Run
+from ..simulation.scenario import Scenario
 from . import restore, ride, steer
 
 STRIDE = 0.12  # of the view: a nearer waypoint is passed over if the way past it is clear
 
 
-def advice(run: Run) -> tuple[str, Point | None]:
+def advice(run: Run, progress: Progress = silent) -> tuple[str, Point | None]:
     """A sentence, and the set-point that it describes."""
     scenario, here = run.scenario, run.now.point
-    if scenario.drill.kind == "restore" and not run.now.outside:
-        return "You are inside: hold still.", None
-    aim = _aim(run)
+    if scenario.drill.exam:
+        raise GridleewayError("An exam has no hints.")
+    steps: list[str] = []
+    if not scenario.drill.has_trip:
+        aim = _aim(run)
+    elif run.now.secure:
+        return f"You are {'secure' if run.now.threats else 'inside'}: hold still.", None
+    elif best := restore.plan(scenario, here, run.pending, progress):
+        aim, steps = best.aim, switching_in_words(scenario, run.pending, best.taken)
+    else:
+        aim = None
     if aim is None:
         return "Go back the way you came.", None
-    change = np.subtract(aim, here)
-    shares, axes = np.abs(change) / scenario.task.view.extent, scenario.drill.grid.axes
-    moves = [
-        f"{words.move(axes, k, bool(change[k] > 0))} to {words.amount(aim[k])} {axes[k].unit}"
-        for k in scenario.controls
-        if shares[k] > 0.005
-    ]
-    return (f"Now {' and '.join(moves)}.", aim) if moves else ("Hold still for now.", None)
+    moves = scenario.order_in_words(here, aim)
+    if scenario.drill.has_trip and not steps and not moves:  # a hair outside is outside
+        moves = scenario.order_in_words(here, aim, least=0.0)
+    if not steps and not moves:
+        return "Hold still for now.", None
+    return f"Now {' and '.join(filter(None, [*steps, moves]))}.", aim if moves else None
+
+
+def switching_in_words(scenario: Scenario, before: Taken, after: Taken) -> list[str]:
+    """For use within a sentence."""
+    labels = ((at, scenario.drill.offers[at].label) for at in sorted(before ^ after))
+    return [label[0].lower() + label[1:] if at in after else f"undo “{label}”" for at, label in labels]
 
 
 def _aim(run: Run) -> Point | None:
-    scenario, here = run.scenario, run.now.point
+    scenario, here, grid = run.scenario, run.now.point, run.scenario.grid
     if scenario.drill.kind == "ride":
         return ride.aim_from(scenario, here, run.now.seconds)
-    way = (steer if scenario.drill.kind == "steer" else restore).way_from(scenario, here)[1:]
-    grid = scenario.grid
+    way = steer.way_from(scenario, here)[1:]
     while way[1:] and grid.area.distance(here, way[0]) < STRIDE and not grid.monitor.first_exit(here, way[1]):
         del way[0]
     return way[0] if way else None

@@ -1,58 +1,113 @@
-"""Restore: after a trip, come back inside with the least power moved."""
+"""Restore and Secure: after a trip, get back inside, or ready for the next outage, at the least cost."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Point
+from ...errors import GridleewayError
+from ...network.contingency import elements_of
 from ...network.labels import outage_of
+from ...network.outage import spelled
+from ...progress import Progress, silent
 from ...section.probe import state_at
-from ..content.model import Drill
-from ..simulation.area import FeasibleArea, as_point
-from ..simulation.scenario import Orders, Scenario, SimulatedGrid, Task, orders_along, ramp_for
+from ..content.model import MOST_CONTINGENCIES, Drill
+from ..simulation.area import as_point
+from ..simulation.grids import NONE, Grids, SimulatedGrid, Taken
+from ..simulation.scenario import Scenario, Task, ramp_for
 
-CLOCK_SHARE = 0.25  # that the reference takes, unless the drill sets a ramp
+CLOCK_SHARE = {"restore": 0.25, "secure": 0.35}  # that the reference takes, unless the drill sets a ramp
+SHORTEST_WAY = 0.15  # of the view, for the ramp where actions do most of the work
 DEPTHS = (0.05, 0.3)  # how far outside a trip leaves the point, as shares of the view
 CANDIDATE_TRIPS = 8  # of the most loaded branches, and as many again of the others
+MOST_SWITCHINGS = 2  # in a plan: each set of actions takes a picture of its own
 
 
-def trips(drill: Drill, intact: SimulatedGrid, random: Random) -> list[str]:
-    """The drill's own, or else the branches that carry most, in the seed's order.
+class Plan(NamedTuple):
+    taken: Taken
+    aim: Point
+    cost: float
+
+
+def trips(drill: Drill, intact: SimulatedGrid, seed: int) -> list[str]:
+    """The drill's own, or else the branches that carry most. The next seed begins with the next of them.
 
     Lighter branches follow: on a grid that is run near its limits, a heavy trip leaves nothing feasible.
     """
-    groups, plane = [list(drill.trips)], intact.section.plane
-    if not drill.trips and (state := state_at(plane, plane.anchor)):
-        network = plane.network
-        degree = np.bincount(np.r_[network.f, network.t], minlength=network.size)
-        meshed = (degree[network.f] > 1) & (degree[network.t] > 1)
-        order = np.argsort(-state.branch_flows, kind="stable")
-        names = list(dict.fromkeys(outage_of(network.branch_labels[at]) for at in order if meshed[at]))
+    groups = [list(drill.trips)]
+    if not drill.trips:
+        names = _by_flow(intact)
         heavy, light = names[:CANDIDATE_TRIPS], names[CANDIDATE_TRIPS:]
         groups = [heavy, light[:: 1 + len(light) // CANDIDATE_TRIPS]]
-    return [name for group in groups for name in sorted(group, key=lambda _: random.random())]
+    return [group[(seed + at) % len(group)] for group in groups for at in range(len(group))]
 
 
-def tasks(
-    drill: Drill, intact: SimulatedGrid, grid: SimulatedGrid, trip: str, random: Random
-) -> Iterator[Task]:
+def scenarios(
+    drill: Drill, grids: Grids, trip: str, random: Random, progress: Progress
+) -> Iterator[Scenario]:
+    """Raises `GridleewayError` if the trip splits the grid, or leaves it with no solution."""
+    intact, tripped = grids.intact, grids.after(trip, NONE, (), progress)
+    task = Task(grids.view, (0.0, 0.0), trip=trip)
     starts = np.array([drill.start]) if drill.start else intact.area.scatter(random, 300)
-    depth = grid.area.outside_by(starts)
-    fitting = depth > 0 if drill.start else (DEPTHS[0] < depth) & (depth < DEPTHS[1])
-    for start in map(as_point, starts[fitting]):
-        ramp = ramp_for(drill, _way(grid.area, start), CLOCK_SHARE)
-        yield Task(grid.area.view, start, ramp, trip=trip)
+    if drill.kind == "secure":
+        listed = _next_outages(drill, tripped, trip)
+        kept = grids.sort_out(trip, listed, progress)
+        task = replace(task, next_outages=kept, left_out=tuple(o for o in listed if o not in kept))
+        if not kept or tripped.goal is None:
+            return
+        starts = starts[tripped.goal.outside_by(starts) == 0]  # it was secure, so it survives the trip
+    grid = grids.after(trip, NONE, task.next_outages, progress)
+    if grid.goal:
+        depth = grid.goal.outside_by(starts)
+        starts = starts[depth > 0 if drill.start else (DEPTHS[0] < depth) & (depth < DEPTHS[1])]
+    least = SHORTEST_WAY * grids.view.extent.min() * bool(drill.offers)
+    for start in map(as_point, starts):
+        scenario = Scenario(drill, replace(task, start=start), grid, intact, grids)
+        if (best := plan(scenario, start, NONE, progress)) is None:
+            return
+        ramp = ramp_for(drill, [start, best.aim], CLOCK_SHARE[drill.kind], least)
+        yield replace(scenario, task=replace(scenario.task, ramp=ramp))
 
 
-def way_from(scenario: Scenario, point: Point) -> list[Point]:
-    return _way(scenario.grid.area, point)
+def plan(scenario: Scenario, point: Point, taken: Taken, progress: Progress = silent) -> Plan | None:
+    """The cheapest way on from a point, with these actions in force. None if there is none."""
+    task, offers, best = scenario.task, range(len(scenario.drill.offers)), None
+    changes = [
+        frozenset(some) for count in range(MOST_SWITCHINGS + 1) for some in combinations(offers, count)
+    ]
+    for change in sorted(changes, key=scenario.cost_of):
+        cost = scenario.cost_of(change)
+        if best and cost >= best.cost:
+            break
+        try:
+            goal = scenario.grids.after(task.trip, taken ^ change, task.next_outages, progress).goal
+        except GridleewayError:
+            continue
+        if goal:
+            aim = goal.nearest(point, scenario.prices)
+            cost += float(np.abs(np.subtract(aim, point)) @ scenario.prices)
+            if best is None or cost < best.cost:
+                best = Plan(taken ^ change, aim, cost)
+    return best
 
 
-def reference(scenario: Scenario) -> Orders:
-    return orders_along(way_from(scenario, scenario.task.start), scenario.task.ramp)
+def _next_outages(drill: Drill, tripped: SimulatedGrid, trip: str) -> tuple[str, ...]:
+    if not drill.contingencies:
+        return tuple(_by_flow(tripped)[:MOST_CONTINGENCIES])
+    case = tripped.section.request.outage_case
+    out = set(elements_of(spelled(case, [trip])))
+    return tuple(each for each in spelled(case, drill.contingencies) if not out >= set(elements_of([each])))
 
 
-def _way(area: FeasibleArea, start: Point) -> list[Point]:
-    edge = area.edge_points(0.5, 0.001)
-    return [start, as_point(edge[np.abs(edge - start).sum(axis=1).argmin()])]
+def _by_flow(grid: SimulatedGrid) -> list[str]:
+    """The outages of its branches, but for spurs, the most loaded first."""
+    plane, network = grid.section.plane, grid.section.plane.network
+    state = state_at(plane, plane.anchor)
+    degree = np.bincount(np.r_[network.f, network.t], minlength=network.size)
+    meshed = (degree[network.f] > 1) & (degree[network.t] > 1)
+    order = np.argsort(-state.branch_flows, kind="stable") if state else ()
+    return list(dict.fromkeys(outage_of(network.branch_labels[at]) for at in order if meshed[at]))

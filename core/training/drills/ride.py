@@ -12,7 +12,8 @@ from ...arrays import Floats, Point
 from ...errors import GridleewayError
 from ..content.model import Drill
 from ..simulation.area import as_point
-from ..simulation.scenario import TICKS_PER_SECOND, Orders, Scenario, SimulatedGrid, Task, round_up
+from ..simulation.grids import Grids
+from ..simulation.scenario import TICKS_PER_SECOND, Orders, Scenario, Task, round_up
 
 SECONDS_PER_SWING = 18
 DRIFTS = 12  # that are tried
@@ -21,24 +22,26 @@ LEVELS = 250  # of the learner's axis, in the search for the reference
 RAMPS = np.geomspace(0.004, 0.2, 14)  # shares of the view a second, tried in turn
 SPARE_RAMP = 1.6  # a learner does not know the future, and the reference does
 AHEAD_SECONDS = 5  # the furthest that a hint looks
+GLANCE_SECONDS = 0.25
+TRACING_ERROR = 0.003  # of the view
 OUTSIDE_PRICE = 1e6  # of a second outside, against cells moved: a hint leads back inside first
 
 
-def tasks(drill: Drill, grid: SimulatedGrid, random: Random) -> Iterator[Task]:
+def scenarios(drill: Drill, grids: Grids, random: Random) -> Iterator[Scenario]:
     """Those come first that need moves both ways: one that a single early move wins is dull."""
     dull = []
-    for task in islice(_drifts(drill, grid, random), DRIFTS):
-        levels = _levels(Scenario(drill, task, grid, grid))
-        steps = np.diff([] if levels is None else levels) / task.view.extent[1 - drill.drift]
+    for scenario in islice(_drifts(drill, grids, random), DRIFTS):
+        levels = _levels(scenario)
+        steps = np.diff([] if levels is None else levels) / grids.view.extent[1 - drill.drift]
         if min(steps[steps > 0].sum(), -steps[steps < 0].sum()) > TURN_BACK:
-            yield task
+            yield scenario
         else:
-            dull.append(task)
+            dull.append(scenario)
     yield from dull
 
 
-def _drifts(drill: Drill, grid: SimulatedGrid, random: Random) -> Iterator[Task]:
-    area, k = grid.area, drill.drift
+def _drifts(drill: Drill, grids: Grids, random: Random) -> Iterator[Scenario]:
+    grid, area, k = grids.intact, grids.intact.area, drill.drift
     if drill.start and not area.contains(np.array(drill.start)):
         raise GridleewayError("'start': The point is not well inside the feasible set and the view.")
     points = area.scatter(random, 300)
@@ -52,10 +55,10 @@ def _drifts(drill: Drill, grid: SimulatedGrid, random: Random) -> Iterator[Task]
         task = Task(area.view, start, drill.ramp or 0.0, drift=tuple(turns))
         if not drill.ramp:
             ramps = (RAMPS * area.view.extent[1 - k]).tolist()
-            trials = (Scenario(drill, replace(task, ramp=ramp), grid, grid) for ramp in ramps)
+            trials = (Scenario(drill, replace(task, ramp=ramp), grid, grid, grids) for ramp in ramps)
             least = next((trial.task.ramp for trial in trials if _levels(trial) is not None), ramps[-1])
             task = replace(task, ramp=round_up(SPARE_RAMP * least))
-        yield task
+        yield Scenario(drill, task, grid, grid, grids)
 
 
 def reference(scenario: Scenario) -> Orders:
@@ -80,6 +83,15 @@ def aim_from(scenario: Scenario, point: Point, seconds: float) -> Point:
         if scenario.grid.area.contains(_points(scenario, seconds + elapsed, way)).all():
             return with_level(scenario, point, float(levels[ahead]))
     return with_level(scenario, point, float(levels[1]))
+
+
+def is_hopeless(scenario: Scenario, order: Point, allowed: float) -> bool:
+    """Whether the traced set shows that one order leaves the grid outside for more than so many seconds."""
+    (k,), task = scenario.controls, scenario.task
+    seconds = np.arange(0, scenario.drill.seconds, GLANCE_SECONDS)
+    way = task.start[k] + np.clip(order[k] - task.start[k], -task.ramp * seconds, task.ramp * seconds)
+    outside = scenario.grid.area.outside_by(_points(scenario, seconds, way)) > TRACING_ERROR
+    return bool(outside.sum() * GLANCE_SECONDS > allowed)
 
 
 def with_level(scenario: Scenario, point: Point, level: float) -> Point:

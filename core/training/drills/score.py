@@ -4,6 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from ...network.limits import Limit
+from ..content.model import SECURE_MINUTES, WITH_TRIP
 from ..simulation.run import HOLD_SECONDS, Moment, Run
 from .call import Answer, Question
 
@@ -12,6 +16,7 @@ FAILED_MOST = 40
 CALL_PASS = 75
 RIDE_ALLOWANCE = 2  # seconds outside
 RIDE_COST = 10  # points for each of them
+MOST_WASTE = 2  # times the reference's cost: orders that settle at more do not pass
 
 
 class Clause(NamedTuple):
@@ -23,6 +28,7 @@ class Clause(NamedTuple):
 
 
 _ECONOMY = "Move no more than the reference solution. Twice as much earns half."
+_COST = "Cost no more than the reference solution. Twice as much earns half."
 _SPEED = "Finish as early as the reference. It falls to 0 as the clock runs out."
 RULES = {
     "call": (
@@ -37,7 +43,13 @@ RULES = {
     "restore": (
         Clause("Restored", 30, "Be back inside in time."),
         Clause("No new limit", 15, "Break no other limit on the way."),
-        Clause("Economy", 35, _ECONOMY),
+        Clause("Economy", 35, _COST),
+        Clause("Speed", 20, _SPEED),
+    ),
+    "secure": (
+        Clause("Secured", 30, "Be able to survive each next outage in time."),
+        Clause("No new limit", 15, "Break no limit on the way."),
+        Clause("Economy", 35, _COST),
         Clause("Speed", 20, _SPEED),
     ),
     "ride": (
@@ -45,10 +57,12 @@ RULES = {
         Clause("Economy", 30, f"{_ECONOMY} Only if you pass."),
     ),
 }
+_THRIFT = f"for at most twice the least cost. Then hold still for {HOLD_SECONDS} s."
 GOALS = {
     "call": f"Earn {CALL_PASS} points from your calls.",
     "steer": "Reach the target in time without ever breaking a limit.",
-    "restore": f"Get back inside every limit in time, and stay for {HOLD_SECONDS} s.",
+    "restore": f"Get back inside every limit in time, {_THRIFT}",
+    "secure": f"Within {SECURE_MINUTES} minutes, get to where each next outage is survived, {_THRIFT}",
     "ride": f"Last to the end with at most {RIDE_ALLOWANCE} s outside the limits.",
 }
 
@@ -86,13 +100,14 @@ def score_calls(questions: Sequence[Question], answers: Sequence[Answer], hints:
 
 def score_run(run: Run, reference: Run, hints: int = 0) -> Score:
     kind, now = run.scenario.drill.kind, run.now
-    economy = _ratio(reference.now.moved, now.moved)
+    economy = _ratio(reference.now.cost, now.cost)
     speed = _ratio(_ticks_left(run), _ticks_left(reference))
     if kind == "steer":
         done, safe = run.ending == "arrived", not is_lost(kind, now)
         passed, shares = done and safe, [safe, economy, speed]
-    elif kind == "restore":
-        passed = done = run.ending == "restored"
+    elif kind in WITH_TRIP:
+        done = run.ending == "restored"
+        passed = done and not is_wasteful(run, reference)
         shares = [1, not new_limits(run), economy, speed]
     else:
         done = run.ending == "time"
@@ -105,12 +120,24 @@ def score_run(run: Run, reference: Run, hints: int = 0) -> Score:
 
 def is_lost(kind: str, now: Moment) -> bool:
     """Whether a run has been outside for too long to pass."""
-    return kind != "restore" and now.seconds_outside > (RIDE_ALLOWANCE if kind == "ride" else 0)
+    return kind not in WITH_TRIP and now.seconds_outside > (RIDE_ALLOWANCE if kind == "ride" else 0)
 
 
-def new_limits(run: Run) -> set[int]:
-    """The monitor's sides that broke during the run and were whole at its start."""
-    return {side for moment in run.moments for side in moment.broken} - set(run.moments[0].broken)
+def settled_cost(run: Run) -> float:
+    """Of what is still in force at the end. What was tried and given back costs only points."""
+    scenario, now = run.scenario, run.now
+    moves = np.abs(np.subtract(now.point, scenario.task.start))
+    return scenario.cost_of(now.taken) + float(moves @ scenario.prices)
+
+
+def is_wasteful(run: Run, reference: Run) -> bool:
+    """Shedding everything restores almost any grid, and shows no skill."""
+    return run.scenario.is_priced and settled_cost(run) > MOST_WASTE * settled_cost(reference)
+
+
+def new_limits(run: Run) -> set[Limit]:
+    """Those that broke during the run and were whole at its start."""
+    return {limit for moment in run.moments for limit in moment.broken} - set(run.moments[0].broken)
 
 
 def ticks_taken(run: Run) -> int:

@@ -9,16 +9,18 @@ from ...arrays import Point
 from ...errors import GridleewayError
 from ..content.model import Drill
 from ..simulation.area import as_point
-from ..simulation.scenario import Orders, Scenario, SimulatedGrid, Task, orders_along, ramp_for
+from ..simulation.grids import SimulatedGrid
+from ..simulation.scenario import Orders, Scenario, Task, orders_along, ramp_for
 
 CLOCK_SHARE = 0.3  # that the reference takes, unless the drill sets a ramp
+OUT_OF_RANGE = "or lies outside the view or what the plant can do"
 
 
 def tasks(drill: Drill, grid: SimulatedGrid, random: Random) -> Iterator[Task]:
     area = grid.area
     for key, given in (("start", drill.start), ("target", drill.target)):
         if given and area.outside_by(np.array(given)) > 0:
-            raise GridleewayError(f"'{key}': The point is not feasible, or not in the view.")
+            raise GridleewayError(f"'{key}': The point is not feasible, {OUT_OF_RANGE}.")
     pairs = area.blocked_pairs(random, drill.start, drill.target)
     if not len(pairs):
         key = "target" if drill.target else "start" if drill.start else "grid"

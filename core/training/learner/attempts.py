@@ -14,7 +14,7 @@ from ...case.decode import read_text
 from ...errors import GridleewayError
 from ...files import write_atomically, write_csv
 from ...progress import Progress, silent
-from ..content.file import parse, view_of
+from ..content.file import parse
 from ..content.keys import (
     Keys,
     blaming,
@@ -32,7 +32,7 @@ from ..content.keys import (
 )
 from ..content.model import AIDS, KINDS, LARGEST_SEED, LEVELS, Drill, Lesson
 from ..drills.call import Answer
-from ..simulation.scenario import Orders, Task
+from ..simulation.scenario import Orders, Task, read_task
 
 FORMAT = "gridleeway attempt"
 VERSION = 2  # as 1, but its drill may be of version 2
@@ -190,28 +190,10 @@ def _attempt(keys: Keys) -> Attempt:
         seconds_outside=keys.get("seconds_outside", number(0), None),
         moved=keys.get("moved", number(0), None),
         first_broken=tidy(keys.get("first_broken", text)),
-        task=keys.get("task", lambda task: _task(Keys(table(task)), kind)) if is_drill else None,
+        task=keys.get("task", lambda task: read_task(task, kind)) if is_drill else None,
         orders=keys.get("orders", each(_order)),
         answers=keys.get("answers", each(_answer)),
     )
-
-
-def _task(keys: Keys, kind: str) -> Task:
-    task = Task(
-        keys.get("view", view_of),
-        keys.get("start", point),
-        keys.get("ramp", number(0)),
-        keys.get("target", point, None),
-        keys.get("trip", text),
-        keys.get("drift", each(number())),
-        keys.get("points", each(point)),
-    )
-    held = {"call": task.points, "steer": task.target, "restore": task.trip, "ride": task.drift}
-    if [name for name, part in held.items() if part] != [kind] or (kind != "call" and not task.ramp):
-        raise GridleewayError(f"It is not that of a {kind} drill.")
-    if task.start in task.points:
-        raise GridleewayError("'points': One of them is the start.")
-    return task
 
 
 def _order(value: Any) -> tuple[int, tuple[float, float]]:

@@ -10,14 +10,17 @@ from scipy.ndimage import distance_transform_edt
 from ...arrays import Floats, Point
 from ...errors import GridleewayError
 from ...network.limits import Limit
+from ...network.outage import with_outages
 from ...progress import Progress, silent
 from ...restriction.region import Region
 from ...section.probe import Probe, probe
-from ...section.request import Request
+from ...section.request import DEFAULTS, Request
 from ...section.result import Section
+from ..content.keys import blaming
 from ..content.model import LessonStep
 from ..simulation.area import FeasibleArea, as_point
 from ..simulation.monitor import Exit, LimitMonitor
+from ..simulation.security import SecurityMonitor, Threat
 
 NEAR = 0.025  # an edge or a target, as a share of the view
 ACROSS = 0.6  # of the certified region's length
@@ -68,6 +71,13 @@ class Exercise:
         self.view = step.grid.view or section.view
         self._area = FeasibleArea(section.feasible, self.view)
         self._monitor = LimitMonitor(section.plane, self._area, progress)
+        self._security: SecurityMonitor | None = None
+        if step.contingencies:
+            with blaming("contingencies"):
+                for outage in step.contingencies:
+                    with_outages(section.request.outage_case, [outage])
+            lenient = DEFAULTS[section.request.model].skip_empty
+            self._security = SecurityMonitor(section, step.contingencies, lenient, progress)
         self.start: Point | None = None  # of a line
         self.target: Point | None = None
         self._across = 0.0
@@ -96,7 +106,11 @@ class Exercise:
             return StepStatus(right, "" if right else remark)
         found = probe(self._section, point)
         remark = _describe(found)
-        if step.wait != "edge":
+        if step.wait in ("saturated", "secure", "insecure"):
+            done, remark = (
+                self._judge_within_limits(found) if not found.violations and found.state else (False, remark)
+            )
+        elif step.wait != "edge":
             broken = [reading.limit for reading in found.violations]
             done = found.verdict == step.wait and (not step.limit or any(map(self._is_meant, broken)))
         elif found.verdict in ("certified", "feasible"):
@@ -108,6 +122,25 @@ class Exercise:
         if done and step.ghost and not (self._ghost and self._ghost.contains(point)):
             return StepStatus(False, "That point is outside the dashed outline.")
         return StepStatus(done, "" if done else remark)
+
+    def _judge_within_limits(self, found: Probe) -> tuple[bool, str]:
+        assert found.state is not None
+        if self.step.wait == "saturated":
+            spent = found.state.saturated
+            remark = (
+                f"So far only {spent[0].label} is reached." if spent else "Every generator holds its voltage."
+            )
+            return any(map(self._is_meant, spent)), remark
+        assert self._security is not None
+        (threats,) = self._security.threats(np.array([found.point]), silent)
+        fatal = [threat for threat in threats if threat.fatal]
+        return self._is_wanted(threats), f"{fatal[0]}." if fatal else "That point survives every outage."
+
+    def _is_wanted(self, threats: tuple[Threat, ...]) -> bool:
+        fatal = {threat.outage for threat in threats if threat.fatal}
+        if self.step.wait == "secure":
+            return not fatal
+        return self.step.outage in fatal if self.step.outage else bool(fatal)
 
     def _judge_line(self, before: StepStatus, point: Point) -> StepStatus:
         wait, origin = self.step.wait, before.trail[-1]
@@ -185,7 +218,7 @@ class Exercise:
             return np.roll(points, len(points) // 2, axis=0)
         ticks = np.linspace(0.04, 0.96, RASTER)
         points = area.real(np.stack(np.meshgrid(ticks, ticks), axis=-1).reshape(-1, 2))
-        headroom = monitor.headroom(points, progress)
+        headroom, modes = monitor.solve(points, progress)
         marks = shapely.points(points)
         proved = np.zeros(len(points), bool)
         for region in self._section.regions:
@@ -194,12 +227,17 @@ class Exercise:
         meant = [
             side for side in np.flatnonzero(broken.any(axis=0)) if self._is_meant(monitor.limit(int(side)))
         ]
+        inside, wanted = (headroom >= 0).all(axis=1), np.zeros(len(points), bool)
+        if step.wait == "saturated":
+            wanted[inside] = [any(map(self._is_meant, monitor.saturated(each))) for each in modes[inside]]
+        elif self._security and inside.any():
+            wanted[inside] = list(map(self._is_wanted, self._security.threats(points[inside], progress)))
         fits = {
             "certified": proved,
-            "feasible": (headroom >= 0).all(axis=1) & ~proved,
+            "feasible": inside & ~proved,
             "violated": broken[:, meant].any(axis=1),
             "unsolved": np.isnan(headroom[:, -1]),
-        }[step.wait]
+        }.get(step.wait, wanted)
         if step.ghost and self._ghost:
             fits = fits & shapely.intersects(self._ghost.shape, marks)
         depth = distance_transform_edt(np.pad(fits.reshape(RASTER, RASTER), 1))[1:-1, 1:-1].ravel()

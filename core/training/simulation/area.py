@@ -6,6 +6,7 @@ inside its scenario, and GEOS races on a prepared shape, so only copies are ever
 """
 
 from copy import copy
+from functools import cached_property
 from random import Random
 
 import numpy as np
@@ -31,6 +32,13 @@ class FeasibleArea:
         self.clearance = min(CLEARANCE, shapely.maximum_inscribed_circle(self.shape, 1e-3).length / 4)
         self.inner = self.shape.buffer(-self.clearance)
 
+    @classmethod
+    def if_any(cls, feasible: shapely.Geometry, view: View) -> "FeasibleArea | None":
+        try:
+            return cls(feasible, view)
+        except GridleewayError:
+            return None
+
     def unit(self, points: Floats | Point) -> Floats:
         return (np.asarray(points) - self.view.low) / self.view.extent
 
@@ -48,11 +56,32 @@ class FeasibleArea:
     def outside_by(self, points: Floats) -> Floats:
         return shapely.distance(self.shape, shapely.points(self.unit(points)))
 
+    def first_edge(self, start: Point, angle: float) -> Floats:
+        """Where a ray from a point inside first leaves, at this angle as the learner sees it."""
+        here = self.unit(start)
+        ray = shapely.LineString([here, here + 2 * np.array([np.cos(angle), np.sin(angle)])])
+        crossings = shapely.get_coordinates(ray & self.shape.boundary)
+        return self.real(crossings[np.hypot(*(crossings - here).T).argmin()])
+
     def edge_points(self, inset: float = 0.0, spacing: float = 0.01) -> Floats:
         """Evenly spaced points along the edge, or that many clearances inside it."""
         edge = self.shape.buffer(-inset * self.clearance).boundary
         along = np.arange(0, edge.length, spacing)
         return self.real(shapely.get_coordinates(shapely.line_interpolate_point(edge, along)))
+
+    def nearest(self, point: Point, prices: Floats) -> Point:
+        """The cheapest point to move to that has half the clearance, at these prices for the axes."""
+        if self._safe.intersects(shapely.Point(self.unit(point))):
+            return point
+        return as_point(self._safe_edge[(np.abs(self._safe_edge - point) * prices).sum(axis=1).argmin()])
+
+    @cached_property
+    def _safe(self) -> shapely.Geometry:
+        return self.shape.buffer(-0.5 * self.clearance)
+
+    @cached_property
+    def _safe_edge(self) -> Floats:
+        return self.edge_points(0.5, 0.001)
 
     def scatter(self, random: Random, count: int) -> Floats:
         """Points well inside. `Random.random` is the one stream that Python promises never to change."""

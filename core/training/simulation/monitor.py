@@ -9,12 +9,13 @@ from random import Random
 
 import numpy as np
 
-from ...arrays import Floats, Point
+from ...arrays import Floats, Ints, Point
 from ...continuation.collapse import collapses
 from ...continuation.march import solve_at
 from ...continuation.solver import Solver
 from ...continuation.space import Plane
-from ...network.limits import TOLERANCE, Limit, Reading
+from ...network.limits import DROP, TOLERANCE, Limit, Reading
+from ...network.switching import AT_QMAX, HOLDING
 from ...progress import Progress, silent
 from .area import FeasibleArea, as_point
 
@@ -43,7 +44,7 @@ class LimitMonitor:
 
     def __init__(self, plane: Plane, area: FeasibleArea, progress: Progress = silent) -> None:
         self._solver, self._table, self._area = Solver(plane), plane.table, area
-        self.limit = cache(self._limit)
+        self.limit, self.side_of = cache(self._limit), cache(self._side_of)
         # A limit that bounds the area all round has its headroom only in the middle.
         headroom = self.headroom(np.r_[area.edge_points(0.1), area.scatter(Random(0), 30)], progress)
         headroom = headroom[~np.isnan(headroom).any(axis=1)]
@@ -62,11 +63,27 @@ class LimitMonitor:
 
     def headroom(self, points: Floats, progress: Progress = silent) -> Floats:
         """(points, sides). All NaN at a point that has no solution."""
+        return self.solve(points, progress)[0]
+
+    def solve(self, points: Floats, progress: Progress = silent) -> tuple[Floats, Ints]:
+        """The headroom, and at each point the modes of the generators that switch."""
         solutions, reached = solve_at(self._solver, np.array(points, float), progress)
         values = self._solver.values(solutions)
         headroom = np.c_[self._table.upper - values, values - self._table.lower, np.full(len(values), np.inf)]
         headroom[~reached] = np.nan  # the last column is there to hold this when no limit is switched on
-        return headroom
+        return headroom, solutions.modes[:, : len(self._table.switching)]
+
+    def saturated(self, modes: Ints) -> tuple[Limit, ...]:
+        """The reactive limits that generators hold. One with no range at all never held its voltage."""
+        switching, numbers = self._table.switching, self._table.network.numbers
+        return tuple(
+            Limit("q", int(numbers[switching.buses[at]]), "upper" if modes[at] == AT_QMAX else "lower")
+            for at in np.flatnonzero((modes != HOLDING) & ~switching.pinned)
+        )
+
+    def _side_of(self, limit: Limit) -> int | None:
+        row = self._table.row_of(limit)
+        return None if row is None else row + len(self._table) * (limit.side != "upper")
 
     def between(self, start: Floats | Point, end: Floats | Point) -> Floats:
         """The points at which a move is judged. The last is its end."""
@@ -96,17 +113,18 @@ class LimitMonitor:
         sides = [*self._watched, *np.flatnonzero(headroom < -TOLERANCE)]
         return float((headroom[sides] / self._scale[sides]).min(initial=1.0))
 
-    def meters(self, headroom: Floats, kept: Iterable[int] = ()) -> tuple[Reading, ...]:
+    def meters(self, headroom: Floats, kept: Iterable[Limit] = ()) -> tuple[Reading, ...]:
         """The panel in its fixed order. A limit in alarm that is not on it takes the calmest one's place.
 
-        The `kept` sides are treated as in alarm, so that a meter does not vanish when its limit is mended.
+        The `kept` limits are treated as in alarm, so that a meter does not vanish when it is mended.
         """
         if np.isnan(headroom[-1]):
             return ()
         margins, shown = headroom / self._scale, list(self.panel)
         broken = np.flatnonzero(headroom < -TOLERANCE)
         alarmed = {side for side in self._watched if margins[side] < ALARMS[-1][0]}
-        alarmed.update(kept, broken[np.argsort(margins[broken])[:METERS]].tolist())
+        alarmed.update(side for side in map(self.side_of, kept) if side is not None)
+        alarmed.update(broken[np.argsort(margins[broken])[:METERS]].tolist())
         for side in sorted(alarmed - set(shown), key=margins.__getitem__):
             if len(shown) < METERS:
                 shown.append(side)
@@ -118,7 +136,7 @@ class LimitMonitor:
         table, limit = self._table, self.limit(side)
         row, upper = side % len(table), side < len(table)
         bound = float((table.upper if upper else table.lower)[row])
-        unit = {"v": 1.0, "angle": 180 / math.pi}.get(limit.kind, table.network.base_mva)
+        unit = {"v": 1.0, DROP: 1.0, "angle": 180 / math.pi}.get(limit.kind, table.network.base_mva)
         margin = (room if room < -TOLERANCE else max(room, 0.0)) / self._scale[side]
         return Reading(
             limit, float(bound - room if upper else bound + room) * unit, bound * unit, float(margin)

@@ -1,96 +1,113 @@
-"""Playing a steer, restore or ride drill on simulated time.
+"""Playing a timed drill on simulated time.
 
 The learner gives set-points, and the operating point follows in a straight line at the ramp limit.
 The power flow is solved all along each tick's move, so that no ramp is fast enough to jump a violation.
+An action takes effect at the next tick.
 """
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Point
-from ...network.limits import TOLERANCE, Reading
+from ...arrays import Floats, Ints, Point
+from ...errors import GridleewayError
+from ...network.limits import TOLERANCE
 from ...progress import Progress, silent
+from .alarms import Alarm, AlarmList
 from .area import as_point
+from .grids import NONE, Taken
+from .moment import Moment
 from .monitor import METERS
-from .scenario import TICKS_PER_SECOND, Orders, Scenario
+from .scenario import TICKS_PER_SECOND, Orders, Scenario, Switchings
+from .security import Threat
+
+__all__ = ["HOLD_SECONDS", "REACH", "Moment", "Run", "nudged"]
 
 REACH = 0.02  # the target's radius, as a share of the view
-HOLD_SECONDS = 2  # inside, before a grid counts as restored
-BATCH = 200  # ticks solved together
-
-
-@dataclass(frozen=True, eq=False)
-class Moment:
-    """The end of one tick."""
-
-    tick: int
-    point: Point
-    order: Point
-    verdict: str
-    meters: tuple[Reading, ...]
-    margin: float  # the least on the way here; NaN without a solution
-    broken: dict[int, float]  # the least headroom of each side of a limit that was broken on the way here
-    moved: float  # by the learner so far, summed over the axes
-    ticks_outside: int  # so far
-    ticks_held: int  # inside, without a break
-
-    @property
-    def seconds(self) -> float:
-        return self.tick / TICKS_PER_SECOND
-
-    @property
-    def outside(self) -> bool:
-        return self.verdict in ("violated", "unsolved")
-
-    @property
-    def seconds_outside(self) -> float:
-        return self.ticks_outside / TICKS_PER_SECOND
+HOLD_SECONDS = 2  # inside and at rest, before a grid counts as restored
+BATCH = 100  # ticks solved together
 
 
 class Run:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, progress: Progress = silent) -> None:
         self.scenario = scenario
         self.orders: list[tuple[int, Point]] = []
+        self.switchings: list[tuple[int, int]] = []
+        self.pending: Taken = NONE  # the offers that will be in force at the next tick
         self.ending = ""  # "arrived", "restored", "collapsed" or "time"
-        self._order = start = scenario.task.start
+        self.cut_short = False  # the clock ran out on an order, which was followed to its end
         self.moments: list[Moment] = []
-        self._record(start, scenario.grid.monitor.headroom(np.array([start])))
+        self._order = start = scenario.task.start
+        self._grid, self._taken, self._spent = scenario.grid, NONE, 0.0
+        self._span = np.array([start, start])  # the least and the most that each axis has been at
+        self._list = AlarmList(scenario)
+        self._solve([(start, np.array([start]))], progress)
 
     @classmethod
     def played(
-        cls, scenario: Scenario, orders: Orders, ticks: int | None = None, progress: Progress = silent
+        cls,
+        scenario: Scenario,
+        orders: Orders,
+        ticks: int | None = None,
+        progress: Progress = silent,
+        switchings: Switchings = (),
     ) -> "Run":
         """To its end, or for so many ticks."""
-        run = cls(scenario)
-        run._play(dict(orders), scenario.ticks if ticks is None else ticks, progress)
+        run, until = cls(scenario, progress), scenario.ticks if ticks is None else ticks
+        for tick, index in sorted(switchings, key=lambda switching: switching[0]):
+            run._play(dict(orders), min(tick, until), progress)
+            if tick <= until:
+                run.take(index)
+        run._play(dict(orders), until, progress)
         return run
 
     @property
     def now(self) -> Moment:
         return self.moments[-1]
 
+    @property
+    def alarms(self) -> list[Alarm]:
+        """The oldest first."""
+        return self._list.alarms
+
     def advance(self, order: Point, ticks: int = 1, progress: Progress = silent) -> None:
         self._play({self.now.tick: order}, self.now.tick + ticks, progress)
 
+    def take(self, index: int) -> None:
+        """Order an offered action, or take it back."""
+        if not 0 <= index < len(self.scenario.drill.offers):
+            raise GridleewayError(f"The drill offers no action {index + 1}.")
+        if not self.ending:
+            self.switchings.append((self.now.tick, index))
+            self.pending ^= {index}
+
     def _play(self, orders: dict[int, Point], until: int, progress: Progress) -> None:
-        monitor, view = self.scenario.grid.monitor, self.scenario.task.view
+        view = self.scenario.task.view
         while not self.ending and self.now.tick < until:
+            self._switch(progress)
             point, order, moves = np.array(self.now.point), self._order, []
-            for tick in range(self.now.tick, min(until, self.now.tick + BATCH)):
+            for tick in range(self.now.tick, min(until, self.now.tick + BATCH, self.scenario.ticks)):
                 if tick in orders:
                     order = as_point(np.clip(orders[tick], view.low, view.high))
                 before, point = point, self._step(point, order, tick + 1)
-                moves.append((order, monitor.between(before, point)))
-            headroom = monitor.headroom(np.concatenate([points for _, points in moves]), progress)
-            for order, points in moves:
-                if order != self._order:
-                    self._order = order
-                    self.orders.append((self.now.tick, order))
-                self._record(as_point(points[-1]), headroom[: len(points)])
-                headroom = headroom[len(points) :]
-                if self.ending:
-                    break
+                moves.append((order, self._grid.monitor.between(before, point)))
+            self._solve(moves, progress)
+
+    def _switch(self, progress: Progress) -> None:
+        """Switching that would split the grid, or leave it with no solution anywhere, is refused."""
+        if self.pending == self._taken:
+            return
+        scenario, tick = self.scenario, self.now.tick + 1
+        try:
+            self._grid = scenario.grid_with(self.pending, progress)
+        except GridleewayError as error:
+            self._list.add(tick, "action", f"Refused. {error}")
+            self.pending = self._taken
+        for index in sorted(self.pending ^ self._taken):
+            offer = scenario.drill.offers[index]
+            self._spent += offer.cost
+            self._list.add(tick, "action", f"{'Done' if index in self.pending else 'Undone'}: {offer.label}")
+        self._taken = self.pending
 
     def _step(self, point: Floats, order: Point, tick: int) -> Floats:
         scenario, goal = self.scenario, np.array(order)
@@ -100,49 +117,94 @@ class Run:
                 tick / TICKS_PER_SECOND
             )
         far, most = np.abs(goal - point).max(), scenario.task.ramp / TICKS_PER_SECOND
-        return goal if far <= most else point + (goal - point) * (most / far)
+        settles = scenario.is_priced and tick == scenario.ticks  # or the bell would stop an order halfway
+        return goal if far <= most or settles else point + (goal - point) * (most / far)
 
-    def _record(self, point: Point, headroom: Floats) -> None:
-        scenario, grid = self.scenario, self.scenario.grid
-        least = headroom.min(axis=0)
-        broken = {int(side): float(least[side]) for side in np.flatnonzero(least < -TOLERANCE)}
+    def _solve(self, moves: list[tuple[Point, Floats]], progress: Progress) -> None:
+        """Each move is a tick's order, and the points on its way."""
+        headroom, modes = self._grid.monitor.solve(np.concatenate([way for _, way in moves]), progress)
+        threats, end = self._threats([as_point(way[-1]) for _, way in moves], progress), 0
+        for order, way in moves:
+            if order != self._order:
+                self._order = order
+                self.orders.append((self.now.tick, order))
+            point, start, end = as_point(way[-1]), end, end + len(way)
+            self._record(self._moment(point, headroom[start:end], modes[end - 1], threats.get(point, ())))
+            if self.ending:
+                break
+
+    def _threats(self, points: list[Point], progress: Progress) -> dict[Point, tuple[Threat, ...]]:
+        """They take a power flow each, so a grid at rest keeps those that it has."""
+        if (security := self._grid.security) is None:
+            return {}
+        known = {self.now.point: self.now.threats} if self.moments and self.now.grid is self._grid else {}
+        if new := [point for point in dict.fromkeys(points) if point not in known]:
+            known.update(zip(new, security.threats(np.array(new), progress), strict=True))
+        return known
+
+    def _moment(self, point: Point, headroom: Floats, modes: Ints, threats: tuple[Threat, ...]) -> Moment:
+        grid, monitor, least = self._grid, self._grid.monitor, headroom.min(axis=0)
+        readings = (monitor.reading(int(side), least[side]) for side in np.flatnonzero(least < -TOLERANCE))
+        broken = {reading.limit: reading for reading in readings}
         if np.isnan(least[-1]):
             verdict = "unsolved"
         elif broken:
             verdict = "violated"
         else:
             verdict = "certified" if any(r.contains(point) for r in grid.section.regions) else "feasible"
-        moved, ticks_outside, ticks_held = 0.0, 0, 0
-        if self.moments:
-            last, outside = self.now, verdict in ("violated", "unsolved")
-            moved = last.moved + sum(abs(point[k] - last.point[k]) for k in scenario.controls)
-            ticks_outside, ticks_held = last.ticks_outside + outside, 0 if outside else last.ticks_held + 1
-        kept = list(self.moments[0].broken)[:METERS] if self.moments else []
-        meters, margin = grid.monitor.meters(headroom[-1], kept), grid.monitor.margin(least)
-        self.moments.append(
-            Moment(
-                len(self.moments),
-                point,
-                self._order,
-                verdict,
-                meters,
-                margin,
-                broken,
-                moved,
-                ticks_outside,
-                ticks_held,
-            )
+        meters = monitor.meters(headroom[-1], list(self.moments[0].broken)[:METERS] if self.moments else [])
+        saturated = () if verdict == "unsolved" else monitor.saturated(modes)
+        return Moment(
+            len(self.moments),
+            point,
+            self._order,
+            grid,
+            self._taken,
+            verdict,
+            meters,
+            monitor.margin(least),
+            broken,
+            saturated,
+            threats,
         )
+
+    def _record(self, now: Moment) -> None:
+        """With the running totals. An axis is paid for as far as it went, so giving back is free."""
+        scenario = self.scenario
+        if self.moments:
+            last = self.now
+            steps = [abs(now.point[k] - last.point[k]) for k in scenario.controls]
+            moved = cost = last.moved + sum(steps)
+            if scenario.is_priced:
+                self._span = np.array(
+                    [np.minimum(self._span[0], now.point), np.maximum(self._span[1], now.point)]
+                )
+                cost = self._spent + float(np.ptp(self._span, axis=0) @ scenario.prices)
+                self.cut_short = max(steps) > 1.001 * scenario.task.ramp / TICKS_PER_SECOND
+            now = replace(
+                now,
+                moved=moved,
+                cost=cost,
+                ticks_outside=last.ticks_outside + now.outside,
+                ticks_held=(last.ticks_held + 1) * now.secure,
+                ticks_still=(last.ticks_still + 1) * (not any(steps) and now.taken == last.taken),
+            )
+        self.moments.append(now)
+        self._list.follow(now)
         self.ending = self._ending()
 
     def _ending(self) -> str:
+        """Since rule 2, a run is judged where its order settles, and not at a point that it passes."""
         scenario, now = self.scenario, self.now
-        target, late = scenario.task.target, now.tick >= scenario.ticks
+        target, late, settling = scenario.task.target, now.tick >= scenario.ticks, scenario.task.rule > 1
         if now.verdict == "unsolved":
             return "collapsed"
-        if target and scenario.grid.area.distance(now.point, target) <= REACH:
+        ends = (now.point, now.order) if settling else (now.point,)
+        if target and all(scenario.grid.area.distance(end, target) <= REACH for end in ends):
             return "arrived"
-        if scenario.task.trip and now.ticks_held >= (1 if late else HOLD_SECONDS * TICKS_PER_SECOND):
+        held = min(now.ticks_held, now.ticks_still) if settling else now.ticks_held
+        in_time = late and now.ticks_held > self.cut_short  # the jump to a late order restores nothing
+        if scenario.task.trip and (in_time or held >= HOLD_SECONDS * TICKS_PER_SECOND):
             return "restored"
         return "time" if late else ""
 

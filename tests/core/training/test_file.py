@@ -28,14 +28,16 @@ def test_a_version_1_lesson_reads_and_can_be_done():
         True,
     )
     assert (first.grid.outages, second.grid.outages, second.grid.case) == ((), ("5-6",), "wscc9")
-    assert check(lesson, 1, ENGINE) == "all 2 steps can be done"
+    assert check(lesson, 1, ENGINE).summary == "all 2 steps can be done"
 
 
 def test_the_builtins_cover_every_kind_at_every_level():
     items = builtins()
     drills = [item for item in items if isinstance(item, Drill)]
     assert len(items) - len(drills) >= 5
-    assert {(drill.kind, drill.level) for drill in drills} == {(k, n) for k in KINDS for n in LEVELS}
+    assert {(drill.kind, drill.level) for drill in drills} >= {
+        (k, n) for k in KINDS if k != "secure" for n in LEVELS
+    }
     assert [drill.level for drill in drills] == sorted(drill.level for drill in drills)
 
 
@@ -58,7 +60,7 @@ def test_a_code_page_is_not_guessed(tmp_path, encoding, title):
     ("old", "new", "named"),
     [
         ("version = 1", "", "'version' is missing"),
-        ("version = 1", "version = 3", "'version'.*update"),
+        ("version = 1", "version = 4", "'version'.*update"),
         ('"steer"', '"stear"', "'kind'"),
         ("seconds = 30", "secnds = 30", "'secnds'.*did you mean 'seconds'"),
         ("seconds = 30", 'seconds = "30"', "'seconds'.*without quotes"),

@@ -7,10 +7,10 @@ import pytest
 
 from gridleeway.core import GridleewayError, load_case, probe
 from gridleeway.core.case import columns as col
-from gridleeway.core.network.criteria import NORMAL
+from gridleeway.core.case.write import case_text
+from gridleeway.core.network.criteria import NORMAL, Criteria
 from gridleeway.core.network.limits import KINDS, Limit
 from gridleeway.core.network.monitoring import Monitoring
-from gridleeway.core.progress import silent
 from gridleeway.core.section.request import parse_request
 from gridleeway.core.section.transfers import parse_axis
 from gridleeway.core.study.model import Study
@@ -23,10 +23,11 @@ from gridleeway.core.training.drills.debrief import debrief_run
 from gridleeway.core.training.drills.hint import advice
 from gridleeway.core.training.learner.attempts import load_attempt
 from gridleeway.core.training.simulation.run import Run
-from gridleeway.core.training.simulation.scenario import Scenario, SimulatedGrid, Task
+from gridleeway.core.training.simulation.scenario import Task
 from support.drills import ENGINE, FIXTURES, builtin, edited
 
 DRILL = FIXTURES / "version2.drill.toml"
+SHARED = ("axes", "limits", "base", "model", "balance")
 
 
 def made(folder, kind, request):
@@ -36,11 +37,10 @@ def made(folder, kind, request):
 
 def driven_to(request, target):
     """A run that heads straight from the base point for a target."""
-    section = ENGINE.section(request)
-    view = section.view.padded(0.5)
-    grid, drill = SimulatedGrid.of(ENGINE, section, view, silent), builtin("steer")
-    drill = replace(drill, seconds=10, grid=replace(drill.grid, axes=request.axes))
-    return naive_run(Scenario(drill, Task(view, section.base, view.extent.max() / 4, target), grid, grid))
+    section, drill = ENGINE.section(request), builtin("steer")
+    view, choices = section.view.padded(0.5), {key: getattr(request, key) for key in SHARED}
+    drill = replace(drill, seconds=10, grid=replace(drill.grid, case_text=case_text(request.case), **choices))
+    return naive_run(rebuild(drill, Task(view, section.base, view.extent.max() / 4, target), ENGINE))
 
 
 def test_the_version_2_samples_take_the_models_defaults_and_can_be_done():
@@ -48,8 +48,8 @@ def test_the_version_2_samples_take_the_models_defaults_and_can_be_done():
     expected = parse_request(load_case("wscc9"), "2/pf:5,3/pf:7", model="operator", criteria=NORMAL)
     assert drill.grid.request() == expected
     assert [step.grid.balance for step in lesson.steps] == ["reserve", "3"]
-    assert "the reference scores 100" in check(drill, 1, ENGINE)
-    assert check(lesson, 1, ENGINE) == "all 2 steps can be done"
+    assert "the reference scores 100" in check(drill, 1, ENGINE, seeds=1).summary
+    assert check(lesson, 1, ENGINE).summary == "all 2 steps can be done"
 
 
 def test_a_version_2_attempt_replays_to_its_recorded_result(tmp_path):
@@ -76,7 +76,7 @@ def test_a_mistake_is_named_by_its_key(tmp_path, old, new, key):
     ("kind", "axes", "choices"),
     [
         ("call", "2/5,7", {}),
-        ("steer", "1/5,1/7", {"limits": "v,angle,q", "band": "1%", "balance": "slack"}),
+        ("steer", "2,q:5", {"limits": "v,angle,q", "band": "1%", "balance": "slack"}),
         ("restore", "pf:9,2/pf:5", {"balance": "1:30+3:70", "base": "auto"}),
         ("ride", "pf:5,pf:7", {}),
     ],
@@ -88,25 +88,20 @@ def test_each_kind_is_made_from_a_view_and_keeps_its_choices(tmp_path, kind, axe
 
 
 @pytest.mark.parametrize(
-    ("kind", "choices", "words"),
+    ("kind", "choices"),
     [
-        ("restore", {}, "normal limits after an outage"),
-        ("call", {"outages": ["5-6"]}, "normal limits after an outage"),
-        ("call", {"monitoring": Monitoring(ignored=("Vmin bus 5",))}, "monitors every limit"),
+        ("restore", {}),
+        ("restore", {"criteria": Criteria("C", (0.92, 1.08), 0.07)}),
+        ("call", {"outages": ["5-6"], "actions": ["vg:2=1.02"]}),
+        ("call", {"monitoring": Monitoring((100, 345), (1,), ignored=("Vmin bus 5",))}),
     ],
 )
-def test_criteria_and_monitoring_that_a_drill_would_lose_are_refused(tmp_path, kind, choices, words):
-    with pytest.raises(GridleewayError, match=words):
-        made(tmp_path, kind, parse_request(load_case("wscc9"), "2/5,7", model="operator", **choices))
-    assert not list(tmp_path.iterdir())
+def test_a_drill_keeps_the_criteria_monitoring_and_actions_of_its_view(tmp_path, kind, choices):
+    request = parse_request(load_case("wscc9"), "2/5,7", model="operator", **choices)
+    assert made(tmp_path, kind, request).grid.request() == request
 
 
-def test_criteria_do_not_stand_in_the_way_of_a_drill_with_no_outage(tmp_path):
-    request = parse_request(load_case("wscc9"), "2/5,7", model="operator")
-    assert made(tmp_path, "call", request).grid.request() == replace(request, criteria=NORMAL)
-
-
-def test_a_read_only_drill_is_refused_before_its_case_is_written(tmp_path):
+def test_a_read_only_drill_is_refused(tmp_path):
     (path := tmp_path / "made.toml").write_text("kept")
     path.chmod(0o444)
     with pytest.raises(GridleewayError, match="read-only"):
@@ -122,7 +117,7 @@ def test_every_limit_has_its_physics():
 
 
 def test_hints_and_places_speak_of_transfers():
-    assert "the transfer from bus 2 to bus 5 (move left)" in advice(Run(deal(load(DRILL), 1, ENGINE)))[0]
+    assert "lower the transfer from bus 2 to bus 5 by" in advice(Run(deal(load(DRILL), 1, ENGINE)))[0]
     axes = parse_axis("gen:area:1/load:zone:2"), parse_axis("q:7")
     assert words.place(axes, (5, 2)) == "5.0 MW from area 1 generation to zone 2 load, 2.0 MVAr at bus 7"
 
@@ -135,7 +130,7 @@ def test_a_debrief_names_the_reserve_and_the_relaxed_limits():
     debrief = debrief_run(driven_to(request, (0, 100)))
     assert debrief.events[0].limit.label == "Downward reserve"
     assert (
-        "cannot back down any further. To relieve it, lower the injection at bus 7" in debrief.events[0].text
+        "cannot back down any further. To relieve it, lower the net export at bus 7" in debrief.events[0].text
     )
     assert "Downward reserve" in [meter.limit.label for meter in debrief.moments[-1].meters]
     assert debrief.summary.endswith("Relaxed to fit the file's dispatch: Vmax bus 2.")

@@ -94,7 +94,7 @@ def test_waste_delay_and_hints_cost_points_but_not_the_pass():
 def test_a_meter_stays_once_its_limit_is_mended():
     moments = reference_run(dealt("restore-night-shift")).moments
     broken = {reading.limit for reading in moments[0].meters if reading.margin < 0}
-    assert len(broken) == 2 and broken <= {reading.limit for reading in moments[-1].meters}
+    assert broken and broken <= {reading.limit for reading in moments[-1].meters}
 
 
 def test_a_collapse_ends_the_run_with_nothing():
@@ -111,9 +111,9 @@ def test_the_debrief_says_which_limit_broke_when_and_why():
     assert (
         worst_excess(scenario.grid.section, before) < 1e-6 < worst_excess(scenario.grid.section, event.point)
     )
-    assert "You raised the injection at bus 2." in event.text
-    assert "lower the reactive injection at bus 2 (move down)" in event.text
-    assert "The drift" in debrief_run(naive_run(dealt("ride"))).events[0].text
+    assert "On your order, the net export at bus 2 rose." in event.text
+    assert "take off reactive support at bus 2" in event.text
+    assert "With the drift, the load at bus 2" in debrief_run(naive_run(dealt("ride"))).events[0].text
     assert "tripped" in debrief_run(naive_run(dealt("restore"))).events[0].text
 
 
