@@ -51,15 +51,15 @@ def _part(terms: Terms, k: int, start: float, change: float, decimals: int) -> s
     # After an outage, a bus that has lost its generator moves its load.
     moved, generating = np.flatnonzero(space.directions[k]), np.count_nonzero(space.generated[k])
     if generating:
-        what = "generation" if generating == len(moved) else "the injection"
+        what = "generation" if generating == len(moved) else "net generation"
         return f"{verb} {what} by {amount(change)} {where}"
     scheduled = space.network.load.real[moved].sum() * space.network.base_mva
     load = round(float(scheduled - (start - space.base[k])), decimals)
     where += " (constant power factor)" if axis.kind == "pf" else ""
     if load < 0 or (load == 0 and change > 0):
-        return f"{verb} the injection by {amount(change)} {where}"
+        return f"{verb} the net export by {amount(change)} {where}"
     if change > load:
-        return f"shed all {amount(load)} and inject {amount(change - load)} {where}"
+        return f"shed all {amount(load)} and export {amount(change - load)} {where}"
     return f"shed {amount(change)} {where}" if change > 0 else f"add {amount(change)} of load {where}"
 
 

@@ -11,6 +11,7 @@ from gridleeway.core.network.model import build_network
 from gridleeway.core.network.plant import devices_of
 from support.edited import edited
 from support.operator_grids import saturating_case
+from support.raw_files import RING, read_raw
 
 
 @pytest.fixture(scope="module")
@@ -94,3 +95,14 @@ def test_the_plant_offers_what_it_has(network):
     assert (offered["tap:4-7"][0], offered["tap:4-7"][-1], len(offered["tap:4-7"])) == (0.9, 1.1, 17)
     assert len(devices) == 5 + 1 + 3 + 20
     assert all(each.present.present(network) == each.present.value for each in devices.values())
+
+
+def test_switching_an_imported_line_takes_its_own_shunts_along_also_into_a_saved_case(tmp_path):
+    closed = read_raw(tmp_path, **RING)
+    out = RING["branch"].replace("0.02,-0.3", "0.02,-0.3,0")
+    opened = read_raw(tmp_path, **RING | {"branch": out})
+    for before, action, expected in ((opened, "closed", closed), (closed, "open", opened)):
+        after = network_after(build_network(before), [Action.parse(f"branch:1-2#A={action}")])
+        assert after.ybus.toarray() == pytest.approx(build_network(expected).ybus.toarray())
+        assert after.case.bus[:, col.BS] == pytest.approx(expected.bus[:, col.BS])
+    assert Action.parse("shunt:2=5").present(build_network(closed)) == 0
