@@ -18,6 +18,7 @@ from ..core.restriction.region import Region
 from ..core.screening.model import Edge
 from ..core.screening.secure import Secure
 from ..core.screening.verdict import is_plain
+from ..core.section.nearest import SafePoint
 from ..core.section.result import Section, Terms
 from ..core.section.route import Route
 from ..core.study.model import Study
@@ -56,6 +57,7 @@ class Picture:
     secure_so_far: Secure | None = None  # stands in for `secure` while outages remain to be screened
     margins: "MarginMap | None" = None
     ranges: Ranges | None = None
+    move: SafePoint | None = None  # that brought the marker to the nearest safe point
     overlays: tuple[Item, ...] = ()  # the caller's own, drawn with the marks
     colours: Palette = LIGHT
     cropped: bool = False  # leave out what lies beyond the view, which a window may yet pan to
@@ -147,7 +149,7 @@ class Picture:
         name = f"Ranges of {count:,} buses" + (
             CERTIFIED_INTACT if self.study.contingencies and not self.section.request.outages else CERTIFIED
         )
-        return Area(shape, Style(self.colours.ranges, 1.1, fill=self.colours.ranges, fill_opacity=0.1), name)
+        return Area(shape, Style(self.colours.ranges, 1.2), name)
 
     @cached_property
     def marks(self) -> list[Item]:
@@ -156,13 +158,25 @@ class Picture:
         rimmed = Style(colours.background, 0.6, fill=colours.text)  # which parts it from what lies beneath
         diamond = rimmed._replace(symbol="diamond", size=4.4)
         spots = [Spot(pin.point, diamond, label=pin.name) for pin in study.pins]
+        lines = [self.path] if self.path else []
+        if self.move:
+            (x, y), (dx, dy) = self.move.point, self.move.move
+            start, style = (x - dx, y - dy), Style(colours.text, 1.2, (1.6, 1.2))
+            lines.append(Lines([(start, (x, y))], style, "Move to the nearest safe point"))
+            spots.append(
+                Spot(
+                    start,
+                    Style(colours.text, fill=colours.background, symbol="dot", size=4.4),
+                    label="Before",
+                )
+            )
         if self.shows("base"):
             style = rimmed._replace(fill=colours.base, symbol="dot", size=5.5)
             spots.append(Spot(self.section.base, style, "Base point"))
         if study.marker:
             spots.append(Spot(study.marker, rimmed._replace(symbol="marker", size=7.0), "Marker"))
         seen = [spot for spot in spots if self._in_view(np.array([spot.point]))]
-        return [*self.overlays, *([self.path] if self.path else []), *seen]
+        return [*self.overlays, *lines, *seen]
 
     @property
     def notes(self) -> list[str]:
@@ -224,6 +238,10 @@ class Picture:
                     yield Area(region.shape, style, f"Convex restriction{self._certified}")
         if self.ghost:
             name = "Intact restriction" if section.request.outages else "Earlier restriction"
+            earlier = self.study.shown_ghost
+            name = (
+                "Before the last action" if earlier and earlier.actions != section.request.actions else name
+            )
             yield Area(self.ghost.shape, Style(colours.ghost, 1.1, DASHED), name)
         if self.secure:
             yield Area(self.secure.certified, Style(fill=colours.secure), "Secure and certified")
@@ -242,9 +260,14 @@ class Picture:
 
 
 def terms_heading(terms: Terms) -> str:
-    count = len(terms.relaxed)
-    relaxed = f"{counted(count, 'limit')} relaxed.".replace(" ", "\N{NO-BREAK SPACE}")
-    return f"{terms.balance} {relaxed}" if count else terms.balance
+    return " ".join(
+        [terms.balance, *(each.replace(" ", "\N{NO-BREAK SPACE}") for each in changes_counted(terms))]
+    )
+
+
+def changes_counted(terms: Terms) -> list[str]:
+    counts = (len(terms.relaxed), "limit", "relaxed"), (len(terms.request.actions), "action", "taken")
+    return [f"{counted(count, noun)} {verb}." for count, noun, verb in counts if count]
 
 
 def legend_of(pictures: Sequence[Picture]) -> LegendEntries:

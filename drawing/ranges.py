@@ -12,6 +12,7 @@ from ..core.ranges.model import Ranges
 LEAST_SHARE = 0.03  # of the axis: if most bars are shorter, they are drawn from their present values
 MOST_APART = 60  # bars: more, each at its own height, would be a scatter
 RANGE_NAME = "Range (all at once, certified)"
+NOT_SECURE = "The ranges do not cover the outages listed for N−1."
 NO_RANGES = "No ranges are proved"
 
 

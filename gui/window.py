@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QMargins, QSize, Qt
+from PySide6.QtCore import QMargins, QSize, Qt, SignalInstance
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
@@ -18,11 +18,13 @@ from .plot.diagram import Diagram
 from .plot.study_plot import StudyPlot
 from .process.worker import stop_workers
 from .process.writes import DelayedClose
+from .ranges.assembly import RangesFeature
 from .shell.banner import Banner
 from .shell.menus import Menus
 from .shell.status import StatusBar
 from .state.controller import Controller
 from .training.menu import TrainingMenu
+from .whatif.assembly import WhatIf
 from .widgets.theme import THEMES, apply_theme, palette_of, program_icon
 
 SIZE = QSize(1440, 880)
@@ -57,6 +59,8 @@ class MainWindow(QMainWindow):
         menus.fill_view(self.plot, self.theme, self.set_theme, self.reset_layout)
         menus.fill_point(self.plot)
         self.outages = Outages(controller, self.documents, menus, self.plot, self.inspector)
+        self.what_if = WhatIf(controller, menus, self.diagram, self.inspector.verdict)
+        self.ranges = RangesFeature(controller, self.documents, menus, self.diagram)
         self.training = TrainingMenu(controller, settings, menus, self)
 
         centre = QWidget()
@@ -72,8 +76,9 @@ class MainWindow(QMainWindow):
             self.add_panel("Marker", self.inspector, Area.RightDockWidgetArea),
             self.add_panel("Network", self.diagram, Area.RightDockWidgetArea),
         )
-        outages = self.add_panel("Outages", self.outages.panel, Area.LeftDockWidgetArea)
-        self.tabifyDockWidget(self._docks[0], outages)
+        self._add_tab("Outages", self.outages.panel, self.outages.panel_wanted)
+        self._add_tab("What If", self.what_if.panel, self.what_if.panel_wanted).hide()
+        self._add_tab("Ranges", self.ranges.panel, self.ranges.panel_wanted).hide()
         self.setTabPosition(Area.LeftDockWidgetArea, QTabWidget.TabPosition.North)
         self._docks[0].raise_()
         self._recall_layout()
@@ -84,10 +89,9 @@ class MainWindow(QMainWindow):
         self.plot.setFocus()
         self.plot.cursor_moved.connect(self.status.show_cursor)
         self.inspector.verdict.changes_wanted.connect(self.base_dialog.show)
+        self.inspector.verdict.safety_wanted.connect(controller.move_to_safety)
         self._offer_monitoring()
         self.diagram.menu_opening.connect(self.outages.offer)
-        self.outages.panel_wanted.connect(outages.show)
-        self.outages.panel_wanted.connect(outages.raise_)
         self.inspector.tabs.currentChanged.connect(self._make_room)
         controller.screening.changed.connect(self._make_room)
         controller.study_changed.connect(self._show_title)
@@ -157,6 +161,14 @@ class MainWindow(QMainWindow):
             self.hide()  # a worker may take a moment to notice
             stop_workers(self)
             self.recovery.close()
+
+    def _add_tab(self, title: str, panel: QWidget, wanted: SignalInstance) -> QDockWidget:
+        """Behind the Study panel."""
+        dock = self.add_panel(title, panel, Area.LeftDockWidgetArea)
+        self.tabifyDockWidget(self._docks[0], dock)
+        wanted.connect(dock.show)
+        wanted.connect(dock.raise_)
+        return dock
 
     def _offer_monitoring(self) -> None:
         controller, inspector, plot = self.controller, self.inspector, self.plot

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...core.case import imported
 from ...core.export.provisos import outages_in_words, section_provisos
-from ...core.export.ranges import choice_in_words
+from ...core.export.ranges import bound_in_words, choice_in_words
 from ...core.network.contingency import label_of
 from ...core.network.limits import KINDS, Limits
 from ...core.network.outage import named
@@ -16,7 +16,8 @@ from ...core.section.request import Request
 from ...core.section.result import Terms
 from ...core.wording import counted, in_words
 from ..palette import METHOD_NAMES
-from ..picture import Picture, terms_heading
+from ..picture import Picture, changes_counted, terms_heading
+from ..ranges import NOT_SECURE
 
 LIMIT_NAMES = {
     "v": "voltage",
@@ -50,13 +51,16 @@ def caption_of(picture: Picture) -> str:
         secure.append("The path is certified for the intact grid only.")
     if picture.rectangle and picture.ranges:
         sentences.append(choice_in_words(picture.ranges))
-        secure += ["The ranges do not cover these outages."] if secure else []
+        secure += [NOT_SECURE] if secure else []
+    if picture.move:
+        sentences.append(f"The move to the nearest safe point: {picture.move.words}.")
     return " ".join([*sentences, *_coverage(picture), *secure, *section.notes])
 
 
 def ranges_caption(ranges: Ranges) -> str:
     sentences = [choice_in_words(ranges), *_terms(ranges)]
     sentences += ["Every combination is proved feasible."] if ranges.ranges else []
+    sentences += filter(None, [bound_in_words(ranges)])
     return " ".join([*sentences, f"Method: {METHOD_NAMES[ranges.request.method]}.", *ranges.notes])
 
 
@@ -69,6 +73,12 @@ def heading_of(picture: Picture) -> str:
 
 def ranges_heading(ranges: Ranges) -> str:
     return " ".join([terms_heading(ranges), *_exceptions(ranges)])
+
+
+def ranges_exceptions(ranges: Ranges) -> list[str]:
+    """In short, for a panel that has the caption too."""
+    out = [f"Out of service: {_outages(ranges.request.outages)}."] if ranges.request.outages else []
+    return [*out, *changes_counted(ranges), *_exceptions(ranges)]
 
 
 def model_in_words(request: Request) -> str:

@@ -77,6 +77,7 @@ def _case(section: Section, secure: Secure) -> Facts:
             "Relaxed",
             f"{counted(len(secure.relaxed), 'limit')}, listed below" if secure.relaxed else "Nothing",
         ),
+        ("Actions taken", _capitalised("; ".join(action.label for action in section.request.actions))),
         ("Frozen", f"{len(check.frozen):,}, listed below" if check and check.frozen else "Nothing"),
         *(("Note", note) for note in dict.fromkeys((*case.notes, *section.notes))),
     ]

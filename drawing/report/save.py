@@ -12,6 +12,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from ... import __version__
 from ...core.case import imported
 from ...core.errors import GridleewayError
+from ...core.export.provisos import actions_in_words
 from ...core.files import format_of, write_atomically
 from ...core.geometry import View
 from ...core.progress import Progress, part_of, silent
@@ -100,6 +101,7 @@ def _provisos(section: Section, secure: Secure) -> list[str]:
     """Beside the verdict, in short. The tables have each in full."""
     frozen = imported.texts(section.request.case, "frozen")
     sentences = [
+        actions_in_words(section.request.actions),
         model_in_words(section.request),
         section.balance,
         f"Limits: {limits_in_words(section.request.limits)}.",

@@ -54,7 +54,7 @@ class BusList(QStringListModel):
 class BusPicker(Choice):
     picked = Signal(str)  # a bus's number, or whatever else was typed
 
-    def __init__(self, name: str, help: str, buses: BusList) -> None:
+    def __init__(self, name: str, help: str, buses: BusList, placeholder: str = "") -> None:
         super().__init__(name, help)
         self._buses, self._shown = buses, ""
         self.setEditable(True)
@@ -64,6 +64,7 @@ class BusPicker(Choice):
         edit = self.lineEdit()
         assert edit is not None
         self._edit = edit
+        edit.setPlaceholderText(placeholder)
         # Qt's own filter would find "6" in every figure of MW too.
         self.matches = QStringListModel(self)
         self._search = QCompleter(self.matches, self)

@@ -13,6 +13,7 @@ from ...core.case.builtin import ALIASES, BUILTINS, load_case
 from ...core.case.formats import FORMATS
 from ...core.errors import GridleewayError
 from ...core.progress import Progress
+from ...core.section.acted import base_point_after
 from ...core.section.examples import Example
 from ...core.section.request import DEFAULTS, parse_request
 from ...core.study.file import SUFFIX, load_study, save_study
@@ -152,7 +153,7 @@ class Documents(QObject):
         return lambda progress: save_study(with_screening(), path, base_point, ghost_base_point)
 
     def save_case(self) -> None:
-        """At the base point that is shown."""
+        """At the base point that is shown, with any actions taken."""
         section = self._controller.picture.current
         if section and (
             path := prompts.ask_save(self._window, "Save Case", self.suggestion("_base.m"), "MATPOWER cases")
@@ -165,7 +166,11 @@ class Documents(QObject):
                     text = " ".join([f"Saved {path.name}.", *warnings])
                     self._controller.noticed.emit(str(path), Notice(text, "warning"))
 
-            self.write(path, lambda _: warnings.extend(save_base_point(section.base_point, path)), done)
+            def work(progress: Progress) -> None:
+                acted = base_point_after(section.base_point, section.request.actions)
+                warnings.extend(save_base_point(acted, path))
+
+            self.write(path, work, done)
 
     @property
     def folder(self) -> Path:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QGridLayout
 
 from ...core.basepoint.model import Change
 from ...core.case.model import Case
+from ...core.network.actions import Action
 from ...core.network.contingency import label_of
 from ...core.network.criteria import Criteria, Waiver
 from ...core.network.islanding import CutOff
@@ -16,11 +17,13 @@ from ...core.wording import counted, in_words
 from ..widgets.basic import button
 from ..widgets.text import FittingLabel, plain_label, tip
 
+ACTIONS_HELP = "The verdict holds only once these actions are taken."
 RELAXED_HELP = "The file's own dispatch breaks these limits, so the verdict is for wider ones."
 WAIVED_HELP = (
     "An outage breaks these at the base point, and the axes hardly move them. They are not enforced."
 )
 INCURABLE_HELP = "The axes do move the incurable ones, but no point cures them all."
+SETTINGS = {"vg": "Voltage bus", "shunt": "Shunt bus", "tap": "Tap", "branch": "Branch"}
 MOST_NAMED, MOST_IN_TIP = 4, 12
 
 
@@ -72,6 +75,24 @@ def criteria_wording(criteria: Criteria, case: Case) -> Wording:
 def relaxed_wording(changes: Sequence[Change]) -> Wording:
     names = [change.label for change in changes]
     return _named(names, "limit", RELAXED_HELP, [str(change) for change in changes[:MOST_IN_TIP]])
+
+
+def setting_name(action: Action) -> str:
+    return f"{SETTINGS[action.kind]} {action.element}"
+
+
+def actions_wording(actions: Sequence[Action]) -> Wording:
+    if not actions:
+        return Wording()
+    labels = [action.label for action in actions]
+    brief = [f"{setting_name(action)}: {action.amount(action.value)}" for action in actions]
+    texts = [
+        in_words(labels, MOST_NAMED, "other"),
+        *(in_words(brief, most, "other") for most in range(MOST_NAMED, 0, -1)),
+    ]
+    return Wording(
+        [*texts, counted(len(actions), "action")], _help(ACTIONS_HELP, labels[:MOST_IN_TIP], len(labels))
+    )
 
 
 def waived_wording(waived: Sequence[Waiver]) -> Wording:

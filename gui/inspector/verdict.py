@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QMetaMethod, Qt, Signal, SignalInstance
-from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QToolButton
 
 from ...core.network.criteria import NORMAL
 from ...core.network.monitoring import Monitoring
@@ -11,6 +11,7 @@ from ...core.section.margins import Margin
 from ...core.section.result import Section
 from ..state.controller import Controller
 from ..state.probing import LiveReadout
+from ..widgets.basic import button, row
 from ..widgets.text import plain_label, tip
 from ..widgets.theme import tint
 from . import caveats
@@ -35,6 +36,8 @@ SECURE_FACTS = (
     ("True edge", "The shortest distance to the edge of the secure set, with its limit and its outage."),
     ("Intact grid", "The verdict with no outage, and the load error that only the intact grid bears."),
 )
+SAFETY_HELP = "Move the marker by the least MW that makes it certified (Ctrl+N)."
+REMEDY_HELP = "Rank the actions that would push back the limit that stops the marker (Ctrl+K)."
 STILL_PROVING = "A power flow solves within the limits. The proof is still being computed."
 
 
@@ -45,6 +48,9 @@ class Verdict(QFrame):
     changes_wanted = Signal()
     monitoring_wanted = Signal()
     waivers_wanted = Signal()
+    actions_wanted = Signal()
+    safety_wanted = Signal()
+    help_wanted = Signal()
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
@@ -56,6 +62,13 @@ class Verdict(QFrame):
         self._qualified: object = None
         self.import_dialog: ImportDialog | None = None
         layout = self._lay_out()
+        self.safety = self._offer("Nearest Safe Point", SAFETY_HELP, self.safety_wanted)
+        self.help = self._offer("What Would Help?", REMEDY_HELP, self.help_wanted)
+        offers = row(self.safety, self.help)
+        offers.setSpacing(14)
+        offers.addStretch()
+        layout.addLayout(offers, layout.rowCount(), 0, 1, 3)
+        self.acted = Caveat(layout, "Actions", "Edit…", "List the actions, to change them or take them back.")
         self.criteria = Caveat(layout, "Criteria", role="muted")
         self.left_out = Caveat(layout, "Left out")
         self.cut_off = Caveat(layout, "Cut off")
@@ -63,6 +76,7 @@ class Verdict(QFrame):
         self.unmonitored = Caveat(layout, "Not monitored", "Change…", "Choose what is monitored.")
         self.relaxed = Caveat(layout, "Relaxed", "Values…", "List each limit before and after.")
         self.imported = Caveat(layout, "Import", "Details…", "The check, and what was frozen.")
+        self.acted.link.clicked.connect(self.actions_wanted)
         self.waived.link.clicked.connect(self.waivers_wanted)
         self.unmonitored.link.clicked.connect(self.monitoring_wanted)
         self.relaxed.link.clicked.connect(self.changes_wanted)
@@ -104,6 +118,31 @@ class Verdict(QFrame):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         return layout
 
+    def _offer(self, text: str, help: str, wanted: SignalInstance) -> QToolButton:
+        link = button(text, help)
+        link.setProperty("role", "link")
+        link.clicked.connect(wanted)
+        link.hide()
+        return link
+
+    def _show_offers(self, readout: LiveReadout | None) -> None:
+        """Once there is a marker they keep their room, so that nothing moves as it is dragged."""
+        controller, secure = self._controller, self._controller.security.readout
+        broken = readout and readout.probe.verdict in ("violated", "unsolved")
+        stopped = bool(broken or (secure and secure.survival.fatal))
+        marked = controller.has_study and controller.study.marker is not None
+        before = self.sizeHint()
+        for link, wanted, offered in (
+            (self.safety, self.safety_wanted, controller.way_back.offered),
+            (self.help, self.help_wanted, stopped),
+        ):
+            heard, policy = self._heard(wanted), link.sizePolicy()
+            policy.setRetainSizeWhenHidden(heard and marked)
+            link.setSizePolicy(policy)
+            link.setVisible(heard and offered)
+        if self.sizeHint() != before:
+            self.regrown.emit()
+
     def _show(self) -> None:
         controller, readout = self._controller, self._controller.probing.readout
         secure = controller.screening.wanted
@@ -116,6 +155,7 @@ class Verdict(QFrame):
             label.setText(text)
         for label in labels[1:]:  # a contingency's name may be long
             label.setToolTip(tip(label.text()) if secure else "")
+        self._show_offers(readout)
         self._show_caveats(readout.section if readout else None)
 
     def _name_facts(self, secure: bool) -> None:
@@ -135,7 +175,8 @@ class Verdict(QFrame):
         unticked = study.unticked if study and controller.screening.wanted else ()
         after_outage = study and (controller.screening.wanted or study.request.outages)
         request = study.request if study and after_outage and study.request.criteria != NORMAL else None
-        if (inputs := (section, secure, monitoring, unticked, request)) == self._qualified:
+        actions = study.request.actions if study else ()
+        if (inputs := (section, secure, monitoring, unticked, request, actions)) == self._qualified:
             return
         self._qualified = inputs
         relaxed = secure.relaxed if secure else section.relaxed if section else ()
@@ -147,6 +188,7 @@ class Verdict(QFrame):
             cut_off = caveats.cut_off_wording(section.cut_off if section else None)
         criteria = caveats.criteria_wording(request.criteria, request.case) if request else Wording()
         changed = [
+            self.acted.show(caveats.actions_wording(actions), self._heard(self.actions_wanted)),
             self.criteria.show(criteria, False),
             self.left_out.show(caveats.left_out_wording(no_region, unticked), False),
             self.cut_off.show(cut_off, False),
@@ -198,7 +240,11 @@ class Verdict(QFrame):
             return *standing(controller, None), "–", "–", "–"
         edges = _edges(readout.section, found.margins[-1]) if found and found.margins else ("–", "–")
         intact = HEADLINES[readout.probe.verdict].partition(" ")[2]
-        if readout.probe.verdict == "certified" and (percent := self._bearable_percent):
+        if (
+            readout.probe.verdict == "certified"
+            and readout.section.has_other_loads
+            and (percent := self._bearable_percent)
+        ):
             intact += f", load error ±{percent:g}%"
         return *standing(controller, readout.probe), *edges, intact
 
@@ -209,6 +255,8 @@ class Verdict(QFrame):
 
     def _bearable(self, readout: LiveReadout) -> str:
         details = self._controller.probing.details
+        if not readout.section.has_other_loads:
+            return "no other loads"
         if readout.probe.verdict in ("violated", "unsolved") or details.problem:
             return "–"
         if not details.complete:

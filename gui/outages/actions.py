@@ -23,18 +23,24 @@ LONGEST_IN_MENU = 50
 class OutageActions:
     def __init__(self, controller: Controller) -> None:
         self._controller = controller
-        self.branches: tuple[str, ...] = ()
+        self._in_service: tuple[str, ...] = ()
         self.generators: tuple[str, ...] = ()
         self._held_view: View | None = None
         self._way_chosen_for: Case | None = None
         controller.grid.changed.connect(self._list_elements)
 
     @property
+    def branches(self) -> tuple[str, ...]:
+        """Those that are in service once the actions are taken."""
+        closed = {a.element: a.value for a in self._controller.study.request.actions if a.kind == "branch"}
+        return tuple(each for each in dict.fromkeys((*self._in_service, *closed)) if closed.get(each, True))
+
+    @property
     def out(self) -> tuple[str, ...]:
         """As the lists spell them, whatever the study file did."""
         request = self._controller.study.request
         with suppress(GridleewayError):  # the picture reports it
-            return spelled(request.case, request.outages) if request.outages else ()
+            return spelled(request.outage_case, request.outages) if request.outages else ()
         return request.outages
 
     @property
@@ -92,7 +98,7 @@ class OutageActions:
             together = Contingency(tuple(dict.fromkeys(elements_of(outages))), name)
             if Contingency.parse(str(together)) != together:
                 raise GridleewayError(f"'{name}' cannot be told from the elements: choose another name.")
-            self.add(spelled(self._controller.study.request.case, [str(together)]))
+            self.add(spelled(self._controller.study.request.outage_case, [str(together)]))
         except GridleewayError as error:
             self._controller.report(error)
 
@@ -131,7 +137,7 @@ class OutageActions:
 
     def _list_elements(self) -> None:
         overview = self._controller.grid.overview
-        self.branches = overview.network.branch_outages if overview else ()
+        self._in_service = overview.network.branch_outages if overview else ()
         self.generators = generator_outages(overview.network) if overview else ()
 
 

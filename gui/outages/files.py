@@ -33,10 +33,10 @@ class OutageFiles(QObject):
     def load_list(self) -> None:
         controller = self._controller
         if chosen := prompts.ask_open(self._plot.window(), self._documents.folder, FILTERS):
-            path, case = Path(chosen), controller.study.request.case
+            path, request = Path(chosen), controller.study.request
             self.reader.submit(
-                partial(read_contingencies, path, case),
-                partial(self._loaded, path, case),
+                partial(read_contingencies, path, request.outage_case),
+                partial(self._loaded, path, request.case),
                 lambda error: controller.noticed.emit("list", Notice(str(error), "error")),
             )
 

@@ -13,12 +13,12 @@ from .paint import draw_dots, draw_symbol
 
 def draw_picked(painter: QPainter, pixels: Floats, size: float, colours: Palette) -> None:
     """A ring beneath each bus's dot of this size."""
-    draw_dots(painter, pixels, colours.ranges, size + 7)
-    draw_dots(painter, pixels, colours.background, size + 3.5)
+    draw_dots(painter, pixels, colours.ranges, 1.6 * size + 5)
+    draw_dots(painter, pixels, colours.background, 1.6 * size + 1.5)
 
 
 def picked_key(colours: Palette) -> Key:
-    return Key("Range", lambda painter, at: draw_picked(painter, np.array([at.toTuple()]), 4, colours), 11)
+    return Key("Range", lambda painter, at: draw_picked(painter, np.array([at.toTuple()]), 3.5, colours), 11)
 
 
 def draw_changed(painter: QPainter, at: QPointF, colours: Palette, size: float = 9.0) -> None:

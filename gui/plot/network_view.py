@@ -72,7 +72,7 @@ class NetworkView(QWidget):
         self.caveats: Sequence[str] = ()
         self._selected: Element | None = None
         self._hovered: tuple[Point, Element] | None = None
-        self._message, self._switches = "", False
+        self._message, self._switches, self._fitted = "", False, True
 
         self.chart, self._legend = Chart(), Legend(rows=1)
         self.chart.setAccessibleName("Network diagram")
@@ -86,7 +86,8 @@ class NetworkView(QWidget):
         self.chart.clicked.connect(self._click)
         self.chart.menu_requested.connect(self._click)
         self.chart.scene().sigMouseClicked.connect(lambda click: self._fit() if click.double() else None)
-        self.chart.box.sigResized.connect(self._fit)
+        self.chart.box.sigResized.connect(lambda: self._fit() if self._fitted else None)
+        self.chart.view_dragged.connect(self._keep_view)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -180,7 +181,12 @@ class NetworkView(QWidget):
         keys += [changed_key(colours)] if self.changed else []
         self._legend.show_keys(keys, colours)
 
+    def _keep_view(self) -> None:
+        """A zoom outlasts a change of size, such as the legend's second row makes."""
+        self._fitted = False
+
     def _fit(self) -> None:
+        self._fitted = True
         if len(self._at):
             tight = View.around(self._at)
             room = 0.06 * tight.extent.max() + 0.2

@@ -27,6 +27,8 @@ class StudyPlot(SectionPlot):
             controller.probing.route_changed,
             controller.screening.changed,
             controller.security.sharpened,
+            controller.ranges.changed,
+            controller.way_back.changed,
             controller.selection_changed,
             controller.palette_changed,
         ):
@@ -69,6 +71,8 @@ class StudyPlot(SectionPlot):
             route=controller.probing.route,
             secure_so_far=controller.screening.drawn,
             margins=state.heat,
+            ranges=controller.ranges.current,
+            move=controller.way_back.move,
             colours=controller.palette,
         )
 
@@ -80,9 +84,11 @@ class StudyPlot(SectionPlot):
         elif picture := self.study_picture():
             # Until it is moved, the marker rests on the base point.
             self.show_picture(replace(picture, study=replace(picture.study, marker=controller.point)))
-        elif self.picture and (self.picture.secure or self.picture.secure_so_far):
+        elif self.picture and (self.picture.secure or self.picture.secure_so_far or self.picture.ranges):
             # Its successor is a moment away. Even so long, it must not seem secure under the new choices.
-            self._display(replace(self.picture, secure=None, secure_so_far=None), self.chart.colours)
+            self._display(
+                replace(self.picture, secure=None, secure_so_far=None, ranges=None), self.chart.colours
+            )
 
     def _show_progress(self) -> None:
         if self.picture is None and self.message != self._message():

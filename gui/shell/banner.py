@@ -59,6 +59,7 @@ class Banner(QWidget):
         controller.picture.changed.connect(self._show_picture)
         controller.grid.checked.connect(self._show_check)
         controller.probing.route_changed.connect(lambda: self._post("route", self._on_route()))
+        controller.way_back.changed.connect(lambda: self._post("move", self._on_move()))
         controller.screening.changed.connect(lambda: self._put("route", self._on_route()))
 
     def _post(self, topic: str, notice: Notice | None) -> None:
@@ -127,7 +128,7 @@ class Banner(QWidget):
     def _on_picture(self, section: Section) -> Notice | None:
         text = " ".join(section.notes)
         actions = self._to_operator(text)
-        if section.base_point.violations:
+        if section.base_violations and section.base_point.violations:  # or only the actions cause them
             actions.append(("Base Point…", self._show_base_point))
         return Notice(text, "warning", tuple(actions)) if text else None
 
@@ -136,6 +137,11 @@ class Banner(QWidget):
         if "operator's model" not in text or self._controller.study.request.model == "operator":
             return []
         return [("Use the Operator's Model", partial(self._controller.set_model, "operator"))]
+
+    def _on_move(self) -> Notice | None:
+        move, listed = self._controller.way_back.move, self._controller.screening.wanted
+        goal = "point that is proved secure" if listed else "certified point"
+        return Notice(f"To reach the nearest {goal}, {move.words}.") if move else None
 
     def _on_route(self) -> Notice | None:
         probing = self._controller.probing

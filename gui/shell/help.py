@@ -53,6 +53,11 @@ def _guide(c: Palette) -> str:
             "<b>Secure and certified.</b> With outages listed: proved to survive each of them. The outline "
             "around it is the true secure set, and the verdict and the margins are then those of N−1.",
         ),
+        (
+            sign(c.ranges, "▭"),
+            "<b>Ranges.</b> Proved for every combination, also with each other bus of the Ranges panel "
+            "anywhere in its own range.",
+        ),
         (sign(c.base, "●"), "<b>Base point.</b> Where the grid stands now."),
         (
             sign(c.curves["v"], "━ ╍"),
@@ -100,5 +105,6 @@ def _guide(c: Palette) -> str:
         <h4>Moving around</h4>
         <p><b>Click</b> to place the marker, then <b>drag</b> it or use the <b>arrow keys</b>
         (Shift for long steps). Drag elsewhere to pan, and <b>scroll</b> to zoom. <b>Right-click</b> for a
-        certified path, a new base point or a pin. Click a bus in the network to make it an axis.</p>
+        certified path, a new base point or a pin. Click a bus or a branch in the network to make
+        it an axis, give it a range, or ask <b>what if</b> it were set otherwise.</p>
     """

@@ -29,8 +29,9 @@ class Menus:
         self.actions: dict[str, QAction] = {}
         self._conditions: list[tuple[QAction, Command]] = []
         self.file, self.edit, self.view, self.point = map(bar.addMenu, ("&File", "&Edit", "&View", "&Point"))
-        titles = "&Outages", "E&xamples", "&Training", "&Help"
-        self.outages, self.examples, self.training, self.help = map(bar.addMenu, titles)
+        self.outages, self.what_if, self.ranges = map(bar.addMenu, ("&Outages", "&What If", "&Ranges"))
+        titles = "E&xamples", "&Training", "&Help"
+        self.examples, self.training, self.help = map(bar.addMenu, titles)
         window = bar.window()
         self.add(self.help, "&How to Read This Picture", lambda: show_guide(window, controller.palette), "F1")
         about = self.add(self.help, "&About Gridleeway", partial(show_about, window))
@@ -39,8 +40,11 @@ class Menus:
         computed = (
             controller.picture.changed,
             controller.screening.changed,
+            controller.ranges.changed,
             probing.route_changed,
             probing.details_changed,
+            probing.readout_changed,
+            controller.security.readout_changed,
         )
         for changed in (controller.study_changed, *computed):
             changed.connect(self._show)
@@ -134,6 +138,13 @@ class Menus:
         self.add(menu, "Go to the Pi&cture", plot.setFocus, "F6")
         home = partial(controller.change, "move the marker", marker=None)
         self.add(menu, "&Marker to the Base Point", home, "Ctrl+Home", when=marked)
+        self.add(
+            menu,
+            "&Nearest Safe Point",
+            controller.move_to_safety,
+            "Ctrl+N",
+            when=lambda: controller.way_back.offered,
+        )
         menu.addSeparator()
         self.add(menu, "Make This the &Base Point", at_marker(controller.rebase), "Ctrl+B", when=marked)
         self.add(menu, "Certified &Path to the Marker", at_marker(probing.find_route), "Ctrl+R", when=marked)

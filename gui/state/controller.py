@@ -24,8 +24,10 @@ from .grid import GridState
 from .history import Document, History, UndoStep
 from .picture import PictureState
 from .probing import Probing
+from .ranges import RangesState
 from .screening import Screening
 from .security import Security
+from .way_back import WayBack
 
 
 @dataclass(frozen=True)
@@ -53,12 +55,15 @@ class Controller(QObject):
         self.picture, self.probing, self.grid = PictureState(self), Probing(self), GridState(self)
         self.screening = Screening(self)
         self.security = Security(self.screening)
+        self.way_back = WayBack(self.picture, self.probing, self.screening, self.security)
+        self.ranges = RangesState(self, self.picture)
         self.selected: Limit | None = None
         self.palette = LIGHT
         self._watched: list[Worker] = []
         picture, probing = self.picture, self.probing
         for worker in (picture.worker, picture.detail_worker, probing.route_worker, probing.bearable_worker):
             self.watch(worker)
+        self.watch(self.ranges.worker)
         self.watch(self.screening.worker)
         self.watch(self.security.sharpener)
         self._rebaser = self.watch(Worker(self))
@@ -132,6 +137,20 @@ class Controller(QObject):
     def move_marker(self, point: Point, gesture: bool = True) -> None:
         self.change("move the marker", gesture=gesture, marker=(float(point[0]), float(point[1])))
 
+    def move_to_safety(self) -> None:
+        """To the nearest certified point: with outages listed, the nearest that is proved secure."""
+        if (point := self.point) is None or not self.way_back.offered:
+            return
+        if found := self.way_back.find(self.study, point):
+            view = self.study.view
+            seen = view and (view.low <= found.point).all() and (view.high >= found.point).all()
+            self.change("move to the nearest safe point", marker=found.point, view=view if seen else None)
+        else:
+            proved = "proved secure" if self.screening.wanted else "certified"
+            self.noticed.emit(
+                "error", Notice(f"No point is {proved}, so there is none to move to.", "warning")
+            )
+
     def show_layer(self, layer: str, shown: bool) -> None:
         hidden = self.study.hidden - {layer} if shown else self.study.hidden | {layer}
         self.change("show a layer" if shown else "hide a layer", hidden=hidden)
@@ -180,9 +199,11 @@ class Controller(QObject):
     def settled(self) -> bool:
         """Whether nothing more will change by itself."""
         busy = self.picture.pending or self.probing.pending or self.grid.worker.busy or self.grid.checker.busy
-        return not (busy or self.screening.pending or self.security.pending) and self.working is None
+        busy = busy or self.screening.pending or self.security.pending or self.ranges.pending
+        return not busy and self.working is None
 
     def cancel(self) -> None:
+        self.ranges.cancel()
         self.picture.cancel()
         for worker in self._watched:
             worker.cancel()
@@ -207,6 +228,8 @@ class Controller(QObject):
     def _follow_picture(self) -> None:
         if self.has_study:
             self.grid.follow(self.study.request.case, self.picture.current)
+            self.ranges.follow(self.study)
+            self.way_back.follow(self.study)
             self.screening.follow(self.study, self.picture.current)
             self.security.follow(self.point, self.study.view)
         # In the moment between two pictures the old read-outs stay too, so that they do not blink.

@@ -37,7 +37,7 @@ class UndoStep:
         """Whether what is unsaved is more than a few controls changed on a freshly opened case."""
         study, document = self.study, self.document
         own = document.path or document.saved is None or study.pins or study.ghost or study.contingencies
-        return self.modified and bool(own)
+        return self.modified and bool(own or study.request.actions or study.ranges.buses)
 
 
 class History:

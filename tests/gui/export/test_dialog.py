@@ -13,7 +13,7 @@ from gridleeway.core.study.model import Study
 from gridleeway.drawing.figure import save
 from gridleeway.drawing.figure.options import PRESETS
 from gridleeway.drawing.picture import Picture
-from gridleeway.gui.export import dialog as dialog_module
+from gridleeway.gui.export import figure_dialog as dialog_module
 from gridleeway.gui.export import form as form_module
 from gridleeway.gui.export.dialog import UNFINISHED, ExportDialog, copy_figure
 from support import pictures

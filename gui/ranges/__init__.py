@@ -1,0 +1,1 @@
+"""The Ranges panel: a range for each of many buses, all proved at once."""

@@ -1,0 +1,1 @@
+"""The What If panel: corrective actions, and which of them would help."""
