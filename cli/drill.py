@@ -39,20 +39,17 @@ def _list() -> None:
 def _check(file: str | None, seed: int) -> None:
     from pathlib import Path
 
-    from ..core.section.engine import Engine
-    from ..core.training.authoring.check import check
-    from ..core.training.content.file import SUFFIX, builtins, load
+    from ..core.training.authoring.check import check_all
+    from ..core.training.content.file import builtins, load
     from ..core.training.content.keys import prefixed, whole
     from ..core.training.content.model import LARGEST_SEED
 
     with prefixed("--seed"):
         whole(0, LARGEST_SEED)(seed)
-    items, engine = builtins(), Engine()
+    items = builtins()
     if file is not None:
         items = [item for item in items if item.name == file and not Path(file).is_file()] or [load(file)]
-    for item in items:
-        with prefixed(item.name + SUFFIX):
-            checked = check(item, seed, engine)
+    for item, checked in zip(items, check_all(items, seed), strict=True):
         print(f"{item.name}: ok, {checked}", flush=True)
         for warning in checked.warnings:
             print(f"{item.name}: warning: {warning}", flush=True)

@@ -1,23 +1,27 @@
 """Showing that a lesson can be done, and that a drill can be won but not blindly, by playing them."""
 
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ...errors import GridleewayError
 from ...progress import Progress, silent
+from ...screening.executors import cores, local_pool
 from ...section.engine import Engine
 from ...wording import counted
 from .. import words
-from ..content.file import FOLDER
+from ..content.file import FOLDER, SUFFIX
 from ..content.keys import prefixed
 from ..content.model import Drill, Lesson, LessonStep
 from ..drills import call
+from ..drills.blind import blind_winners
 from ..drills.deal import Dealt, deal_on
 from ..drills.score import score_calls, score_run, ticks_taken
 from ..learner.exercise import Exercise, ghost_request
 from ..simulation.grids import Grids
-from .blind import blind_passes
 
 SEEDS = 8  # on which the blind strategies are played
+MOST_WORKERS = 4  # more would take longer to start than they save
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ def check(
     for trip in item.trips:
         if all(dealt.scenario.task.trip != trip for dealt in deals):
             deal_on(grids, replace(item, trips=(trip,)), seed, progress)
-    passes = blind_passes(deals, progress)
+    passes = Counter(name for dealt in deals for name in blind_winners(*dealt, progress))
     warnings = [
         f"{name[0].upper()}{name[1:]} passes {count} of {seeds} seeds, so a pass shows no skill."
         for name, count in passes.most_common()
@@ -57,6 +61,21 @@ def check(
     most = max(passes.values(), default=0)
     blind = f"a blind strategy passes at most {most}" if most else "no blind strategy passes any"
     return Checked(f"{_reference_in_words(deals[0], progress)}; {blind} of {seeds} seeds", tuple(warnings))
+
+
+def check_all(items: Sequence[Lesson | Drill], seed: int) -> Iterator[Checked]:
+    """In their order. Several are checked on all cores."""
+    if len(items) == 1 or cores() == 1:
+        yield from (_check_named(item, seed) for item in items)
+        return
+    with local_pool(min(cores(), MOST_WORKERS)) as pool:
+        for future in [pool.executor.submit(_check_named, item, seed) for item in items]:
+            yield future.result()
+
+
+def _check_named(item: Lesson | Drill, seed: int) -> Checked:
+    with prefixed(item.name + SUFFIX):
+        return check(item, seed, Engine())
 
 
 def _reference_in_words(dealt: Dealt, progress: Progress) -> str:

@@ -18,6 +18,7 @@ from ..simulation.grids import NONE, Grids
 from ..simulation.run import Run
 from ..simulation.scenario import Scenario, Task, orders_along
 from . import call, restore, ride, steer
+from .blind import blind_winners
 from .score import RIDE_ALLOWANCE, new_limits, score_run
 
 TRIES = 12
@@ -34,7 +35,8 @@ def deal(drill: Drill, seed: int, engine: Engine, progress: Progress = silent) -
 
 
 def deal_on(grids: Grids, drill: Drill, seed: int, progress: Progress = silent) -> Dealt:
-    lost = False
+    """Since an exam may be tried again, it passes over what a blind strategy wins, if it can."""
+    lost, easy = False, None
     for scenario in _candidates(grids, drill, seed, progress):
         if drill.kind == "call":
             return Dealt(scenario)
@@ -42,7 +44,11 @@ def deal_on(grids: Grids, drill: Drill, seed: int, progress: Progress = silent) 
         if not score_run(best, best).passed or new_limits(best):
             lost = lost or best.ending == "time"
         elif not _is_trivial(scenario, progress):
-            return Dealt(scenario, best)
+            if not (drill.exam and any(blind_winners(scenario, best, progress))):
+                return Dealt(scenario, best)
+            easy = easy or Dealt(scenario, best)
+    if easy:
+        return easy
     if lost and drill.ramp:
         raise GridleewayError("'ramp': The drill cannot be won in its 'seconds' at this ramp.")
     raise GridleewayError(_why_not(drill))

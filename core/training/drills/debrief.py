@@ -163,14 +163,14 @@ def _summary(run: Run, passed: bool) -> str:
 def _orders_compared(run: Run, best: Run) -> Iterator[str]:
     if not run.scenario.is_priced:
         return
-    yours, least = settled_cost(run), settled_cost(best)
+    yours, least = (settled_cost(run.scenario, each.now.point, each.now.taken) for each in (run, best))
     if run.cut_short:
         yield "Your last order was still being followed, so it is scored where it would settle."
     if run.ending != "collapsed" and (orders := _orders(run)):
         yield f"Scored where they settle, your orders were to {orders}, at a cost of {words.amount(yours)}."
     if orders := _orders(best):
         yield f"It was enough to {orders}, at a cost of {words.amount(least)}."
-    if run.ending == "restored" and is_wasteful(run, best):
+    if run.ending == "restored" and is_wasteful(run.now.point, run.now.taken, best):
         yield "More than twice that does not pass."
 
 

@@ -24,7 +24,7 @@ CLOCK_SHARE = {"restore": 0.25, "secure": 0.35}  # that the reference takes, unl
 SHORTEST_WAY = 0.15  # of the view, for the ramp where actions do most of the work
 DEPTHS = (0.05, 0.3)  # how far outside a trip leaves the point, as shares of the view
 CANDIDATE_TRIPS = 8  # of the most loaded branches, and as many again of the others
-MOST_SWITCHINGS = 2  # in a plan: each set of actions takes a picture of its own
+HELPS = 0.98  # an action helps if it leaves less than this share of the moves' cost
 
 
 class Plan(NamedTuple):
@@ -74,25 +74,43 @@ def scenarios(
 
 
 def plan(scenario: Scenario, point: Point, taken: Taken, progress: Progress = silent) -> Plan | None:
-    """The cheapest way on from a point, with these actions in force. None if there is none."""
-    task, offers, best = scenario.task, range(len(scenario.drill.offers)), None
-    changes = [
-        frozenset(some) for count in range(MOST_SWITCHINGS + 1) for some in combinations(offers, count)
-    ]
-    for change in sorted(changes, key=scenario.cost_of):
+    """The cheapest way on from a point, with these actions in force. None if there is none.
+
+    Each set of actions takes a picture of its own, so only those that help singly are tried in pairs.
+    """
+    offers = range(len(scenario.drill.offers))
+    best = plain = _plan_with(scenario, point, taken, NONE, progress)
+    useless: set[int] = set()
+    for change in sorted(
+        map(frozenset, (*combinations(offers, 1), *combinations(offers, 2))), key=scenario.cost_of
+    ):
         cost = scenario.cost_of(change)
         if best and cost >= best.cost:
             break
-        try:
-            goal = scenario.grids.after(task.trip, taken ^ change, task.next_outages, progress).goal
-        except GridleewayError:
-            continue
-        if goal:
-            aim = goal.nearest(point, scenario.prices)
-            cost += float(np.abs(np.subtract(aim, point)) @ scenario.prices)
-            if best is None or cost < best.cost:
-                best = Plan(taken ^ change, aim, cost)
+        found = None if change & useless else _plan_with(scenario, point, taken, change, progress)
+        if len(change) == 1 and plain and (found is None or found.cost - cost > HELPS * plain.cost):
+            useless |= change
+        if found and (best is None or found.cost < best.cost):
+            best = found
     return best
+
+
+def _plan_with(
+    scenario: Scenario, point: Point, taken: Taken, change: Taken, progress: Progress
+) -> Plan | None:
+    task = scenario.task
+    try:
+        goal = scenario.grids.after(task.trip, taken ^ change, task.next_outages, progress).goal
+    except GridleewayError:
+        return None
+    if goal is None:
+        return None
+    aim = goal.nearest(point, scenario.prices)
+    return Plan(
+        taken ^ change,
+        aim,
+        scenario.cost_of(change) + float(np.abs(np.subtract(aim, point)) @ scenario.prices),
+    )
 
 
 def _next_outages(drill: Drill, tripped: SimulatedGrid, trip: str) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Floats, Point
 from ...errors import GridleewayError
 from ..content.model import Drill
-from ..simulation.area import as_point
+from ..simulation.area import TRACING_ERROR, as_point
 from ..simulation.grids import Grids
 from ..simulation.scenario import TICKS_PER_SECOND, Orders, Scenario, Task, round_up
 
@@ -23,7 +23,6 @@ RAMPS = np.geomspace(0.004, 0.2, 14)  # shares of the view a second, tried in tu
 SPARE_RAMP = 1.6  # a learner does not know the future, and the reference does
 AHEAD_SECONDS = 5  # the furthest that a hint looks
 GLANCE_SECONDS = 0.25
-TRACING_ERROR = 0.003  # of the view
 OUTSIDE_PRICE = 1e6  # of a second outside, against cells moved: a hint leads back inside first
 
 

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arrays import Point
 from ...network.limits import Limit
 from ..content.model import SECURE_MINUTES, WITH_TRIP
+from ..simulation.grids import Taken
 from ..simulation.run import HOLD_SECONDS, Moment, Run
+from ..simulation.scenario import Scenario
 from .call import Answer, Question
 
 HINT_COST = 5
@@ -17,6 +20,7 @@ CALL_PASS = 75
 RIDE_ALLOWANCE = 2  # seconds outside
 RIDE_COST = 10  # points for each of them
 MOST_WASTE = 2  # times the reference's cost: orders that settle at more do not pass
+CLICK = 0.01  # of the view: a slip of the mouse, which must not fail a run
 
 
 class Clause(NamedTuple):
@@ -107,7 +111,7 @@ def score_run(run: Run, reference: Run, hints: int = 0) -> Score:
         passed, shares = done and safe, [safe, economy, speed]
     elif kind in WITH_TRIP:
         done = run.ending == "restored"
-        passed = done and not is_wasteful(run, reference)
+        passed = done and not is_wasteful(now.point, now.taken, reference)
         shares = [1, not new_limits(run), economy, speed]
     else:
         done = run.ending == "time"
@@ -123,16 +127,17 @@ def is_lost(kind: str, now: Moment) -> bool:
     return kind not in WITH_TRIP and now.seconds_outside > (RIDE_ALLOWANCE if kind == "ride" else 0)
 
 
-def settled_cost(run: Run) -> float:
-    """Of what is still in force at the end. What was tried and given back costs only points."""
-    scenario, now = run.scenario, run.now
-    moves = np.abs(np.subtract(now.point, scenario.task.start))
-    return scenario.cost_of(now.taken) + float(moves @ scenario.prices)
+def settled_cost(scenario: Scenario, point: Point, taken: Taken, slack: float = 0.0) -> float:
+    """Of what is in force. What was tried and given back costs only points."""
+    moves = np.abs(np.subtract(point, scenario.task.start)) - slack * scenario.task.view.extent
+    return scenario.cost_of(taken) + float(np.maximum(moves, 0) @ scenario.prices)
 
 
-def is_wasteful(run: Run, reference: Run) -> bool:
+def is_wasteful(point: Point, taken: Taken, reference: Run) -> bool:
     """Shedding everything restores almost any grid, and shows no skill."""
-    return run.scenario.is_priced and settled_cost(run) > MOST_WASTE * settled_cost(reference)
+    scenario, best = reference.scenario, reference.now
+    most = MOST_WASTE * settled_cost(scenario, best.point, best.taken)
+    return scenario.is_priced and settled_cost(scenario, point, taken, CLICK) > most
 
 
 def new_limits(run: Run) -> set[Limit]:

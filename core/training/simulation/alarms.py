@@ -1,12 +1,14 @@
 """The alarm list: a time-stamped line for each thing that changes on the grid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from ...network.contingency import label_of
 from ...network.limits import Limit
-from ...section.probe import state_at
 from .. import words
+from .grids import NONE
 from .moment import Moment
 from .monitor import ALARMS
 from .scenario import Scenario
@@ -25,26 +27,37 @@ class Alarm:
 
 class AlarmList:
     def __init__(self, scenario: Scenario) -> None:
-        self.alarms: list[Alarm] = []
-        self._scenario = scenario
+        self.refusals: dict[int, str] = {}  # why the switching that was ordered for a tick was not done
+        self._scenario, self._seen, self._taken = scenario, 0, NONE
+        self._alarms: list[Alarm] = []
         self._broken: list[Limit] = []
         self._warned: set[Limit] = set()
         self._fatal: list[str] = []
         self._saturated: tuple[Limit, ...] = ()
-        if len((plane := scenario.intact.section.plane).switching):  # those from before the trip are no news
-            self._saturated = state.saturated if (state := state_at(plane, scenario.task.start)) else ()
-        if scenario.task.trip:
-            self.add(0, "trip", f"{words.outage(scenario.task.trip)} tripped")
 
-    def add(self, tick: int, kind: str, text: str) -> None:
-        self.alarms.append(Alarm(tick, self._scenario.time(tick), kind, text))
+    def up_to_date(self, moments: Sequence[Moment]) -> list[Alarm]:
+        for now in moments[self._seen :]:
+            self._alarms += (
+                Alarm(now.tick, self._scenario.time(now.tick), *news) for news in self._news(now)
+            )
+        self._seen = len(moments)
+        return self._alarms
 
-    def follow(self, now: Moment) -> None:
+    def _news(self, now: Moment) -> Iterator[tuple[str, str]]:
+        scenario = self._scenario
+        if now.tick == 0:  # a generator that was saturated all along is no news
+            monitor = scenario.intact.monitor
+            self._saturated = monitor.saturated(monitor.solve(np.array([now.point]))[1][0])
+            yield from [("trip", f"{words.outage(scenario.task.trip)} tripped")] if scenario.task.trip else ()
+        if now.tick in self.refusals:
+            yield "action", f"Refused. {self.refusals[now.tick]}"
+        for at in sorted(now.taken ^ self._taken):
+            yield "action", f"{'Done' if at in now.taken else 'Undone'}: {scenario.drill.offers[at].label}"
+        self._taken = now.taken
         if now.verdict == "unsolved":
-            self.add(now.tick, "collapse", f"Voltage collapse: {now.grid.monitor.collapse(now.point).label}")
-            return
-        for kind, text in (*self._generators(now), *self._limits(now), *self._next_outages(now)):
-            self.add(now.tick, kind, text)
+            yield "collapse", f"Voltage collapse: {now.grid.monitor.collapse(now.point).label}"
+        else:
+            yield from (*self._generators(now), *self._limits(now), *self._next_outages(now))
 
     def _generators(self, now: Moment) -> Iterator[tuple[str, str]]:
         before, self._saturated = self._saturated, now.saturated

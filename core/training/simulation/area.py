@@ -18,6 +18,7 @@ from ...errors import GridleewayError
 from ...geometry import View, areas_of
 
 CLEARANCE = 0.02  # kept from every edge, unless the set is too thin for it
+TRACING_ERROR = 0.003  # of the view: a point that is farther outside is surely infeasible
 ENDS = 60  # that are paired, in the search for a blocked line
 
 

@@ -1,8 +1,9 @@
 """The grid at the end of one tick."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from ...arrays import Point
+from ...arrays import Floats, Point
 from ...network.limits import Limit, Reading
 from .grids import SimulatedGrid, Taken
 from .scenario import TICKS_PER_SECOND
@@ -17,7 +18,8 @@ class Moment:
     grid: SimulatedGrid
     taken: Taken
     verdict: str
-    meters: tuple[Reading, ...]
+    headroom: Floats  # as the grid's monitor counts it
+    kept: tuple[Limit, ...]  # those that the trip broke, whose meters stay
     margin: float  # the least on the way here; NaN without a solution
     broken: dict[Limit, Reading]  # each limit that was broken on the way here, at its worst
     saturated: tuple[Limit, ...]  # the reactive limits that generators hold in place of their voltage
@@ -27,6 +29,11 @@ class Moment:
     ticks_outside: int = 0  # so far
     ticks_held: int = 0  # secure, without a break
     ticks_still: int = 0  # with no move and no action
+
+    @cached_property
+    def meters(self) -> tuple[Reading, ...]:
+        """Read when first asked for, since nobody looks at most runs of the engine's own."""
+        return self.grid.monitor.meters(self.headroom, self.kept)
 
     @property
     def seconds(self) -> float:

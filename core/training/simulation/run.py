@@ -25,6 +25,7 @@ __all__ = ["HOLD_SECONDS", "REACH", "Moment", "Run", "nudged"]
 
 REACH = 0.02  # the target's radius, as a share of the view
 HOLD_SECONDS = 2  # inside and at rest, before a grid counts as restored
+SCAN_TICKS = 5  # between contingency analyses on the move. A grid at rest always has its own
 BATCH = 100  # ticks solved together
 
 
@@ -37,7 +38,7 @@ class Run:
         self.ending = ""  # "arrived", "restored", "collapsed" or "time"
         self.cut_short = False  # the clock ran out on an order, which was followed to its end
         self.moments: list[Moment] = []
-        self._order = start = scenario.task.start
+        self._order = self._scanned = start = scenario.task.start
         self._grid, self._taken, self._spent = scenario.grid, NONE, 0.0
         self._span = np.array([start, start])  # the least and the most that each axis has been at
         self._list = AlarmList(scenario)
@@ -68,7 +69,7 @@ class Run:
     @property
     def alarms(self) -> list[Alarm]:
         """The oldest first."""
-        return self._list.alarms
+        return self._list.up_to_date(self.moments)
 
     def advance(self, order: Point, ticks: int = 1, progress: Progress = silent) -> None:
         self._play({self.now.tick: order}, self.now.tick + ticks, progress)
@@ -97,16 +98,13 @@ class Run:
         """Switching that would split the grid, or leave it with no solution anywhere, is refused."""
         if self.pending == self._taken:
             return
-        scenario, tick = self.scenario, self.now.tick + 1
+        scenario = self.scenario
         try:
             self._grid = scenario.grid_with(self.pending, progress)
         except GridleewayError as error:
-            self._list.add(tick, "action", f"Refused. {error}")
+            self._list.refusals[self.now.tick + 1] = str(error)
             self.pending = self._taken
-        for index in sorted(self.pending ^ self._taken):
-            offer = scenario.drill.offers[index]
-            self._spent += offer.cost
-            self._list.add(tick, "action", f"{'Done' if index in self.pending else 'Undone'}: {offer.label}")
+        self._spent += scenario.cost_of(self.pending ^ self._taken)
         self._taken = self.pending
 
     def _step(self, point: Floats, order: Point, tick: int) -> Floats:
@@ -124,23 +122,30 @@ class Run:
         """Each move is a tick's order, and the points on its way."""
         headroom, modes = self._grid.monitor.solve(np.concatenate([way for _, way in moves]), progress)
         threats, end = self._threats([as_point(way[-1]) for _, way in moves], progress), 0
-        for order, way in moves:
+        for (order, way), found in zip(moves, threats, strict=True):
             if order != self._order:
                 self._order = order
                 self.orders.append((self.now.tick, order))
-            point, start, end = as_point(way[-1]), end, end + len(way)
-            self._record(self._moment(point, headroom[start:end], modes[end - 1], threats.get(point, ())))
+            start, end = end, end + len(way)
+            self._record(self._moment(as_point(way[-1]), headroom[start:end], modes[end - 1], found))
             if self.ending:
                 break
 
-    def _threats(self, points: list[Point], progress: Progress) -> dict[Point, tuple[Threat, ...]]:
-        """They take a power flow each, so a grid at rest keeps those that it has."""
+    def _threats(self, points: list[Point], progress: Progress) -> list[tuple[Threat, ...]]:
+        """For the coming ticks. Each takes a power flow, so a grid on the move is scanned at intervals."""
         if (security := self._grid.security) is None:
-            return {}
-        known = {self.now.point: self.now.threats} if self.moments and self.now.grid is self._grid else {}
-        if new := [point for point in dict.fromkeys(points) if point not in known]:
+            return [()] * len(points)
+        same = bool(self.moments) and self.now.grid is self._grid
+        known = {self._scanned: self.now.threats} if same else {}
+        before, scans = self.now.point if same else None, []
+        for tick, point in enumerate(points, len(self.moments)):
+            if before in (None, point) or tick % SCAN_TICKS == 0 or tick >= self.scenario.ticks - 1:
+                self._scanned = point
+            before = point
+            scans.append(self._scanned)
+        if new := [point for point in dict.fromkeys(scans) if point not in known]:
             known.update(zip(new, security.threats(np.array(new), progress), strict=True))
-        return known
+        return [known[point] for point in scans]
 
     def _moment(self, point: Point, headroom: Floats, modes: Ints, threats: tuple[Threat, ...]) -> Moment:
         grid, monitor, least = self._grid, self._grid.monitor, headroom.min(axis=0)
@@ -152,7 +157,6 @@ class Run:
             verdict = "violated"
         else:
             verdict = "certified" if any(r.contains(point) for r in grid.section.regions) else "feasible"
-        meters = monitor.meters(headroom[-1], list(self.moments[0].broken)[:METERS] if self.moments else [])
         saturated = () if verdict == "unsolved" else monitor.saturated(modes)
         return Moment(
             len(self.moments),
@@ -161,7 +165,8 @@ class Run:
             grid,
             self._taken,
             verdict,
-            meters,
+            headroom[-1].copy(),
+            tuple(self.moments[0].broken)[:METERS] if self.moments else (),
             monitor.margin(least),
             broken,
             saturated,
@@ -190,7 +195,6 @@ class Run:
                 ticks_still=(last.ticks_still + 1) * (not any(steps) and now.taken == last.taken),
             )
         self.moments.append(now)
-        self._list.follow(now)
         self.ending = self._ending()
 
     def _ending(self) -> str:

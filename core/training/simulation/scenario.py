@@ -168,7 +168,8 @@ class Scenario:
         worth = (np.abs(np.subtract(end, start)) > least * self.task.view.extent) & np.isin(
             (0, 1), self.controls
         )
-        return move_in_words(self.grid.section, start, np.where(worth, end, start).tolist())
+        order = move_in_words(self.grid.section, start, np.where(worth, end, start).tolist())
+        return order.replace(" (constant power factor)", "")  # the axis says so, and no operator would
 
     @property
     def provisos(self) -> str:

@@ -13,7 +13,9 @@ def exercise_of(step):
     return Exercise(step, ENGINE.section(request), ghost), ENGINE.section(request)
 
 
-@pytest.mark.parametrize("name", [item.name for item in builtins() if item.kind == "lesson"])
+@pytest.mark.parametrize(
+    "name", [item.name for item in builtins() if item.kind == "lesson" and item.grid.model == "paper"]
+)
 def test_every_step_waits_and_can_be_done(name):
     for step in builtin(name).steps:
         exercise, section = exercise_of(step)

@@ -16,7 +16,12 @@ from gridleeway.core.training.simulation.scenario import TICKS_PER_SECOND
 from support.drills import builtin, dealt
 from support.oracle import worst_excess
 
-MOVING = [item.name for item in builtins() if item.kind in ("steer", "restore", "ride")]
+# `drill check` plays those of the operator's model, which take longer.
+MOVING = [
+    item.name
+    for item in builtins()
+    if item.kind in ("steer", "restore", "ride") and item.grid.model == "paper"
+]
 
 
 def questions_of(scenario):

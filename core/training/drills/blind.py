@@ -1,21 +1,20 @@
 """Strategies that take no look at the grid. A drill that one of them usually passes assesses nothing."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Point
+from ...errors import GridleewayError
 from ...progress import Progress
-from ..drills import call, ride
-from ..drills.deal import Dealt
-from ..drills.score import MOST_WASTE, RIDE_ALLOWANCE, is_lost, score_calls, score_run, settled_cost
-from ..simulation.area import as_point
+from ..simulation.area import TRACING_ERROR, as_point
 from ..simulation.grids import NONE, Taken
 from ..simulation.run import REACH, Run
 from ..simulation.scenario import TICKS_PER_SECOND, Scenario
+from . import call, ride
+from .score import RIDE_ALLOWANCE, is_lost, is_wasteful, score_calls, score_run
 
 STRIDE = 4 * TICKS_PER_SECOND  # played before a run is looked at again
 
@@ -24,11 +23,6 @@ class Strategy(NamedTuple):
     name: str  # for the subject of a sentence
     order: Point | None = None
     taken: Taken = NONE
-
-
-def blind_passes(deals: Sequence[Dealt], progress: Progress) -> Counter[str]:
-    """How many of the deals each strategy passes."""
-    return Counter(name for dealt in deals for name in _winners(dealt, progress))
 
 
 def strategies(scenario: Scenario) -> Iterator[Strategy]:
@@ -47,8 +41,8 @@ def strategies(scenario: Scenario) -> Iterator[Strategy]:
         yield Strategy("taking every action", taken=frozenset(range(len(offers))))
 
 
-def _winners(dealt: Dealt, progress: Progress) -> Iterator[str]:
-    scenario, best = dealt
+def blind_winners(scenario: Scenario, best: Run | None, progress: Progress) -> Iterator[str]:
+    """The names of those that pass. `best` is the reference of a timed drill."""
     if best is not None:
         yield from (each.name for each in strategies(scenario) if _passes(scenario, each, best, progress))
         return
@@ -61,20 +55,27 @@ def _winners(dealt: Dealt, progress: Progress) -> Iterator[str]:
 def _passes(scenario: Scenario, strategy: Strategy, best: Run, progress: Progress) -> bool:
     """Played only for as long as it may still pass."""
     task, order = scenario.task, strategy.order or scenario.task.start
-    cost = scenario.cost_of(strategy.taken) + np.abs(np.subtract(order, task.start)) @ scenario.prices
-    if task.trip and cost > MOST_WASTE * settled_cost(best):
+    if is_wasteful(order, strategy.taken, best):
         return False
     if task.target and scenario.grid.area.distance(order, task.target) > REACH:
+        return False
+    if task.trip and not _may_reach_the_goal(scenario, order, strategy.taken, progress):
         return False
     if task.drift and ride.is_hopeless(scenario, order, 2 * RIDE_ALLOWANCE):
         return False
     run = Run(scenario, progress)
     for index in strategy.taken:
         run.take(index)
-    stride = 2  # most that move nothing are decided at once
     while not run.ending and not is_lost(scenario.drill.kind, run.now):
         if task.trip and run.now.ticks_still and not run.now.secure:
             return False
-        run.advance(order, stride, progress)
-        stride = STRIDE
+        run.advance(order, STRIDE, progress)
     return score_run(run, best).passed
+
+
+def _may_reach_the_goal(scenario: Scenario, order: Point, taken: Taken, progress: Progress) -> bool:
+    try:
+        goal = scenario.grids.after(scenario.task.trip, taken, scenario.task.next_outages, progress).goal
+    except GridleewayError:  # the switching would be refused
+        goal = scenario.grid.goal
+    return goal is not None and bool(goal.outside_by(np.array(order)) <= TRACING_ERROR)
