@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,7 @@ class Choices:
     use_marker: bool = False
     exam: bool = False
     objectives: tuple[str, ...] = ()
+    costs: tuple[float, ...] = ()  # of the view's actions, in turn
 
     @property
     def stem(self) -> str:
@@ -94,7 +96,8 @@ def _drill(study: Study, section: Section, choices: Choices, path: Path) -> Dril
         fields[MARKER_KEYS[kind]] = _tidy(study.marker)
     if kind in WITH_TRIP:
         network = section.base_point.flow.network
-        offers = [{"set": str(a), "cost": USUAL_COST, "label": a.order(network)} for a in request.actions]
+        priced = zip(request.actions, chain(choices.costs, repeat(USUAL_COST)), strict=False)
+        offers = [{"set": str(a), "cost": cost, "label": a.order(network)} for a, cost in priced]
         listed = (
             study.contingencies if kind == "secure" and len(study.contingencies) <= MOST_CONTINGENCIES else []
         )

@@ -63,9 +63,13 @@ def fresh_seed(used: Collection[int | None]) -> int:
 
 def rebuild(drill: Drill, task: Task, engine: Engine, progress: Progress = silent) -> Scenario:
     """The scenario of an earlier attempt."""
-    grids = Grids(drill, task.view, engine, progress)
+    return rebuild_on(Grids(drill, task.view, engine, progress), drill, task, progress).for_showing(progress)
+
+
+def rebuild_on(grids: Grids, drill: Drill, task: Task, progress: Progress = silent) -> Scenario:
+    """Only to score it. The grids must have the task's view."""
     grid = grids.after(task.trip, NONE, task.next_outages, progress) if task.trip else grids.intact
-    return Scenario(drill, task, grid, grids.intact, grids).for_showing(progress)
+    return Scenario(drill, task, grid, grids.intact, grids)
 
 
 def reference_run(scenario: Scenario, progress: Progress = silent) -> Run:

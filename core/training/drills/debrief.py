@@ -11,6 +11,7 @@ from ...arrays import Floats, Point
 from ...network.contingency import label_of
 from ...network.limits import Limit
 from ...progress import Progress, silent
+from ...wording import counted
 from .. import words
 from ..simulation.alarms import Alarm
 from ..simulation.grids import NONE
@@ -22,6 +23,7 @@ from .deal import reference_run
 from .hint import switching_in_words
 from .score import HINT_COST, Score, is_wasteful, score_calls, score_run, settled_cost, ticks_taken
 
+ROUNDING = 0.05  # of a cost
 MOST_EVENTS = 12
 LOOK_BACK = 2 * TICKS_PER_SECOND  # for the move that caused a breach
 
@@ -74,8 +76,8 @@ class Debrief:
 
 
 def margin_trace(moments: Sequence[Moment]) -> Floats:
-    """(ticks, 2): the time and the least margin. A collapse is drawn at the bottom of the scale."""
-    trace = np.array([(moment.seconds, moment.margin) for moment in moments])
+    """(ticks, 2): the time and the least margin, now or after a next outage. A collapse is drawn at the bottom of the scale."""
+    trace = np.array([(m.seconds, min([m.margin, *(t.margin for t in m.threats)])) for m in moments])
     trace[:, 1] = np.nan_to_num(trace[:, 1], nan=min(-0.3, np.nanmin(trace[:, 1], initial=0)))
     return trace
 
@@ -97,7 +99,7 @@ def debrief_run(run: Run, hints: int = 0, progress: Progress = silent) -> Debrie
     return Debrief(
         scenario,
         score,
-        _joined(_summary(run, score.passed), *_orders_compared(run, best), scenario.provisos),
+        _lines(_summary(run, score.passed), *_orders_compared(run, best, score), scenario.provisos),
         (*_breaches(run), *_threats(run)),
         tuple((name, of(run), of(best)) for name, of in rows.items()),
         tuple(run.moments),
@@ -115,7 +117,7 @@ def debrief_calls(
     return Debrief(
         scenario,
         score,
-        _joined(summary, scenario.provisos),
+        _lines(summary, scenario.provisos),
         tuple(call_event(at, *pair) for at, pair in enumerate(zip(questions, answers, strict=False))),
         tuple(
             (f"{part.name}, right", str(n), str(count)) for part, n in zip(score.parts, right, strict=True)
@@ -141,6 +143,10 @@ def _joined(*sentences: str) -> str:
     return " ".join(filter(None, sentences))
 
 
+def _lines(*parts: str) -> str:
+    return "\n".join(filter(None, parts))
+
+
 def _summary(run: Run, passed: bool) -> str:
     scenario, kind = run.scenario, run.scenario.drill.kind
     outside = scenario.duration(run.now.ticks_outside)
@@ -160,18 +166,34 @@ def _summary(run: Run, passed: bool) -> str:
     return f"Time ran out before {goal.get(kind, 'the grid was secure')}."
 
 
-def _orders_compared(run: Run, best: Run) -> Iterator[str]:
-    if not run.scenario.is_priced:
+def _orders_compared(run: Run, best: Run, score: Score) -> Iterator[str]:
+    """A line on the learner's orders, and one on the reference's."""
+    scenario, now = run.scenario, run.now
+    if not scenario.is_priced:
         return
-    yours, least = (settled_cost(run.scenario, each.now.point, each.now.taken) for each in (run, best))
-    if run.cut_short:
-        yield "Your last order was still being followed, so it is scored where it would settle."
+    yours, least = (words.amount(settled_cost(scenario, m.point, m.taken)) for m in (now, best.now))
     if run.ending != "collapsed" and (orders := _orders(run)):
-        yield f"Scored where they settle, your orders were to {orders}, at a cost of {words.amount(yours)}."
-    if orders := _orders(best):
-        yield f"It was enough to {orders}, at a cost of {words.amount(least)}."
-    if run.ending == "restored" and is_wasteful(run.now.point, run.now.taken, best):
-        yield "More than twice that does not pass."
+        late = "The clock ran out on your last order, so it was followed to its end." * run.cut_short
+        yield _joined(late, f"Scored where they settle, your orders were to {orders} (cost {yours}).")
+    sentences = [f"It was enough to {_orders(best)} (cost {least})."] if _orders(best) else []
+    if run.ending == "restored":
+        lost = round(next(part.possible - part.earned for part in score.parts if part.name == "Economy"))
+        if lost and (excess := _shed(run) - _shed(best)) > 0:
+            sentences.append(
+                f"You shed {words.amount(excess)} MW more than that. Economy lost {counted(lost, 'point')}."
+            )
+        elif lost and now.cost > settled_cost(scenario, now.point, now.taken) + ROUNDING:
+            sentences.append(f"What you tried and took back counts too, for {words.amount(now.cost)} in all.")
+        if is_wasteful(now.point, now.taken, best):
+            sentences.append("More than twice the least cost does not pass.")
+    yield _joined(*sentences)
+
+
+def _shed(run: Run) -> float:
+    """MW of load, at the most that was ever off."""
+    scenario = run.scenario
+    rises = np.max([moment.point for moment in run.moments], axis=0) - scenario.task.start
+    return float(rises @ [control.role == "load" for control in scenario.grids.controls])
 
 
 def _orders(run: Run) -> str:
