@@ -7,16 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .api import cross_section
+    from .api import convex_restriction, cross_section
     from .case.builtin import load_case
     from .errors import GridleewayError
     from .section.probe import probe
 
-__all__ = ["GridleewayError", "cross_section", "load_case", "probe"]
+__all__ = ["GridleewayError", "convex_restriction", "cross_section", "load_case", "probe"]
 
 # Loaded on first use, so that the window can appear before the numerics are imported.
 _HOMES = {
     "GridleewayError": "errors",
+    "convex_restriction": "api",
     "cross_section": "api",
     "load_case": "case.builtin",
     "probe": "section.probe",

@@ -4,10 +4,13 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
+from pypower.api import ppoption, runopf
 
 from gridleeway import core
 from gridleeway.main import main
+from support.range_checks import oracle_of
 
 pytestmark = pytest.mark.usefixtures("remembering")
 
@@ -47,8 +50,29 @@ def test_the_dispatch_example_finds_a_certified_corner(tmp_path, monkeypatch):
     assert names["p"].value.sum() == pytest.approx(vertices.sum(axis=1).min(), rel=1e-6)
 
 
+def many_buses_example(number, capsys):
+    exec([block for page, block in blocks("python") if page == "many-buses.md"][number], names := {})
+    return names, [float(line.split()[0]) for line in capsys.readouterr().out.splitlines()]
+
+
+def test_the_example_of_most_load_is_feasible_for_pypower(capsys):
+    names, (load,) = many_buses_example(0, capsys)
+    region = names["region"]
+    assert load > 100 and not oracle_of(region._terms).broken(names["p"].value - region.base)
+
+
+def test_the_redispatch_falls_at_every_step_to_near_pypowers_optimum(capsys):
+    _, costs = many_buses_example(1, capsys)
+    case = core.load_case("epri39")
+    tables = {name: getattr(case, name).copy() for name in ("bus", "gen", "branch", "gencost")}
+    optimum = runopf({"version": "2", "baseMVA": case.base_mva, **tables}, ppoption(VERBOSE=0, OUT_ALL=0))[
+        "f"
+    ]
+    assert (np.diff(costs) < 0).all() and optimum < costs[-1] < 1.002 * optimum
+
+
 def test_the_public_names_and_attributes_stay():
-    assert dir(core) == ["GridleewayError", "cross_section", "load_case", "probe"]
+    assert dir(core) == ["GridleewayError", "convex_restriction", "cross_section", "load_case", "probe"]
     section = core.cross_section(
         core.load_case("wscc9"), axes="5,7", limits="v", band="1%", method="tight", base="auto",
         uncertainty=0, outages=(), atlas=True,

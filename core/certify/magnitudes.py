@@ -41,10 +41,15 @@ class Magnitudes:
     single: Ints  # the residuals that have a column each
     pools: Ints  # (members, pools): the residuals of the other columns
 
+    def pooled(self, radii: Floats) -> Floats:
+        """One for each column of the matrix."""
+        return (
+            np.concatenate([radii[self.single], radii[self.pools].max(axis=0)]) if self.pools.size else radii
+        )
+
     def times(self, radii: Floats, exact: bool) -> Floats:
         """At least |K|·radii if `exact`. Otherwise quicker, and right to about six digits."""
-        if self.pools.size:
-            radii = np.concatenate([radii[self.single], radii[self.pools].max(axis=0)])
+        radii = self.pooled(radii)
         if not exact:
             return self.matrix @ np.clip(radii, LEAST_RADIUS, MOST_RADIUS).astype(np.float32)
         step = max(1, BLOCK // self.matrix.shape[1])

@@ -87,3 +87,12 @@ class ActiveOutputs(Part):
                 )
                 output = response + generated @ changes.variables.pick(CONTROLS)
                 yield Rows(f"{kind} output", output, (room.below, room.above))
+
+
+class SlackTotal(Part):
+    """A row for what the slack buses make together, which a cost may depend on. It has no limits."""
+
+    def rows(self, changes: Changes) -> Iterable[Rows]:
+        space, slack = self.expansion.space, self.expansion.network.ref
+        generated = sparse.csr_array(space.generated[:, slack].T) @ changes.variables.pick(CONTROLS)
+        yield Rows("slack total", sparse.csr_array(np.ones((1, len(slack)))) @ (changes.p[slack] + generated))

@@ -15,8 +15,8 @@ from ..arrays import Floats
 from .choice import RangeChoice
 
 # Where up and down cost alike, the plain product gives one bus all up and its neighbour all down. So a
-# width counts as the geometric mean of these two blends of them, which prefers an even split by 1.6%.
-BLENDS = np.array([[1, 0.7], [0.7, 1]])
+# width counts as the geometric mean of up + BLEND·down and its mirror, which prefers an even split by 1.6%.
+BLEND = 0.7
 LEAST_WIDTH = 1e-6  # MW, added to each width, so that a bus with no room does not void the product
 MOST_ROOM = 1e6  # MW: it bounds an unknown that no limit does
 BROKEN = 1 + 1e-4  # of a limit's room
@@ -31,6 +31,7 @@ class Allocation:
     weights: Floats  # 0 for a bus that is cut off
     caps: Floats  # of each room; infinite where there is none
     equal: bool = False
+    blend: float = BLEND  # with 0, every bus needs room both ways
 
     @classmethod
     def of(cls, choice: RangeChoice) -> "Allocation":
@@ -51,7 +52,7 @@ class Allocation:
         return (caps.reshape(2, -1)[:, live] / self.weights[live]).min(axis=1) if self.equal else caps
 
     def size(self, unknowns: Floats) -> float:
-        """The weighted geometric mean of the widths, as `BLENDS` counts them."""
+        """The weighted geometric mean of the widths, as the blend counts them."""
         return float(np.exp(self._exponents @ np.log(self._blends @ unknowns + LEAST_WIDTH)))
 
     def largest(self, uses: Floats, report: Callable[[], None]) -> tuple[Floats, Floats]:
@@ -77,7 +78,7 @@ class Allocation:
 
     @cached_property
     def _blends(self) -> sparse.csr_array:
-        return sparse.kron(BLENDS, sparse.eye_array(len(self.most) // 2), "csr")
+        return sparse.kron([[1, self.blend], [self.blend, 1]], sparse.eye_array(len(self.most) // 2), "csr")
 
     def _solved(self, uses: Floats, units: Floats, report: Callable[[], None]) -> tuple[Floats, Floats]:
         """Clarabel is called directly, since cvxpy is slow to load and not safe on a worker thread."""

@@ -60,13 +60,14 @@ def find_ranges(
 
 
 def proved_space(
-    base_point: BasePoint, request: Request, allocation: Allocation, progress: Progress
+    base_point: BasePoint, request: Request, allocation: Allocation | None = None, progress: Progress = silent
 ) -> InjectionSpace:
     """Where a voltage drop is limited, with a ceiling from the ranges that the intact grid has."""
     space = space_of(base_point, request, progress)
     if space.intact_vm is None:
         return space
-    before = replace(request, outages=())
+    before, count = replace(request, outages=()), len(request.axes)
+    allocation = allocation or Allocation(np.ones(count), np.full(2 * count, np.inf), blend=0)
     intact = _search(space_of(base_point, before, progress), before, allocation, progress)
     return with_ceiling(space, base_point, request, intact.ceiling() if intact else None)
 

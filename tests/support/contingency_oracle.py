@@ -125,7 +125,7 @@ class After(Before):
     """The grid after one contingency. Points are still offsets in the intact plane."""
 
     def __init__(self, before, contingency, heirs=()):
-        self.before, self.request, self.waived, self.anchor = before, before.request, set(), np.zeros(2)
+        self.before, self.request, self.waived, self.anchor = before, before.request, set(), before.anchor
         self.kinds, self.model, self.balance = before.kinds, before.model, before.balance
         intact, criteria = before.grid, before.request.criteria
         self.case = case = _remains(before, contingency.rpartition("=")[2].split(","), heirs)
@@ -138,7 +138,7 @@ class After(Before):
         self.band, self.rating = self._band(criteria.band), self._rating(criteria.rating)
         self._move()
         self._share()
-        self.origin = self._from_intact(np.zeros(2), np.zeros(2), 0)
+        self.origin = self._from_intact(self.anchor, self.anchor, 0)
 
     def _band(self, choice):
         """A limit that was relaxed in the intact grid is no tighter after the outage."""

@@ -216,8 +216,9 @@ class Oracle:
     They are reached from `anchor`, since after an outage the dispatch itself may have no solution.
     """
 
-    def __init__(self, case, axes, kinds, *, model="operator", balance="reserve", outages=(), anchor=(0, 0)):
-        self.kinds, self.model, self.balance, self.anchor = set(kinds), model, balance, np.array(anchor)
+    def __init__(self, case, axes, kinds, *, model="operator", balance="reserve", outages=(), anchor=0):
+        anchor = np.zeros(len(axes)) + anchor
+        self.kinds, self.model, self.balance, self.anchor = set(kinds), model, balance, anchor
         switching = model == "operator" and "q" in kinds
         intact = Grid(case, switching)
         self.intact = intact.solve(intact.pg, intact.load, intact.start())
@@ -257,7 +258,7 @@ class Oracle:
         """It takes the dispatch, and the limits that the section says it relaxed."""
         request = section.request
         choices = {"model": request.model, "balance": request.balance, "outages": request.outages}
-        anchor = np.subtract(section.plane.anchor, section.base)
+        anchor = np.subtract(section.space.anchor, section.space.base)
         oracle = cls(section.base_point.case, request.axes, request.limits.kinds, anchor=anchor, **choices)
         limits, band = section.base_point.limits, [bu.VMIN, bu.VMAX]
         if limits.band_percent:
@@ -340,7 +341,7 @@ def _outside(value, least, most):
 
 def extreme_errors(section, rng):
     """Every load at an end of its range: all up, all down, and at random."""
-    shape, share = (section.plane.network.size, 2), section.request.uncertainty / 100
+    shape, share = (section.space.network.size, 2), section.request.uncertainty / 100
     return share * np.array([np.ones(shape), -np.ones(shape), *rng.choice([-1, 1], (2, *shape))])
 
 
