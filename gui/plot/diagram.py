@@ -9,7 +9,7 @@ from ...core.section.axes import Axis
 from ..process.throttle import Throttle
 from ..state.controller import Controller
 from .axis_marks import moved_buses
-from .network_view import LOADINGS, Element, NetworkView
+from .network_view import Element, NetworkView
 
 ON_BRANCHES = ("angle", "flow")
 
@@ -53,10 +53,7 @@ class Diagram(NetworkView):
         self._show_caveats()
 
     def _show_caveats(self) -> None:
-        """Red in the diagram would otherwise seem to contradict a good verdict."""
-        kinds, over = self._controller.study.request.limits.kinds, len(LOADINGS)
-        watched = ("v", "Voltage limits", self.bus_stress), ("flow", "Branch ratings", self.branch_stress)
-        off = [f"{name} are off" for kind, name, stress in watched if kind not in kinds and over in stress]
+        off = self.unenforced(self._controller.study.request.limits.kinds)
         self.show_caveats(["Intact grid", *off] if self._controller.screening.wanted else off)
 
     def _show_selection(self) -> None:

@@ -164,6 +164,12 @@ class NetworkView(QWidget):
             self.caveats = caveats
             self._top.update()
 
+    def unenforced(self, kinds: Collection[str]) -> list[str]:
+        """Caveats, without which red in the diagram would seem to contradict a good verdict."""
+        over = len(LOADINGS)
+        watched = ("v", "Voltage limits", self.bus_stress), ("flow", "Branch ratings", self.branch_stress)
+        return [f"{name} are off" for kind, name, stress in watched if kind not in kinds and over in stress]
+
     def show_selected(self, element: Element | None) -> None:
         self._selected = element
         self._top.update()

@@ -88,9 +88,9 @@ class SectionPlot(QWidget):
     view_changed = Signal(object)
     menu_requested = Signal(object, QPoint)
 
-    def __init__(self, parent: QWidget | None = None) -> None:
+    def __init__(self, parent: QWidget | None = None, legend_rows: int = 2) -> None:
         super().__init__(parent)
-        self.heading, self.chart, self.legend = Heading(), MarkerChart(), Legend(rows=2)
+        self.heading, self.chart, self.legend = Heading(), MarkerChart(), Legend(legend_rows)
         self.picture: Picture | None = None
         self.message = ""  # shown while there is no picture
         self._keys: dict[Layer, list[Key]] = {}

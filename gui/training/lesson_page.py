@@ -77,9 +77,10 @@ class LessonPage(QWidget):
         assert self._lesson is not None
         return self.at + 1 == len(self._lesson.steps)
 
-    def begin(self, lesson: Lesson) -> None:
-        self._lesson, self._attempt = lesson, Attempt.at(lesson, self._store.learner)
-        self._go(0)
+    def begin(self, lesson: Lesson, attempt: Attempt | None = None) -> None:
+        """An unfinished attempt goes on at its first step that is not done."""
+        self._lesson, self._attempt = lesson, attempt or Attempt.at(lesson, self._store.learner)
+        self._go(min(self._attempt.step, len(lesson.steps) - 1))
 
     def leave(self) -> None:
         self._lesson = self._awaited = self.exercise = None
@@ -101,7 +102,8 @@ class LessonPage(QWidget):
         unenforced = {"p"} - request.limits.kinds  # lines that bound nothing would only distract
         hidden = step.hide | {"heat", *unenforced} | ({"base"} if step.has_line else set())
         self.controller.select(None)
-        self.controller.open(Study(request, step.grid.view, hidden=hidden, ghost=ghost_request(request)))
+        study = Study(request, step.grid.view, hidden=hidden, ghost=ghost_request(request))
+        self.controller.open(replace(study, contingencies=step.contingencies))
         self._awaited = request
         if self.controller.picture.problem:  # of an earlier visit to this step
             self.controller.picture.compute()
@@ -157,6 +159,7 @@ class LessonPage(QWidget):
     def _keep(self) -> None:
         """As soon as a step is done, so that the last one counts even if Finish is never pressed."""
         assert self._attempt is not None
+        self._attempt = replace(self._attempt, step=max(self._attempt.step, self.at + 1))
         if self._is_last:
             self._attempt = replace(self._attempt, result="passed")
         self._store.keep(self._attempt)
@@ -168,7 +171,7 @@ class LessonPage(QWidget):
             self._go(self.at + 1)
 
     def _show(self) -> None:
-        if self._lesson is None:
+        if self._lesson is None or self._attempt is None:
             return
         step, colours, count = self.step, self.controller.palette, len(self._lesson.steps)
         self.bar.show_title(self._lesson.title, f"Step {self.at + 1} of {count}")
@@ -182,7 +185,7 @@ class LessonPage(QWidget):
         self.pv_plot.setVisible(step.pv_curve)
         self.previous.setEnabled(self.at > 0)
         self.show_me.setEnabled(self.exercise is not None and not self.done)
-        self.next.setEnabled(self.done)
+        self.next.setEnabled(self.done or self.at < self._attempt.step)
         self.next.setText("Fi&nish" if self._is_last else "&Next")
         self.overlay.draw(self._sketch())
 

@@ -1,5 +1,6 @@
 """The training window. It stands apart from the main one, so that the study there is left as it is."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt
@@ -9,9 +10,10 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QMainWindow, QStackedWidget, QT
 from ...core.errors import GridleewayError
 from ...core.training.content.file import SUFFIX
 from ...core.training.content.model import Drill, Lesson
-from ...core.training.learner.attempts import Attempt
+from ...core.training.learner.attempts import Attempt, load_attempt
 from ...drawing.palette import Palette
 from ..files.settings import Settings
+from ..process.worker import Worker
 from ..widgets import prompts
 from ..widgets.basic import button, row
 from ..widgets.text import plain_label
@@ -31,6 +33,7 @@ class TrainingWindow(QMainWindow):
         self._colours = colours
         self._failures: list[str] = []  # of writes: they stay until they are dismissed
         self.store = store = TrainingStore(settings, self)
+        self._reader = Worker(self)
         self.catalogue, self.results = Catalogue(store), Results(store)
         self.lesson, self.drill = LessonPage(store), DrillPage(store)
         self.name = QLineEdit(
@@ -45,11 +48,16 @@ class TrainingWindow(QMainWindow):
         title, asking = title_label(1.5, wrap=False), QLabel("Your &name")
         title.setText("Operator training")
         asking.setBuddy(self.name)
-        opening = push("&Open a File…", self.ask_open, "A lesson or drill from your instructor.")
+        opening = push(
+            "&Open a File…", self.ask_open, "A lesson or drill from your instructor, or a learner's attempt."
+        )
         top = row(title, asking, self.name, opening, stretch=(1, 0, 0, 0))
         top.setContentsMargins(12, 10, 12, 4)
         top.setSpacing(10)
-        self.home.setLayout(column(top, self.problems, self.tabs, spacing=4))
+        self.forget = push("Remove from the Lis&t", self._forget_unreadable, "The file is not deleted.")
+        trouble = row(self.problems, self.forget, stretch=(1, 0))
+        trouble.setContentsMargins(0, 0, 12, 0)
+        self.home.setLayout(column(top, trouble, self.tabs, spacing=4))
         self.home.setFocusProxy(self.catalogue)
         for page in (self.home, self.lesson, self.drill):
             self.pages.addWidget(page)
@@ -83,7 +91,7 @@ class TrainingWindow(QMainWindow):
     def set_colours(self, colours: Palette) -> None:
         self._colours = colours
         self.setStyleSheet(style_sheet(colours))
-        for part in (self.catalogue, self.lesson, self.drill):
+        for part in (self.catalogue, self.results, self.lesson, self.drill):
             part.set_colours(colours)
         self._show_problems()
 
@@ -99,13 +107,16 @@ class TrainingWindow(QMainWindow):
             self.drill.begin(item, seed, aids)
 
     def go_home(self) -> None:
-        self.lesson.leave()
-        self.drill.leave()
         self._turn_to(self.home)
 
     def ask_open(self) -> None:
-        if path := prompts.ask_open(self, self.store.drills, f"Lessons and drills (*{SUFFIX})"):
-            self.offer(Path(path))
+        if path := prompts.ask_open(
+            self, self.store.drills, f"Lessons, drills and attempts (*{SUFFIX} *.json)"
+        ):
+            if path.lower().endswith(".json"):
+                self._reader.submit(lambda _: load_attempt(Path(path)), self._reopen, self._refuse)
+            else:
+                self.offer(Path(path))
 
     def offer(self, path: Path) -> None:
         """List a file, and select it."""
@@ -126,10 +137,32 @@ class TrainingWindow(QMainWindow):
         self.go_home()
 
     def _reopen(self, attempt: Attempt) -> None:
-        self._turn_to(self.drill)
-        self.drill.reopen(attempt)
+        if not attempt.can_be_opened_by(self.store.learner):
+            what = "a finished lesson" if attempt.finished else f"an unfinished attempt by {attempt.learner}"
+            self._announce(f"That is {what}, which has no debrief.")
+        elif attempt.task:
+            self._turn_to(self.drill)
+            self.drill.reopen(attempt)
+        else:
+            drills = self.store.drills
+            self._reader.submit(lambda _: attempt.read(drills), partial(self._resume, attempt), self._refuse)
+
+    def _resume(self, attempt: Attempt, lesson: Lesson | Drill) -> None:
+        assert isinstance(lesson, Lesson)
+        self._turn_to(self.lesson)
+        self.lesson.begin(lesson, attempt)
+
+    def _refuse(self, error: GridleewayError) -> None:
+        self._announce(str(error))
+
+    def _forget_unreadable(self) -> None:
+        self.store.remove([path for path, item in self.store.contents.opened if item is None])
 
     def _turn_to(self, page: QWidget) -> None:
+        """A file may be opened from the main window's menu while another page is in use."""
+        self._reader.cancel()
+        self.lesson.leave()
+        self.drill.leave()
         self._announce("")
         self.pages.setCurrentWidget(page)
         page.setFocus()
@@ -150,7 +183,9 @@ class TrainingWindow(QMainWindow):
         self._announce("")
 
     def _show_problems(self) -> None:
-        problems, colours = self.store.contents.problems, self._colours
+        contents, colours = self.store.contents, self._colours
+        problems = contents.problems + contents.unread
+        self.forget.setVisible(any(item is None for _, item in contents.opened))
         count = "A file" if len(problems) == 1 else f"{len(problems)} files"
         heading = f"{count} cannot be read" if problems else ""
         self.problems.say(heading, "\n".join(problems[:3]), colours.verdicts["violated"], colours)

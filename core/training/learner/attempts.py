@@ -1,18 +1,21 @@
 """Attempts on disk: one JSON file each, so that a class can share a folder or pool its files."""
 
+import hashlib
 import json
 import re
 import secrets
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ...case.decode import read_text
 from ...errors import GridleewayError
-from ...files import write_atomically, write_csv
+from ...files import write_atomically
 from ...progress import Progress, silent
 from ..content.file import parse
 from ..content.keys import (
@@ -32,16 +35,16 @@ from ..content.keys import (
 )
 from ..content.model import AIDS, KINDS, LARGEST_SEED, LEVELS, Drill, Lesson
 from ..drills.call import Answer
-from ..simulation.scenario import Orders, Task, read_task
+from ..simulation.scenario import RULE, Orders, Switchings, Task, read_task
 
 FORMAT = "gridleeway attempt"
-VERSION = 2  # as 1, but its drill may be of version 2
+VERSION = 3
 SUFFIX = ".attempt.json"
 RESULTS = ("unfinished", "passed", "failed")
-COLUMNS = (
-    "learner", "started", "drill", "title", "kind", "seed", "aids", "result", "score", "hints",
-    "seconds", "seconds_outside", "moved", "first_broken",
-)  # fmt: skip
+EDITION_DIGITS = 6
+OLD_RULE = "It was scored under the old rule, which let too large an order pass, and it keeps that score."
+
+_read: dict[Path, tuple[tuple[int, ...], "Attempt"]] = {}  # with the marks of the file as it was then
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,14 @@ class Attempt:
     task: Task | None = None
     orders: Orders = ()
     answers: tuple[Answer, ...] = ()
+    switchings: Switchings = ()
+    case: str = ""  # the text of a case that lay beside the drill's file
+    exam: bool = False
+    number: int | None = None  # of the learner's tries at this exam
+    step: int = 0  # how many of a lesson's steps are done
+
+    def __hash__(self) -> int:
+        return hash(self.id)  # its orders may be thousands
 
     @classmethod
     def at(cls, item: Lesson | Drill, learner: str, **more: Any) -> "Attempt":
@@ -85,20 +96,66 @@ class Attempt:
         """To the minute, by the learner's clock."""
         return self.started[:16].replace("T", " ")
 
-    def setting(self, drill: Drill) -> str:
-        """What was played, on one line."""
-        aids = AIDS[self.aids or drill.aids]
-        return " · ".join((KINDS[drill.kind], LEVELS[drill.level], aids, f"Seed {self.seed}"))
+    @property
+    def finished(self) -> bool:
+        return self.result != "unfinished"
 
-    def read_drill(self, elsewhere: Path) -> Drill:
-        """On another machine, the drill's own case is looked for `elsewhere`."""
-        drill = parse(self.source, self.drill, elsewhere)
-        if not isinstance(drill, Drill):
+    @property
+    def rule(self) -> int | None:
+        """The version of the scoring rule."""
+        return self.task.rule if self.task else None
+
+    @property
+    def is_of_old_rule(self) -> bool:
+        return self.rule not in (None, RULE)
+
+    @property
+    def merit(self) -> tuple[bool, bool, bool, int]:
+        """To find the best by. A score under an old rule cannot be compared with today's."""
+        return self.finished, not self.is_of_old_rule, self.result == "passed", self.score or 0
+
+    @cached_property
+    def edition(self) -> str:
+        """Tells apart files of one name, so that an easier copy of a drill is not summed up with it."""
+        return hashlib.sha256((self.source + self.case).encode(errors="replace")).hexdigest()[:EDITION_DIGITS]
+
+    @property
+    def can_be_resumed(self) -> bool:
+        """Leaving an exam ends the try: it could otherwise be worked out at leisure."""
+        return not (self.finished or self.exam)
+
+    def can_be_opened_by(self, learner: str) -> bool:
+        """Anyone may see a debrief, and nobody may go on with another's attempt."""
+        return self.task is not None if self.finished else self.can_be_resumed and self.learner == learner
+
+    def setting(self, drill: Drill) -> str:
+        """What was played, on one line. An exam keeps its seed to itself until it is over."""
+        exam = f"Exam, try {self.number}" * self.exam
+        seed = f"Seed {self.seed}" * (self.finished or not self.exam)
+        played = KINDS[drill.kind], LEVELS[drill.level], AIDS[self.aids or drill.aids]
+        return " · ".join(filter(None, ("Old scoring rule" * self.is_of_old_rule, exam, *played, seed)))
+
+    def read(self, elsewhere: Path) -> Lesson | Drill:
+        """What was played. A case that it does not hold is looked for where it was, and then `elsewhere`."""
+        item = parse(self.source, self.drill, elsewhere)
+        if item.kind != self.kind:
+            raise GridleewayError("The attempt's record does not match its drill.")
+        if self.case and isinstance(item, Drill):
+            return item.with_case(self.case)
+        with suppress(OSError, ValueError):  # it may be another user's folder
+            if not item.grid.case_text and Path(self.folder, item.grid.case).exists():
+                return parse(self.source, self.drill, Path(self.folder))
+        return item
+
+    def to_replay(self, elsewhere: Path) -> tuple[Drill, Task]:
+        drill = self.read(elsewhere)
+        if self.task is None or not isinstance(drill, Drill):
             raise GridleewayError("A lesson has no debrief.")
-        with suppress(OSError):  # it may be another user's folder
-            if Path(self.folder, drill.grid.case).exists():
-                return replace(drill, grid=replace(drill.grid, folder=Path(self.folder)))
-        return drill
+        if drill.exam and not self.finished:
+            raise GridleewayError("An exam that was left cannot be resumed: sit it again.")
+        if self.finished and len(self.answers) < len(self.task.points):
+            raise GridleewayError("It is recorded as finished, but some of its calls are missing.")
+        return drill, self.task
 
 
 def save_attempt(attempt: Attempt, folder: Path) -> None:
@@ -106,9 +163,13 @@ def save_attempt(attempt: Attempt, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise GridleewayError(f"Cannot keep attempts in {folder}: {error.strerror or error}.") from error
-    fields = {**vars(attempt), "task": attempt.task and asdict(attempt.task)}
-    content = json.dumps({"format": FORMAT, "version": VERSION, **fields}, allow_nan=False)
-    write_atomically(folder / f"{attempt.stem}{SUFFIX}", content + "\n")
+    write_attempt(attempt, folder / f"{attempt.stem}{SUFFIX}")
+
+
+def write_attempt(attempt: Attempt, path: Path) -> None:
+    held = {each.name: getattr(attempt, each.name) for each in fields(attempt)}
+    held["task"] = attempt.task and asdict(attempt.task)
+    write_atomically(path, json.dumps({"format": FORMAT, "version": VERSION, **held}, allow_nan=False) + "\n")
 
 
 def load_attempt(path: Path) -> Attempt:
@@ -129,33 +190,44 @@ def load_attempts(folder: Path, progress: Progress = silent) -> tuple[list[Attem
     for path in sorted(folder.rglob(f"*{SUFFIX}")):
         progress("Reading attempts", 0.0)
         try:
-            attempt = load_attempt(path)
+            attempt = _remembered(path)
         except GridleewayError as error:
             problems.append(str(error))
         else:
-            if attempt.stem not in found or found[attempt.stem].result == "unfinished":  # it may be a copy
+            if attempt.stem not in found or not found[attempt.stem].finished:  # it may be a copy
                 found[attempt.stem] = attempt
     return sorted(found.values(), key=lambda a: datetime.fromisoformat(a.started), reverse=True), problems
 
 
 def best_of(attempts: Iterable[Attempt], item: Lesson | Drill) -> str:
     """The best finished attempt at it, in a few words."""
-    done = [a for a in attempts if (a.drill, a.kind) == (item.name, item.kind) and a.result != "unfinished"]
-    best = max(done, key=lambda a: (a.result == "passed", a.score or 0), default=None)
-    if best is None:
+    best = max(attempts_at(attempts, item), key=lambda attempt: attempt.merit, default=None)
+    if best is None or not best.finished:
         return ""
-    return f"{'✓' if best.result == 'passed' else '✕'} {'Done' if best.score is None else best.score}"
+    sign, old = "✓" if best.result == "passed" else "✕", " (old rule)" * best.is_of_old_rule
+    return f"{sign} {'Done' if best.score is None else best.score}{old}"
 
 
 def to_resume(attempts: Iterable[Attempt], item: Lesson | Drill) -> Attempt | None:
-    """The newest attempt at a drill, if it was left unfinished. They are given newest first."""
-    newest = next((a for a in attempts if (a.drill, a.kind) == (item.name, item.kind)), None)
-    return newest if newest and newest.task and newest.result == "unfinished" else None
+    """The newest attempt at it, if that was left unfinished. They are given newest first."""
+    newest = next(iter(attempts_at(attempts, item)), None)
+    return newest if newest and newest.can_be_resumed and (newest.task or newest.step) else None
 
 
-def save_class_list(attempts: Iterable[Attempt], path: str | Path) -> None:
-    rows = ([getattr(attempt, column) for column in COLUMNS] for attempt in attempts)
-    write_csv(path, [COLUMNS, *rows], worded=True)
+def attempts_at(attempts: Iterable[Attempt], item: Lesson | Drill) -> list[Attempt]:
+    return [attempt for attempt in attempts if (attempt.drill, attempt.kind) == (item.name, item.kind)]
+
+
+def _remembered(path: Path) -> Attempt:
+    """A class's folder is read every few seconds, and few of its files have changed."""
+    try:
+        found = path.stat()
+    except OSError:
+        return load_attempt(path)  # which says why
+    marks, known = (found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns), _read.get(path)
+    if known is None or known[0] != marks:
+        _read[path] = known = marks, load_attempt(path)
+    return known[1]
 
 
 def _time(value: Any) -> str:
@@ -171,20 +243,21 @@ def _attempt(keys: Keys) -> Attempt:
     keys.get("format", one_of((FORMAT,)))
     keys.require_version(VERSION)
     kind = keys.get("kind", one_of(("lesson", *KINDS)))
-    is_drill = kind in KINDS
+    is_drill, result = kind in KINDS, keys.get("result", one_of(RESULTS))
+    exam = is_drill and keys.get("exam", flag, False)
     return Attempt(
         learner=keys.get("learner", line),
         drill=keys.get("drill", line),
         title=keys.get("title", line),
         kind=kind,
-        source=keys.get("source", text),
+        source=sys.intern(keys.get("source", text)),  # a whole class holds the same one
         folder=keys.get("folder", text),
         seed=keys.get("seed", whole(0, LARGEST_SEED)) if is_drill else None,
         aids=keys.get("aids", one_of(AIDS)) if is_drill else None,
         id=keys.get("id", line),
         started=keys.get("started", _time),
-        result=keys.get("result", one_of(RESULTS)),
-        score=keys.get("score", whole(0, 100), None),
+        result=result,
+        score=keys.get("score", whole(0, 100), None) if is_drill and result != "unfinished" else None,
         hints=keys.get("hints", whole()),
         seconds=keys.get("seconds", number(0), None),
         seconds_outside=keys.get("seconds_outside", number(0), None),
@@ -193,12 +266,22 @@ def _attempt(keys: Keys) -> Attempt:
         task=keys.get("task", lambda task: read_task(task, kind)) if is_drill else None,
         orders=keys.get("orders", each(_order)),
         answers=keys.get("answers", each(_answer)),
+        switchings=keys.get("switchings", each(_switching), ()),
+        case=sys.intern(keys.get("case", text, "")),
+        exam=exam,
+        number=keys.get("number", whole(1)) if exam else None,
+        step=keys.get("step", whole(), 0),
     )
 
 
 def _order(value: Any) -> tuple[int, tuple[float, float]]:
     tick, where = each(lambda part: part, 2)(value)
     return whole()(tick), point(where)
+
+
+def _switching(value: Any) -> tuple[int, int]:
+    tick, offer = each(whole(), 2)(value)
+    return tick, offer
 
 
 def _answer(value: Any) -> Answer:

@@ -14,15 +14,17 @@ from ...errors import GridleewayError
 from ...network.limits import Limit, Reading
 from ...progress import Progress, silent
 from ...section.engine import Engine
+from ..content.keys import prefixed
 from ..content.model import Drill
 from ..drills import call
-from ..drills.deal import deal, rebuild
+from ..drills.deal import deal, fresh_seed, rebuild
 from ..drills.debrief import Debrief, Event, call_event, debrief_calls, debrief_run
 from ..drills.hint import advice
+from ..simulation.alarms import Alarm
 from ..simulation.area import as_point
 from ..simulation.run import Moment, Run
 from ..simulation.scenario import TICKS_PER_SECOND, Scenario
-from .attempts import Attempt, save_attempt
+from .attempts import Attempt, attempts_at, load_attempts, save_attempt
 
 SAVE_TICKS = 2 * TICKS_PER_SECOND
 HINT_TICKS = 5 * TICKS_PER_SECOND  # for which its arrow stays
@@ -36,6 +38,8 @@ class Snapshot:
     attempt: Attempt
     opening: tuple[Reading, ...]  # the meters at the start, before any trip
     moments: tuple[Moment, ...] = ()
+    alarms: tuple[Alarm, ...] = ()
+    pending: frozenset[int] = frozenset()  # the offers that will be in force at the next tick
     forecast: float | None = None  # of the drifting axis
     called: tuple[tuple[call.Question, Event], ...] = ()
     choices: tuple[Limit, ...] = ()
@@ -45,6 +49,7 @@ class Snapshot:
     hint: str = ""
     aim: Point | None = None  # where the hint points
     debrief: Debrief | None = None
+    doubt: str = ""  # how a finished attempt's record differs from its replay
     problem: str = ""
 
     @property
@@ -59,7 +64,7 @@ class DrillSession:
         """An attempt that was begun goes on from where it stopped."""
         self._scenario, self._folder = scenario, folder
         task, monitor = scenario.task, scenario.intact.monitor
-        self._questions = [call.question(scenario.grid, task.start, at, progress) for at in task.points]
+        self._questions = call.questions(scenario, progress)
         self._reach = call.SCOUTED
         self._run: Run | None = None
         self._hinted = -1  # the tick of the last hint
@@ -70,15 +75,12 @@ class DrillSession:
             self._show(choices=call.choices(scenario.grid))
             self._show_calls()
         else:
-            ticks = (
-                round((attempt.seconds or 0) * TICKS_PER_SECOND) if attempt.result == "unfinished" else None
-            )
-            self._run = Run.played(scenario, attempt.orders, ticks, progress)
+            ticks = None if attempt.finished else round((attempt.seconds or 0) * TICKS_PER_SECOND)
+            self._run = Run.played(scenario, attempt.orders, ticks, progress, switchings=attempt.switchings)
             self._show_run(progress)
         self._saved = self.snapshot.attempt  # so that looking at an attempt never rewrites it
-        debrief = self.snapshot.debrief
-        if debrief and attempt.score not in (None, debrief.score.total):
-            self._show(problem=f"It was recorded with {attempt.score} points: its case or file has changed.")
+        if attempt.finished:
+            self._check(attempt)
 
     @classmethod
     def begin(
@@ -90,21 +92,38 @@ class DrillSession:
         folder: Path,
         engine: Engine,
         progress: Progress = silent,
+        started: int = 0,
     ) -> "DrillSession":
+        """An exam draws its own seed, and is on disk before any of it is seen.
+
+        `started` is how many tries at it this machine knows of, whatever has become of their files.
+        """
+        number = None
+        if drill.exam:
+            seen = attempts_at(load_attempts(folder, progress)[0], drill)
+            seed = fresh_seed({attempt.seed for attempt in seen})
+            own = (
+                each.number or 0 for each in seen if (each.learner, each.source) == (learner, drill.source)
+            )
+            number = 1 + max([started, *own])
         scenario = deal(drill, seed, engine, progress)
-        return cls(
-            scenario, Attempt.at(drill, learner, seed=seed, aids=aids, task=scenario.task), folder, progress
-        )
+        attempt = Attempt.at(
+            drill, learner, seed=seed, aids=drill.aids_for(aids), task=scenario.task,
+            case=drill.grid.case_beside(), exam=drill.exam, number=number,
+        )  # fmt: skip
+        session = cls(scenario, attempt, folder, progress)
+        if drill.exam:
+            progress("Counting the start", 1.0)  # the last moment to call it off
+            with prefixed("An exam begins only once its start is counted"):
+                save_attempt(session.snapshot.attempt, folder)
+        return session
 
     @classmethod
     def reopen(
         cls, attempt: Attempt, folder: Path, drills: Path, engine: Engine, progress: Progress = silent
     ) -> "DrillSession":
         """Scored afresh from the learner's recorded actions."""
-        drill = attempt.read_drill(drills)
-        if attempt.task is None or drill.kind != attempt.kind:
-            raise GridleewayError("The attempt's record does not match its drill.")
-        return cls(rebuild(drill, attempt.task, engine, progress), attempt, folder, progress)
+        return cls(rebuild(*attempt.to_replay(drills), engine, progress), attempt, folder, progress)
 
     def advance(self, order: Point, ticks: int = 1, progress: Progress = silent) -> None:
         if self._run and not self._run.ending:
@@ -115,6 +134,13 @@ class DrillSession:
             self._show_run(progress)
             if self._run.ending or before // SAVE_TICKS != self._run.now.tick // SAVE_TICKS:
                 self.save()
+
+    def take(self, offer: int, progress: Progress = silent) -> None:
+        """Order one of the drill's actions, or take it back."""
+        if self._run and not self._run.ending:
+            self._run.take(offer)
+            self._show_run(progress)
+            self.save()
 
     def scout(self, near: Point) -> None:
         """Read the meters at the nearest point of the line that may be scouted."""
@@ -144,13 +170,13 @@ class DrillSession:
             self._show_calls()
             self.save()
 
-    def hint(self) -> None:
+    def hint(self, progress: Progress = silent) -> None:
         """The instructor's next hint, if one is left, and the engine's own."""
-        if self.snapshot.debrief or self._reach == call.SCOUTED_WITH_HINT:
+        if self.snapshot.debrief or self._scenario.drill.exam or self._reach == call.SCOUTED_WITH_HINT:
             return
         taken, aim = self.snapshot.attempt.hints, None
         if self._run:
-            words, aim = advice(self._run)
+            words, aim = advice(self._run, progress)
             self._hinted = self._run.now.tick
         else:
             self._reach, words = call.SCOUTED_WITH_HINT, "You may now scout three quarters of the way."
@@ -162,7 +188,7 @@ class DrillSession:
     def save(self) -> bool:
         """Whether it is on disk. A folder that cannot be written is reported, and does not stop the drill."""
         if self._run:
-            self._note(orders=tuple(self._run.orders))
+            self._note(orders=tuple(self._run.orders), switchings=tuple(self._run.switchings))
         attempt = self.snapshot.attempt
         if attempt != self._saved:
             try:
@@ -176,12 +202,28 @@ class DrillSession:
     def _asked(self) -> call.Question | None:
         return next(iter(self._questions[len(self.snapshot.attempt.answers) :]), None)
 
+    def _check(self, recorded: Attempt) -> None:
+        """A finished attempt's record against its replay."""
+        drill, replayed = self._scenario.drill, self.snapshot.attempt
+        kept_to_exam = not (recorded.hints or recorded.is_of_old_rule) and recorded.aids == drill.aids
+        if (recorded.result, recorded.score) != (replayed.result, replayed.score):
+            self._show(
+                doubt=f"It was recorded as {recorded.result} with {recorded.score} points, and replays as "
+                f"{replayed.result} with {replayed.score}: its file or its case has changed."
+            )
+        elif (recorded.title, recorded.exam) != (drill.title, drill.exam) or (
+            drill.exam and not kept_to_exam
+        ):
+            self._show(doubt="Its title or its exam conditions are not its drill's: its file has changed.")
+
     def _show_run(self, progress: Progress) -> None:
         run, scenario = self._run, self._scenario
         assert run is not None
         now = run.now
         forecast = float(scenario.drift_at(now.seconds + FORECAST_SECONDS)) if scenario.task.drift else None
-        self._show(moments=tuple(run.moments), forecast=forecast)
+        self._show(
+            moments=tuple(run.moments), forecast=forecast, alarms=tuple(run.alarms), pending=run.pending
+        )
         self._note(seconds=now.seconds, seconds_outside=now.seconds_outside, moved=round(now.moved, 3))
         if run.ending:
             debrief = debrief_run(run, self.snapshot.attempt.hints, progress)

@@ -1,5 +1,7 @@
 """The debrief's time line: the least margin through the run, with a cursor to play or drag."""
 
+from collections.abc import Callable
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
@@ -25,6 +27,8 @@ class Timeline(QAbstractSlider):
         super().__init__()
         self._traces: list[Floats] = [np.zeros((1, 2))] * 2
         self.colours = LIGHT
+        self._time: Callable[[int], str] = str
+        self._caption = ""
         self.setOrientation(Qt.Orientation.Horizontal)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Time in the replay")
@@ -34,6 +38,8 @@ class Timeline(QAbstractSlider):
 
     def show_debrief(self, debrief: Debrief) -> None:
         self._traces = [margin_trace(moments) for moments in (debrief.reference, debrief.moments)]
+        self._time = debrief.scenario.time
+        self._caption = ", now or after a next outage" * bool(debrief.scenario.task.next_outages)
         self.setRange(0, max(map(len, self._traces)) - 1)
         self.update()
 
@@ -47,7 +53,10 @@ class Timeline(QAbstractSlider):
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, line = self.colours, self.fontMetrics().height() + 2
         top = max(0.2, *(trace[:, 1].max() for trace in self._traces))
-        bottom = min(-0.3 * top, *(1.1 * trace[:, 1].min() for trace in self._traces))
+        traces = [
+            np.maximum(trace, (0, -top)) for trace in self._traces
+        ]  # or a deep breach flattens the rest
+        bottom = min(-0.3 * top, *(1.1 * trace[:, 1].min() for trace in traces))
         seconds = max(1, self.maximum()) / TICKS_PER_SECOND
         screen = Screen(
             View(0, bottom, seconds, 1.1 * top), self.width() - 2 * INSET, self.height() - 2 * line
@@ -62,17 +71,18 @@ class Timeline(QAbstractSlider):
             painter.translate(INSET, line)
             broken = QRectF(0, zero, screen.width, screen.height - zero)
             painter.fillRect(broken, tinted(colours.verdicts["violated"], 0.16))
-            for trace, look in zip(self._traces, looks, strict=True):
+            for trace, look in zip(traces, looks, strict=True):
                 painter.strokePath(path_of([screen.pixels(trace)]), look)
             painter.setPen(pen(colours.accent, 3))
             painter.drawLine(QPointF(now, 0), QPointF(now, screen.height))
             painter.setPen(QColor(colours.muted))
             above, below = (QRectF(0, y, screen.width, line) for y in (1 - line, screen.height))
             painter.drawText(
-                above, "Room to the nearest limit, which is broken in the red band. Drag to replay."
+                above,
+                f"Room to the nearest limit{self._caption}. It is broken in the red band. Drag to replay.",
             )
             for share, side in ((0, _Align.AlignLeft), (0.5, _Align.AlignHCenter), (1, _Align.AlignRight)):
-                painter.drawText(below, side, f"{share * seconds:.1f} s")
+                painter.drawText(below, side, self._time(round(share * self.maximum())))
 
 
 class Replay(QWidget):

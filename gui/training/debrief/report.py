@@ -1,6 +1,7 @@
 """A debrief as a PDF. It needs no display, and any thread may call it. Lengths are in points."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -8,13 +9,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.legend_handler import HandlerTuple
+from matplotlib.lines import Line2D
 
 from ....core.files import write_atomically
-from ....core.study.model import Study
 from ....core.training import words
+from ....core.training.content.model import SECURE_MINUTES
 from ....core.training.drills.debrief import Debrief, Table, margin_trace
 from ....core.training.drills.score import GOALS, RULES, penalties
-from ....core.training.learner.attempts import Attempt
+from ....core.training.learner.attempts import OLD_RULE, Attempt
 from ....drawing.drill_sketches import reported
 from ....drawing.figure.layers import legend_samples
 from ....drawing.figure.options import FigureOptions
@@ -22,11 +24,15 @@ from ....drawing.figure.panel import draw_panel, finish_panels
 from ....drawing.figure.style import figure_style
 from ....drawing.figure.text import Lettering
 from ....drawing.palette import LIGHT
-from ....drawing.picture import Picture, legend_of
-from ..widgets.drill_plot import hidden_layers
+from ....drawing.picture import legend_of
+from ..widgets.drill_plot import picture_of
+from ..widgets.objectives import bullets
 
 WIDTH, HEIGHT, MARGIN = 595.0, 842.0, 48.0  # A4
+GUTTER = 20.0
 SIZE = 8.5
+MOST_ALARMS = 60
+SIGN_OFF = ("Assessed by", "Signature", "Date")
 GOOD, BAD, REFERENCE = LIGHT.verdicts["certified"], LIGHT.verdicts["violated"], LIGHT.curves["p"]
 
 
@@ -62,6 +68,15 @@ class _Pages:
                     place = MARGIN + at * half + x, top - 1.45 * SIZE * number
                     self._put(Lettering.of(cell, SIZE), *place, LIGHT.text if number else LIGHT.muted, side)
 
+    def blanks(self, names: tuple[str, ...]) -> None:
+        """A line to write on above each name."""
+        level, width = self.take(6.5 * SIZE) - 3.2 * SIZE, (WIDTH - 2 * MARGIN + GUTTER) / len(names)
+        for at, name in enumerate(names):
+            left = MARGIN + at * width
+            ends = left / WIDTH, (left + width - GUTTER) / WIDTH
+            self.figures[-1].add_artist(Line2D(ends, [level / HEIGHT] * 2, color=LIGHT.text, lw=0.6))
+            self._put(Lettering.of(name, SIZE), left, level - 2, LIGHT.muted, "left")
+
     def axes(self, height: float, below: float) -> Axes:
         top, left = self.take(height + below), MARGIN + 42
         box = left / WIDTH, (top - height) / HEIGHT, (WIDTH - MARGIN - left) / WIDTH, height / HEIGHT
@@ -75,41 +90,56 @@ class _Pages:
         )
 
 
-def save_report(attempt: Attempt, debrief: Debrief, path: str | Path) -> None:
+def save_report(attempt: Attempt, debrief: Debrief, path: str | Path, doubt: str = "") -> None:
+    """`doubt` says how the attempt's record differs from its replay."""
     content = io.BytesIO()
     with figure_style(FigureOptions(font_size=SIZE, serif=False)), PdfPages(content) as pdf:
-        for figure in _pages(attempt, debrief).figures:
+        for figure in pages_of(attempt, debrief, doubt).figures:
             pdf.savefig(figure)
     write_atomically(path, content.getvalue())
 
 
-def _pages(attempt: Attempt, debrief: Debrief) -> _Pages:
+def pages_of(attempt: Attempt, debrief: Debrief, doubt: str = "") -> _Pages:
+    """The sign-off is on the page that has the name and the score."""
     drill, trip, pages = debrief.scenario.drill, debrief.scenario.task.trip, _Pages()
     pages.write(drill.title, 17)
     pages.write(f"{attempt.learner} · {attempt.when}", 10.5, gap=2)
-    pages.write(f"{attempt.setting(drill)} · {drill.grid.case}", colour=LIGHT.muted, gap=10)
-    pages.write(drill.brief, gap=8)
+    record = f"{drill.grid.case} · Edition {attempt.edition} · Attempt {attempt.id}"
+    pages.write(f"{attempt.setting(drill)} · {record}", colour=LIGHT.muted, gap=10)
+    pages.write(drill.brief, gap=6)
+    pages.write("Objectives", colour=LIGHT.muted, gap=1)
+    pages.write(bullets(debrief.objectives), gap=8)
     pages.write(debrief.headline, 13, GOOD if debrief.score.passed else BAD, gap=2)
+    for caveat in filter(None, (doubt, OLD_RULE * attempt.is_of_old_rule)):
+        pages.write(caveat, colour=BAD)
     pages.write(f"{words.outage(trip)} tripped. {debrief.summary}" if trip else debrief.summary, gap=8)
     pages.tables(debrief.tables)
-    _picture(pages.axes(250, 78), debrief)
+    pages.blanks(SIGN_OFF)
+    _picture(pages.axes(230, 78), debrief)
     if debrief.moments:
         _margins(pages.axes(62, 36), debrief)
     for event in debrief.events:
         pages.write(event.heading, colour=GOOD if event.good else BAD, gap=1, keep=4 * SIZE)
         pages.write(event.text)
-    clauses = (f"{clause.name}, {clause.points} points. {clause.how}" for clause in RULES[drill.kind])
-    pages.take(4, 9 * SIZE)
-    for text in (f"To pass: {GOALS[drill.kind]}", *clauses, penalties(drill.kind)):
-        pages.write(text, 0.9 * SIZE, LIGHT.muted, gap=1.5)
+    if debrief.alarms:
+        pages.write("Alarms and actions", colour=LIGHT.muted, gap=1, keep=4 * SIZE)
+    for alarm in debrief.alarms[:MOST_ALARMS]:
+        pages.write(f"{alarm.time}  {alarm.text}", gap=1)
+    if debrief.alarms[MOST_ALARMS:]:
+        pages.write(f"And {len(debrief.alarms) - MOST_ALARMS:,} more.", gap=1)
+    if not attempt.is_of_old_rule:
+        clauses = (f"{clause.name}, {clause.points} points. {clause.how}" for clause in RULES[drill.kind])
+        pages.take(8, 9 * SIZE)
+        for text in (f"To pass: {GOALS[drill.kind]}", *clauses, penalties(drill.kind)):
+            pages.write(text, 0.9 * SIZE, LIGHT.muted, gap=1.5)
     return pages
 
 
 def _picture(axes: Axes, debrief: Debrief) -> None:
-    grid, task = debrief.scenario.grid, debrief.scenario.task
-    study = Study(grid.section.request, task.view, hidden=hidden_layers("full", grid.section.request))
-    overlays = tuple(reported(debrief).items(LIGHT))
-    panel = draw_panel(axes, Picture(grid.section, study, grid.true_set, overlays=overlays))
+    grid = debrief.moments[-1].grid if debrief.moments else debrief.scenario.grid
+    panel = draw_panel(
+        axes, replace(picture_of(grid, "full"), overlays=tuple(reported(debrief).items(LIGHT)))
+    )
     entries = legend_of([panel.picture])
     axes.legend(
         legend_samples(entries), entries, loc="upper center", bbox_to_anchor=(0.47, -0.12), ncols=4,
@@ -122,10 +152,12 @@ def _picture(axes: Axes, debrief: Debrief) -> None:
 
 
 def _margins(axes: Axes, debrief: Debrief) -> None:
+    drill = debrief.scenario.drill
+    unit, pace = ("min", SECURE_MINUTES / drill.seconds) if drill.kind == "secure" else ("s", 1.0)
     for moments, look, colour in ((debrief.reference, "--", REFERENCE), (debrief.moments, "-", LIGHT.text)):
         seconds, margin = margin_trace(moments).T
-        axes.plot(seconds, 100 * margin, look, color=colour, lw=1.2)
+        axes.plot(pace * seconds, 100 * margin, look, color=colour, lw=1.2)
     low, high = axes.get_ylim()
     low = min(low, -0.15 * high)
     axes.axhspan(low, 0, color=BAD, alpha=0.13, lw=0)
-    axes.set(xlabel="Time (s)", ylabel="Least room (%)", xlim=(0, None), ylim=(low, high))
+    axes.set(xlabel=f"Time ({unit})", ylabel="Least room (%)", xlim=(0, None), ylim=(low, high))

@@ -8,13 +8,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGridLayout
 
-from ....core.training.drills.debrief import Debrief
 from ....core.training.drills.score import GOALS
-from ....core.training.learner.attempts import Attempt
+from ....core.training.learner.attempts import OLD_RULE
+from ....core.training.learner.session import Snapshot
 from ....drawing.palette import Palette
 from ...widgets import prompts
 from ...widgets.basic import row
 from ...widgets.text import plain_label
+from ..widgets.objectives import bullets
 from ..widgets.parts import Card, Side, clear, column, push
 from ..widgets.rule import Rule
 from ..widgets.status import of_event
@@ -34,8 +35,8 @@ class DebriefSide(Side):
 
     def __init__(self, export: Callable[[Callable[[Path], None], Path], None]) -> None:
         super().__init__()
-        self.result, self.rule = Card(1.4), Rule()
-        self._shown: tuple[Attempt, Debrief] | None = None
+        self.doubt, self.result, self.objectives, self.rule = Card(), Card(1.4), Card(), Rule()
+        self._shown: Snapshot | None = None
         self._export = export
         self.events: list[EventCard] = []
         self._figures, self._events = QGridLayout(), column(spacing=5)
@@ -46,17 +47,28 @@ class DebriefSide(Side):
         self.vary = push("&New Seed", self.varied.emit, "The same drill with other numbers.", primary=True)
         self.report = push("Save P&DF…", self._report, "This debrief as a report.")
         self.fill(
-            column(self.result, self._figures, self._events, None, self.rule),
+            column(self.doubt, self.result, self._figures, self._events, self.objectives, None, self.rule),
             row(self.report, self.retry, self.vary),
         )
 
-    def show_debrief(self, attempt: Attempt, debrief: Debrief, colours: Palette) -> None:
-        self._shown, kind, passed = (attempt, debrief), debrief.scenario.drill.kind, debrief.score.passed
-        summary = debrief.summary if passed else f"{debrief.summary}\nTo pass: {GOALS[kind]}"
+    def show_debrief(self, snapshot: Snapshot, colours: Palette) -> None:
+        self._shown, attempt, debrief = snapshot, snapshot.attempt, snapshot.debrief
+        assert debrief is not None
+        kind, passed = debrief.scenario.drill.kind, debrief.score.passed
+        self.doubt.say(
+            "✕ Mismatch" if snapshot.doubt else "", snapshot.doubt, colours.verdicts["violated"], colours
+        )
+        closing = OLD_RULE if attempt.is_of_old_rule else "" if passed else f"To pass: {GOALS[kind]}"
+        summary = "\n".join(filter(None, (debrief.summary, closing)))
         self.result.say(
             debrief.headline, summary, colours.verdicts["certified" if passed else "violated"], colours
         )
+        self.objectives.say("Objectives", bullets(debrief.objectives), colours.muted, colours)
         self.rule.show_kind(kind)
+        self.rule.setVisible(not attempt.is_of_old_rule)
+        exam = debrief.scenario.drill.exam
+        self.retry.setVisible(not exam)
+        self.vary.setText("Sit It Agai&n" if exam else "&New Seed")
         clear(self._figures)
         at = 0
         for table in debrief.tables:
@@ -79,12 +91,13 @@ class DebriefSide(Side):
 
     def _report(self) -> None:
         assert self._shown is not None
-        attempt, debrief = self._shown
+        snapshot, attempt = self._shown, self._shown.attempt
         if path := prompts.ask_save(self, "Save the Report", Path.home() / f"{attempt.stem}.pdf", "PDF"):
-            self._export(partial(_save_report, attempt, debrief), path)
+            self._export(partial(_save_report, snapshot), path)
 
 
-def _save_report(attempt: Attempt, debrief: Debrief, path: Path) -> None:
+def _save_report(snapshot: Snapshot, path: Path) -> None:
     from .report import save_report  # matplotlib takes a while to load, so a worker does it
 
-    save_report(attempt, debrief, path)
+    assert snapshot.debrief is not None
+    save_report(snapshot.attempt, snapshot.debrief, path, snapshot.doubt)

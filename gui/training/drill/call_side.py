@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QButtonGroup, QGridLayout, QPushButton
 
-from ....core.training import words
 from ....core.training.drills.call import Answer
 from ....core.training.drills.score import GOALS
 from ....core.training.learner.session import Snapshot
@@ -73,9 +72,10 @@ class CallSide(Side):
         self._allow()
 
     def show_snapshot(self, snapshot: Snapshot, colours: Palette) -> None:
-        drill, points, done = snapshot.scenario.drill, snapshot.scenario.task.points, len(snapshot.called)
+        scenario, points, done = snapshot.scenario, snapshot.scenario.task.points, len(snapshot.called)
         self.heading.setText(f"Point {done + 1} of {len(points)}")
-        self.place.setText(words.place(drill.grid.axes, points[done]))
+        orders = scenario.order_in_words(scenario.task.start, points[done], 0.0)
+        self.place.setText(f"From the start, {orders}.")
         self.meters.show_readings(snapshot.meters, colours, snapshot.opening)
         self.hint.say("Hint" if snapshot.hint else "", snapshot.hint, colours.curves["q"], colours)
         self.rule.setVisible(not snapshot.hint)

@@ -33,6 +33,11 @@ class DrillClock(QObject):
     def running(self) -> bool:
         return self._timer.isActive()
 
+    @property
+    def takes_orders(self) -> bool:
+        """In an exam, the clock runs for as long as the learner acts."""
+        return self.running or bool(self.begun and self._snapshot and not self._snapshot.attempt.exam)
+
     def follow(self, snapshot: Snapshot | None) -> None:
         """Give None between one session and the next."""
         if snapshot is None or snapshot.debrief or not snapshot.moments:
@@ -68,6 +73,10 @@ class DrillClock(QObject):
             self.order, self._keyed = nudged(self._snapshot.scenario, start, heading, ticks), True
         self._advance(ticks)
 
+    def take(self, offer: int) -> None:
+        if self.takes_orders:
+            self._runner.do(lambda session, progress: session.take(offer, progress))
+
     def run_out(self) -> None:
         """Let the rest of the clock pass at this set-point."""
         assert self._snapshot is not None
@@ -89,6 +98,6 @@ class DrillClock(QObject):
 
     def _point_at(self, point: Point) -> None:
         self._first_move()
-        if self.begun:
+        if self.takes_orders:
             self.order, self._keyed = point, False
             self.changed.emit()

@@ -1,58 +1,53 @@
-"""The side panel of a steer, restore or ride drill."""
+"""The side panel of a timed drill: its briefing at first, and then what the learner works with."""
 
-from collections.abc import Callable
-
-from ....core.training import words
-from ....core.training.drills.score import GOALS
 from ....core.training.learner.session import Snapshot
 from ....drawing.palette import Palette
 from ...widgets.text import plain_label
 from ..widgets.meters import Meters
+from ..widgets.objectives import Objectives
 from ..widgets.parts import Card, Side, column, push
 from ..widgets.rule import Rule
+from .clock import DrillClock
+from .offers import Offers
+from .threats import Threats
 
 
 class PlaySide(Side):
-    def __init__(self, start: Callable[[], object]) -> None:
+    def __init__(self, clock: DrillClock) -> None:
         super().__init__()
-        self.brief, self.goal, self.hint, self.meters = plain_label(wrap=True), Card(), Card(), Meters()
-        self.figures, self.controls = plain_label(wrap=True), plain_label(wrap=True, role="muted")
-        self.rule = Rule()
-        self.start = push("&Start", start, primary=True)
-        heading = plain_label("Room to each limit", role="heading")
+        self._clock = clock
+        self.brief, self.objectives, self.hint = plain_label(wrap=True), Objectives(), Card()
+        self._heading, self.meters = plain_label("Room to each limit", role="heading"), Meters()
+        self.threats, self.offers, self.rule = Threats(), Offers(clock.take), Rule()
+        self.start = push("&Start", clock.toggle, primary=True)
         self.fill(
             column(
                 self.brief,
-                self.goal,
-                self.controls,
-                heading,
-                self.meters,
-                self.figures,
+                self.objectives,
                 self.hint,
+                self._heading,
+                self.meters,
+                self.threats,
                 None,
                 self.rule,
+                spacing=6,
             ),
-            column(self.start),
+            column(self.offers, self.start),
         )
 
-    def show_snapshot(self, snapshot: Snapshot, begun: bool, colours: Palette) -> None:
-        scenario, now = snapshot.scenario, snapshot.moments[-1]
-        drill, axes = scenario.drill, scenario.drill.grid.axes
+    def show_snapshot(self, snapshot: Snapshot, colours: Palette) -> None:
+        drill, now, begun = snapshot.scenario.drill, snapshot.moments[-1], self._clock.begun
+        crowded = begun and bool(drill.offers or now.threats or snapshot.hint)
         self.brief.setText(drill.brief)
-        self.goal.say("To pass", GOALS[drill.kind], colours.accent, colours)
+        self.brief.setVisible(not crowded)
+        self.objectives.show_item(drill, colours, whole=not begun)
+        self.objectives.setVisible(not (snapshot.hint or (begun and drill.offers and now.threats)))
         self.hint.say("Hint" if snapshot.hint else "", snapshot.hint, colours.curves["q"], colours)
         self.meters.show_readings(now.meters if begun else snapshot.opening, colours)
-        self.figures.setText(
-            f"Now {words.place(axes, now.point)}\n"
-            f"Moved {words.amount(now.moved)} {scenario.unit}, outside for {now.seconds_outside:.1f} s"
-        )
-        keys = ("↑ and ↓", "← and →")[drill.drift] if drill.kind == "ride" else "the arrow keys"
-        unit = " or ".join(dict.fromkeys(axes[k].unit for k in scenario.controls))
-        self.controls.setText(
-            f"Click or drag to give a set-point, or hold {keys}. "
-            f"The grid follows at up to {scenario.task.ramp:g} {unit} a second. Space pauses."
-        )
+        for part in (self._heading, self.meters):  # nothing can be done about them before a trip
+            part.setVisible(begun or not drill.has_trip)
+        self.threats.show_threats(now.threats if begun else (), colours)
+        self.offers.show_offers(drill.offers, snapshot.pending, self._clock.takes_orders)
         self.rule.show_kind(drill.kind)
+        self.rule.setVisible(not crowded)
         self.start.setVisible(not begun)
-        self.figures.setVisible(begun)
-        self.rule.setVisible(not snapshot.hint)  # there is no room for both

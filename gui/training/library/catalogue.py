@@ -14,12 +14,12 @@ from PySide6.QtWidgets import (
 )
 
 from ....core.training.content.model import AIDS, KINDS, LARGEST_SEED, LEVELS, Drill, Lesson
-from ....core.training.drills.score import GOALS
 from ....core.training.learner.attempts import Attempt, best_of, to_resume
 from ....drawing.palette import LIGHT, Palette
 from ...widgets.basic import Choice, row
 from ...widgets.text import plain_label, tip
-from ..widgets.parts import Card, Side, column, enlarged, push, title_label
+from ..widgets.objectives import Objectives
+from ..widgets.parts import Side, column, enlarged, push, title_label
 from ..widgets.rule import Rule
 from .store import TrainingStore
 
@@ -47,7 +47,7 @@ class Catalogue(QWidget):
         tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
-        self.title, self.brief, self.goal = title_label(), plain_label(wrap=True), Card()
+        self.title, self.brief, self.objectives = title_label(), plain_label(wrap=True), Objectives()
         self.rule, self.steps, self._options = Rule(), plain_label(wrap=True, role="muted"), QWidget()
         self.aids = Choice("Aids", "How much of the picture you see while you play.", AIDS)
         self.seed = QSpinBox(maximum=LARGEST_SEED, value=1)
@@ -57,10 +57,13 @@ class Catalogue(QWidget):
         form.addRow("&Aids", self.aids)
         form.addRow("S&eed", self.seed)
         self.start, side = push("&Start", self._start, primary=True), Side()
-        self.resume = push("Res&ume Your Unfinished Run", self._resume, "From where it stopped.")
+        self.resume = push("", self._resume, "From where it stopped.")
+        self.remove = push(
+            "Remo&ve from the List", lambda: store.remove(self._paths), "The file is not deleted."
+        )
         side.fill(
-            column(self.title, self.brief, self.goal, self.rule, self.steps, None),
-            column(self.resume, self._options, self.start),
+            column(self.title, self.brief, self.objectives, self.rule, self.steps, None),
+            column(self.remove, self.resume, self._options, self.start),
         )
         layout = row(tree, side, stretch=(1, 0))
         layout.setSpacing(0)
@@ -80,6 +83,11 @@ class Catalogue(QWidget):
         return [
             attempt for attempt in self._store.contents.attempts if attempt.learner == self._store.learner
         ]
+
+    @property
+    def _paths(self) -> list[Path]:
+        """Of the current one, if it was opened from a file."""
+        return [path for path, item in self._store.contents.opened if item and item == self.current]
 
     def select(self, folder: Path, name: str) -> None:
         """Now, or as soon as it has been read."""
@@ -115,7 +123,7 @@ class Catalogue(QWidget):
                     level = LEVELS[item.level] if isinstance(item, Drill) else ""
                     cells = (
                         item.title,
-                        KINDS.get(item.kind, "Lesson"),
+                        KINDS.get(item.kind, "Lesson") + ", exam" * (isinstance(item, Drill) and item.exam),
                         level,
                         self._short(Path(item.grid.case).stem),
                     )
@@ -143,14 +151,22 @@ class Catalogue(QWidget):
         self.title.setText(item.title if item else "")
         self.brief.setText(item.brief if item else "")
         self.start.setEnabled(item is not None)
-        self._options.setVisible(drill is not None)
-        self.goal.say("To pass" if drill else "", GOALS[drill.kind] if drill else "", colours.accent, colours)
-        self.resume.setVisible(bool(drill and to_resume(self._mine, drill)))
+        self.start.setText("&Start the Exam" if drill and drill.exam else "&Start")
+        self._options.setVisible(drill is not None and not drill.exam)
+        self.objectives.show_item(item, colours)
+        left = to_resume(self._mine, item) if item else None
+        self.resume.setVisible(left is not None)
+        self.resume.setText(
+            f"Res&ume at Step {left.step + 1}" if left and left.step else "Res&ume Your Unfinished Run"
+        )
+        self.remove.setVisible(bool(self._paths))
         self.rule.setVisible(drill is not None)
         self.steps.setText(_outline(item) if isinstance(item, Lesson) else "")
         if drill:
             self.rule.show_kind(drill.kind)
         if drill and drill != self._shown:
+            for key, name in AIDS.items():
+                self.aids.show_option(key, name, "" if key in drill.choice_of_aids else "Not in this drill.")
             self.aids.show_key(drill.aids)
         self._shown = item
 

@@ -1,6 +1,9 @@
 """What the training window keeps: the learner's name, the lessons and drills, and the attempts."""
 
+import hashlib
+import json
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 
 from ....core.errors import GridleewayError
 from ....core.progress import Progress
-from ....core.training.content.file import builtins, load, load_folder
+from ....core.training.content.file import SUFFIX, builtins, load, load_folder
 from ....core.training.content.keys import tidy
 from ....core.training.content.model import Drill, Lesson
 from ....core.training.learner.attempts import Attempt, load_attempts, save_attempt
@@ -20,8 +23,10 @@ from ...process.writes import file_writer
 class StoreContents(NamedTuple):
     builtin: tuple[Lesson | Drill, ...] = ()
     own: tuple[Lesson | Drill, ...] = ()
+    opened: tuple[tuple[Path, Lesson | Drill | None], ...] = ()  # None if it cannot be read
+    problems: tuple[str, ...] = ()  # with those files
     attempts: tuple[Attempt, ...] = ()
-    problems: tuple[str, ...] = ()
+    unread: tuple[str, ...] = ()  # a sentence on each attempt that cannot be read
 
 
 def drills_folder(settings: Settings) -> Path:
@@ -38,7 +43,6 @@ class TrainingStore(QObject):
         super().__init__(parent)
         self.contents, self.drills, self.worker = StoreContents(), drills_folder(settings), Worker(self)
         self._settings = settings
-        self._opened: list[Path] = []
 
     @property
     def learner(self) -> str:
@@ -56,26 +60,54 @@ class TrainingStore(QObject):
         self._settings.put("training/attempts", str(folder))
         self.refresh()
 
+    def starts(self, drill: Drill) -> int:
+        """Of an exam, by this learner on this machine. Deleting an attempt's file does not lower it."""
+        count = self._settings.text(_tally_key(self.learner, drill.name, drill.source))
+        return int(count) if count.isdecimal() else 0
+
+    def count_start(self, attempt: Attempt) -> None:
+        self._settings.put(_tally_key(attempt.learner, attempt.drill, attempt.source), str(attempt.number))
+        self._settings.flush()
+
     def keep(self, attempt: Attempt) -> None:
         folder = self.attempts
         file_writer().enqueue(
             lambda _: save_attempt(attempt, folder), lambda _: self.refresh(), self.not_saved.emit
         )
 
-    def export(self, save: Callable[[Path], None], path: Path) -> None:
+    def export(self, save: Callable[[Path], None], path: Path, worker: Worker | None = None) -> None:
+        """On the `worker`, if it is more than a write."""
         self.announced.emit(f"Saving {path.name}…")
-        file_writer().enqueue(
+        (worker or file_writer()).enqueue(
             lambda _: save(path), lambda _: self.announced.emit(f"Saved {path}"), self.not_saved.emit
         )
 
     def add(self, path: Path) -> None:
-        self._opened = [*(other for other in self._opened if other != path), path]
-        self.refresh()
+        """It stays in the list until it is removed."""
+        self._keep_opened([*(other for other in self._opened if other != path), path])
+
+    def remove(self, paths: list[Path]) -> None:
+        self._keep_opened([path for path in self._opened if path not in paths])
 
     def refresh(self) -> None:
         """Files are read anew each time, so that an instructor's edit shows at once."""
-        opened, attempts = tuple(self._opened), self.attempts
-        self.worker.submit(lambda progress: _read(self.drills, opened, attempts, progress), self._arrive)
+        self.worker.submit(partial(_read, self.drills, self._opened, self.attempts), self._arrive)
+
+    def look_for_attempts(self) -> None:
+        """Cheap enough to repeat. A shared folder sends no word of what other machines write."""
+        if not self.worker.busy:
+            self.worker.submit(partial(_with_attempts, self.contents, self.attempts), self._arrive)
+
+    @property
+    def _opened(self) -> list[Path]:
+        try:
+            return [Path(path) for path in json.loads(self._settings.text("training/opened"))]
+        except (ValueError, TypeError):
+            return []
+
+    def _keep_opened(self, paths: list[Path]) -> None:
+        self._settings.put("training/opened", json.dumps([str(path) for path in paths]))
+        self.refresh()
 
     def _arrive(self, contents: StoreContents) -> None:
         if contents != self.contents:
@@ -83,14 +115,28 @@ class TrainingStore(QObject):
             self.changed.emit()
 
 
-def _read(drills: Path, opened: tuple[Path, ...], folder: Path, progress: Progress) -> StoreContents:
+def _tally_key(*parts: str) -> str:
+    return f"training/starts/{hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]}"
+
+
+def _read(drills: Path, paths: list[Path], folder: Path, progress: Progress) -> StoreContents:
     own, problems = load_folder(drills)
-    for path in opened:
+    opened: dict[Path, Lesson | Drill | None] = {}
+    for path in paths:
+        if path.parent == drills and path.suffix == SUFFIX:  # it is listed for as long as it is there
+            continue
         try:
-            own.append(load(path))
+            opened[path] = load(path)
         except GridleewayError as error:
+            opened[path] = None
             problems.insert(0, str(error))
-    attempts, unread = load_attempts(folder, progress)
-    return StoreContents(
-        tuple(builtins()), tuple(dict.fromkeys(own)), tuple(attempts), tuple(dict.fromkeys(problems + unread))
+    own += filter(None, opened.values())
+    items = StoreContents(
+        tuple(builtins()), tuple(dict.fromkeys(own)), tuple(opened.items()), tuple(problems)
     )
+    return _with_attempts(items, folder, progress)
+
+
+def _with_attempts(contents: StoreContents, folder: Path, progress: Progress) -> StoreContents:
+    attempts, unread = load_attempts(folder, progress)
+    return contents._replace(attempts=tuple(attempts), unread=tuple(unread))

@@ -21,6 +21,7 @@ from ...widgets.text import plain_label, tip
 from ...widgets.theme import mixed, tint
 
 SIDE_LETTERS = 47  # the side panel's width
+LEAVING = "Back to the lessons and drills."
 
 
 def enlarged(font: QFont, scale: float, bold: bool = True) -> QFont:
@@ -55,6 +56,7 @@ def style_sheet(c: Palette) -> str:
             color: {c.muted}; }}
         QPushButton:checked {{ background: {mixed(c.background, c.accent, 0.25)}; font-weight: 600;
             border: 2px solid {c.accent}; border-radius: 3px; }}
+        Offers QLabel:disabled {{ color: {c.muted}; }}
         TopBar {{ border-bottom: 1px solid {c.border}; }}
         Side {{ border-left: 1px solid {c.border}; }}
     """
@@ -107,7 +109,7 @@ class Side(QFrame):
 class TopBar(QFrame):
     def __init__(self, leave: Callable[[], object], *right: QWidget) -> None:
         super().__init__()
-        self.back = push("← &Menu", leave, "Back to the lessons and drills.")
+        self.back = push("← &Menu", leave, LEAVING)
         self.title, self.detail = title_label(1.15, wrap=False), plain_label(role="muted")
         self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
@@ -125,10 +127,13 @@ class TopBar(QFrame):
 class Card(QFrame):
     """A heading and its text, on a tint that says how things stand."""
 
-    def __init__(self, scale: float = 1.0, lines: int = 0) -> None:
+    def __init__(self, scale: float = 1.0, lines: int = 0, heading_lines: int = 1) -> None:
         """With `lines`, it keeps the height of so many, and nothing moves when its text changes."""
         super().__init__()
-        self.heading, self.text = title_label(scale, wrap=not lines), plain_label(wrap=True)
+        self.heading, self.text = (
+            title_label(scale, wrap=not lines or heading_lines > 1),
+            plain_label(wrap=True),
+        )
         self.heading.setObjectName("heading")
         self._fixed = bool(lines)
         layout = column(self.heading, self.text, spacing=2)
@@ -137,6 +142,7 @@ class Card(QFrame):
         if lines:
             self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
             self.text.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 2)
+            self.heading.setFixedHeight(heading_lines * self.heading.fontMetrics().lineSpacing() + 1)
             for label in (self.heading, self.text):
                 label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)

@@ -13,9 +13,10 @@ from gridleeway.core.training.learner.attempts import (
     load_attempt,
     load_attempts,
     save_attempt,
-    save_class_list,
     to_resume,
 )
+from gridleeway.core.training.learner.marks import Marked
+from gridleeway.core.training.learner.results import ResultsQuery
 from gridleeway.core.training.learner.session import DrillSession
 from support.drills import ENGINE, FIXTURES, SAMPLE, builtin
 
@@ -32,7 +33,7 @@ def test_a_version_1_attempt_replays_to_its_recorded_result(tmp_path):
     attempt = load_attempt(FROZEN)
     assert (attempt.learner, attempt.seed, attempt.hints, attempt.result) == ("Learner 1", 7, 1, "failed")
     session = DrillSession.reopen(attempt, tmp_path, tmp_path, ENGINE)
-    assert (session.snapshot.attempt, session.snapshot.problem) == (attempt, "")
+    assert (session.snapshot.attempt, session.snapshot.doubt) == (attempt, "")
     session.save()
     assert not list(tmp_path.iterdir())
 
@@ -41,7 +42,7 @@ def test_an_edited_score_is_not_believed(tmp_path):
     forged = replace(load_attempt(FROZEN), score=100, result="passed")
     snapshot = DrillSession.reopen(forged, tmp_path, tmp_path, ENGINE).snapshot
     assert not snapshot.debrief.score.passed
-    assert "100 points" in snapshot.problem
+    assert "100 points" in snapshot.doubt
 
 
 def test_a_run_survives_a_crash_and_goes_on(tmp_path):
@@ -99,11 +100,11 @@ def test_a_class_is_gathered_from_subfolders_and_exported(tmp_path):
     (tmp_path / "cut.attempt.json").write_bytes(FROZEN.read_bytes()[:99])
     attempts, problems = load_attempts(tmp_path)
     assert problems == ["cut.attempt.json is cut short or garbled at line 1."]
-    save_class_list(attempts, tmp_path / "class.csv")
+    ResultsQuery().save(map(Marked.before_replay, attempts), tmp_path / "class.csv")
     header, newer, older = csv.reader((tmp_path / "class.csv").read_text(encoding="utf-8-sig").splitlines())
     assert " ".join(header) == (
         "learner started drill title kind seed aids result score hints "
-        "seconds seconds_outside moved first_broken"
+        "seconds seconds_outside moved first_broken check recorded_score note rule edition exam try actions"
     )
     assert newer[0] == '\'=SUM(1,"é")'
     assert [older[at] for at in (0, 3, 7, 8, 13)] == [
@@ -116,7 +117,7 @@ def test_a_class_is_gathered_from_subfolders_and_exported(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("key", "value"), [("version", 3), ("orders", [[1]]), ("started", "soon"), ("task", {}), ("score", "A")]
+    ("key", "value"), [("version", 4), ("orders", [[1]]), ("started", "soon"), ("task", {}), ("score", "A")]
 )
 def test_a_damaged_attempt_is_named_by_its_key(tmp_path, key, value):
     path = tmp_path / "damaged.attempt.json"
@@ -130,14 +131,14 @@ def test_times_are_respelt_and_stray_characters_do_not_stop_the_export(tmp_path)
     changes = {"started": "20260105T093000+0100", "first_broken": "Vmax\ud800"}
     path.write_text(json.dumps(json.loads(FROZEN.read_text()) | changes))
     assert load_attempt(path).started == load_attempt(FROZEN).started
-    save_class_list([load_attempt(path)], tmp_path / "class.csv")
+    ResultsQuery().save([Marked.before_replay(load_attempt(path))], tmp_path / "class.csv")
 
 
 def test_an_own_case_is_looked_for_elsewhere_unless_it_is_still_in_its_folder(tmp_path):
     attempt = load_attempt(FROZEN)
     attempt = replace(attempt, source=attempt.source.replace("two_bus", "own.m"), folder=str(tmp_path))
     drills = tmp_path / "drills"
-    assert attempt.read_drill(drills).grid.folder == drills
-    assert replace(attempt, folder="x" * 5000).read_drill(drills).grid.folder == drills
+    assert attempt.read(drills).grid.folder == drills
+    assert replace(attempt, folder="x" * 5000).read(drills).grid.folder == drills
     (tmp_path / "own.m").touch()
-    assert attempt.read_drill(drills).grid.folder == tmp_path
+    assert attempt.read(drills).grid.folder == tmp_path

@@ -1,4 +1,6 @@
 import csv
+import shutil
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
@@ -8,13 +10,16 @@ from gridleeway.core.training.content.file import FOLDER
 from gridleeway.core.training.drills import call
 from gridleeway.core.training.drills.deal import reference_run
 from gridleeway.core.training.learner import session
-from gridleeway.core.training.learner.attempts import load_attempts
+from gridleeway.core.training.learner.attempts import load_attempt, load_attempts, save_attempt
 from gridleeway.core.training.simulation.scenario import TICKS_PER_SECOND
+from gridleeway.gui.plot.network_view import OUT
 from gridleeway.gui.process.worker import Worker
 from gridleeway.gui.process.writes import file_writer
+from gridleeway.gui.training.debrief.report import pages_of
 from gridleeway.gui.training.drill import clock
-from gridleeway.gui.training.library import make_dialog, results
-from support.drills import EASY, dealt, edited
+from gridleeway.gui.training.library import make_dialog, marking
+from support.classroom import first_unused, set_exam
+from support.drills import EASY, FIXTURES, SAMPLE, dealt, edited
 from support.window import LEFT, SlowDisk
 
 
@@ -170,6 +175,10 @@ def test_calling_every_point_and_exporting_the_results(learner, answers, tmp_pat
         (side.safe if answer.safe else side.unsafe).click()
         next(button for button in side.limits if button.text() == answer.limit).click()
         learner.press(side.call)
+        if side.isVisible():  # the verdict goes to the list of calls, and not above the next question
+            done = len(learner.drill.snapshot.called)
+            assert learner.drill.status.heading.text() == f"Point {done + 1}: scout, then call"
+            assert learner.drill.board.log.texts(1)[0].startswith(f"✓ Right: point {done} ")
     assert learner.result == "✓ Passed: 100 of 100"
     assert "Where the first limit goes" in learner.legend
     assert learner.drill.bar.detail.textFormat() == Qt.TextFormat.PlainText
@@ -196,11 +205,13 @@ def test_an_unfinished_run_is_resumed_by_its_own_learner_only(learner, launch):
     later.window.tabs.setCurrentWidget(later.window.results)
     later.window.name.setText("Learner 2")
     assert not later.window.results.open.isEnabled()
+    later.window.name.setText("Learner 1")
+    assert later.window.results.open.isEnabled()
+    later.window.name.setText("Learner 2")
     later.window.tabs.setCurrentWidget(later.window.catalogue)
     later.window.catalogue.select(FOLDER, EASY["ride"])
     assert not later.window.catalogue.resume.isVisible()
     later.window.name.setText("Learner 1")
-    assert later.window.results.open.isEnabled()
     later.press(later.window.catalogue.resume)
     assert (later.drill.bar.time_left.text(), later.drill.status.heading.text()) == ("37.0 s left", "Paused")
 
@@ -225,7 +236,7 @@ def test_a_failed_export_is_shown_after_later_ones_and_after_the_window_was_clos
 ):
     window, paths = learner.window, [tmp_path / name for name in ("a.csv", "missing/b.csv", "c.csv")]
     window.results.export.setEnabled(True)
-    with SlowDisk(monkeypatch, (results, "save_class_list")):
+    with SlowDisk(monkeypatch, (marking, "load_attempts")):
         for path in paths:
             answers["ask_save"] = path
             window.results.export.click()
@@ -238,8 +249,12 @@ def test_a_failed_export_is_shown_after_later_ones_and_after_the_window_was_clos
 def test_a_lesson_waits_for_each_step(learner):
     learner.begin("lesson-1-picture")
     page = learner.lesson
-    for _ in range(4):
-        assert not page.next.isEnabled()
+    for at in range(4):
+        if at == 2:
+            learner.press(page.bar.back)
+            assert learner.window.catalogue.resume.text() == "Res&ume at Step 3"
+            learner.press(learner.window.catalogue.resume)
+        assert page.at == at and not page.next.isEnabled()
         learner.click((550, 150))
         assert not page.next.isEnabled()
         learner.click(page.exercise.solution.points[-1])
@@ -249,6 +264,104 @@ def test_a_lesson_waits_for_each_step(learner):
     learner.press(page.next)
     assert learner.window.home.isVisible() and learner.window.catalogue.current.name == "lesson-2-nose"
     assert [(attempt.result, attempt.hints) for attempt in learner.attempts] == [("passed", 1)]
+
+
+def test_an_exam_is_set_sat_and_marked(learner, answers, tmp_path, monkeypatch):
+    monkeypatch.setattr(session, "fresh_seed", first_unused)
+    window, page = learner.window, learner.drill
+    window.offer(set_exam(tmp_path / "handout"))
+    learner.settle()
+    assert not (window.catalogue.seed.isVisible() or window.catalogue.aids.isVisible())
+    learner.press(window.catalogue.start)
+    learner.press(page.bar.back)
+    assert not window.catalogue.resume.isVisible()
+    shutil.rmtree(window.store.attempts)  # to hide that start
+    learner.press(window.catalogue.start)
+    assert "Exam, try 2" in page.bar.detail.text() and not page.board.log.rowCount()
+    learner.press(page.playing.start)
+    learner.wait(0.5)
+    assert not (page.bar.hint.isVisible() or page.bar.restart.isVisible())
+    assert page.bar.time_left.text() == "29:00 min left"
+    assert "Not secure" in page.status.heading.text() or "Violated" in page.status.heading.text()
+
+    best, (capacitor,) = reference_run(page.snapshot.scenario), page.playing.offers.buttons
+    learner.press(page.bar.pause)
+    learner.click((-2, -2))
+    page.clock.take(0)
+    learner.settle()
+    assert (page.clock.order, page.snapshot.pending) == (best.scenario.task.start, frozenset())
+    assert not capacitor.isEnabled()
+    learner.user.until(lambda: OUT in page.board.diagram.branch_stress)
+    assert page.board.diagram.isVisible() and page.board.log.isVisible()
+    assert page.board.log.texts(1)[-1] == f"✕ Branch {best.scenario.task.trip} tripped"
+
+    learner.press(page.bar.pause)
+    learner.press(capacitor)
+    learner.click((-2, -2))
+    assert page.order.heading.text().startswith("Your order: shed ")
+    learner.wait(0.05)
+    learner.click([value + 0.3 for value in best.now.point])
+    learner.press(page.bar.skip)
+    assert learner.result.startswith("✓ Passed") and not page.debriefing.retry.isVisible()
+    said = pages_of(page.snapshot.attempt, page.snapshot.debrief).figures[0].texts
+    assert {"• Use the capacitor before shedding load", "Signature"} <= {text.get_text() for text in said}
+
+    answers["ask_open"] = str(tmp_path / "handed in.json")
+    answers["ask_save"] = tmp_path / "handed in.json"
+    learner.press(page.bar.keep)
+    result = learner.result
+    shutil.rmtree(tmp_path / "handout")
+    window.name.setText("Instructor")
+    window.ask_open()
+    learner.settle()
+    assert learner.result == result and not page.debriefing.doubt.isVisible()
+
+
+def test_results_come_in_by_themselves_and_the_csv_has_them_as_listed(learner, answers, tmp_path):
+    window, results = learner.window, learner.window.results
+    honest = load_attempt(FIXTURES / "version1.attempt.json")
+    results._poll.setInterval(20)
+    window.tabs.setCurrentWidget(results)
+    learner.settle()
+    save_attempt(
+        replace(honest, learner="Learner 10", id="a", score=99, result="passed"), window.store.attempts
+    )
+    save_attempt(honest, window.store.attempts / "desk 1")
+    learner.user.until(lambda: sorted(results.table.texts(8)) == ["✓ Confirmed", "✕ Mismatch: file says 99"])
+    results.table.horizontalHeader().sectionClicked.emit(0)
+    assert results.table.texts(0) == ["Learner 1", "Learner 10"]
+    assert results.table.texts(1) == ["Über the bend (old rule)"] * 2
+    results.table.setCurrentCell(1, 0)
+    assert "replays as failed with 35" in results.doubt.text.text()
+
+    results._poll.stop()
+    save_attempt(replace(honest, learner="Learner 2", id="b"), window.store.attempts)  # as the dialog is open
+    answers["ask_save"] = tmp_path / "class.csv"
+    learner.press(results.export)
+    rows = list(csv.DictReader((tmp_path / "class.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert [row["learner"] for row in rows] == results.table.texts(0) == [f"Learner {n}" for n in (1, 2, 10)]
+    assert [rows[2][key] for key in ("result", "score", "recorded_score", "check")] == [
+        "failed",
+        "35",
+        "99",
+        "mismatch",
+    ]
+    assert results.table.currentRow() == 2
+    learner.user.choose(results.kind, "drill")
+    assert [results.table.texts(at) for at in (1, 2, 6)] == [["3"], ["0"], ["✕ Mismatch"]]
+
+
+def test_an_opened_drill_stays_listed_until_it_is_removed(learner, launch, tmp_path):
+    for name in ("kept, for now.toml", "lost.toml"):
+        learner.window.offer(shutil.copy(SAMPLE, tmp_path / name))
+    (tmp_path / "lost.toml").unlink()
+    later = Learner(launch())
+    assert [item.name for item in later.window.store.contents.own] == ["kept, for now"]
+    assert "lost.toml" in later.window.problems.text.text()
+    later.press(later.window.forget)
+    later.window.catalogue.select(tmp_path, "kept, for now")
+    later.press(later.window.catalogue.remove)
+    assert not later.window.store.contents.own and not later.window.problems.isVisible()
 
 
 def test_a_name_is_asked_for_and_bad_files_are_explained(learner, answers, tmp_path):
