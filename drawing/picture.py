@@ -104,7 +104,8 @@ class Picture:
     @property
     def heading(self) -> str:
         """Above the plot: what a reader must know of it even without a caption."""
-        return terms_heading(self.section)
+        counts = (each.replace(" ", "\N{NO-BREAK SPACE}") for each in changes_counted(self.section))
+        return " ".join([self.section.balance, *counts])
 
     @cached_property
     def heat(self) -> HeatMap | None:
@@ -257,12 +258,6 @@ class Picture:
         if isinstance(shape, np.ndarray):
             return longest_part_in(shape, self.view) is not None
         return bool(shapely.box(*self.view).intersects(shape))
-
-
-def terms_heading(terms: Terms) -> str:
-    return " ".join(
-        [terms.balance, *(each.replace(" ", "\N{NO-BREAK SPACE}") for each in changes_counted(terms))]
-    )
 
 
 def changes_counted(terms: Terms) -> list[str]:

@@ -16,7 +16,7 @@ from ...core.section.request import Request
 from ...core.section.result import Terms
 from ...core.wording import counted, in_words
 from ..palette import METHOD_NAMES
-from ..picture import Picture, changes_counted, terms_heading
+from ..picture import Picture, changes_counted
 from ..ranges import NOT_SECURE
 
 LIMIT_NAMES = {
@@ -72,13 +72,13 @@ def heading_of(picture: Picture) -> str:
 
 
 def ranges_heading(ranges: Ranges) -> str:
-    return " ".join([terms_heading(ranges), *_exceptions(ranges)])
+    return " ".join([ranges.balance, *exceptions_in_short(ranges)])
 
 
-def ranges_exceptions(ranges: Ranges) -> list[str]:
-    """In short, for a panel that has the caption too."""
-    out = [f"Out of service: {_outages(ranges.request.outages)}."] if ranges.request.outages else []
-    return [*out, *changes_counted(ranges), *_exceptions(ranges)]
+def exceptions_in_short(terms: Terms) -> list[str]:
+    """For a panel that has the caption too."""
+    out = [f"Out of service: {_outages(terms.request.outages)}."] if terms.request.outages else []
+    return [*out, *changes_counted(terms), *_exceptions(terms)]
 
 
 def model_in_words(request: Request) -> str:

@@ -57,6 +57,7 @@ class RangesFeature(QObject):
         menus.add(menu, "&Choose Buses for Ranges", self.reveal, "Ctrl+G")
         menus.add(menu, "Ranges for All &Loads", for_loads, when=lambda: True)
         menus.add(menu, "&No Ranges", do.clear, when=lambda: do.choice.buses)
+        menus.add(menu, "&Zoom to Their Rectangle", do.fit_view, when=lambda: do.rectangle)
         menu.addSeparator()
         menus.add(menu, "Export the Ranges as a &Table…", self._export_table, when=proved)
         menus.add(menu, "Export the Ranges as a &Figure…", self._export_figure, when=proved)

@@ -6,9 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.errors import GridleewayError
+from ...core.geometry import View
 from ...core.ranges.choice import RangeChoice, RangedBus, parse_buses
 from ...core.section.axes import Axis
 from ..state.controller import Controller
+
+AROUND = 0.5  # of the rectangle: what the view shows on each side
 
 
 class RangeChoosing:
@@ -28,6 +31,17 @@ class RangeChoosing:
         """Of those axes that can have a range."""
         axes = (axis for axis in self._controller.study.request.axes if isinstance(axis, Axis))
         return [RangedBus(a.buses[0], a.kind) for a in axes if len(a.buses) == 1 and a.kind != "q"]
+
+    @property
+    def rectangle(self) -> View | None:
+        """In the picture, if it is drawn and has an area."""
+        ranges, section = self._controller.ranges.current, self._controller.picture.current
+        box = ranges.rectangle_in(section) if ranges and section else None
+        return box if box and box.extent.all() else None
+
+    def fit_view(self) -> None:
+        if box := self.rectangle:
+            self._controller.change("fit the view", view=box.padded(AROUND))
 
     def add_typed(self, text: str) -> None:
         """Such as `5,7,9`, `5 7 9`, `pf:5` or `loads`."""

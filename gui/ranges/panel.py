@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy, QVBoxLayout, QWidget
 
 from ...core.ranges.choice import LOADS, WEIGHTS, RangedBus
 from ...core.ranges.model import Ranges
-from ...drawing.figure.caption import ranges_caption, ranges_exceptions
+from ...drawing.figure.caption import exceptions_in_short, ranges_caption
 from ...drawing.ranges import NO_RANGES, NOT_SECURE
 from ..controls.buses import BusList, BusPicker
 from ..state.controller import Controller
@@ -49,6 +49,7 @@ class RangesPanel(QWidget):
         self.cap.setToolTip("The most MW that a bus may move either way. Type −1 for none.")
         self.details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.details.setAccessibleName("What limits the ranges, and what they hold for")
+        self.zoom = button("Zoom", "Zoom the picture to the rectangle of its two axes' ranges.")
         self.csv = button("CSV…", "Save the ranges as a table.")
         self.figure = button("Figure…", "Save or copy the ranges as a figure.")
         self._shown: object = None
@@ -57,6 +58,7 @@ class RangesPanel(QWidget):
         self.picker.picked.connect(do.add_typed)
         self.loads.clicked.connect(lambda: do.add_typed(LOADS))
         self.axes.clicked.connect(lambda: do.add(do.axis_buses))
+        self.zoom.clicked.connect(do.fit_view)
         self.none.clicked.connect(do.clear)
         self.direction.activated.connect(
             lambda: do.change("change the ranges' direction", direction=self.direction.currentData())
@@ -74,6 +76,8 @@ class RangesPanel(QWidget):
         controller.grid.changed.connect(self._list_buses)
         for changed in (controller.study_changed, self._state.changed, controller.palette_changed):
             changed.connect(self._show)
+        for changed in (controller.picture.changed, self._state.changed):
+            changed.connect(lambda: self.zoom.setEnabled(do.rectangle is not None))
         self.setEnabled(False)
 
     @property
@@ -85,7 +89,7 @@ class RangesPanel(QWidget):
         return ranges
 
     def _lay_out(self) -> None:
-        for each in (self.loads, self.axes, self.none, self.csv, self.figure):
+        for each in (self.loads, self.axes, self.none, self.zoom, self.csv, self.figure):
             each.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         for label in (self.summary, self.caution, self.scope):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -104,7 +108,7 @@ class RangesPanel(QWidget):
             row(plain_label("Weight"), self.weight, plain_label("Cap"), self.cap, stretch=(0, 1, 0, 1))
         )
         bottom.addWidget(self.details, 1)
-        bottom.addLayout(row(self.csv, self.figure))
+        bottom.addLayout(row(self.zoom, self.csv, self.figure))
         for part in (top, bottom):
             part.setContentsMargins(8, 8, 8, 6)
             part.setSpacing(5)
@@ -143,9 +147,10 @@ class RangesPanel(QWidget):
         self.summary.setText(self._summary())
         self.stop.setVisible(bool(choice.buses) and not (ranges or state.problem))
         self.stop.setText("Resume" if state.stopped else "Cancel")
-        cautions = ranges_exceptions(ranges) if ranges and proved else []
-        self.caution.setText(" ".join([NOT_SECURE] * (proved and bool(study.contingencies)) + cautions))
-        self.caution.setVisible(bool(self.caution.text()))
+        if ranges or state.problem or not choice.buses:  # meanwhile it stays, so that no control moves
+            cautions = [NOT_SECURE] * bool(study.contingencies) + exceptions_in_short(ranges) if ranges else []
+            self.caution.setText(" ".join(cautions))
+            self.caution.setVisible(bool(cautions))
         self.table.show_ranges(choice.buses, ranges, controller.palette)
         self._show_selection()
 

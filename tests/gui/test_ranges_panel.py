@@ -49,6 +49,8 @@ def test_ranges_are_chosen_drawn_kept_and_exported(user, panel, answers, tmp_pat
     assert user.section.feasible.covers(user.plot.picture.rectangle.shape)
     assert str(found.binding[0]) in panel.details.toPlainText()
 
+    user.press(panel.zoom)
+    assert user.study.view.left < x.low < x.high < user.study.view.right < user.section.view.right
     panel.table.selectRow(1)
     user.type(panel.cap, "10")
     assert user.study.ranges.buses[1] == RangedBus(5, cap=10.0)
