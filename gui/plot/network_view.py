@@ -258,7 +258,8 @@ class NetworkView(QWidget):
         painter.drawText(QRectF(6, 3, 400, 100), "\n".join(self.caveats))
         if self._hovered:
             point, element = self._hovered
-            words = "\n".join(filter(None, (self._describe(element), self.changed.get(element))))
+            whole = Element("branch", outage_of(element.name)) if isinstance(element.name, str) else element
+            words = "\n".join(filter(None, (self._describe(element), self.changed.get(whole))))
             draw_tag(painter, screen, point, words, colours)
 
     def _paint_outages(self, painter: QPainter, screen: Screen) -> None:

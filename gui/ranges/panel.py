@@ -148,7 +148,9 @@ class RangesPanel(QWidget):
         self.stop.setVisible(bool(choice.buses) and not (ranges or state.problem))
         self.stop.setText("Resume" if state.stopped else "Cancel")
         if ranges or state.problem or not choice.buses:  # meanwhile it stays, so that no control moves
-            cautions = [NOT_SECURE] * bool(study.contingencies) + exceptions_in_short(ranges) if ranges else []
+            cautions = (
+                [NOT_SECURE] * bool(study.contingencies) + exceptions_in_short(ranges) if ranges else []
+            )
             self.caution.setText(" ".join(cautions))
             self.caution.setVisible(bool(cautions))
         self.table.show_ranges(choice.buses, ranges, controller.palette)

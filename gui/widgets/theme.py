@@ -89,7 +89,7 @@ def _style_sheet(c: Palette) -> str:
         QTabBar::tab {{ color: {c.muted}; padding: 4px 8px; border-bottom: 2px solid transparent; }}
         QTabBar::tab:selected {{ color: {c.text}; border-bottom-color: {c.accent}; }}
         QTabBar::tab:hover, QTabBar::tab:focus {{ color: {c.accent}; }}
-        QTableView {{ border: none; selection-color: {c.text};
+        QTableView {{ border: none; gridline-color: {c.border}; selection-color: {c.text};
             selection-background-color: {mixed(c.background, c.highlight, 0.6)}; }}
         QHeaderView::section {{ background: {c.background}; color: {c.muted}; padding: 2px 4px;
             border: none; border-bottom: 1px solid {c.border}; }}

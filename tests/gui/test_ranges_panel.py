@@ -68,7 +68,9 @@ def test_ranges_are_chosen_drawn_kept_and_exported(user, panel, answers, tmp_pat
     answers["ask_save"] = tmp_path / "ranges.csv"
     user.press(panel.csv)
     with (tmp_path / "ranges.csv").open(encoding="utf-8-sig") as file:
-        assert [float(row["low"]) for row in csv.DictReader(file)] == [each.low for each in found.ranges]
+        rows = csv.DictReader(file)
+        assert [float(row["low"]) for row in rows] == [each.low for each in found.ranges]
+        assert NOT_SECURE in rows.fieldnames
     user.press(panel.figure)
     dialog = user.window.findChild(FigureDialog)
     user.until(lambda: dialog.preview.image)
