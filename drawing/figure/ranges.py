@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...core.export.ranges import binding_in_words
+from ...core.export.ranges import binding_in_words, ranges_table
 from ...core.files import format_of, write_atomically
 from ...core.ranges.model import Ranges
 from ..items import Area, Spot, Style, entries_of
@@ -55,7 +55,7 @@ def ranges_figure(ranges: Ranges, options: FigureOptions) -> Figure:
         axes.text(0.5, 0.5, words.text, ha="center", va="center", **words.keywords)
         axes.set_axis_off()
     elif len(ranges.ranges) * ROW * text_size() < height - words.size[1] - AROUND * text_size():
-        _draw_lying(axes, Bars(ranges), width - 4 * text_size())
+        _draw_lying(axes, Bars(ranges), width - 3 * text_size())
     else:
         _draw_standing(axes, Bars(ranges), width - 6 * text_size())
     return figure
@@ -75,11 +75,16 @@ def _draw_lying(axes: Axes, bars: Bars, length: float) -> None:
             axes.annotate(
                 words.text, (end, place), (0.5 * side * size, 0), textcoords="offset points", **look
             )
+    names = [str(each.bus) for each in bars.ranges.ranges]
+    if bars.relative:  # or the present values would be nowhere
+        names = [f"{bus} ({now})" for bus, _, now, *_ in ranges_table(bars.ranges)[1:]]
+    length -= max(Lettering.of(name, text_size()).size[0] for name in names)
     first, last = bars.span
     margin = (last - first) * widest / max(length - 2 * widest, widest)
     spare = max(0.6, (5 - len(places)) / 2 + 0.5)  # a few bars must not swell to fill the plot
-    axes.set(xlim=(first - margin, last + margin), ylim=(places[-1] + spare, -spare), ylabel="Bus")
-    axes.set_yticks(places, [str(each.bus) for each in bars.ranges.ranges])
+    axes.set(xlim=(first - margin, last + margin), ylim=(places[-1] + spare, -spare))
+    axes.set_ylabel("Bus (present MW)" if bars.relative else "Bus")
+    axes.set_yticks(places, names)
     axes.xaxis.set_major_locator(MaxNLocator(max(2, int(length / (5 * text_size()))), steps=[1, 2, 5, 10]))
     axes.set_xlabel(f"{bars.title}\n← more load          more generation →")
     _rule(axes, "x")

@@ -8,7 +8,7 @@ from ..inspector.caveats import criteria_wording
 from ..inspector.secure_words import progress_in_words
 from ..state.controller import Controller
 from ..widgets import prompts
-from ..widgets.basic import Choice, button, check_box, row
+from ..widgets.basic import Choice, button, check_box, lay_out_around, row
 from ..widgets.text import FittingLabel, plain_label, tip
 from .actions import OutageActions
 from .entries import LISTS, OutageRows, entries_of
@@ -88,7 +88,7 @@ class OutagePanel(QWidget):
         actions = self.take, self.combine, self.resume, self.export, self.report
         for each in (self.branches, self.generators, self.none, *actions):
             each.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        top, bottom, layout = QVBoxLayout(), QVBoxLayout(), QVBoxLayout(self)
+        top, bottom = QVBoxLayout(), QVBoxLayout()
         top.addLayout(row(self.branches, self.generators, self.none))
         top.addLayout(row(self.way, self.load))
         top.addLayout(row(self.criteria_line, self.criteria, stretch=(1, 0)))
@@ -99,14 +99,7 @@ class OutagePanel(QWidget):
         bottom.addLayout(row(*actions))
         self.combine.hide()
         self.resume.hide()
-        for part in (top, bottom):
-            part.setContentsMargins(8, 8, 8, 6)
-            part.setSpacing(5)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(top)
-        layout.addWidget(self.table, 1)
-        layout.addLayout(bottom)
+        lay_out_around(self, top, self.table, bottom)
 
     def _show(self) -> None:
         controller, screening = self._controller, self._screening

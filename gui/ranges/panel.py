@@ -10,7 +10,7 @@ from ...drawing.figure.caption import exceptions_in_short, ranges_caption
 from ...drawing.ranges import NO_RANGES, NOT_SECURE
 from ..controls.buses import BusList, BusPicker
 from ..state.controller import Controller
-from ..widgets.basic import Choice, Number, button, check_box, row
+from ..widgets.basic import Choice, Number, button, check_box, lay_out_around, row
 from ..widgets.text import plain_label
 from .choosing import RangeChoosing
 from .table import RangeTable, range_in_words
@@ -97,7 +97,7 @@ class RangesPanel(QWidget):
         self.summary.setMinimumHeight(2 * line + 4)
         self.details.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         self.details.setMinimumHeight(4 * line)
-        top, bottom, layout = QVBoxLayout(), QVBoxLayout(), QVBoxLayout(self)
+        top, bottom = QVBoxLayout(), QVBoxLayout()
         top.addWidget(self.picker)
         top.addLayout(row(self.loads, self.axes, self.none))
         top.addLayout(row(self.direction, self.equal))
@@ -109,14 +109,7 @@ class RangesPanel(QWidget):
         )
         bottom.addWidget(self.details, 1)
         bottom.addLayout(row(self.zoom, self.csv, self.figure))
-        for part in (top, bottom):
-            part.setContentsMargins(8, 8, 8, 6)
-            part.setSpacing(5)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(top)
-        layout.addWidget(self.table, 1)
-        layout.addLayout(bottom, 1)
+        lay_out_around(self, top, self.table, bottom, stretch=1)
 
     def _list_buses(self) -> None:
         overview = self._controller.grid.overview

@@ -15,7 +15,7 @@ from ...core.progress import Progress
 from ..inspector.caveats import setting_name
 from ..process.worker import Worker
 from ..state.controller import Controller
-from ..widgets.basic import Choice, Number, button, row
+from ..widgets.basic import Choice, Number, button, lay_out_around, row
 from ..widgets.table import Row, Table
 from ..widgets.text import plain_label
 from .acting import Acting
@@ -78,17 +78,10 @@ class DeviceList(QWidget):
         self.about.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.about.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.switch.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        top, bottom, layout = row(self.search, self.kind, stretch=(1, 1)), QVBoxLayout(), QVBoxLayout(self)
+        top, bottom = row(self.search, self.kind, stretch=(1, 1)), QVBoxLayout()
         bottom.addWidget(self.about)
         bottom.addLayout(row(self.value, self.switch, self.back, stretch=(1, 0, 0)))
-        for part in (top, bottom):
-            part.setContentsMargins(8, 8, 8, 6)
-            part.setSpacing(5)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(top)
-        layout.addWidget(self.table, 1)
-        layout.addLayout(bottom)
+        lay_out_around(self, top, self.table, bottom)
 
     def _show(self) -> None:
         controller, do = self._controller, self._do

@@ -3,6 +3,8 @@
 from PySide6.QtCore import QEvent, QLocale, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QResizeEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
+    QBoxLayout,
+    QVBoxLayout,
     QCheckBox,
     QComboBox,
     QDoubleSpinBox,
@@ -115,6 +117,19 @@ def row(*widgets: QWidget, stretch: tuple[int, ...] = ()) -> QHBoxLayout:
     for at, widget in enumerate(widgets):
         layout.addWidget(widget, stretch[at] if stretch else 0)
     return layout
+
+
+def lay_out_around(panel: QWidget, top: QBoxLayout, table: QWidget, bottom: QBoxLayout, stretch: int = 0) -> None:
+    """A table from edge to edge, between controls. `stretch` is the bottom's, to the table's 1."""
+    for part in (top, bottom):
+        part.setContentsMargins(8, 8, 8, 6)
+        part.setSpacing(5)
+    layout = QVBoxLayout(panel)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(0)
+    layout.addLayout(top)
+    layout.addWidget(table, 1)
+    layout.addLayout(bottom, stretch)
 
 
 class Mount(QWidget):

@@ -34,7 +34,7 @@ def test_each_bus_has_its_bar_and_no_name_or_value_is_hidden(count, room, relati
         figure = ranges_figure(ranges, options)
         figure.draw_without_rendering()
         (axes,) = figure.axes
-        lying = axes.get_ylabel() == "Bus"
+        lying = axes.get_ylabel().startswith("Bus")
         ends = [bar.get_bbox().intervalx if lying else bar.get_bbox().intervaly for bar in axes.patches]
         names = [name.get_window_extent() for name in (axes.yaxis if lying else axes.xaxis).get_ticklabels()]
         values = [text.get_window_extent() for text in axes.texts]

@@ -1,10 +1,12 @@
 import re
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
 
 from gridleeway import __version__
 from gridleeway.core import GridleewayError
+from gridleeway.core.network.actions import Action
 from gridleeway.core.progress import Cancelled
 from gridleeway.core.screening.secure import secure_region
 from gridleeway.core.screening.tables import TextTable
@@ -34,6 +36,7 @@ def texts_of(pages):
 
 def test_it_holds_every_exception_and_frames_the_secure_region():
     section, secure = crowded_screening(6)
+    section = replace(section, request=replace(section.request, actions=(Action.parse("shunt:5=1"),)))
     nomogram = nomogram_of(picture_of(section, secure), secure)
     with figure_style(PAGE):
         pages = texts_of(report_pages(nomogram, secure))
@@ -45,6 +48,7 @@ def test_it_holds_every_exception_and_frames_the_secure_region():
     for at in range(6):
         assert {f"Vmin bus {1000 + at}", f"Split {at} (3-6)", f"Unticked {at} (9-4)"} <= set(cells)
     assert [cells.count(cell) for cell in ("0.8812", "1.25%", "incurable", "Checked by")] == [6, 5, 1, 1]
+    assert "Actions taken: shunt at bus 5" in " ".join(pages[0]) and "Shunt at bus 5 set to 1 MVAr" in cells
     assert all(f"Vmax bus {bus}" in " ".join(cells) for bus in range(1, 10))
 
 
