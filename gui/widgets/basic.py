@@ -4,13 +4,13 @@ from PySide6.QtCore import QEvent, QLocale, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QResizeEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
-    QVBoxLayout,
     QCheckBox,
     QComboBox,
     QDoubleSpinBox,
     QHBoxLayout,
     QSizePolicy,
     QToolButton,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -119,7 +119,9 @@ def row(*widgets: QWidget, stretch: tuple[int, ...] = ()) -> QHBoxLayout:
     return layout
 
 
-def lay_out_around(panel: QWidget, top: QBoxLayout, table: QWidget, bottom: QBoxLayout, stretch: int = 0) -> None:
+def lay_out_around(
+    panel: QWidget, top: QBoxLayout, table: QWidget, bottom: QBoxLayout, stretch: int = 0
+) -> None:
     """A table from edge to edge, between controls. `stretch` is the bottom's, to the table's 1."""
     for part in (top, bottom):
         part.setContentsMargins(8, 8, 8, 6)
