@@ -59,7 +59,7 @@ def test_corners_are_feasible_on_meshed_grids(name, buses, options):
     assert_sound(ranges_of(name, buses, **options))
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 4, 9, 11, 21])
+@pytest.mark.parametrize("seed", [0, 2, 3, 4, 39, 11, 21])
 def test_corners_are_feasible_on_random_networks(seed):
     request, choice = random_study(seed)
     result = find_ranges(request, choice, Engine().base_point(request))
