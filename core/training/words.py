@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from ..arrays import Point
 from ..network.contingency import Contingency
 from ..network.limits import DROP, RESERVE, Limit
 from ..network.outage import named
@@ -39,11 +38,6 @@ def physics(limit: Limit) -> str:
 
 def amount(value: float) -> str:
     return f"{value:z.{0 if abs(value) >= 100 else 1 if not 0 < abs(value) < 1 else 2}f}".replace("-", "−")
-
-
-def place(axes: tuple[AnyAxis, AnyAxis], point: Point) -> str:
-    pairs = zip(point, axes, strict=True)
-    return ", ".join(f"{amount(value)} {axis.unit} {where(axis)}" for value, axis in pairs)
 
 
 def outage(name: str) -> str:

@@ -131,6 +131,8 @@ def usual_criteria(model: str, kind: str, has_offers: bool) -> Criteria:
     criteria = DEFAULTS[model].criteria
     if kind == "secure":
         criteria = replace(criteria, rating="B", band="emergency")
+        if has_offers:  # or opening a line, so that the next outage blacks the trouble out, would count
+            criteria = replace(criteria, islands="refuse")
     return replace(criteria, threshold=0.0) if has_offers else criteria
 
 

@@ -16,6 +16,7 @@ from ..simulation.scenario import TICKS_PER_SECOND, Scenario
 from . import call, ride
 from .score import RIDE_ALLOWANCE, is_lost, is_wasteful, score_calls, score_run
 
+STEP = 0.2  # of the view: the size of an order that is the same after every trip
 STRIDE = 4 * TICKS_PER_SECOND  # played before a run is looked at again
 
 
@@ -35,6 +36,10 @@ def strategies(scenario: Scenario) -> Iterator[Strategy]:
     yield Strategy(
         "a click on the base point", as_point(np.clip(scenario.intact.section.base, view.low, view.high))
     )
+    for k, sign in product(scenario.controls, (1, -1)) if scenario.task.trip else ():
+        step = sign * STEP * view.extent * np.eye(2)[k]
+        order = as_point(np.clip(scenario.task.start + step, view.low, view.high))
+        yield Strategy(f"always the same order to {scenario.grids.controls[k].way(sign)}", order)
     for at, offer in enumerate(offers):
         yield Strategy(f"always choosing “{offer.label}”", taken=frozenset({at}))
     if len(offers) > 1:

@@ -76,7 +76,7 @@ class Debrief:
 
 
 def margin_trace(moments: Sequence[Moment]) -> Floats:
-    """(ticks, 2): the time and the least margin, now or after a next outage. A collapse is drawn at the bottom of the scale."""
+    """(ticks, 2): the time and the least margin, now or after a next outage. A collapse is at the bottom."""
     trace = np.array([(m.seconds, min([m.margin, *(t.margin for t in m.threats)])) for m in moments])
     trace[:, 1] = np.nan_to_num(trace[:, 1], nan=min(-0.3, np.nanmin(trace[:, 1], initial=0)))
     return trace
@@ -240,7 +240,11 @@ def _threats(run: Run) -> Iterator[Event]:
         limit, lasted = threat.reading.limit if threat.reading else NOSE, scenario.duration(len(spell))
         heading = f"{scenario.time(first.tick)}: not secure against {label_of(outage)}, for {lasted}"
         yield Event(
-            first.tick, first.point, limit, heading, f"{str(threat).rstrip('.')}. {words.physics(limit)}"
+            first.tick,
+            first.point,
+            limit,
+            heading,
+            f"{str(threat).rstrip('.')}. {words.physics(limit) * (not threat.splits)}".rstrip(),
         )
 
 

@@ -21,7 +21,7 @@ from ..simulation.grids import NONE, Grids, SimulatedGrid, Taken
 from ..simulation.scenario import Scenario, Task, ramp_for
 
 CLOCK_SHARE = {"restore": 0.25, "secure": 0.35}  # that the reference takes, unless the drill sets a ramp
-SHORTEST_WAY = 0.15  # of the view, for the ramp where actions do most of the work
+USUAL_WAY = 0.25  # of the view. A ramp that was fitted to a shorter way would give its length away
 DEPTHS = (0.05, 0.3)  # how far outside a trip leaves the point, as shares of the view
 CANDIDATE_TRIPS = 8  # of the most loaded branches, and as many again of the others
 HELPS = 0.98  # an action helps if it leaves less than this share of the moves' cost
@@ -64,11 +64,11 @@ def scenarios(
     if grid.goal:
         depth = grid.goal.outside_by(starts)
         starts = starts[depth > 0 if drill.start else (DEPTHS[0] < depth) & (depth < DEPTHS[1])]
-    least = SHORTEST_WAY * grids.view.extent.min() * bool(drill.offers)
     for start in map(as_point, starts):
         scenario = Scenario(drill, replace(task, start=start), grid, intact, grids)
         if (best := plan(scenario, start, NONE, progress)) is None:
             return
+        least = USUAL_WAY * grids.view.extent[np.abs(np.subtract(best.aim, start)).argmax()]
         ramp = ramp_for(drill, [start, best.aim], CLOCK_SHARE[drill.kind], least)
         yield replace(scenario, task=replace(scenario.task, ramp=ramp))
 

@@ -46,7 +46,8 @@ class Moment:
     @property
     def secure(self) -> bool:
         """Within limits now, and after each next outage if the drill has any."""
-        return not self.outside and not any(threat.fatal for threat in self.threats)
+        judged = bool(self.grid.goal or self.grid.security)  # a sliver of a feasible set is not analysed
+        return judged and not self.outside and not any(threat.fatal for threat in self.threats)
 
     @property
     def seconds_outside(self) -> float:

@@ -28,6 +28,7 @@ class Threat:
     outage: str
     reading: Reading | None  # of the tightest limit. None if no power flow would solve
     fatal: bool
+    splits: bool = False  # the grid, where the criteria allow no island
 
     @property
     def margin(self) -> float:
@@ -37,7 +38,8 @@ class Threat:
         return self.reading.margin if self.fatal else max(self.reading.margin, 0.0)
 
     def __str__(self) -> str:
-        outcome = self.reading or ("the voltage collapses" if self.fatal else "no limit is near")
+        loss = "the grid splits" if self.splits else "the voltage collapses"
+        outcome = self.reading or (loss if self.fatal else "no limit is near")
         return f"If {label_of(self.outage)} trips: {outcome}"
 
 
@@ -54,6 +56,7 @@ class SecurityMonitor:
         self._afters: dict[str, AfterOutage] = {}
         self._solvers: dict[str, Solver] = {}
         outcomes = {outage: outcome_of(outage, lambda: self._open(outage, progress)) for outage in outages}  # noqa: B023
+        self._splitting = {outage for outage, outcome in outcomes.items() if outcome.status == "split"}
         outcomes |= self._traced(progress)
         self.secure: Secure = secure_region(self._intact, outcomes.values(), lenient, progress)
         self._outages = [outcome.outage for outcome in self.secure.included]
@@ -99,7 +102,7 @@ class SecurityMonitor:
 
     def _threats(self, outage: str, points: Floats, progress: Progress) -> list[Threat]:
         if (solver := self._solvers.get(outage)) is None:
-            return [Threat(outage, None, True)] * len(points)
+            return [Threat(outage, None, True, outage in self._splitting)] * len(points)
         solutions, reached = solve_at(solver, np.array(points, float), progress)
         table, values = solver.space.table, solver.values(solutions)
         broken, margins = table.excess(values) > TOLERANCE, table.margins(values)

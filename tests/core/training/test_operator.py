@@ -24,7 +24,7 @@ from gridleeway.core.training.drills.hint import advice
 from gridleeway.core.training.learner.attempts import load_attempt
 from gridleeway.core.training.simulation.run import Run
 from gridleeway.core.training.simulation.scenario import Task
-from support.drills import ENGINE, FIXTURES, builtin, edited
+from support.drills import ENGINE, FIXTURES, builtin, dealt, edited
 
 DRILL = FIXTURES / "version2.drill.toml"
 SHARED = ("axes", "limits", "base", "model", "balance")
@@ -118,8 +118,8 @@ def test_every_limit_has_its_physics():
 
 def test_hints_and_places_speak_of_transfers():
     assert "lower the transfer from bus 2 to bus 5 by" in advice(Run(deal(load(DRILL), 1, ENGINE)))[0]
-    axes = parse_axis("gen:area:1/load:zone:2"), parse_axis("q:7")
-    assert words.place(axes, (5, 2)) == "5.0 MW from area 1 generation to zone 2 load, 2.0 MVAr at bus 7"
+    assert words.where(parse_axis("gen:area:1/load:zone:2")) == "from area 1 generation to zone 2 load"
+    assert dealt("ride").place((-50, 2)) == "50.0 MW of load at bus 2, 2.0 MVAr of reactive support at bus 2"
 
 
 def test_a_debrief_names_the_reserve_and_the_relaxed_limits():
