@@ -18,6 +18,11 @@ def silent(stage: str, share: float) -> None:
     """The progress callback of a caller that neither watches nor cancels."""
 
 
+def held_at(progress: Progress, stage: str, share: float) -> Progress:
+    """For a step whose own stages and shares would mean nothing to the user. It can still be cancelled."""
+    return lambda *_: progress(stage, share)
+
+
 def part_of(progress: Progress, start: float, end: float, rounds: float) -> Progress:
     """For work whose share starts again in each of about so many rounds: it only ever creeps toward `end`."""
     done = last = 0.0

@@ -1,6 +1,7 @@
 """A convex restriction: the parts of a formulation, assembled and fitted for the certifier."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,8 +33,8 @@ HINGE_REACH = 3.0  # times the boxes fitted to: a hinge that opens within this k
 SEARCH_BOXES = 25 * 40  # the search holds some 25 arrays of 40 boxes
 
 
-def parts_of(expansion: Expansion, method: str, targets: Floats, many: bool = False) -> list[Part]:
-    """`many` is for any number of controls that all move at once."""
+def parts_of(expansion: Expansion, method: str, targets: Floats, many: bool = False, exact: Sequence[int] = ()) -> list[Part]:
+    """`many` is for any number of controls that all move at once. `exact` ends get no rough bound."""
     space = expansion.space
     parts: list[Part] = [Angles(expansion)]
     if method == "paper":
@@ -57,7 +58,7 @@ def parts_of(expansion: Expansion, method: str, targets: Floats, many: bool = Fa
         parts.append(sharing_part(expansion, space.sharing))
     ends = rated_ends(expansion)
     if method == "tight" and (many or space.table.model == "operator") and ends.size:
-        ample = (has_ample_room_around if many else has_ample_room)(expansion, ends, targets)
+        ample = (has_ample_room_around if many else has_ample_room)(expansion, ends, targets) & ~np.isin(ends, exact)
         parts.append(AmpleRatings(expansion, ends[ample]))
         ends = ends[~ample]
     return [*parts, ActiveOutputs(expansion), Ratings(expansion, ends), VoltageDrops(expansion)]

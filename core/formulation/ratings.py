@@ -122,7 +122,7 @@ class WithinAmpleRatings:
     rows: Layout
     flows: RoughFlows
 
-    def __call__(self, low: Floats, high: Floats, at_points: AtPoints) -> Floats:
+    def __call__(self, low: Floats, high: Floats, at_points: AtPoints | None = None) -> Floats:
         box = Extents.of(self.expansion, self.rows, low, high)
         return self.flows(np.maximum(box.d_up, box.d_down), box.dv, box.e) - 1
 

@@ -3,7 +3,6 @@
 *Rooms* are how far each bus may go up, and then how far each may go down, in MW.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +10,12 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+from ..basepoint.background import Background
+from ..progress import Progress
 from .choice import RangeChoice
 
+STAGE = "Sizing the ranges"
 # Where up and down cost alike, the plain product gives one bus all up and its neighbour all down. So a
 # width counts as the geometric mean of up + BLEND·down and its mirror, which prefers an even split by 1.6%.
 BLEND = 0.7
@@ -21,6 +23,7 @@ LEAST_WIDTH = 1e-6  # MW, added to each width, so that a bus with no room does n
 MOST_ROOM = 1e6  # MW: it bounds an unknown that no limit does
 BROKEN = 1 + 1e-4  # of a limit's room
 FIRST_LIMITS = 40  # the solver starts with the tightest, and is given others once they break
+KEPT_LIMITS = 300  # of one set of tangents: any other that breaks is found by the next
 ACCURACY = 1e-6
 
 
@@ -55,14 +58,19 @@ class Allocation:
         """The weighted geometric mean of the widths, as the blend counts them."""
         return float(np.exp(self._exponents @ np.log(self._blends @ unknowns + LEAST_WIDTH)))
 
-    def largest(self, uses: Floats, report: Callable[[], None]) -> tuple[Floats, Floats]:
+    def tightest(self, uses: Floats, unknowns: Floats) -> Ints:
+        """The limits that such widths use most, whichever way they go, and the tightest on each unknown."""
+        used = uses @ np.minimum(np.tile(np.add(*np.split(unknowns, 2)), 2), self.most)
+        return np.union1d(np.argsort(-used)[:KEPT_LIMITS], uses.argmax(axis=0))
+
+    def largest(self, uses: Floats, progress: Progress) -> tuple[Floats, Floats]:
         """The unknowns for which uses·unknowns ≤ 1, and the share of the size that each such limit costs."""
         # Each is counted in shares of what it could have alone, so that the solver sees numbers up to 1.
         alone = self.most / np.maximum(1, self.most * uses.max(axis=0, initial=0))
         uses = uses * alone
         held = np.argsort(-uses.sum(axis=1))[:FIRST_LIMITS]
         while True:
-            shares, prices = self._solved(uses[held], alone, report)
+            shares, prices = self._solved(uses[held], alone, progress)
             used = uses @ shares
             used[held] = 0
             if not (broken := np.flatnonzero(used > BROKEN)).size:
@@ -80,7 +88,7 @@ class Allocation:
     def _blends(self) -> sparse.csr_array:
         return sparse.kron([[1, self.blend], [self.blend, 1]], sparse.eye_array(len(self.most) // 2), "csr")
 
-    def _solved(self, uses: Floats, units: Floats, report: Callable[[], None]) -> tuple[Floats, Floats]:
+    def _solved(self, uses: Floats, units: Floats, progress: Progress) -> tuple[Floats, Floats]:
         """Clarabel is called directly, since cvxpy is slow to load and not safe on a worker thread."""
         count, widest = len(units), self._blends @ units + LEAST_WIDTH
         each = sparse.eye_array(count)
@@ -105,8 +113,8 @@ class Allocation:
             sparse.block_array(blocks, format="csc"),
             sparse.csc_array((2 * count, 2 * count)),
         )
-        report()
-        solution = clarabel.DefaultSolver(no_squares, -gains, matrix, room, cones, settings).solve()
+        solver = clarabel.DefaultSolver(no_squares, -gains, matrix, room, cones, settings)
+        solution = Background(progress, STAGE).run(0.0, solver.solve)
         # Whatever its status, this is only a proposal.
         shares, prices = np.nan_to_num(solution.x[:count]), np.nan_to_num(solution.z[: len(uses)])
         return np.where(shares > 1 - 100 * ACCURACY, 1, np.maximum(shares, 0)), prices / count

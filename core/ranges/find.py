@@ -8,7 +8,7 @@ from ..basepoint.model import BasePoint
 from ..continuation.space import InjectionSpace
 from ..errors import GridleewayError
 from ..formulation.naming import NO_LIMIT, limit_sides
-from ..progress import Progress, silent
+from ..progress import Progress, held_at, silent
 from ..section import remarks
 from ..section.planes import space_of, with_ceiling
 from ..section.request import Request
@@ -51,10 +51,7 @@ def find_ranges(
     ranges = tuple(map(BusRange, buses, space.base, low.tolist(), high.tolist()))
     sides = np.where(proved.binding == FOLD, NO_LIMIT, limit_sides(proved.sizing.restriction)[proved.binding])
     corners = WorstCorners(space, low, high, np.array(list(dict.fromkeys(sides)), int))
-
-    def checking(*_: object) -> None:
-        progress("Checking the worst corners", 1.0)
-
+    checking = held_at(progress, "Checking the worst corners", 1.0)
     result = replace(result, ranges=ranges, binding=corners.binding(checking), bound=corners.bound(checking))
     return replace(result, notes=(*remarks.on_grid(result), *_on_widths(result)))
 

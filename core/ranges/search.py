@@ -6,10 +6,9 @@ the ranges that the true limits allow to first order, and then expands in the mi
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -22,10 +21,10 @@ from ..continuation.space import InjectionSpace
 from ..formulation.build import build_restriction, parts_of
 from ..formulation.expansion import Expansion, corridors_of
 from ..network.limits import TOLERANCE
-from ..progress import Progress
+from ..progress import Progress, held_at
 from ..section.waivers import slopes_of
-from .allocation import Allocation
-from .sizing import STAGE, Proved, Sizing, present
+from .allocation import STAGE, Allocation
+from .sizing import Proved, Sizing, present
 
 log = logging.getLogger(__name__)
 
@@ -48,21 +47,23 @@ class Search:
 
     def run(self, progress: Progress) -> Proved | None:
         """None if not even the present values are proved."""
+        steps = CENTRINGS + 2
 
         def within(step: int) -> Progress:
-            return lambda _, share: progress(STAGE, (step + share * bool(step)) / (CENTRINGS + 1))
+            return lambda _, share: progress(STAGE, (step + share) / steps)
 
-        starts = [self._start(within(0))]
+        starts: list[Proved | None] = []
         if not self.allocation.equal:  # where the limits' slopes mislead, equal ranges are the better start
             alike = replace(self.allocation, equal=True)
-            if equal := replace(self, allocation=alike).run(lambda *_: within(0)(STAGE, 0)):
+            if equal := replace(self, allocation=alike).run(within(0)):
                 sizing = replace(equal.sizing, allocation=self.allocation)
                 starts.append(Proved(sizing, alike.spread @ equal.unknowns, equal.proof))
+        starts.append(self._start(within(1)))
         if (start := _largest(starts)) is None:
             return None
-        best = start.sizing.largest(start, within(1))
-        for step in range(2, CENTRINGS + 1):
-            if (start := self._around(best.unknowns, 1.0, within(step))) is None:
+        best = start.sizing.largest(start, within(2))
+        for step in range(3, steps):
+            if (start := self._around(best.unknowns, True, held_at(within(step), STAGE, 0), best.crowded_ends)) is None:
                 break
             before, again = best.size, start.sizing.largest(start, within(step))
             best = max(best, again, key=lambda each: each.size)
@@ -71,9 +72,10 @@ class Search:
         return best
 
     def _start(self, progress: Progress) -> Proved | None:
-        guess, best = self._guess(partial(progress, STAGE, 0.0)), None
-        for share in SHARES_OF_GUESS if self.method == "tight" else (0,):
-            if (found := self._around(guess * (share or 1), bool(share), progress)) is None:
+        guess, best = self._guess(held_at(progress, STAGE, 0)), None
+        for tried, share in enumerate(SHARES_OF_GUESS if self.method == "tight" else (0,), 1):
+            report = held_at(progress, STAGE, tried / len(SHARES_OF_GUESS))
+            if (found := self._around(guess * (share or 1), bool(share), report)) is None:
                 continue
             log.debug("Expanded amid %g of the guess, ranges of size %.5g are proved", share, found.size)
             best = _largest([best, found])
@@ -81,7 +83,7 @@ class Search:
                 break
         return best
 
-    def _guess(self, report: Callable[[], None]) -> Floats:
+    def _guess(self, progress: Progress) -> Floats:
         space, table = self.space, self.space.table
         slopes, values = slopes_of(space).T, space.values(space.base, space.flow.vm, space.flow.va)
         room = np.maximum(np.r_[table.upper - values, values - table.lower], 0) + TOLERANCE / 2
@@ -89,17 +91,17 @@ class Search:
         delta, dv, _ = corridors_of(space).sizes(*Solver(space).slopes())
         either_way = np.r_[delta / LARGEST_ANGLE, dv / LARGEST_VOLTAGE] / 2
         uses = np.block([[np.maximum(by_rise, 0), np.maximum(-by_rise, 0)], [either_way, either_way]])
-        return self.allocation.largest(uses @ self.allocation.spread, report)[0]
+        return self.allocation.largest(uses @ self.allocation.spread, progress)[0]
 
-    def _around(self, unknowns: Floats, centred: float, progress: Progress) -> Proved | None:
+    def _around(self, unknowns: Floats, centred: bool, progress: Progress, exact: Sequence[int] = ()) -> Proved | None:
         """What a restriction made for these ranges proves in their proportions."""
         base, (up, down) = np.array(self.space.base), np.split(self.allocation.spread @ unknowns, 2)
-        centred *= self.method == "tight"
+        centred &= self.method == "tight"
         if (expansion := Expansion.at(self.space, base + centred * (up - down) / 2)) is None:
             return None
         corners = base + np.where(corner_signs(len(base)) > 0, up, -down)
         with suppress(SingularError):
-            parts = parts_of(expansion, self.method, corners, many=True)
+            parts = parts_of(expansion, self.method, corners, many=True, exact=exact)
             restriction = build_restriction(expansion, self.method, corners, progress, AMPLE, parts)
             ranges = present(restriction, self.uncertainty) + np.r_[up, down, 0][:, None]
             boxes, best = RangeSystem.of(restriction.system).linear(ranges), None

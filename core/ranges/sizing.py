@@ -9,27 +9,28 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..certify.search import Proofs, certify, reach
 from ..certify.system import RangeSystem
 from ..continuation.space import Ceiling
 from ..formulation.build import Restriction
-from ..progress import Progress
-from .allocation import Allocation
+from ..formulation.ratings import WithinAmpleRatings, WithinRatings
+from ..progress import Progress, held_at
+from .allocation import STAGE, Allocation
+from .slopes import slopes_at
 
 log = logging.getLogger(__name__)
 
-STAGE = "Sizing the ranges"
 FOLD = -1  # in place of a row of the system's excess: the box map stops converging
 ROUNDS = 10
 GAP = 0.01  # of the size: when the tangents promise no more than this, the search ends
 ACCURACY = 1e-3  # of a ray
 WHOLE_STEPS = 40  # of the box map, for a proposal as it stands
 NUDGE = 1e-6  # of the mean room, for differences
-MOST_STEPS, SETTLED = 12, 0.02  # of the box map, and the share by which a settled slope may still change
 TIGHT = 0.97  # of a tangent's room: if none is used this much at the edge, a fold ended the ray
-NOISE = 1e-14  # a change of the excess that is only rounding
+ROUGH_ROOM = 0.25  # of a rating
 BINDS = 1e-3  # the least cost of a tangent that is named
 
 
@@ -61,7 +62,7 @@ class Sizing:
         rest = aim - start.unknowns
         if not rest.any():
             return start
-        moving, ray = rest > 0, self._moves(rest[:, None])
+        moving, ray = rest > 0, self._moves @ rest[:, None]
         outer = min(beyond, ((self.allocation.most - start.unknowns)[moving] / rest[moving]).min())
         proof, _ = reach(self.system, start.proof, ray, ACCURACY, progress, outer=outer)
         share = np.vdot(proof.points - start.proof.points, ray) / np.vdot(ray, ray)
@@ -71,11 +72,11 @@ class Sizing:
         rows, uses = np.empty(0, int), np.empty((0, len(start.unknowns)))
         best, latest, aim = start, start, start.unknowns
         for done in range(ROUNDS):
-            report = partial(progress, STAGE, done / ROUNDS)
+            report = held_at(progress, STAGE, done / ROUNDS)
             new_rows, new_uses = self._tangents(latest, latest.unknowns is not aim, report)
             rows, uses = np.r_[rows, new_rows], np.r_[uses, new_uses]
             aim, costs = self.allocation.largest(uses, report)
-            latest = self.toward(aim, lambda *_, report=report: report())
+            latest = self.toward(aim, report)
             best, promised = max(best, latest, key=lambda each: each.size), self.allocation.size(aim)
             log.debug("Ranges of size %.5g are proved, and %.5g is promised", latest.size, promised)
             if promised < best.size * (1 + GAP):
@@ -84,53 +85,28 @@ class Sizing:
         totals = np.bincount(among, costs, len(named))
         return replace(best, binding=named[np.argsort(-totals)][: np.count_nonzero(totals > BINDS)])
 
-    def _moves(self, unknowns: Floats) -> Floats:
-        """Columns of them as changes of the system's points. γ stays as it is."""
-        return np.r_[self.allocation.spread @ unknowns, np.zeros((1, unknowns.shape[1]))]
+    @cached_property
+    def _moves(self) -> sparse.csr_array:
+        """From the unknowns to the system's points. γ stays as it is."""
+        spread = self.allocation.spread
+        return sparse.vstack([spread, sparse.csr_array((1, spread.shape[1]))], "csr")
 
     def _proved(self, unknowns: Floats, progress: Progress) -> "Proved | None":
-        points = self.origin.points + self._moves(unknowns[:, None])
+        points = self.origin.points + self._moves @ unknowns[:, None]
         proof, _ = certify(self.system, points, progress, steps=WHOLE_STEPS)
         return Proved(self, unknowns, proof) if len(proof) else None
 
-    def _tangents(self, at: "Proved", on_edge: bool, report: "partial[None]") -> tuple[Ints, Floats]:
+    def _tangents(self, at: "Proved", on_edge: bool, progress: Progress) -> tuple[Ints, Floats]:
         """Rows of the excess, and the share of each one's room that a unit of each unknown uses."""
-        slopes, excess, normal = self._slopes(at, report)
-        room = np.maximum(slopes @ at.unknowns - excess, np.finfo(float).eps)
-        rows = np.flatnonzero(slopes.any(axis=1))
-        uses = slopes[rows] / room[rows, None]
+        nudge = NUDGE * max(float(at.unknowns.mean()), NUDGE)
+        excess, slopes, normal = slopes_at(
+            self.system, at.proof, self._moves, nudge, partial(progress, STAGE, 0)
+        )
+        uses = slopes / np.maximum(slopes @ at.unknowns - excess, np.finfo(float).eps)[:, None]
+        rows = self.allocation.tightest(uses, at.unknowns)
         if on_edge and (uses @ at.unknowns).max(initial=0) < TIGHT and normal @ at.unknowns > 0:
-            return np.r_[rows, FOLD], np.r_[uses, [normal / (normal @ at.unknowns)]]
-        return rows, uses
-
-    def _slopes(self, at: "Proved", report: "partial[None]") -> tuple[Floats, Floats, Floats]:
-        """The excess's slopes by differences, its value, and how each unknown feeds the slowest mode.
-
-        Near a fold that mode is all that is left of a step's change, so the last is the fold's normal.
-        """
-        system, count = self.system, len(at.unknowns)
-        nudge = NUDGE * max(at.unknowns.mean(), NUDGE)
-        slopes: list[Floats] = []
-        normal, steps = [], MOST_STEPS
-        for some in system.batches(count):
-            nudged = nudge * np.eye(count)[:, some]
-            points = at.proof.points + self._moves(np.c_[np.zeros(count), nudged])
-            linear = system.linear(points)
-            boxes = linear + (at.proof.boxes - linear[:, :1])
-            change = boxes[:, 1:] - boxes[:, :1]
-            for step in range(steps):
-                report()
-                boxes = linear + system.nonlinear(boxes, exact=True)
-                before, change = change, boxes[:, 1:] - boxes[:, :1]
-                growth = np.abs(change - before)
-                if not slopes and (growth.sum(axis=1) <= SETTLED * np.abs(change).sum(axis=1) + NOISE).all():
-                    steps = step + 1  # the other batches take as many, so that all are of one function
-                    break
-            excess = system.excess(boxes, points)
-            rise = excess[:, 1:] - excess[:, :1]
-            slopes.append(np.where(rise > NOISE, rise, 0) / nudge)
-            normal.append(growth.sum(axis=0))
-        return np.hstack(slopes), excess[:, 0], np.concatenate(normal)
+            return np.r_[rows, FOLD], np.r_[uses[rows], [normal / (normal @ at.unknowns)]]
+        return rows, uses[rows]
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,6 +126,17 @@ class Proved:
         up, down = np.split((self.proof.points - self.sizing.origin.points)[:-1, 0], 2)
         base = np.array(self.sizing.restriction.expansion.space.base)
         return base - np.maximum(down, 0), base + np.maximum(up, 0)
+
+    @property
+    def crowded_ends(self) -> list[int]:
+        """The branch ends that need rows of their own: a rough bound on them binds, or soon would."""
+        system, ends = self.sizing.system, []
+        for each in system.conditions:
+            if isinstance(each, WithinRatings):
+                ends += each.ends.tolist()
+            elif isinstance(each, WithinAmpleRatings):
+                ends += each.flows.ends[each(*system.corners(self.proof.boxes))[:, 0] > -ROUGH_ROOM].tolist()
+        return ends
 
     def ceiling(self) -> Ceiling:
         """Over the voltages, anywhere within the ranges."""

@@ -8,7 +8,7 @@ import shapely
 from scipy.optimize import brentq
 
 from gridleeway.core import GridleewayError, cross_section
-from gridleeway.core.progress import Cancelled
+from gridleeway.core.progress import Cancelled, silent
 from gridleeway.core.ranges.allocation import Allocation
 from gridleeway.core.ranges.choice import RangeChoice, RangedBus
 from gridleeway.core.ranges.find import find_ranges
@@ -112,7 +112,7 @@ def test_directions_caps_and_weights_are_kept():
 
 def test_one_linear_limit_is_shared_by_weight():
     weights, uses = np.array([1.0, 2.0, 5.0]), np.array([[0.5, 2.0, 0.01, 0, 0, 0]])
-    rooms, costs = Allocation(weights, np.r_[np.full(3, np.inf), np.zeros(3)]).largest(uses, lambda: None)
+    rooms, costs = Allocation(weights, np.r_[np.full(3, np.inf), np.zeros(3)]).largest(uses, silent)
     assert rooms == pytest.approx([*(weights / 8 / uses[0, :3]), 0, 0, 0], rel=1e-3)
     assert costs == pytest.approx([1], rel=1e-3)
 
