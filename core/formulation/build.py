@@ -33,7 +33,9 @@ HINGE_REACH = 3.0  # times the boxes fitted to: a hinge that opens within this k
 SEARCH_BOXES = 25 * 40  # the search holds some 25 arrays of 40 boxes
 
 
-def parts_of(expansion: Expansion, method: str, targets: Floats, many: bool = False, exact: Sequence[int] = ()) -> list[Part]:
+def parts_of(
+    expansion: Expansion, method: str, targets: Floats, many: bool = False, exact: Sequence[int] = ()
+) -> list[Part]:
     """`many` is for any number of controls that all move at once. `exact` ends get no rough bound."""
     space = expansion.space
     parts: list[Part] = [Angles(expansion)]
@@ -58,7 +60,9 @@ def parts_of(expansion: Expansion, method: str, targets: Floats, many: bool = Fa
         parts.append(sharing_part(expansion, space.sharing))
     ends = rated_ends(expansion)
     if method == "tight" and (many or space.table.model == "operator") and ends.size:
-        ample = (has_ample_room_around if many else has_ample_room)(expansion, ends, targets) & ~np.isin(ends, exact)
+        ample = (has_ample_room_around if many else has_ample_room)(expansion, ends, targets) & ~np.isin(
+            ends, exact
+        )
         parts.append(AmpleRatings(expansion, ends[ample]))
         ends = ends[~ample]
     return [*parts, ActiveOutputs(expansion), Ratings(expansion, ends), VoltageDrops(expansion)]

@@ -63,11 +63,13 @@ class Search:
             return None
         best = start.sizing.largest(start, within(2))
         for step in range(3, steps):
-            if (start := self._around(best.unknowns, True, held_at(within(step), STAGE, 0), best.crowded_ends)) is None:
+            exact = best.crowded_ends
+            start = self._around(best.unknowns, True, held_at(within(step), STAGE, 0), exact)
+            if start is None:
                 break
             before, again = best.size, start.sizing.largest(start, within(step))
             best = max(best, again, key=lambda each: each.size)
-            if best.size < before * (1 + WORTH_CENTRING):
+            if best.size < before * (1 + WORTH_CENTRING) and set(best.crowded_ends) <= set(exact):
                 break
         return best
 
@@ -93,7 +95,9 @@ class Search:
         uses = np.block([[np.maximum(by_rise, 0), np.maximum(-by_rise, 0)], [either_way, either_way]])
         return self.allocation.largest(uses @ self.allocation.spread, progress)[0]
 
-    def _around(self, unknowns: Floats, centred: bool, progress: Progress, exact: Sequence[int] = ()) -> Proved | None:
+    def _around(
+        self, unknowns: Floats, centred: bool, progress: Progress, exact: Sequence[int] = ()
+    ) -> Proved | None:
         """What a restriction made for these ranges proves in their proportions."""
         base, (up, down) = np.array(self.space.base), np.split(self.allocation.spread @ unknowns, 2)
         centred &= self.method == "tight"
@@ -106,11 +110,8 @@ class Search:
             ranges = present(restriction, self.uncertainty) + np.r_[up, down, 0][:, None]
             boxes, best = RangeSystem.of(restriction.system).linear(ranges), None
             for _ in range(2):  # the second fit sees what the residuals add to the box
-                if not (
-                    sizing := Sizing.of(
-                        restriction.fitted_to(boxes), self.allocation, self.uncertainty, progress
-                    )
-                ):
+                sizing = Sizing.of(restriction.fitted_to(boxes), self.allocation, self.uncertainty, progress)
+                if sizing is None:
                     break
                 found = sizing.toward(unknowns, progress, FARTHEST)
                 best, boxes = _largest([best, found]), found.proof.boxes

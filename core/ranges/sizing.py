@@ -30,7 +30,7 @@ ACCURACY = 1e-3  # of a ray
 WHOLE_STEPS = 40  # of the box map, for a proposal as it stands
 NUDGE = 1e-6  # of the mean room, for differences
 TIGHT = 0.97  # of a tangent's room: if none is used this much at the edge, a fold ended the ray
-ROUGH_ROOM = 0.25  # of a rating
+ROUGH_ROOM = 0.5  # of a rating
 BINDS = 1e-3  # the least cost of a tangent that is named
 
 
