@@ -16,6 +16,7 @@ from typing import NoReturn
 
 from . import __version__
 from .core.errors import GridleewayError
+from .core.launch import load_lightly, postpone_collection
 
 COMMANDS = ("info", "base", "slice", "probe", "path", "ranges", "screen", "sheet", "drill")
 VERBOSE = "--verbose"
@@ -34,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _prepare_streams()
     try:
         with _tracing() if VERBOSE in given else nullcontext():
-            return _run(words)
+            return _run(words, own_process=arguments is None)
     except KeyboardInterrupt:
         print("gridleeway: Interrupted.", file=sys.stderr)
         return 130
@@ -52,12 +53,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
 
 
-def _run(words: list[str]) -> int:
+def _run(words: list[str], own_process: bool) -> int:
     if len(words) <= 1 and not any(word in COMMANDS or word.startswith("-") for word in words):
         from .gui.app import run
 
         return run(words[0] if words else None)
     parsed = _parser().parse_args(words)
+    if own_process:
+        postpone_collection()
+        load_lightly()
     parsed.run(parsed)
     sys.stdout.flush()
     return 0

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from numba import njit
@@ -27,6 +28,8 @@ class Kernel:
         except RuntimeError as error:
             log.debug("No folder can hold the compiled code: %s", error)
             self._compiled = self._uncached
+        else:
+            _spare_the_compiler(self._compiled)
 
     def __call__(self, *arguments: object) -> None:
         try:
@@ -40,3 +43,25 @@ class Kernel:
                 log.debug("Going on without the cache: %r", again)
                 self._compiled = self._uncached
                 self._compiled(*arguments)
+
+
+def _spare_the_compiler(compiled: Any) -> None:
+    """Before numba reads its cache it imports its whole compiler, which takes longer than a small picture.
+
+    Machine code needs only numba's allocator, and a function that is not in the cache loads the rest itself.
+    No public option says so. If numba's insides are not as expected, it loads in its usual way.
+    """
+
+    def load(signature: object, context: object) -> object:
+        try:
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            return compiled._cache._load_overload(signature, context) or usual(signature, context)
+        except Exception as error:
+            log.debug("Loading the whole compiler: %r", error)
+            return usual(signature, context)
+
+    with suppress(AttributeError):
+        usual = compiled._cache.load_overload
+        compiled._cache.load_overload = load

@@ -5,6 +5,7 @@ import os
 import signal
 
 from ..core.errors import GridleewayError
+from ..core.launch import load_lightly
 from .process.system import require_display
 
 FIRST_CASE = "wscc9"
@@ -29,6 +30,7 @@ def run(source: str | None = None) -> int:
     from .process.runtime import limit_accelerate, responsive
 
     limit_accelerate()
+    load_lightly()
     from .files.settings import Settings, home_folder
     from .process.faults import reporting_faults
     from .window import MainWindow

@@ -154,6 +154,18 @@ def test_the_installed_command_needs_no_display_no_qt_and_no_utf8(tmp_path):
     assert b"Certified region" in done.stdout and (tmp_path / "two.svg").is_file()
 
 
+def test_a_plain_slice_loads_only_what_it_needs(run):
+    run("slice", "ieee14")  # compiles the kernels, if no test has
+    script = "import sys; from gridleeway.main import main; main(); print(*sys.modules, file=sys.stderr)"
+    done = subprocess.run([sys.executable, "-c", script, "slice", "ieee14"], capture_output=True, text=True)
+    assert "Certified region" in done.stdout
+    heavy = (
+        "PySide6 clarabel cvxpy matplotlib matpowercaseframes openpyxl pandas scipy.cluster scipy.io "
+        "scipy.interpolate scipy.optimize numba.np.linalg numpy.f2py.f2py2e unittest"
+    )
+    assert set(heavy.split()) & set(done.stderr.split()) == set()
+
+
 def test_base_warns_of_a_name_that_matpower_cannot_load(run, tmp_path):
     (warning,) = run("base", "wscc9", "--out", tmp_path / "9-bus.m", "--json")["notes"]
     assert "case_9_bus.m" in warning

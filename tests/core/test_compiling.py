@@ -57,3 +57,11 @@ def test_an_unwritable_cache_is_done_without(start, monkeypatch, owner, method):
     monkeypatch.setattr(owner, method, refuse)
     assert not start()
     assert not start()
+
+
+def test_a_numba_with_other_insides_still_uses_its_cache(start, monkeypatch):
+    assert not start()
+    load = caching.Cache._load_overload
+    monkeypatch.delattr(caching.Cache, "_load_overload")
+    monkeypatch.setattr(caching.Cache, "load_overload", load)
+    assert start()
