@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from shapely import Geometry
-
 from ..core.arrays import Point
 from ..core.training.drills.call import Question
 from ..core.training.drills.debrief import Debrief
@@ -29,7 +27,6 @@ def playing(snapshot: Snapshot, order: Point, begun: bool) -> Sketch:
         order=order if begun else None,
         guide=(now.point, order),
         aim=aim,
-        goal=_goal(now) if begun and snapshot.aids == "full" else None,
         # Without the picture, the trail is the learner's only map of where the edges lie.
         near=() if snapshot.aids == "full" else tuple(bool(alarm_of(m.margin)) for m in snapshot.moments),
         rails=tuple(rails),
@@ -70,7 +67,6 @@ def replaying(debrief: Debrief, at: int) -> Sketch:
         guide=tuple(moment.point for moment in debrief.moments[at:]),
         reference=tuple(moment.point for moment in debrief.reference),
         former=scenario.intact.section.feasible if scenario.task.trip else None,
-        goal=_goal(debrief.moments[: at + 1][-1]),
         rival=debrief.reference[min(at, len(debrief.reference) - 1)].point,
         tags=(Tag(start, "Start"), *(Tag(event.point, "", "bad") for event in firsts.values())),
     )
@@ -82,10 +78,6 @@ def reported(debrief: Debrief) -> Sketch:
         start = Tag(debrief.scenario.task.start, "Start")
         return Sketch(tags=(*_calls(debrief.questions, edges=False), start))
     return replace(replaying(debrief, len(debrief.moments) - 1), point=None, rival=None)
-
-
-def _goal(moment: Moment) -> Geometry | None:
-    return moment.grid.secure.feasible if moment.grid.secure else None
 
 
 def _course(scenario: Scenario, moments: Sequence[Moment]) -> Sketch:

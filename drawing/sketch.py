@@ -41,7 +41,6 @@ class Sketch:
     reference: Line = ()
     guide: Line = ()  # dotted
     former: shapely.Geometry | None = None  # the feasible set before a trip
-    goal: shapely.Geometry | None = None  # where a Secure drill is to end
     rival: Point | None = None  # the reference's own operating point
     point: Point | None = None
     order: Point | None = None
@@ -58,8 +57,6 @@ class Sketch:
         text, ground, reference = colours.text, colours.background, colours.curves["p"]
         if self.former:
             yield Area(self.former, Style(colours.ghost, 0.9, DASHED), "Feasible before the trip")
-        if self.goal:
-            yield Area(self.goal, Style(fill=colours.highlight, fill_opacity=0.45), "Target")
         if self.target:
             ellipse = scale(shapely.Point(self.target).buffer(1), *self.reach)
             yield Area(ellipse, Style(text, 1.25, fill=colours.highlight, fill_opacity=0.7), "Target")

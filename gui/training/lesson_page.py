@@ -120,8 +120,8 @@ class LessonPage(QWidget):
 
     def _ready(self, exercise: Exercise) -> None:
         self.exercise, self._status = exercise, exercise.opening
-        if exercise.start:
-            self.controller.move_marker(exercise.start, False)
+        if exercise.marker:
+            self.controller.move_marker(exercise.marker, False)
         elif marker := self.controller.study.marker:  # the learner was quicker than the engine
             self._judge(marker)
         self._show()

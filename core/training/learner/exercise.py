@@ -1,5 +1,6 @@
 """A lesson's step on its cross-section: whether the learner has done it, and one way to do it."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from random import Random
 
@@ -82,6 +83,7 @@ class Exercise:
         self.target: Point | None = None
         self._across = 0.0
         self.solution = self._lay_line() if step.has_line else self._search(progress)
+        self.marker = self.start or self._insecure_point(progress)  # where the step puts it at first
         self.opening = self._status = StepStatus(trail=(self.start,) if self.start else ())
 
     def move(self, point: Point, selected: Limit | None = None) -> StepStatus:
@@ -171,6 +173,14 @@ class Exercise:
         lines = [shapely.LineString(area.unit(curve.points)) for curve in curves]
         far = shapely.distance(lines, shapely.Point(area.unit(point)))
         return curves[int(far.argmin())].limit if curves and far.min() <= NEAR else None
+
+    def _insecure_point(self, progress: Progress) -> Point | None:
+        """From the base point, which is mostly secure, there would be no way back to find."""
+        if self.step.wait != "secure":
+            return None
+        opposite = copy(self)
+        opposite.step = replace(self.step, wait="insecure")
+        return next(map(as_point, opposite._candidates(progress)), None)
 
     def _lay_line(self) -> Solution:
         area, region = self._area, self._section.restriction

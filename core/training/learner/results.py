@@ -5,8 +5,8 @@ The window lists these rows, and the CSV holds the very same ones.
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from statistics import fmean
@@ -31,7 +31,9 @@ COLUMNS = {
     "learner": ("learner", *_TOTALS),
     "drill": (*_DRILL, *_TOTALS),
 }  # fmt: skip
-_CHECKS = ("", CONFIRMED, PENDING, UNCHECKED, MISMATCH)  # a sum takes the last that is among its attempts
+MISSING, DUPLICATE = "tries missing", "duplicate"  # what only the whole folder shows
+# A sum takes the last of these that any of its attempts has.
+_CHECKS = ("", CONFIRMED, PENDING, MISSING, UNCHECKED, DUPLICATE, MISMATCH)
 
 
 class ResultRow(NamedTuple):
@@ -50,24 +52,44 @@ class ResultsQuery:
         return self.wanted.strip().casefold() in f"{attempt.learner}\n{attempt.title}".casefold()
 
     def rows(self, marks: Iterable[Marked]) -> list[ResultRow]:
-        """Those with nothing in the column that is sorted come last, whichever way it runs."""
-        admitted = (mark for mark in marks if self.admits(mark.recorded))
+        """From all of a folder's attempts. Rows that are blank in the sorted column always come last."""
+        admitted = (mark for mark in _with_duplicates(list(marks)) if self.admits(mark.recorded))
         rows = [_attempt_row(mark) for mark in sorted(admitted, key=_in_turn)]
         if self.table != "attempts":
             rows = [_tries_row(group) for group in _grouped(rows, ("learner", *_DRILL))]
         if self.table in ("learner", "drill"):
             shared = ("learner",) if self.table == "learner" else _DRILL
             rows = [_total_row(group, shared) for group in _grouped(rows, shared)]
+        rows.reverse()  # rows that tie go by learner and title, and then the newest first
+        rows.sort(key=lambda row: [_natural(row.cells.get(key, "")) for key in ("learner", "title")])
         rank = _RANKS.get(self.by, _natural)
         blank = [row for row in rows if row.cells[self.by] is None]
         filled = [row for row in rows if row.cells[self.by] is not None]
-        filled.sort(key=lambda row: rank(row.cells[self.by]))
-        return (filled[::-1] if self.descending else filled) + blank
+        return sorted(filled, key=lambda row: rank(row.cells[self.by]), reverse=self.descending) + blank
 
     def save(self, marks: Iterable[Marked], path: str | Path) -> None:
         columns = COLUMNS[self.table]
         cells = ([row.cells[column] for column in columns] for row in self.rows(marks))
         write_csv(path, [columns, *cells], worded=True)
+
+
+def _with_duplicates(marks: Sequence[Marked]) -> Iterator[Marked]:
+    """An exam never deals the same twice, so two tries with the same task and actions are copies of one."""
+    tasks = defaultdict(list)
+    for attempt in (mark.recorded for mark in marks if mark.recorded.exam and mark.recorded.finished):
+        tasks[attempt.task].append(attempt)
+    for mark in marks:
+        own = mark.recorded
+        twins = (each for each in tasks.get(own.task, ()) if each is not own and _acts(each) == _acts(own))
+        if mark.check == CONFIRMED and own.exam and (twin := next(twins, None)):
+            note = f"It has the very questions and answers of a try by {twin.learner}: one is a copy."
+            yield replace(mark, check=DUPLICATE, note=note)
+        else:
+            yield mark
+
+
+def _acts(attempt: Attempt) -> object:
+    return attempt.orders, attempt.switchings, attempt.answers
 
 
 def _attempt_row(mark: Marked) -> ResultRow:
@@ -96,7 +118,7 @@ def _tries_row(rows: Sequence[ResultRow]) -> ResultRow:
     if missing:
         lost = f"Exam tries that are not in this folder: {missing}."
         row.cells["note"] = f"{lost} {row.cells['note']}".rstrip()
-        row.cells["check"] = max(row.cells["check"], UNCHECKED, key=_CHECKS.index)
+        row.cells["check"] = max(row.cells["check"], MISSING, key=_CHECKS.index)
     return row
 
 

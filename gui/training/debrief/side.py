@@ -37,7 +37,7 @@ class DebriefSide(Side):
         super().__init__()
         self.doubt, self.result, self.objectives, self.rule = Card(), Card(1.4), Card(), Rule()
         self._shown: Snapshot | None = None
-        self._export = export
+        self._export, self.provisos = export, plain_label(wrap=True, role="muted")
         self.events: list[EventCard] = []
         self._figures, self._events = QGridLayout(), column(spacing=5)
         self._figures.setVerticalSpacing(1)
@@ -47,19 +47,30 @@ class DebriefSide(Side):
         self.vary = push("&New Seed", self.varied.emit, "The same drill with other numbers.", primary=True)
         self.report = push("Save P&DF…", self._report, "This debrief as a report.")
         self.fill(
-            column(self.doubt, self.result, self._figures, self._events, self.objectives, None, self.rule),
+            column(
+                self.doubt,
+                self.result,
+                self.provisos,
+                self._figures,
+                self._events,
+                self.objectives,
+                None,
+                self.rule,
+            ),
             row(self.report, self.retry, self.vary),
         )
 
     def show_debrief(self, snapshot: Snapshot, colours: Palette) -> None:
         self._shown, attempt, debrief = snapshot, snapshot.attempt, snapshot.debrief
         assert debrief is not None
-        kind, passed = debrief.scenario.drill.kind, debrief.score.passed
+        kind, passed, provisos = debrief.scenario.drill.kind, debrief.score.passed, debrief.scenario.provisos
         self.doubt.say(
             "✕ Mismatch" if snapshot.doubt else "", snapshot.doubt, colours.verdicts["violated"], colours
         )
         closing = OLD_RULE if attempt.is_of_old_rule else "" if passed else f"To pass: {GOALS[kind]}"
-        summary = "\n".join(filter(None, (debrief.summary, closing)))
+        summary = "\n".join(filter(None, (debrief.summary.removesuffix(provisos).rstrip(), closing)))
+        self.provisos.setText(provisos)
+        self.provisos.setVisible(bool(provisos))
         self.result.say(
             debrief.headline, summary, colours.verdicts["certified" if passed else "violated"], colours
         )

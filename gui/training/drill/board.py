@@ -76,14 +76,17 @@ class Board(QSplitter):
         if worst != self._threat:
             self._show_threat(worst)
         tints = {"✕": colours.verdicts["violated"], "△": colours.lettering("q"), "▲": colours.lettering("q")}
-        signed = ((alarm, SIGNS[alarm.kind]) for alarm in alarms)
+        # The newest come first, but within one tick the cause stays above its effects.
+        signed = ((alarm, SIGNS[alarm.kind]) for alarm in sorted(alarms, key=lambda each: -each.tick))
         rows = [Row((alarm.time, f"{sign} {alarm.text}"), tints.get(sign)) for alarm, sign in signed]
         self._list("Time", "Alarms" if rows else "Alarms: none", rows)
         self.log.show()
 
     def show_calls(self, calls: Sequence[Event]) -> None:
         colour = {True: self._colours.verdicts["certified"], False: self._colours.verdicts["violated"]}
-        rows = [Row((str(call.at + 1), f"{call.heading}. {call.text}"), colour[call.good]) for call in calls]
+        rows = [
+            Row((str(call.at + 1), f"{call.heading}. {call.text}"), colour[call.good]) for call in calls[::-1]
+        ]
         self._list("Point", "Your calls so far", rows)
         self.log.setVisible(bool(rows))
 
@@ -92,7 +95,7 @@ class Board(QSplitter):
         self.log.show_heading(1, what)
         if rows != self._rows:
             self._rows = rows
-            self.log.show_rows(len(rows), lambda at: rows[-1 - at])
+            self.log.show_rows(len(rows), rows.__getitem__)
 
     def _ask(self) -> None:
         if self._wanted:

@@ -200,7 +200,7 @@ class DrillPage(QWidget):
         snapshot = self.snapshot
         self.bar.show_snapshot(snapshot)
         self.replay.setVisible(bool(snapshot and snapshot.moments and snapshot.debrief))
-        playing = bool(snapshot and not snapshot.debrief)  # a debrief has the provisos in its summary
+        playing = bool(snapshot and not snapshot.debrief)  # a debrief has the provisos beside its result
         self.board.setVisible(snapshot is not None)
         self.order.setVisible(bool(playing and snapshot and snapshot.moments))
         self.provisos.setVisible(playing and bool(self.provisos.text()))

@@ -70,7 +70,7 @@ class Catalogue(QWidget):
         self.setLayout(layout)
         self.setFocusProxy(tree)
         tree.currentItemChanged.connect(self._picked)
-        tree.itemActivated.connect(self._start)
+        tree.itemActivated.connect(self._activate)
         store.changed.connect(self._fill)
         self._describe()
 
@@ -169,6 +169,13 @@ class Catalogue(QWidget):
                 self.aids.show_option(key, name, "" if key in drill.choice_of_aids else "Not in this drill.")
             self.aids.show_key(drill.aids)
         self._shown = item
+
+    def _activate(self) -> None:
+        """A stray double-click must not use up a try at an exam."""
+        if isinstance(self.current, Drill) and self.current.exam:
+            self.start.setFocus()
+        else:
+            self._start()
 
     def _start(self) -> None:
         if item := self.current:

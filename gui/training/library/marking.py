@@ -38,8 +38,8 @@ class Marking(QObject):
 
     def save(self, query: ResultsQuery, folder: Path, path: Path) -> None:
         """On the worker's thread. The folder is read again, so that no attempt is missed."""
-        attempts = sorted(filter(query.admits, load_attempts(folder)[0]), key=lambda each: each.edition)
-        query.save([self._mark(attempt) for attempt in attempts], path)
+        attempts = sorted(load_attempts(folder)[0], key=lambda each: each.edition)
+        query.save([self._mark(each) if query.admits(each) else self.of(each) for each in attempts], path)
 
     def _go_on(self) -> None:
         self._in_hand = attempt = next(iter(self._wanted), None)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ....core.training.content.model import AIDS
 from ....core.training.learner.marks import CONFIRMED, MISMATCH, PENDING, UNCHECKED
-from ....core.training.learner.results import ResultRow
+from ....core.training.learner.results import DUPLICATE, MISSING, ResultRow
 from ...widgets.table import Column
 
 NAMES = {
@@ -15,7 +15,7 @@ NAMES = {
     "drill": "By drill",
 }
 _NUMBER = "0000000"
-_LEARNER = {"learner": ("Learner", "The name that was entered.", "")}
+_LEARNER = {"learner": ("Learner", "The name that was entered.", "0" * 22)}
 _TITLE = {"title": ("Lesson or drill", "A code tells apart different files of one title.", "")}
 _RESULT = {"result": ("Result", "A lesson or practice that is unfinished can be resumed.", "00not checked")}
 _TRIES = {"tries": ("Tries", "Every start of an exam counts.", _NUMBER)}
@@ -53,7 +53,7 @@ SHOWN: dict[str, dict[str, Column]] = {
         **_END,
     },
     "learner": {
-        **_LEARNER,
+        "learner": (*_LEARNER["learner"][:2], ""),
         "tried": ("Lessons and drills", "How many were tried.", "0" * 18),
         "passed": ("Passed", "How many of those were passed.", "000000000"),
         **_TRIES,
@@ -69,12 +69,14 @@ SHOWN: dict[str, dict[str, Column]] = {
         **_END,
     },
 }
-_CHECKS = {
+CHECKS = {
     "": "",
     PENDING: "Checking…",
     CONFIRMED: "✓ Confirmed",
     MISMATCH: "✕ Mismatch",
     UNCHECKED: "△ Not checked",
+    MISSING: "△ Tries missing",
+    DUPLICATE: "✕ Duplicate",
 }
 
 
@@ -94,7 +96,7 @@ def cell_text(row: ResultRow, column: str, shared: set[str]) -> str:
     if column == "check":
         said = cells.get("recorded_score")
         differs = said not in (None, cells.get("score"))
-        return _CHECKS[value] + f": file says {said}" * differs
+        return CHECKS[value] + f": file says {said}" * differs
     if column == "started":
         return value[:16].replace("T", " ")
     return "" if value is None else AIDS[value] if column == "aids" else str(value)

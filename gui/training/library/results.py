@@ -1,5 +1,6 @@
 """The attempts in the attempts folder, a learner's own or a whole class's: listed, or summed up."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QLabel, QLineEdit, QSizePolicy, QStac
 
 from ....core.training.learner.attempts import Attempt
 from ....core.training.learner.marks import MISMATCH, PENDING, UNCHECKED
-from ....core.training.learner.results import ResultRow, ResultsQuery
+from ....core.training.learner.results import DUPLICATE, ResultRow, ResultsQuery
 from ....core.wording import counted
 from ....drawing.palette import LIGHT, Palette
 from ...process.throttle import Throttle
@@ -20,7 +21,7 @@ from ...widgets.table import Row, Table
 from ...widgets.text import plain_label
 from ..widgets.parts import Card, column, push
 from .marking import Marking
-from .result_columns import NAMES, SHOWN, cell_text, shared_titles
+from .result_columns import CHECKS, NAMES, SHOWN, cell_text, shared_titles
 from .store import TrainingStore
 
 POLL_MS = 2000
@@ -136,10 +137,9 @@ class Results(QWidget):
     def _fill(self) -> None:
         if not self.isVisible():
             return
-        attempts = list(filter(self.query.admits, self._store.contents.attempts))
-        marks, current = list(map(self.marking.of, attempts)), self._current
-        self.marking.follow(attempts)
-        self.listed = listed = self.query.rows(marks)
+        attempts, current = self._store.contents.attempts, self._current
+        self.marking.follow(filter(self.query.admits, attempts))
+        self.listed = listed = self.query.rows(map(self.marking.of, attempts))
         show = partial(_shown, list(SHOWN[self.query.table]), shared_titles(listed), self._colours)
         self.table.show_rows(len(listed), lambda at: show(listed[at]))
         # The selection stays with its attempt as others come in, and the list stays where it was scrolled to.
@@ -149,13 +149,10 @@ class Results(QWidget):
             next((at for at, each in enumerate(listed) if each.marks[0].recorded.id == held), 0), 0
         )
         self.table.setAutoScroll(True)
-        checks = [mark.check for mark in marks]
-        counts = {
-            "with a mismatch": checks.count(MISMATCH),
-            "not checked": checks.count(UNCHECKED),
-            "still to be checked": checks.count(PENDING),
-        }
-        said = [counted(len(marks), "attempt"), *(f"{n:,} {words}" for words, n in counts.items() if n)]
+        checks = Counter(mark.check for each in listed for mark in each.marks)
+        doubts = checks[MISMATCH] + checks[DUPLICATE] + checks[UNCHECKED]
+        counts = {"in doubt": doubts, "still to be checked": checks[PENDING]}
+        said = [counted(checks.total(), "attempt"), *(f"{n:,} {words}" for words, n in counts.items() if n)]
         self.folder.setText(f"{', '.join(said)}. Folder: {self._store.attempts}")
         self.export.setEnabled(bool(listed))
         self._describe()
@@ -186,9 +183,7 @@ class Results(QWidget):
 
 
 def _colour(result: ResultRow, colours: Palette) -> str | None:
-    return {MISMATCH: colours.verdicts["violated"], UNCHECKED: colours.lettering("q")}.get(
-        result.cells["check"]
-    )
+    return {"✕": colours.verdicts["violated"], "△": colours.lettering("q")}.get(CHECKS[result.cells["check"]][:1])
 
 
 def _shown(columns: list[str], shared: set[str], colours: Palette, result: ResultRow) -> Row:

@@ -1,13 +1,19 @@
 """A drill's cross-section, with as much of the picture as its aids allow."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from ....core.section.axes import Axis
 from ....core.section.request import Request
+from ....core.section.result import Section
 from ....core.study.model import LAYERS, Study
+from ....core.training import words
 from ....core.training.simulation.grids import SimulatedGrid
+from ....drawing.items import Area, Style
 from ....drawing.palette import Palette
 from ....drawing.picture import Picture
 from ....drawing.sketch import Sketch
+from ...plot.layer import Layer
 from ...plot.section_plot import SectionPlot
 from .overlay import Overlay
 
@@ -29,10 +35,21 @@ def picture_of(grid: SimulatedGrid, aids: str) -> Picture:
     return Picture(grid.section, study, grid.true_set, secure=grid.secure if aids == "full" else None)
 
 
+class SecureTint(Layer):
+    """Where a Secure drill is to end, in the colour of a Steer drill's target."""
+
+    z = 12
+
+    def items(self, picture: Picture) -> list[Area]:
+        style, secure = Style(fill=picture.colours.highlight, fill_opacity=0.6), picture.secure
+        return [Area(secure.feasible, style, "Target")] if secure and secure.feasible else []
+
+
 class DrillPlot(SectionPlot):
     def __init__(self) -> None:
         super().__init__(legend_rows=3)
         self.overlay = Overlay()
+        self.add_layer(SecureTint())
         self.add_layer(self.overlay)
 
     def show_drill(self, grid: SimulatedGrid, aids: str, sketch: Sketch, colours: Palette) -> None:
@@ -43,4 +60,16 @@ class DrillPlot(SectionPlot):
             colours,
         ):
             self.show_picture(replace(picture_of(grid, aids), colours=colours))
+            self.chart.set_titles(*_titles(grid.section))
         self.overlay.draw(sketch)
+
+
+def _titles(section: Section) -> Iterator[str]:
+    """Short enough for a narrow plot, and saying which way is which."""
+    for axis, title in zip(section.request.axes, section.titles, strict=True):
+        if isinstance(axis, Axis):
+            rise, fall = axis.words(section.base_point.flow.network)
+            ways = "" if "injection" in rise else f": ← {fall}, {rise} →"
+            yield f"Injection {words.where(axis)} ({axis.unit}){ways}"
+        else:
+            yield f"{title} ({axis.unit})"

@@ -25,13 +25,13 @@ def playing(snapshot: Snapshot, begun: bool, running: bool, colours: Palette) ->
     if not begun:
         how = "The trip comes when you press Start." if trip else "The clock starts with your first move."
         return Status("Ready", how, colours.accent)
-    status = _of_moment(now, colours)
+    status, tripped = _of_moment(now, colours), f" {words.outage(trip)} has tripped." if trip else ""
     if not running:
-        barred = "An exam takes no orders while it is paused. " * snapshot.attempt.exam
-        return Status("Paused", f"{barred}Press Space to go on. {status.heading}.", colours.muted)
+        heading = "Paused" + ": an exam takes no orders now" * snapshot.attempt.exam
+        return Status(heading, f"Press Space to go on. {status.heading}.{tripped}", colours.muted)
     if trip:
         hold = " Hold still." * now.secure
-        return status._replace(text=f"{status.text} {words.outage(trip)} has tripped.{hold}")
+        return status._replace(text=f"{status.text}{tripped}{hold}")
     if is_lost(scenario.drill.kind, now):
         way_out = "end it" if snapshot.attempt.exam else "end it, or restart"
         return status._replace(text=f"{status.text} This run can no longer pass: {way_out}.")

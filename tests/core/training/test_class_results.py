@@ -112,8 +112,18 @@ def test_an_old_attempt_keeps_its_score_and_is_summed_up_apart():
 
 def test_a_deleted_try_still_counts(sat):
     (row,) = ResultsQuery("both").rows([Marked(passed_of(sat), passed_of(sat), "confirmed")])
-    assert [row.cells[key] for key in ("tries", "first", "best", "check")] == [2, None, 100, "not checked"]
+    assert [row.cells[key] for key in ("tries", "first", "best", "check")] == [2, None, 100, "tries missing"]
     assert "not in this folder: 1" in row.cells["note"]
+
+
+def test_a_classmates_exam_under_another_name_is_a_duplicate(sat):
+    passed = passed_of(sat)
+    copied = replace(passed, learner="Learner 2", id="copy", seed=9)
+    other = replace(passed, learner="Learner 3", id="own", switchings=((4, 0),))
+    marks = [Marked(each, each, "confirmed") for each in (passed, copied, other)]
+    assert [row.cells["check"] for row in ResultsQuery().rows(marks)] == ["duplicate", "duplicate", "confirmed"]
+    (row,) = ResultsQuery(wanted="learner 2").rows(marks)
+    assert "by Learner 1" in row.cells["note"]
 
 
 def a_class():

@@ -20,7 +20,7 @@ def test_every_step_waits_and_can_be_done(name):
     for step in builtin(name).steps:
         exercise, section = exercise_of(step)
         if step.wait != "certified":
-            assert not exercise.move(exercise.start or section.base).done
+            assert not exercise.move(exercise.marker or section.base).done
         assert exercise.solve().done
         if step.wait != "curve":
             unsafe = worst_excess(section, exercise.solution.points[-1]) > 1e-6

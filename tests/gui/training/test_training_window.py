@@ -293,7 +293,7 @@ def test_an_exam_is_set_sat_and_marked(learner, answers, tmp_path, monkeypatch):
     assert not capacitor.isEnabled()
     learner.user.until(lambda: OUT in page.board.diagram.branch_stress)
     assert page.board.diagram.isVisible() and page.board.log.isVisible()
-    assert page.board.log.texts(1)[-1] == f"✕ Branch {best.scenario.task.trip} tripped"
+    assert page.board.log.texts(1)[0] == f"✕ Branch {best.scenario.task.trip} tripped"
 
     learner.press(page.bar.pause)
     learner.press(capacitor)
