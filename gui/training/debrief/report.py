@@ -25,7 +25,7 @@ from ....drawing.figure.style import figure_style
 from ....drawing.figure.text import Lettering
 from ....drawing.palette import LIGHT
 from ....drawing.picture import legend_of
-from ..widgets.drill_plot import picture_of
+from ..widgets.drill_plot import picture_of, secure_tint
 from ..widgets.objectives import bullets
 
 WIDTH, HEIGHT, MARGIN = 595.0, 842.0, 48.0  # A4
@@ -55,8 +55,11 @@ class _Pages:
     def write(
         self, text: str, size: float = SIZE, colour: str = LIGHT.text, gap: float = 4, keep: float = 0
     ) -> None:
-        lettering = Lettering.of(text, size).wrapped(WIDTH - 2 * MARGIN)
-        self._put(lettering, MARGIN, self.take(lettering.size[1] + gap, keep), colour, "left")
+        paragraphs = list(filter(None, text.splitlines()))
+        for at, paragraph in enumerate(paragraphs, 1):
+            lettering = Lettering.of(paragraph, size).wrapped(WIDTH - 2 * MARGIN)
+            height = lettering.size[1] + (gap if at == len(paragraphs) else 1)
+            self._put(lettering, MARGIN, self.take(height, keep), colour, "left")
 
     def tables(self, tables: tuple[Table, ...]) -> None:
         top, half = self.take(1.45 * SIZE * max(map(len, tables)) + 8), WIDTH / 2 - MARGIN + 15
@@ -70,7 +73,7 @@ class _Pages:
 
     def blanks(self, names: tuple[str, ...]) -> None:
         """A line to write on above each name."""
-        level, width = self.take(6.5 * SIZE) - 3.2 * SIZE, (WIDTH - 2 * MARGIN + GUTTER) / len(names)
+        level, width = self.take(7.5 * SIZE) - 2.8 * SIZE, (WIDTH - 2 * MARGIN + GUTTER) / len(names)
         for at, name in enumerate(names):
             left = MARGIN + at * width
             ends = left / WIDTH, (left + width - GUTTER) / WIDTH
@@ -137,9 +140,9 @@ def pages_of(attempt: Attempt, debrief: Debrief, doubt: str = "") -> _Pages:
 
 def _picture(axes: Axes, debrief: Debrief) -> None:
     grid = debrief.moments[-1].grid if debrief.moments else debrief.scenario.grid
-    panel = draw_panel(
-        axes, replace(picture_of(grid, "full"), overlays=tuple(reported(debrief).items(LIGHT)))
-    )
+    picture = picture_of(grid, "full")
+    overlays = *secure_tint(picture), *reported(debrief).items(LIGHT)
+    panel = draw_panel(axes, replace(picture, overlays=overlays))
     entries = legend_of([panel.picture])
     axes.legend(
         legend_samples(entries), entries, loc="upper center", bbox_to_anchor=(0.47, -0.12), ncols=4,

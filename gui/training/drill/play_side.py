@@ -41,7 +41,7 @@ class PlaySide(Side):
         self.brief.setText(drill.brief)
         self.brief.setVisible(not crowded)
         self.objectives.show_item(drill, colours, whole=not begun)
-        self.objectives.setVisible(not (snapshot.hint or (begun and drill.offers and now.threats)))
+        self.objectives.setVisible(not snapshot.hint)
         self.hint.say("Hint" if snapshot.hint else "", snapshot.hint, colours.curves["q"], colours)
         self.meters.show_readings(now.meters if begun else snapshot.opening, colours)
         for part in (self._heading, self.meters):  # nothing can be done about them before a trip

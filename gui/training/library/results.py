@@ -183,7 +183,9 @@ class Results(QWidget):
 
 
 def _colour(result: ResultRow, colours: Palette) -> str | None:
-    return {"✕": colours.verdicts["violated"], "△": colours.lettering("q")}.get(CHECKS[result.cells["check"]][:1])
+    return {"✕": colours.verdicts["violated"], "△": colours.lettering("q")}.get(
+        CHECKS[result.cells["check"]][:1]
+    )
 
 
 def _shown(columns: list[str], shared: set[str], colours: Palette, result: ResultRow) -> Row:

@@ -35,14 +35,17 @@ def picture_of(grid: SimulatedGrid, aids: str) -> Picture:
     return Picture(grid.section, study, grid.true_set, secure=grid.secure if aids == "full" else None)
 
 
-class SecureTint(Layer):
+def secure_tint(picture: Picture) -> list[Area]:
     """Where a Secure drill is to end, in the colour of a Steer drill's target."""
+    style, secure = Style(fill=picture.colours.highlight, fill_opacity=0.45), picture.secure
+    return [Area(secure.feasible, style, "Target")] if secure and secure.feasible else []
 
+
+class SecureTint(Layer):
     z = 12
 
     def items(self, picture: Picture) -> list[Area]:
-        style, secure = Style(fill=picture.colours.highlight, fill_opacity=0.6), picture.secure
-        return [Area(secure.feasible, style, "Target")] if secure and secure.feasible else []
+        return secure_tint(picture)
 
 
 class DrillPlot(SectionPlot):
@@ -70,6 +73,6 @@ def _titles(section: Section) -> Iterator[str]:
         if isinstance(axis, Axis):
             rise, fall = axis.words(section.base_point.flow.network)
             ways = "" if "injection" in rise else f": ← {fall}, {rise} →"
-            yield f"Injection {words.where(axis)} ({axis.unit}){ways}"
+            yield f"{'Reactive injection' if axis.kind == 'q' else 'Injection'} {words.where(axis)} ({axis.unit}){ways}"
         else:
             yield f"{title} ({axis.unit})"

@@ -121,7 +121,11 @@ def test_a_classmates_exam_under_another_name_is_a_duplicate(sat):
     copied = replace(passed, learner="Learner 2", id="copy", seed=9)
     other = replace(passed, learner="Learner 3", id="own", switchings=((4, 0),))
     marks = [Marked(each, each, "confirmed") for each in (passed, copied, other)]
-    assert [row.cells["check"] for row in ResultsQuery().rows(marks)] == ["duplicate", "duplicate", "confirmed"]
+    assert [row.cells["check"] for row in ResultsQuery().rows(marks)] == [
+        "duplicate",
+        "duplicate",
+        "confirmed",
+    ]
     (row,) = ResultsQuery(wanted="learner 2").rows(marks)
     assert "by Learner 1" in row.cells["note"]
 
