@@ -11,8 +11,8 @@ from ...core.errors import GridleewayError
 from ...core.section.request import Request
 from ...core.study.model import Study
 from ...core.training.content.model import Lesson, LessonStep
-from ...core.training.learner.attempts import Attempt
 from ...core.training.learner.exercise import NEAR, Exercise, StepStatus, ghost_request
+from ...core.training.learner.record import Attempt
 from ...drawing.palette import Palette
 from ...drawing.sketch import Sketch, Tag
 from ..inspector.pv_curve import PVPlot

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QMainWindow, QStackedWidget, QT
 from ...core.errors import GridleewayError
 from ...core.training.content.file import SUFFIX
 from ...core.training.content.model import Drill, Lesson
-from ...core.training.learner.attempts import Attempt, load_attempt
+from ...core.training.learner.attempts import load_attempt
+from ...core.training.learner.record import Attempt
 from ...drawing.palette import Palette
 from ..files.settings import Settings
 from ..process.worker import Worker

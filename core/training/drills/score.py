@@ -90,9 +90,9 @@ class Score:
         return max(0, earned - HINT_COST * self.hints)
 
 
-def penalties(kind: str) -> str:
+def penalties(kind: str, exam: bool = False) -> str:
     failed = "" if kind == "call" else f"A failed run earns at most {FAILED_MOST}. "
-    return f"{failed}A hint costs {HINT_COST}."
+    return failed.rstrip() if exam else f"{failed}A hint costs {HINT_COST}."
 
 
 def score_calls(questions: Sequence[Question], answers: Sequence[Answer], hints: int = 0) -> Score:

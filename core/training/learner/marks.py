@@ -10,7 +10,7 @@ from ...section.engine import Engine
 from ..content.model import Drill
 from ..drills.deal import rebuild_on
 from ..simulation.grids import Grids
-from .attempts import Attempt
+from .record import Attempt
 from .session import DrillSession
 
 PENDING, CONFIRMED, MISMATCH, UNCHECKED = "pending", "confirmed", "mismatch", "not checked"

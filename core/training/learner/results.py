@@ -13,8 +13,8 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from ...files import write_csv
-from .attempts import Attempt
 from .marks import CONFIRMED, MISMATCH, PENDING, UNCHECKED, Marked
+from .record import Attempt
 
 _REPLAYED = (
     "learner", "started", "drill", "title", "kind", "seed", "aids", "result", "score", "hints",

@@ -24,7 +24,8 @@ from ..simulation.alarms import Alarm
 from ..simulation.area import as_point
 from ..simulation.run import Moment, Run
 from ..simulation.scenario import TICKS_PER_SECOND, Scenario
-from .attempts import Attempt, attempts_at, load_attempts, save_attempt
+from .attempts import attempts_at, load_attempts, save_attempt
+from .record import Attempt
 
 SAVE_TICKS = 2 * TICKS_PER_SECOND
 HINT_TICKS = 5 * TICKS_PER_SECOND  # for which its arrow stays

@@ -16,7 +16,7 @@ from ....core.training import words
 from ....core.training.content.model import SECURE_MINUTES
 from ....core.training.drills.debrief import Debrief, Table, margin_trace
 from ....core.training.drills.score import GOALS, RULES, penalties
-from ....core.training.learner.attempts import OLD_RULE, Attempt
+from ....core.training.learner.record import OLD_RULE, Attempt
 from ....drawing.drill_sketches import reported
 from ....drawing.figure.layers import legend_samples
 from ....drawing.figure.options import FigureOptions
@@ -133,7 +133,7 @@ def pages_of(attempt: Attempt, debrief: Debrief, doubt: str = "") -> _Pages:
     if not attempt.is_of_old_rule:
         clauses = (f"{clause.name}, {clause.points} points. {clause.how}" for clause in RULES[drill.kind])
         pages.take(8, 9 * SIZE)
-        for text in (f"To pass: {GOALS[drill.kind]}", *clauses, penalties(drill.kind)):
+        for text in (f"To pass: {GOALS[drill.kind]}", *clauses, penalties(drill.kind, drill.exam)):
             pages.write(text, 0.9 * SIZE, LIGHT.muted, gap=1.5)
     return pages
 

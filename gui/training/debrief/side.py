@@ -9,7 +9,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGridLayout
 
 from ....core.training.drills.score import GOALS
-from ....core.training.learner.attempts import OLD_RULE
+from ....core.training.learner.record import OLD_RULE
 from ....core.training.learner.session import Snapshot
 from ....drawing.palette import Palette
 from ...widgets import prompts
@@ -75,7 +75,7 @@ class DebriefSide(Side):
             debrief.headline, summary, colours.verdicts["certified" if passed else "violated"], colours
         )
         self.objectives.say("Objectives", bullets(debrief.objectives), colours.muted, colours)
-        self.rule.show_kind(kind)
+        self.rule.show_drill(debrief.scenario.drill)
         self.rule.setVisible(not attempt.is_of_old_rule)
         exam = debrief.scenario.drill.exam
         self.retry.setVisible(not exam)

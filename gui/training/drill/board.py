@@ -51,6 +51,7 @@ class Board(QSplitter):
         self._solved: tuple[Section, State | None] | None = None
         self._grid, self._worker = GridState(self), Worker(self)
         self._solve = Throttle(self, self._ask, REDRAW_MS)
+        self.log.horizontalHeader().sectionResized.connect(self._fill)  # as by a scroll bar: lines wrap anew
         self._grid.changed.connect(self._show_grid)
 
     def set_colours(self, colours: Palette) -> None:
@@ -80,7 +81,6 @@ class Board(QSplitter):
         signed = ((alarm, SIGNS[alarm.kind]) for alarm in sorted(alarms, key=lambda each: -each.tick))
         rows = [Row((alarm.time, f"{sign} {alarm.text}"), tints.get(sign)) for alarm, sign in signed]
         self._list("Time", "Alarms" if rows else "Alarms: none", rows)
-        self.log.show()
 
     def show_calls(self, calls: Sequence[Event]) -> None:
         colour = {True: self._colours.verdicts["certified"], False: self._colours.verdicts["violated"]}
@@ -88,14 +88,16 @@ class Board(QSplitter):
             Row((str(call.at + 1), f"{call.heading}. {call.text}"), colour[call.good]) for call in calls[::-1]
         ]
         self._list("Point", "Your calls so far", rows)
-        self.log.setVisible(bool(rows))
 
     def _list(self, when: str, what: str, rows: list[Row]) -> None:
         self.log.show_heading(0, when)
         self.log.show_heading(1, what)
         if rows != self._rows:
             self._rows = rows
-            self.log.show_rows(len(rows), rows.__getitem__)
+            self._fill()
+
+    def _fill(self) -> None:
+        self.log.show_rows(len(self._rows), self._rows.__getitem__)
 
     def _ask(self) -> None:
         if self._wanted:

@@ -26,7 +26,6 @@ class CallSide(Side):
             plain_label(f"To pass: {GOALS['call']}"),
             Rule(),
         )
-        self.rule.show_kind("call")
         self._verdicts, self._limits = QButtonGroup(self), QButtonGroup(self)
         self.safe, self.unsafe = (self._option(text, self._verdicts) for text in ("&Safe", "&Unsafe"))
         self.limits = [self._option("", self._limits) for _ in range(METERS)]
@@ -78,6 +77,7 @@ class CallSide(Side):
         self.place.setText(f"From the start, {orders}.")
         self.meters.show_readings(snapshot.meters, colours, snapshot.opening)
         self.hint.say("Hint" if snapshot.hint else "", snapshot.hint, colours.curves["q"], colours)
+        self.rule.show_drill(scenario.drill)
         self.rule.setVisible(not snapshot.hint)
         for at, button in enumerate(self.limits):
             button.setVisible(at < len(snapshot.choices))

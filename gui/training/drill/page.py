@@ -10,7 +10,8 @@ from ....core.arrays import Point
 from ....core.errors import GridleewayError
 from ....core.training.content.model import LARGEST_SEED, Drill
 from ....core.training.drills.call import Answer
-from ....core.training.learner.attempts import SUFFIX, Attempt, write_attempt
+from ....core.training.learner.attempts import SUFFIX, write_attempt
+from ....core.training.learner.record import Attempt
 from ....core.training.learner.session import DrillSession, Snapshot
 from ....core.training.simulation.grids import SimulatedGrid
 from ....drawing import drill_sketches as sketches
@@ -202,6 +203,7 @@ class DrillPage(QWidget):
         self.replay.setVisible(bool(snapshot and snapshot.moments and snapshot.debrief))
         playing = bool(snapshot and not snapshot.debrief)  # a debrief has the provisos beside its result
         self.board.setVisible(snapshot is not None)
+        self.board.log.setVisible(playing or bool(snapshot and snapshot.moments))
         self.order.setVisible(bool(playing and snapshot and snapshot.moments))
         self.provisos.setVisible(playing and bool(self.provisos.text()))
         self.status.say(*(self._show_snapshot(snapshot) if snapshot else self._show_nothing()), self._colours)
@@ -223,7 +225,6 @@ class DrillPage(QWidget):
                 self.board.show_alarms([alarm for alarm in debrief.alarms if alarm.tick <= at], then.threats)
             else:
                 self._draw(scenario.grid, debrief.questions[at].point, "full", sketch)
-                self.board.show_calls(())
             self._sides.setCurrentWidget(self.debriefing)
             return status.replaying(debrief, at, colours)
         if snapshot.moments:

@@ -48,6 +48,6 @@ class PlaySide(Side):
             part.setVisible(begun or not drill.has_trip)
         self.threats.show_threats(now.threats if begun else (), colours)
         self.offers.show_offers(drill.offers, snapshot.pending, self._clock.takes_orders)
-        self.rule.show_kind(drill.kind)
+        self.rule.show_drill(drill)
         self.rule.setVisible(not crowded)
         self.start.setVisible(not begun)

@@ -14,7 +14,8 @@ from PySide6.QtWidgets import (
 )
 
 from ....core.training.content.model import AIDS, KINDS, LARGEST_SEED, LEVELS, Drill, Lesson
-from ....core.training.learner.attempts import Attempt, best_of, to_resume
+from ....core.training.learner.attempts import best_of, to_resume
+from ....core.training.learner.record import Attempt
 from ....drawing.palette import LIGHT, Palette
 from ...widgets.basic import Choice, row
 from ...widgets.text import plain_label, tip
@@ -163,7 +164,7 @@ class Catalogue(QWidget):
         self.rule.setVisible(drill is not None)
         self.steps.setText(_outline(item) if isinstance(item, Lesson) else "")
         if drill:
-            self.rule.show_kind(drill.kind)
+            self.rule.show_drill(drill)
         if drill and drill != self._shown:
             for key, name in AIDS.items():
                 self.aids.show_option(key, name, "" if key in drill.choice_of_aids else "Not in this drill.")

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
+    QLabel,
     QLineEdit,
     QPlainTextEdit,
     QSpinBox,
@@ -38,7 +39,7 @@ from ....drawing.palette import Palette
 from ...process.worker import Worker
 from ...process.writes import file_writer
 from ...widgets import prompts
-from ...widgets.basic import Choice, check_box
+from ...widgets.basic import Choice, check_box, row
 from ...widgets.text import tip
 from ..widgets.parts import Card, column
 from .offer_costs import OfferCosts
@@ -79,9 +80,16 @@ class MakeDialog(QDialog):
         buttons = QDialogButtonBox(standard.Save | standard.Cancel)
         self.save = buttons.button(standard.Save)
         self._form = form = QFormLayout()
+        level_and_aids, aids = (
+            QWidget(),
+            QLabel("  &Aids"),
+        )  # on one row, so that six actions fit a small screen
+        aids.setBuddy(self.aids)
+        level_and_aids.setLayout(row(self.level, aids, self.aids, stretch=(1, 0, 1)))
+        level_and_aids.setFocusProxy(self.level)
         for name, field in (
             ("&Kind", self.kind), ("&Title", self.title), ("&Briefing", self.brief),
-            ("Ob&jectives", self.objectives), ("&Level", self.level), ("&Aids", self.aids),
+            ("Ob&jectives", self.objectives), ("&Level", level_and_aids),
             ("Cl&ock", self.seconds), ("What &drifts", self.drift), ("Actions", self.offers),
             ("", self.marker), ("", self.exam),
         ):  # fmt: skip

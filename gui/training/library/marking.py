@@ -8,8 +8,9 @@ from PySide6.QtCore import QObject, Signal
 
 from ....core.progress import Progress, silent
 from ....core.section.engine import Engine
-from ....core.training.learner.attempts import Attempt, load_attempts
+from ....core.training.learner.attempts import load_attempts
 from ....core.training.learner.marks import PENDING, UNCHECKED, Marked, Marker
+from ....core.training.learner.record import Attempt
 from ....core.training.learner.results import ResultsQuery
 from ...process.worker import Worker
 

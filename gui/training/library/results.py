@@ -9,8 +9,8 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QFileDialog, QLabel, QLineEdit, QSizePolicy, QStackedWidget, QWidget
 
-from ....core.training.learner.attempts import Attempt
 from ....core.training.learner.marks import MISMATCH, PENDING, UNCHECKED
+from ....core.training.learner.record import Attempt
 from ....core.training.learner.results import DUPLICATE, ResultRow, ResultsQuery
 from ....core.wording import counted
 from ....drawing.palette import LIGHT, Palette

@@ -14,7 +14,8 @@ from ....core.progress import Progress
 from ....core.training.content.file import SUFFIX, builtins, load, load_folder
 from ....core.training.content.keys import tidy
 from ....core.training.content.model import Drill, Lesson
-from ....core.training.learner.attempts import Attempt, load_attempts, save_attempt
+from ....core.training.learner.attempts import load_attempts, save_attempt
+from ....core.training.learner.record import Attempt
 from ...files.settings import Settings
 from ...process.worker import Worker
 from ...process.writes import file_writer

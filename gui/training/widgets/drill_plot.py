@@ -73,6 +73,7 @@ def _titles(section: Section) -> Iterator[str]:
         if isinstance(axis, Axis):
             rise, fall = axis.words(section.base_point.flow.network)
             ways = "" if "injection" in rise else f": ← {fall}, {rise} →"
-            yield f"{'Reactive injection' if axis.kind == 'q' else 'Injection'} {words.where(axis)} ({axis.unit}){ways}"
+            what = "Reactive injection" if axis.kind == "q" else "Injection"
+            yield f"{what} {words.where(axis)} ({axis.unit}){ways}"
         else:
             yield f"{title} ({axis.unit})"

@@ -53,7 +53,10 @@ def ordering(snapshot: Snapshot, order: Point, begun: bool) -> tuple[str, str]:
     if scenario.is_priced:
         spent = f"This order costs {words.amount(settled_cost(scenario, order, snapshot.pending))}"
         spent += f"{', with its actions' * bool(snapshot.pending)}. {scenario.prices_in_words}"
-    return f"Your order: {moves or ('switching only' if snapshot.pending else 'hold')}", f"Now {scenario.place(now.point)}.\n{spent}"
+    return (
+        f"Your order: {moves or ('switching only' if snapshot.pending else 'hold')}",
+        f"Now {scenario.place(now.point)}.\n{spent}",
+    )
 
 
 def calling(snapshot: Snapshot, colours: Palette) -> Status:
