@@ -21,8 +21,9 @@ from ...section.result import Section
 from ...study.model import Study
 from ..content.file import USUAL_COST, VERSION, parse, usual_criteria
 from ..content.model import MOST_CONTINGENCIES, SECURE_MINUTES, WITH_TRIP, Drill
-from .check import Checked, check
+from .check import SEEDS, Checked, check
 
+FEW_SEEDS = 3
 BRIEFS = {
     "call": "Scout part of the way to each point, watch the meters, and make the call.",
     "steer": "Take the operating point to the target. The straight line is not safe.",
@@ -58,7 +59,9 @@ def try_drill(
 ) -> Checked:
     """What `check` says of the drill that these choices make. Nothing is kept."""
     drill = _drill(study, section, choices, Path("trial"))
-    checked, notes = check(drill, 1, engine, progress), []
+    # With no trip named, each seed deals another, and a Secure drill screens each of them.
+    seeds = FEW_SEEDS if drill.kind == "secure" and not drill.trips else SEEDS
+    checked, notes = check(drill, 1, engine, progress, seeds), []
     if drill.offers and study.request.criteria.threshold:
         notes.append("It offers actions, so unlike the view it waives no violation as pre-existing.")
     if choices.kind == "secure" and len(study.contingencies) > MOST_CONTINGENCIES:

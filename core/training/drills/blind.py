@@ -14,7 +14,7 @@ from ..simulation.grids import NONE, Taken
 from ..simulation.run import REACH, Run
 from ..simulation.scenario import TICKS_PER_SECOND, Scenario
 from . import call, ride
-from .score import RIDE_ALLOWANCE, is_lost, is_wasteful, score_calls, score_run
+from .score import is_lost, is_wasteful, score_calls, score_run
 
 STEP = 0.2  # of the view: the size of an order that is the same after every trip
 STRIDE = 4 * TICKS_PER_SECOND  # played before a run is looked at again
@@ -66,7 +66,7 @@ def _passes(scenario: Scenario, strategy: Strategy, best: Run, progress: Progres
         return False
     if task.trip and not _may_reach_the_goal(scenario, order, strategy.taken, progress):
         return False
-    if task.drift and ride.is_hopeless(scenario, order, 2 * RIDE_ALLOWANCE):
+    if task.drift and ride.is_hopeless(scenario, order):
         return False
     run = Run(scenario, progress)
     for index in strategy.taken:

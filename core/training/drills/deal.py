@@ -19,7 +19,7 @@ from ..simulation.run import Run
 from ..simulation.scenario import Scenario, Task, orders_along
 from . import call, restore, ride, steer
 from .blind import blind_winners
-from .score import RIDE_ALLOWANCE, new_limits, score_run
+from .score import new_limits, score_run
 
 TRIES = 12
 
@@ -109,7 +109,7 @@ def _candidates(grids: Grids, drill: Drill, seed: int, progress: Progress) -> It
 
 def _is_trivial(scenario: Scenario, progress: Progress) -> bool:
     if scenario.drill.kind == "ride":
-        return not ride.is_hopeless(scenario, scenario.task.start, 2 * RIDE_ALLOWANCE)
+        return False  # it proposes only drifts that need a move
     if scenario.drill.kind == "steer":
         return not naive_run(scenario, progress).now.ticks_outside
     now = Run(scenario, progress).now

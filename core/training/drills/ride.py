@@ -14,6 +14,7 @@ from ..content.model import Drill
 from ..simulation.area import TRACING_ERROR, as_point
 from ..simulation.grids import Grids
 from ..simulation.scenario import TICKS_PER_SECOND, Orders, Scenario, Task, round_up
+from .score import RIDE_ALLOWANCE
 
 SECONDS_PER_SWING = 18
 DRIFTS = 12  # that are tried
@@ -52,6 +53,8 @@ def _drifts(drill: Drill, grids: Grids, random: Random) -> Iterator[Scenario]:
             turns.append(float(area.rounded(high - short if rising else low + short)))
             rising = not rising
         task = Task(area.view, start, drill.ramp or 0.0, drift=tuple(turns))
+        if not is_hopeless(Scenario(drill, task, grid, grid, grids), start):  # doing nothing might do
+            continue
         if not drill.ramp:
             ramps = (RAMPS * area.view.extent[1 - k]).tolist()
             trials = (Scenario(drill, replace(task, ramp=ramp), grid, grid, grids) for ramp in ramps)
@@ -84,13 +87,13 @@ def aim_from(scenario: Scenario, point: Point, seconds: float) -> Point:
     return with_level(scenario, point, float(levels[1]))
 
 
-def is_hopeless(scenario: Scenario, order: Point, allowed: float) -> bool:
-    """Whether the traced set shows that one order leaves the grid outside for more than so many seconds."""
+def is_hopeless(scenario: Scenario, order: Point) -> bool:
+    """Whether the traced set shows that one order leaves the grid outside for far too long to pass."""
     (k,), task = scenario.controls, scenario.task
     seconds = np.arange(0, scenario.drill.seconds, GLANCE_SECONDS)
     way = task.start[k] + np.clip(order[k] - task.start[k], -task.ramp * seconds, task.ramp * seconds)
     outside = scenario.grid.area.outside_by(_points(scenario, seconds, way)) > TRACING_ERROR
-    return bool(outside.sum() * GLANCE_SECONDS > allowed)
+    return bool(outside.sum() * GLANCE_SECONDS > 2 * RIDE_ALLOWANCE)
 
 
 def with_level(scenario: Scenario, point: Point, level: float) -> Point:
