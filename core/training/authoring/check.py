@@ -13,14 +13,14 @@ from .. import words
 from ..content.file import FOLDER, SUFFIX
 from ..content.keys import prefixed
 from ..content.model import Drill, Lesson, LessonStep
-from ..drills import call
-from ..drills.blind import blind_winners
+from ..drills.blind import blind_winners, constant_winners
 from ..drills.deal import Dealt, deal_on
 from ..drills.score import score_calls, score_run, ticks_taken
 from ..learner.exercise import Exercise, ghost_request
 from ..simulation.grids import Grids
 
 SEEDS = 8  # on which the blind strategies are played
+MOSTLY = 0.75
 MOST_WORKERS = 4  # more would take longer to start than they save
 
 
@@ -48,19 +48,25 @@ def check(
     for trip in item.trips:
         if all(dealt.scenario.task.trip != trip for dealt in deals):
             deal_on(grids, replace(item, trips=(trip,)), seed, progress)
-    passes = Counter(name for dealt in deals for name in blind_winners(*dealt, progress))
+    passes = Counter(name for dealt in deals for name in _winners(dealt, progress))
     warnings = [
         f"{name[0].upper()}{name[1:]} passes {count} of {seeds} seeds, so a pass shows no skill."
         for name, count in passes.most_common()
         if 2 * count > seeds
     ]
-    if item.offers and not any(best and best.now.taken for _, best in deals):
+    if item.offers and not any(dealt.reference and dealt.reference.now.taken for dealt in deals):
         warnings.append("The reference takes none of the actions: they do not help, or they cost too much.")
+    firsts = Counter(asked.exit.limit for dealt in deals for asked in dealt.questions)
+    warnings += [
+        f"{limit.label} goes first in {count} of {firsts.total()} calls, so naming it shows no skill."
+        for limit, count in firsts.items()
+        if count > MOSTLY * firsts.total()
+    ]
     if warnings and item.grid.folder == FOLDER:
         raise GridleewayError(warnings[0])
     most = max(passes.values(), default=0)
     blind = f"a blind strategy passes at most {most}" if most else "no blind strategy passes any"
-    return Checked(f"{_reference_in_words(deals[0], progress)}; {blind} of {seeds} seeds", tuple(warnings))
+    return Checked(f"{_reference_in_words(deals[0])}; {blind} of {seeds} seeds", tuple(warnings))
 
 
 def check_all(items: Sequence[Lesson | Drill], seed: int) -> Iterator[Checked]:
@@ -78,10 +84,14 @@ def _check_named(item: Lesson | Drill, seed: int) -> Checked:
         return check(item, seed, Engine())
 
 
-def _reference_in_words(dealt: Dealt, progress: Progress) -> str:
-    scenario, run = dealt
+def _winners(dealt: Dealt, progress: Progress) -> Iterator[str]:
+    scenario, best, questions = dealt
+    return blind_winners(scenario, best, progress) if best else constant_winners(scenario, questions)
+
+
+def _reference_in_words(dealt: Dealt) -> str:
+    scenario, run, questions = dealt
     if run is None:
-        questions = call.questions(scenario, progress)
         return f"the reference scores {score_calls(questions, [asked.answer for asked in questions]).total}"
     clock = scenario.duration(scenario.ticks)
     taken = f"in {scenario.duration(ticks_taken(run))} of" if scenario.drill.kind != "ride" else "over"

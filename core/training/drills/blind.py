@@ -1,6 +1,6 @@
 """Strategies that take no look at the grid. A drill that one of them usually passes assesses nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -46,12 +46,13 @@ def strategies(scenario: Scenario) -> Iterator[Strategy]:
         yield Strategy("taking every action", taken=frozenset(range(len(offers))))
 
 
-def blind_winners(scenario: Scenario, best: Run | None, progress: Progress) -> Iterator[str]:
-    """The names of those that pass. `best` is the reference of a timed drill."""
-    if best is not None:
-        yield from (each.name for each in strategies(scenario) if _passes(scenario, each, best, progress))
-        return
-    questions = call.questions(scenario, progress)
+def blind_winners(scenario: Scenario, best: Run, progress: Progress) -> Iterator[str]:
+    """The names of those that pass a timed drill, whose reference is `best`."""
+    return (each.name for each in strategies(scenario) if _passes(scenario, each, best, progress))
+
+
+def constant_winners(scenario: Scenario, questions: Sequence[call.Question]) -> Iterator[str]:
+    """The answers that pass Call it if they are given every time."""
     for safe, limit in product((True, False), call.choices(scenario.grid)):
         if score_calls(questions, [call.Answer(safe, limit.label)] * len(questions)).passed:
             yield f"always answering “{'safe' if safe else 'unsafe'}, {limit.label}”"

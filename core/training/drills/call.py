@@ -72,13 +72,15 @@ def questions(scenario: Scenario, progress: Progress = silent) -> list[Question]
     return [question(scenario.grid, scenario.task.start, point, progress) for point in scenario.task.points]
 
 
-def task(drill: Drill, grid: SimulatedGrid, random: Random, progress: Progress) -> Task:
+def task(
+    drill: Drill, grid: SimulatedGrid, random: Random, progress: Progress
+) -> tuple[Task, tuple[Question, ...]]:
     """Half of the points are safe, and as many different limits go first as the grid allows."""
     area, base = grid.area, grid.section.base
     # From a base point on the very edge, half of all lines would end at once.
     start = base if area.contains(np.array(base)) else as_point(area.scatter(random, 50)[0])
     wanted = sorted((at % 2 == 0 for at in range(drill.questions)), key=lambda _: random.random())
-    points: list[Point] = []
+    kept: list[Question] = []
     used: Counter[Limit] = Counter()
     for safe in wanted:
         for attempt in range(TRIES_PER_QUESTION * 3):
@@ -86,17 +88,21 @@ def task(drill: Drill, grid: SimulatedGrid, random: Random, progress: Progress) 
                 continue
             if attempt < 2 * TRIES_PER_QUESTION and found.rank >= drill.level:
                 continue
-            if attempt < TRIES_PER_QUESTION and _repeats(grid, found, [start, *points], used, attempt):
+            if attempt < TRIES_PER_QUESTION and _repeats(
+                grid, found, [start, *(q.point for q in kept)], used, attempt
+            ):
                 continue
-            if question(grid, start, found.point, progress).answer == Answer(safe, found.limit.label):
-                points.append(found.point)
+            if (asked := question(grid, start, found.point, progress)).answer == Answer(
+                safe, found.limit.label
+            ):
+                kept.append(asked)
                 used[found.limit] += 1
                 break
         else:
             raise GridleewayError(
                 "'grid': Too few lines in the view meet one limit clearly first: zoom out, or try other axes."
             )
-    return Task(area.view, start, points=tuple(points))
+    return Task(area.view, start, points=tuple(asked.point for asked in kept)), tuple(kept)
 
 
 def _repeats(

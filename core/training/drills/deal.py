@@ -27,6 +27,7 @@ TRIES = 12
 class Dealt(NamedTuple):
     scenario: Scenario
     reference: Run | None = None  # of a timed drill
+    questions: tuple[call.Question, ...] = ()  # of Call it
 
 
 def deal(drill: Drill, seed: int, engine: Engine, progress: Progress = silent) -> Scenario:
@@ -36,10 +37,11 @@ def deal(drill: Drill, seed: int, engine: Engine, progress: Progress = silent) -
 
 def deal_on(grids: Grids, drill: Drill, seed: int, progress: Progress = silent) -> Dealt:
     """Since an exam may be tried again, it passes over what a blind strategy wins, if it can."""
+    if drill.kind == "call":
+        task, questions = call.task(drill, grids.intact, Random(seed), progress)
+        return Dealt(Scenario(drill, task, grids.intact, grids.intact, grids), questions=questions)
     lost, easy = False, None
     for scenario in _candidates(grids, drill, seed, progress):
-        if drill.kind == "call":
-            return Dealt(scenario)
         best = reference_run(scenario, progress)
         if not score_run(best, best).passed or new_limits(best):
             lost = lost or best.ending == "time"
@@ -78,7 +80,7 @@ def reference_run(scenario: Scenario, progress: Progress = silent) -> Run:
     if not task.trip:
         orders = (steer if task.target else ride).reference(scenario)
         return Run.played(scenario, orders, progress=progress)
-    best = restore.plan(scenario, task.start, NONE, progress) or restore.Plan(NONE, task.start, 0.0)
+    best = restore.plan(scenario, progress) or restore.Plan(NONE, task.start, 0.0)
     orders, switchings = orders_along([task.start, best.aim], task.ramp), tuple((0, at) for at in best.taken)
     return Run.played(scenario, orders, None, progress, switchings)
 
@@ -92,9 +94,7 @@ def naive_run(scenario: Scenario, progress: Progress = silent) -> Run:
 def _candidates(grids: Grids, drill: Drill, seed: int, progress: Progress) -> Iterator[Scenario]:
     """What the seed proposes, in turn. None has been played yet."""
     random, intact = Random(seed), grids.intact
-    if drill.kind == "call":
-        yield Scenario(drill, call.task(drill, intact, random, progress), intact, intact, grids)
-    elif drill.kind == "steer":
+    if drill.kind == "steer":
         for task in islice(steer.tasks(drill, intact, random), TRIES):
             yield Scenario(drill, task, intact, intact, grids)
     elif drill.kind == "ride":

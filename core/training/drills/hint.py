@@ -7,7 +7,9 @@ from ..simulation.grids import Taken
 from ..simulation.run import Run
 from ..simulation.scenario import Scenario
 from . import restore, ride, steer
+from .score import settled_cost
 
+GOOD_ENOUGH = 1.2  # times the least cost
 STRIDE = 0.12  # of the view: a nearer waypoint is passed over if the way past it is clear
 
 
@@ -19,9 +21,10 @@ def advice(run: Run, progress: Progress = silent) -> tuple[str, Point | None]:
     steps: list[str] = []
     if not scenario.drill.has_trip:
         aim = _aim(run)
-    elif run.now.secure:
-        return f"You are {'secure' if run.now.threats else 'inside'}: hold still.", None
-    elif best := restore.plan(scenario, here, run.pending, progress):
+    elif best := restore.plan(scenario, progress):
+        # It leads to the reference's end, since a needless order that stays in force may cost the pass.
+        if run.now.secure and settled_cost(scenario, here, run.pending) <= GOOD_ENOUGH * best.cost:
+            return f"You are {'secure' if run.now.threats else 'inside'}: hold still.", None
         aim, steps = best.aim, switching_in_words(scenario, run.pending, best.taken)
     else:
         aim = None

@@ -19,6 +19,7 @@ from ..content.model import MOST_CONTINGENCIES, Drill
 from ..simulation.area import as_point
 from ..simulation.grids import NONE, Grids, SimulatedGrid, Taken
 from ..simulation.scenario import Scenario, Task, ramp_for
+from .score import settled_cost
 
 CLOCK_SHARE = {"restore": 0.25, "secure": 0.35}  # that the reference takes, unless the drill sets a ramp
 USUAL_WAY = 0.25  # of the view. A ramp that was fitted to a shorter way would give its length away
@@ -66,51 +67,45 @@ def scenarios(
         starts = starts[depth > 0 if drill.start else (DEPTHS[0] < depth) & (depth < DEPTHS[1])]
     for start in map(as_point, starts):
         scenario = Scenario(drill, replace(task, start=start), grid, intact, grids)
-        if (best := plan(scenario, start, NONE, progress)) is None:
+        if (best := plan(scenario, progress)) is None:
             return
         least = USUAL_WAY * grids.view.extent[np.abs(np.subtract(best.aim, start)).argmax()]
         ramp = ramp_for(drill, [start, best.aim], CLOCK_SHARE[drill.kind], least)
         yield replace(scenario, task=replace(scenario.task, ramp=ramp))
 
 
-def plan(scenario: Scenario, point: Point, taken: Taken, progress: Progress = silent) -> Plan | None:
-    """The cheapest way on from a point, with these actions in force. None if there is none.
+def plan(scenario: Scenario, progress: Progress = silent) -> Plan | None:
+    """The cheapest actions and move from the start. None if there is none.
 
     Each set of actions takes a picture of its own, so only those that help singly are tried in pairs.
     """
     offers = range(len(scenario.drill.offers))
-    best = plain = _plan_with(scenario, point, taken, NONE, progress)
+    best = plain = _plan_with(scenario, NONE, progress)
     useless: set[int] = set()
-    for change in sorted(
+    for taken in sorted(
         map(frozenset, (*combinations(offers, 1), *combinations(offers, 2))), key=scenario.cost_of
     ):
-        cost = scenario.cost_of(change)
+        cost = scenario.cost_of(taken)
         if best and cost >= best.cost:
             break
-        found = None if change & useless else _plan_with(scenario, point, taken, change, progress)
-        if len(change) == 1 and plain and (found is None or found.cost - cost > HELPS * plain.cost):
-            useless |= change
+        found = None if taken & useless else _plan_with(scenario, taken, progress)
+        if len(taken) == 1 and plain and (found is None or found.cost - cost > HELPS * plain.cost):
+            useless |= taken
         if found and (best is None or found.cost < best.cost):
             best = found
     return best
 
 
-def _plan_with(
-    scenario: Scenario, point: Point, taken: Taken, change: Taken, progress: Progress
-) -> Plan | None:
+def _plan_with(scenario: Scenario, taken: Taken, progress: Progress) -> Plan | None:
     task = scenario.task
     try:
-        goal = scenario.grids.after(task.trip, taken ^ change, task.next_outages, progress).goal
+        goal = scenario.grids.after(task.trip, taken, task.next_outages, progress).goal
     except GridleewayError:
         return None
     if goal is None:
         return None
-    aim = goal.nearest(point, scenario.prices)
-    return Plan(
-        taken ^ change,
-        aim,
-        scenario.cost_of(change) + float(np.abs(np.subtract(aim, point)) @ scenario.prices),
-    )
+    aim = goal.nearest(task.start, scenario.prices)
+    return Plan(taken, aim, settled_cost(scenario, aim, taken))
 
 
 def _next_outages(drill: Drill, tripped: SimulatedGrid, trip: str) -> tuple[str, ...]:

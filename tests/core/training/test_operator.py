@@ -54,7 +54,7 @@ def test_the_version_2_samples_take_the_models_defaults_and_can_be_done():
 
 def test_a_version_2_attempt_replays_to_its_recorded_result(tmp_path):
     attempt = load_attempt(FIXTURES / "version2.attempt.json")
-    run = Run.played(rebuild(attempt.read_drill(tmp_path), attempt.task, ENGINE), attempt.orders)
+    run = Run.played(rebuild(attempt.read(tmp_path), attempt.task, ENGINE), attempt.orders)
     assert (run.ending, debrief_run(run).score.total) == ("restored", attempt.score)
 
 

@@ -36,7 +36,7 @@ SECURE = FIXTURES / "version3.drill.toml"
 @cache
 def played(name, seed=1):
     drill = load(SECURE) if name == "secure" else builtin(name)
-    return deal_on(Grids(drill, None, ENGINE, silent), drill, seed)
+    return deal_on(Grids(drill, None, ENGINE, silent), drill, seed)[:2]
 
 
 def test_a_version_3_drill_reads_as_it_always_did():
@@ -53,7 +53,7 @@ def test_a_version_3_drill_reads_as_it_always_did():
     ]
     assert (request.case.name, len(request.case.bus), str(*request.actions)) == ("four_bus", 4, "vg:1=1.02")
     assert (request.criteria.band, request.limits.monitoring.ignored) == ((0.92, 1.08), ("Vmax bus 4",))
-    scenario = played("secure").scenario
+    scenario = played("secure")[0]
     assert (scenario.ramp_in_words, scenario.time(scenario.ticks // 4)) == ("6 MW a minute", "07:30")
     assert scenario.task.view == (-200, 20, 0, 160)
 
@@ -119,7 +119,7 @@ def test_the_bell_neither_stops_an_order_halfway_nor_hurries_it():
 
 
 def test_the_next_seed_deals_a_trip_that_needs_another_move():
-    runs = [played("restore-night-shift", seed).reference for seed in (1, 2, 3)]
+    runs = [played("restore-night-shift", seed)[1] for seed in (1, 2, 3)]
     moves = [np.subtract(run.now.point, run.scenario.task.start) for run in runs]
     assert len({(abs(move).argmax(), move[abs(move).argmax()] > 0) for move in moves}) == 3
 
@@ -174,8 +174,23 @@ def test_opening_a_line_so_that_the_next_outage_splits_the_grid_is_not_secure():
 def test_the_reference_switches_before_it_sheds():
     scenario, best = played("restore-switch-first")
     bare = replace(scenario, drill=replace(scenario.drill, offers=()))
-    assert best.now.taken and best.now.cost < plan(bare, scenario.task.start, frozenset()).cost
+    assert best.now.taken and best.now.cost < plan(bare).cost
     assert advice(Run(scenario))[0].startswith("Now switch in the 30 MVAr bank at bus 3 and shed ")
+
+
+def test_a_hint_takes_back_what_is_needless():
+    scenario, best = played("restore-switch-first")
+    run = Run(scenario)
+    run.take(0)
+    assert "undo “Switch in the 10 MVAr bank at bus 14” and switch in" in advice(run)[0]
+    overshot = Run.played(scenario, ((0, (-70, scenario.task.start[1])),), 450, switchings=((0, 1),))
+    assert overshot.now.secure and advice(overshot)[1] == best.now.point
+
+
+def test_a_call_drill_with_one_first_limit_is_warned_of(tmp_path):
+    source = builtin("call-out-of-vars").source.replace('"pf:16", "8"', '"16", "17"')
+    (warning,) = check(parse(source, "dull", tmp_path), 1, ENGINE, seeds=1).warnings
+    assert warning.startswith("Qmax bus 9 goes first in 8 of 8 calls")
 
 
 def test_an_action_costs_each_time_and_replays_as_it_was_played():
@@ -228,7 +243,7 @@ def test_the_alarms_tell_of_generators_out_of_vars_before_a_collapse():
 
 def test_an_exam_gives_no_hint_and_a_fresh_seed():
     with pytest.raises(GridleewayError, match="no hints"):
-        advice(Run(played("secure").scenario))
+        advice(Run(played("secure")[0]))
     assert fresh_seed(range(999_000)) >= 999_000
 
 
