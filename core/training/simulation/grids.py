@@ -7,7 +7,8 @@ import numpy as np
 from ...errors import GridleewayError
 from ...geometry import View
 from ...network.actions import network_after, parse_actions
-from ...network.outage import with_outages
+from ...network.contingency import elements_of
+from ...network.outage import buses_of, with_outages
 from ...progress import Progress
 from ...screening.secure import Secure
 from ...section.engine import Engine
@@ -152,6 +153,13 @@ class Grids:
             with blaming(key):
                 for outage in outages:
                     with_outages(request.outage_case, (*request.outages, outage))
+        set_outputs = {bus for axis in request.axes if axis.kind == "p" for bus in axis.buses}
+        for element in elements_of(drill.trips) if drill.within_plant else ():
+            if element.lower().startswith("gen") and buses_of(element) & set_outputs:
+                raise GridleewayError(
+                    f"'trips': The learner could go on ordering the output of {element}, since it is "
+                    "on an axis: trip something else, or use other axes."
+                )
         before, targets = network_after(network, request.actions), set()
         for at, offer in enumerate(drill.offers, 1):
             with prefixed(f"action {at}"), blaming("set"):

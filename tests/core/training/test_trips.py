@@ -79,6 +79,7 @@ def test_every_builtin_states_objectives_of_its_own():
         ("cost = 40", "cost = 0", "action 1: 'cost'"),
         ("cost = 40", "cots = 40", "action 1: 'cots'"),
         ('"1-4", ', '"1-9", ', "'contingencies'"),
+        ('["1-3", "2-4"]', '["gen:2"]', "'trips'.*on an axis"),
         ('rating = "B"', "threshold = 3", "'grid.criteria'.*waives nothing"),
         ('rating = "B"', 'rating = "D"', "'grid.criteria'.*'rating'"),
         ("Vmax bus 4", "Vmax bus 9", "'grid.monitor'"),
