@@ -14,8 +14,8 @@ brief = "A line is about to trip."
 objectives = ["Use the capacitor before shedding load"]
 exam = true
 seconds = 15
-trips = ["6-13", "9-14"]
-contingencies = ["6-12", "10-11", "4-9"]
+trips = ["6-13"]
+contingencies = ["6-12", "4-9"]
 
 [[action]]
 set = "shunt:14=8"

@@ -111,6 +111,11 @@ def _remembered(path: Path) -> Attempt:
     return known[1]
 
 
+def _file_text(value: Any) -> str:
+    """Without what JSON can hold and UTF-8 cannot. A whole class has the same text, which is kept once."""
+    return sys.intern(text(value).encode(errors="replace").decode())
+
+
 def _time(value: Any) -> str:
     """In one spelling, with the offset that it was written with."""
     try:
@@ -131,14 +136,14 @@ def _attempt(keys: Keys) -> Attempt:
         drill=keys.get("drill", line),
         title=keys.get("title", line),
         kind=kind,
-        source=sys.intern(keys.get("source", text)),  # a whole class holds the same one
+        source=keys.get("source", _file_text),
         folder=keys.get("folder", text),
         seed=keys.get("seed", whole(0, LARGEST_SEED)) if is_drill else None,
         aids=keys.get("aids", one_of(AIDS)) if is_drill else None,
         id=keys.get("id", line),
         started=keys.get("started", _time),
         result=result,
-        score=keys.get("score", whole(0, 100), None) if is_drill and result != "unfinished" else None,
+        score=keys.get("score", whole(0, 100)) if is_drill and result != "unfinished" else None,
         hints=keys.get("hints", whole()),
         seconds=keys.get("seconds", number(0), None),
         seconds_outside=keys.get("seconds_outside", number(0), None),
@@ -148,7 +153,7 @@ def _attempt(keys: Keys) -> Attempt:
         orders=keys.get("orders", each(_order)),
         answers=keys.get("answers", each(_answer)),
         switchings=keys.get("switchings", each(_switching), ()),
-        case=sys.intern(keys.get("case", text, "")),
+        case=keys.get("case", _file_text, ""),
         exam=exam,
         number=keys.get("number", whole(1)) if exam else None,
         step=keys.get("step", whole(), 0),

@@ -137,4 +137,4 @@ class Attempt:
 
 @lru_cache(maxsize=64)
 def _digest(source: str, case: str) -> str:
-    return hashlib.sha256((source + case).encode(errors="replace")).hexdigest()[:EDITION_DIGITS]
+    return hashlib.sha256((source + case).encode()).hexdigest()[:EDITION_DIGITS]

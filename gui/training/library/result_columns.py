@@ -91,7 +91,8 @@ def cell_text(row: ResultRow, column: str, shared: set[str]) -> str:
     if column == "title":
         exam = f"exam, try {cells['try']}" if cells.get("try") else "exam" * cells["exam"]
         old = "old rule" * row.marks[0].attempt.is_of_old_rule
-        notes = ", ".join(filter(None, (exam, old, cells["edition"] * (value in shared))))
+        lesson = "lesson" * (cells["kind"] == "lesson")
+        notes = ", ".join(filter(None, (lesson, exam, old, cells["edition"] * (value in shared))))
         return f"{value} ({notes})" if notes else value
     if column == "check":
         said = cells.get("recorded_score")

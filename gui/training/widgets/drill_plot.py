@@ -71,8 +71,8 @@ def _titles(section: Section) -> Iterator[str]:
     """Short enough for a narrow plot, and saying which way is which."""
     for axis, title in zip(section.request.axes, section.titles, strict=True):
         if isinstance(axis, Axis):
-            rise, fall = axis.words(section.base_point.flow.network)
-            ways = "" if "injection" in rise else f": ← {fall}, {rise} →"
+            rise, _ = axis.words(section.base_point.flow.network)
+            ways = "" if "injection" in rise else f": {rise} →"
             what = "Reactive injection" if axis.kind == "q" else "Injection"
             yield f"{what} {words.where(axis)} ({axis.unit}){ways}"
         else:

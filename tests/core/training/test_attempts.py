@@ -128,7 +128,7 @@ def test_a_damaged_attempt_is_named_by_its_key(tmp_path, key, value):
 
 def test_times_are_respelt_and_stray_characters_do_not_stop_the_export(tmp_path):
     path = tmp_path / "other.attempt.json"
-    changes = {"started": "20260105T093000+0100", "first_broken": "Vmax\ud800"}
+    changes = {"started": "20260105T093000+0100", "first_broken": "Vmax\ud800", "case": "\ud800"}
     path.write_text(json.dumps(json.loads(FROZEN.read_text()) | changes))
     assert load_attempt(path).started == load_attempt(FROZEN).started
     ResultsQuery().save([Marked.before_replay(load_attempt(path))], tmp_path / "class.csv")

@@ -72,6 +72,12 @@ def test_an_attempt_replays_with_its_actions_and_its_own_case_alone(sat):
     assert mark(passed) == Marked(passed, passed, "confirmed")
 
 
+def test_a_version_3_attempt_replays_to_its_recorded_result():
+    attempt = load_attempt(FIXTURES / "version3.attempt.json")
+    assert (attempt.exam, attempt.number, attempt.rule, attempt.switchings) == (True, 2, 2, ((20, 0),))
+    assert mark(attempt) == Marked(attempt, attempt, "confirmed")
+
+
 @pytest.mark.parametrize(
     ("forgery", "check", "result"),
     [

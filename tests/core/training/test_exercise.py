@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from gridleeway.core.training.content.file import builtins
+from gridleeway.core.training.content.file import builtins, load
 from gridleeway.core.training.learner.exercise import Exercise, ghost_request
-from support.drills import ENGINE, builtin
+from support.drills import ENGINE, FIXTURES, builtin
 from support.oracle import worst_excess
 
 
@@ -39,6 +39,11 @@ def test_a_detour_refuses_the_straight_leg_and_goes_on_from_the_trail():
     assert (refused.done, refused.trail) == (False, (exercise.start,))
     assert refused.exit.limit.label in refused.remark
     assert [exercise.move(point).done for point in exercise.solution.points][-1]
+
+
+def test_the_way_back_to_security_starts_at_a_point_that_is_not_secure():
+    exercise, _ = exercise_of(load(FIXTURES / "version3.lesson.toml").steps[2])
+    assert exercise.move(exercise.marker).remark.startswith("If 9-14 trips")
 
 
 def test_a_miss_is_explained():
