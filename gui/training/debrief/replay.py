@@ -54,7 +54,9 @@ class Timeline(QAbstractSlider):
         colours, line = self.colours, self.fontMetrics().height() + 2
         top = max(0.2, *(trace[:, 1].max() for trace in self._traces))
         # A deep breach is squeezed, or it would flatten the rest.
-        traces = [np.c_[t, np.where(m < 0, top * np.arctan(m / top), m)] for t, m in map(np.transpose, self._traces)]
+        traces = [
+            np.c_[t, np.where(m < 0, top * np.arctan(m / top), m)] for t, m in map(np.transpose, self._traces)
+        ]
         bottom = min(-0.3 * top, *(1.1 * trace[:, 1].min() for trace in traces))
         seconds = max(1, self.maximum()) / TICKS_PER_SECOND
         screen = Screen(

@@ -43,9 +43,9 @@ class PlaySide(Side):
         self.objectives.show_item(drill, colours, whole=not begun)
         self.objectives.setVisible(not snapshot.hint)
         self.hint.say("Hint" if snapshot.hint else "", snapshot.hint, colours.curves["q"], colours)
-        self.meters.show_readings(now.meters if begun else snapshot.opening, colours)
-        for part in (self._heading, self.meters):  # nothing can be done about them before a trip
-            part.setVisible(begun or not drill.has_trip)
+        metered = begun or not drill.has_trip  # before a trip, nothing can be done about them
+        self.meters.show_readings(now.meters if metered else (), colours)
+        self._heading.setVisible(metered)
         self.threats.show_threats(now.threats if begun else (), colours)
         self.offers.show_offers(drill.offers, snapshot.pending, self._clock.takes_orders)
         self.rule.show_drill(drill)
