@@ -151,7 +151,7 @@ def _summary(run: Run, passed: bool) -> str:
     scenario, kind = run.scenario, run.scenario.drill.kind
     outside = scenario.duration(run.now.ticks_outside)
     if run.ending == "collapsed":
-        return f"The voltage collapsed after {scenario.duration(run.now.tick)}."
+        return _joined(f"The voltage collapsed after {scenario.duration(run.now.tick)}.", _early_warning(run))
     if run.ending == "arrived":
         return (
             f"You reached the target{' safely' if passed else f', but spent {outside} outside the limits'}."
@@ -164,6 +164,16 @@ def _summary(run: Run, passed: bool) -> str:
         return f"You were outside the limits for {outside}." if run.now.ticks_outside else clean
     goal = {"steer": "you reached the target", "restore": "the grid was restored"}
     return f"Time ran out before {goal.get(kind, 'the grid was secure')}."
+
+
+def _early_warning(run: Run) -> str:
+    """The generators that were out of VArs at a collapse, in the order in which they ran out."""
+    spent = [limit for moment in run.moments[-2:-1] for limit in moment.saturated if limit.side == "upper"]
+    since = {limit: next(m.tick for m in run.moments if limit in m.saturated) for limit in spent}
+    if not since:
+        return ""
+    buses = words.buses([limit.element for limit in sorted(since, key=since.__getitem__)])
+    return f"From {run.scenario.time(min(since.values()))} on, generators had run out of VArs, at {buses}."
 
 
 def _orders_compared(run: Run, best: Run, score: Score) -> Iterator[str]:
@@ -218,14 +228,8 @@ def _breaches(run: Run) -> Iterator[Event]:
     if run.ending == "collapsed":
         now, end = run.now, run.now.grid.monitor.collapse(run.now.point)
         cause = f"{end.label}. " if end.side else ""
-        spent = (
-            [str(limit.element) for limit in run.moments[-2].saturated if limit.side == "upper"]
-            if now.tick
-            else []
-        )
-        warning = f"Generators were out of VArs before it, at {words.buses(spent)}." if spent else ""
         heading = f"{scenario.time(now.tick)}: voltage collapse"
-        yield Event(now.tick, now.point, end, heading, _joined(cause + words.physics(end), warning))
+        yield Event(now.tick, now.point, end, heading, cause + words.physics(end))
 
 
 def _threats(run: Run) -> Iterator[Event]:

@@ -19,7 +19,7 @@ class Moment:
     taken: Taken
     verdict: str
     headroom: Floats  # as the grid's monitor counts it
-    kept: tuple[Limit, ...]  # those that the trip broke, whose meters stay
+    kept: tuple[Limit, ...]  # whose meters stay on show
     margin: float  # the least on the way here; NaN without a solution
     broken: dict[Limit, Reading]  # each limit that was broken on the way here, at its worst
     saturated: tuple[Limit, ...]  # the reactive limits that generators hold in place of their voltage

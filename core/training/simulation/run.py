@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Point
 from ...errors import GridleewayError
-from ...network.limits import TOLERANCE
+from ...network.limits import TOLERANCE, Limit
 from ...progress import Progress, silent
 from .alarms import Alarm, AlarmList
 from .area import as_point
@@ -166,11 +166,21 @@ class Run:
             self._taken,
             verdict,
             headroom[-1].copy(),
-            tuple(self.moments[0].broken)[:METERS] if self.moments else (),
+            self._kept(),
             monitor.margin(least),
             broken,
             saturated,
             threats,
+        )
+
+    def _kept(self) -> tuple[Limit, ...]:
+        """A meter must not vanish because a move or an action has mended its limit."""
+        if not self.moments:
+            return ()
+        first = self.scenario.grid.monitor
+        return (
+            *tuple(self.moments[0].broken)[:METERS],
+            *map(first.limit, first.panel if self._taken else ()),
         )
 
     def _record(self, now: Moment) -> None:

@@ -239,7 +239,7 @@ def test_the_alarms_tell_of_generators_out_of_vars_before_a_collapse():
     debrief = debrief_run(Run.played(replace(scenario, task=task), ()))
     kinds = [alarm.kind for alarm in debrief.alarms]
     assert kinds.index("saturation") < kinds.index("violation") < kinds.index("collapse")
-    assert "out of VArs before it" in debrief.events[-1].text
+    assert "generators had run out of VArs, at buses" in debrief.summary
 
 
 def test_an_exam_gives_no_hint_and_a_fresh_seed():
