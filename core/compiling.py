@@ -14,8 +14,11 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {
 
 _UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # quicker to compile
 
-step = njit(**_OPTIONS, **_UNWRAPPED)
+allocating = njit(**_OPTIONS, **_UNWRAPPED)
 """For a function that only a `Kernel` calls. It is cached as part of that."""
+
+step = njit(**_OPTIONS, **_UNWRAPPED | {"_nrt": False})
+"""The same, if it makes no array. It then counts no references, which is most of a small call's cost."""
 
 
 class Kernel:

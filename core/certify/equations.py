@@ -81,7 +81,8 @@ class Equations:
 
     def magnitude_sums(self, columns: Ints) -> Iterator[Floats]:
         """For each column of numbers, the sum of those columns of |K|, a few at a time. |D| follows |K|."""
-        from .kernel import LANES, add_magnitudes  # numba is slow to load, and some commands never need it
+        from ..lanes import LANES  # numba is slow to load, and some commands never need it
+        from .kernel import add_magnitudes
 
         for first in range(0, columns.shape[1], LANES):
             some, sums = columns[:, first : first + LANES], np.zeros((self.shape[0], LANES))

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import Kernel, step
-from .lanes import LANES, absolute, load, plus_times, store, zeros
+from ..lanes import absolute, load, rows, store, zeros
 
 
 class Compressed(NamedTuple):
@@ -43,8 +43,8 @@ class Elimination(NamedTuple):
 def add_magnitudes(matrix: Elimination, columns: Ints, sums: Floats) -> None:
     """Each lane of `sums`, (rows, LANES), gains the absolute values of its `columns`, (members, lanes)."""
     lower, upper, by_state, size = matrix.lower, matrix.upper, matrix.by_state, len(matrix.pivots)
-    states, reached = np.empty((size, LANES)), np.empty(size, np.bool_)
-    direct, entered = np.empty(sums.shape), np.empty(len(sums), np.bool_)
+    states, reached = rows(size), np.empty(size, np.bool_)
+    direct, entered = rows(len(sums)), np.empty(len(sums), np.bool_)
     for some in columns:
         _scatter(matrix.sources, some, states, reached)
         for state in range(size):
@@ -53,21 +53,21 @@ def add_magnitudes(matrix: Elimination, columns: Ints, sums: Floats) -> None:
                 for at in range(lower.starts[state], lower.starts[state + 1]):
                     below = lower.indices[at]
                     before = load(states, below) if reached[below] else zeros()
-                    store(states, below, plus_times(before, -lower.entries[at], known))
+                    store(states, below, before - lower.entries[at] * known)
                     reached[below] = True
 
         for state in range(size - 1, -1, -1):
             total = load(states, state) if reached[state] else zeros()
             for at in range(upper.starts[state], upper.starts[state + 1]):
-                total = plus_times(total, -upper.entries[at], load(states, upper.indices[at]))
-            store(states, state, plus_times(zeros(), 1 / matrix.pivots[state], total))
+                total -= upper.entries[at] * load(states, upper.indices[at])
+            store(states, state, total * (1 / matrix.pivots[state]))
 
         _scatter(matrix.direct, some, direct, entered)
         for row in range(len(sums)):
             total = load(direct, row) if entered[row] else zeros()
             for at in range(by_state.starts[row], by_state.starts[row + 1]):
-                total = plus_times(total, -by_state.entries[at], load(states, by_state.indices[at]))
-            store(sums, row, plus_times(load(sums, row), 1.0, absolute(total)))
+                total -= by_state.entries[at] * load(states, by_state.indices[at])
+            store(sums, row, load(sums, row) + absolute(total))
 
 
 @step

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,13 +9,11 @@ from ..arrays import Bools, Complexes, Floats, Ints
 from ..case import columns as col
 from ..errors import GridleewayError
 from ..network.powerflow import mismatch_tolerance
+from .batch import PQ, PV, SLACK, Batch, Generators, Schedule, Shares
 from .pattern import pattern_of
 from .space import InjectionSpace
 
-if TYPE_CHECKING:
-    from .kernel import Generators, Shares
-
-BUSES_PER_CALL = 40_000  # about 20 ms of solving between chances to cancel
+BUSES_PER_CALL = 150_000  # about 20 ms of solving between chances to cancel
 MISMATCH = 1e-9  # p.u.: a thousandth of the tolerance on limits, so that no verdict rests on it
 SINGULAR = (
     "The power flow Jacobian is singular at the base point, which lies on the solvability boundary: "
@@ -60,12 +57,12 @@ class Solver:
         self.space, network = space, space.network
         self._kernel, self._pattern = kernel, pattern_of(network)
         order = self._pattern.order
-        bus_types = np.full(network.size, kernel.SLACK, np.int8)
-        bus_types[network.pv], bus_types[network.pq] = kernel.PV, kernel.PQ
+        bus_types = np.full(network.size, SLACK, np.int8)
+        bus_types[network.pv], bus_types[network.pq] = PV, PQ
         self._generators, self._shares = self._generators_of(space), self._shares_of(space)
         tolerance = np.maximum(mismatch, mismatch_tolerance(network))[order]
         tolerance[self._shares.buses] += np.maximum(self._shares.up, self._shares.down) * self._shares.noise
-        self._schedule = kernel.Schedule(
+        self._schedule = Schedule(
             bus_types=bus_types[order],
             tolerance=tolerance,
             injection=network.injection[order],
@@ -106,23 +103,24 @@ class Solver:
     def values(self, solutions: Solutions) -> Floats:
         return self.space.values(solutions.points, *self.voltages(solutions))
 
-    def _generators_of(self, space: InjectionSpace) -> "Generators":
+    def _generators_of(self, space: InjectionSpace) -> Generators:
         switching = space.switching
         scheduled = space.network.gen_total(col.QG)[switching.buses]
-        return self._kernel.Generators(
+        return Generators(
             buses=self._pattern.rank[switching.buses].astype(np.int64),
             set_points=switching.set_points,
             lower=switching.lower - scheduled,
             upper=switching.upper - scheduled,
         )
 
-    def _shares_of(self, space: InjectionSpace) -> "Shares":
+    def _shares_of(self, space: InjectionSpace) -> Shares:
         sharing, network = space.sharing, space.network
         buses = np.flatnonzero(sharing.responding) if sharing else np.empty(0, int)
-        return self._kernel.Shares(
+        return Shares(
             islands=int(network.islands.max()) + 1 if sharing else 0,
             island=network.islands[self._pattern.order].astype(np.int64),
             buses=self._pattern.rank[buses].astype(np.int64),
+            slacks=self._pattern.rank[np.intersect1d(buses, network.ref)].astype(np.int64),
             up=sharing.up[buses] if sharing else np.empty(0),
             down=sharing.down[buses] if sharing else np.empty(0),
             noise=float(mismatch_tolerance(network)[buses].sum()),
@@ -132,7 +130,7 @@ class Solver:
         self, points: Floats, states: Complexes, modes: Ints, report: Callable[[], None]
     ) -> tuple[Solutions, Bools, Floats]:
         kernel, (count, size) = self._kernel, states.shape
-        whole = kernel.Batch(
+        whole = Batch(
             offsets=np.ascontiguousarray(points - self.space.base),
             states=np.ascontiguousarray(states),
             modes=modes,
@@ -140,10 +138,10 @@ class Solver:
             converged=np.zeros(count, bool),
             signs=np.zeros(count),
         )
-        at_once = max(1, BUSES_PER_CALL // size)
+        at_once = kernel.PAIRS * max(1, BUSES_PER_CALL // (kernel.PAIRS * size))
         for first in range(0, count, at_once):
             report()
-            batch = kernel.Batch(*(rows[first : first + at_once] for rows in whole))
+            batch = Batch._make(rows[first : first + at_once] for rows in whole)
             kernel.newton(self._pattern, self._schedule, self._generators, self._shares, batch)
         solutions = Solutions(points, whole.states, whole.tangents, modes, np.full(count, np.inf))
         return solutions, whole.converged, whole.signs
