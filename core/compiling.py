@@ -13,11 +13,12 @@ log = logging.getLogger(__name__)
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 _UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # quicker to compile
+_UNCOUNTED: dict[str, Any] = {"_nrt": False}
 
 allocating = njit(**_OPTIONS, **_UNWRAPPED)
 """For a function that only a `Kernel` calls. It is cached as part of that."""
 
-step = njit(**_OPTIONS, **_UNWRAPPED | {"_nrt": False})
+step = njit(**_OPTIONS, **_UNWRAPPED, **_UNCOUNTED)
 """The same, if it makes no array. It then counts no references, which is most of a small call's cost."""
 
 

@@ -18,10 +18,13 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from ..arrays import Floats, Ints
+from ..parallel import for_each
 
 if TYPE_CHECKING:
     from .kernel import Elimination
 
+GROUPS = 8  # of columns, between two chances to cancel
+SHARED_ENTRIES = 20_000  # of a group: less is not worth another thread
 WORST_ERROR = 1e-7  # of a solve, relative: a tenth of the tolerance on limits
 
 
@@ -67,6 +70,14 @@ class Equations:
         states = self._factors.solve(self.balance.by_residual @ residuals)
         return self.rows.by_residual @ residuals - self.rows.by_state @ states
 
+    def image(self, low: Floats, high: Floats, radius: Floats) -> Floats:
+        """radius + K·r and then radius − K·r, for the r midway between two. It is `gain`, made quick."""
+        from .kernel import image
+
+        stacked = np.empty((2 * len(radius), radius.shape[1]))
+        image(self._elimination, *map(np.ascontiguousarray, (low, high, radius)), stacked)
+        return stacked
+
     def gain_columns(self, mix: sparse.csr_array | Floats) -> tuple[Floats, Floats]:
         """(mix·K)ᵀ and (mix·D)ᵀ, dense: one column for each combination of rows."""
         state, residual, disturbance = (
@@ -84,10 +95,17 @@ class Equations:
         from ..lanes import LANES  # numba is slow to load, and some commands never need it
         from .kernel import add_magnitudes
 
-        for first in range(0, columns.shape[1], LANES):
-            some, sums = columns[:, first : first + LANES], np.zeros((self.shape[0], LANES))
-            add_magnitudes(self._elimination, np.ascontiguousarray(some, np.int64), sums)
-            yield sums[:, : some.shape[1]]
+        elimination, at_once = self._elimination, LANES * GROUPS
+        for first in range(0, columns.shape[1], at_once):
+            some = columns[:, first : first + at_once]
+            sums = np.zeros((-(-some.shape[1] // LANES), self.shape[0], LANES))
+
+            def add(group: int, some: Ints = some, sums: Floats = sums) -> None:
+                lanes = np.ascontiguousarray(some[:, group * LANES : (group + 1) * LANES], np.int64)
+                add_magnitudes(elimination, lanes, sums[group])
+
+            for_each(add, range(len(sums)), worthwhile=sums[0].size * len(some) > SHARED_ENTRIES)
+            yield np.hstack(list(sums))[:, : some.shape[1]]
 
     @cached_property
     def _elimination(self) -> "Elimination":

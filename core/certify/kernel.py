@@ -1,4 +1,4 @@
-"""|K| and |D| from the sparse factors, compiled by numba.
+"""|K|, |D| and K·r from the sparse factors, compiled by numba.
 
 SuperLU takes its right-hand sides almost one by one. Here many columns go through the factors
 together, so that each entry is read once for all of them and the inner loops are vector operations.
@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import Kernel, step
-from ..lanes import absolute, load, rows, store, zeros
+from ..lanes import LANES, Lanes, absolute, load, rows, store, zeros
 
 
 class Compressed(NamedTuple):
@@ -42,32 +42,74 @@ class Elimination(NamedTuple):
 @Kernel
 def add_magnitudes(matrix: Elimination, columns: Ints, sums: Floats) -> None:
     """Each lane of `sums`, (rows, LANES), gains the absolute values of its `columns`, (members, lanes)."""
-    lower, upper, by_state, size = matrix.lower, matrix.upper, matrix.by_state, len(matrix.pivots)
-    states, reached = rows(size), np.empty(size, np.bool_)
-    direct, entered = rows(len(sums)), np.empty(len(sums), np.bool_)
+    states, reached = rows(len(matrix.pivots)), np.empty(len(matrix.pivots), np.bool_)
+    totals, entered = rows(len(sums)), np.empty(len(sums), np.bool_)
     for some in columns:
         _scatter(matrix.sources, some, states, reached)
-        for state in range(size):
-            if reached[state]:
-                known = load(states, state)
-                for at in range(lower.starts[state], lower.starts[state + 1]):
-                    below = lower.indices[at]
-                    before = load(states, below) if reached[below] else zeros()
-                    store(states, below, before - lower.entries[at] * known)
-                    reached[below] = True
-
-        for state in range(size - 1, -1, -1):
-            total = load(states, state) if reached[state] else zeros()
-            for at in range(upper.starts[state], upper.starts[state + 1]):
-                total -= upper.entries[at] * load(states, upper.indices[at])
-            store(states, state, total * (1 / matrix.pivots[state]))
-
-        _scatter(matrix.direct, some, direct, entered)
+        _scatter(matrix.direct, some, totals, entered)
+        _eliminate(matrix, states, reached)
         for row in range(len(sums)):
-            total = load(direct, row) if entered[row] else zeros()
-            for at in range(by_state.starts[row], by_state.starts[row + 1]):
-                total -= by_state.entries[at] * load(states, by_state.indices[at])
+            total = _row(matrix.by_state, row, load(totals, row) if entered[row] else zeros(), states)
             store(sums, row, load(sums, row) + absolute(total))
+
+
+@Kernel
+def image(matrix: Elimination, low: Floats, high: Floats, radius: Floats, stacked: Floats) -> None:
+    """`stacked` becomes radius ± K·r, for the r in the middle of `low` and `high`."""
+    states, reached = rows(len(matrix.pivots)), np.empty(len(matrix.pivots), np.bool_)
+    totals, middles = rows(len(radius)), rows(len(low))
+    for first in range(0, low.shape[1], LANES):
+        count = min(LANES, low.shape[1] - first)
+        for residual in range(len(low)):
+            for lane in range(count):
+                middles[residual, lane] = (low[residual, first + lane] + high[residual, first + lane]) / 2
+        _multiply(matrix.sources, middles, states)
+        _multiply(matrix.direct, middles, totals)
+        for state in range(len(reached)):
+            reached[state] = True
+        _eliminate(matrix, states, reached)
+        for row in range(len(radius)):
+            store(totals, row, _row(matrix.by_state, row, load(totals, row), states))
+        for row in range(len(radius)):
+            for lane in range(count):
+                stacked[row, first + lane] = radius[row, first + lane] + totals[row, lane]
+                stacked[len(radius) + row, first + lane] = radius[row, first + lane] - totals[row, lane]
+
+
+@step
+def _eliminate(matrix: Elimination, states: Floats, reached: Bools) -> None:
+    """Solves in place. Only the `reached` rows hold anything at first."""
+    lower = matrix.lower
+    for state in range(len(states)):
+        if reached[state]:
+            known = load(states, state)
+            for at in range(lower.starts[state], lower.starts[state + 1]):
+                below = lower.indices[at]
+                before = load(states, below) if reached[below] else zeros()
+                store(states, below, before - lower.entries[at] * known)
+                reached[below] = True
+    for state in range(len(states) - 1, -1, -1):
+        total = _row(matrix.upper, state, load(states, state) if reached[state] else zeros(), states)
+        store(states, state, total * (1 / matrix.pivots[state]))
+
+
+@step
+def _row(matrix: Compressed, row: int, total: Lanes, values: Floats) -> Lanes:
+    """The total less this row times the values."""
+    for at in range(matrix.starts[row], matrix.starts[row + 1]):
+        total -= matrix.entries[at] * load(values, matrix.indices[at])
+    return total
+
+
+@step
+def _multiply(matrix: Compressed, values: Floats, product: Floats) -> None:
+    """Its first columns, times the values."""
+    for row in range(len(product)):
+        store(product, row, zeros())
+    for column in range(len(values)):
+        for at in range(matrix.starts[column], matrix.starts[column + 1]):
+            row = matrix.indices[at]
+            store(product, row, load(product, row) + matrix.entries[at] * load(values, column))
 
 
 @step

@@ -12,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..parallel import MOST_THREADS, for_each
 from ..progress import Progress
 from .equations import Equations
 
 STAGE = "Preparing the proof"
 BLOCK = 400_000  # entries worked on at once, so that they stay in the cache
+STRIP_PRODUCTS, LEAST_STRIP = 900_000, 8  # multiplications in a strip, and its rows
 # Floors keep products clear of subnormal numbers, which are many times slower.
 LEAST_ENTRY, LEAST_RADIUS = 1e-12, 1e-20
 MOST_RADIUS = 1e12  # and this keeps them finite in single precision
@@ -47,16 +49,33 @@ class Magnitudes:
             np.concatenate([radii[self.single], radii[self.pools].max(axis=0)]) if self.pools.size else radii
         )
 
-    def times(self, radii: Floats, exact: bool) -> Floats:
-        """At least |K|·radii if `exact`. Otherwise quicker, and right to about six digits."""
+    def times(self, radii: Floats) -> Floats:
+        """At least |K|·radii."""
         radii = self.pooled(radii)
-        if not exact:
-            return self.matrix @ np.clip(radii, LEAST_RADIUS, MOST_RADIUS).astype(np.float32)
         step = max(1, BLOCK // self.matrix.shape[1])
         blocks = (
             self.matrix[first : first + step].astype(float) for first in range(0, len(self.matrix), step)
         )
         return np.concatenate([block @ radii for block in blocks])
+
+    def quick_times(self, radii: Floats) -> Floats:
+        """In single precision, for the search."""
+        radii = np.maximum(np.minimum(self.pooled(radii), MOST_RADIUS), LEAST_RADIUS).astype(np.float32)
+        if self.matrix.size * radii.shape[1] <= STRIP_PRODUCTS:
+            return self.matrix @ radii
+        product = np.empty((len(self.matrix), radii.shape[1]), np.float32)
+        parts = zip(*(np.array_split(each, MOST_THREADS) for each in (self.matrix, product)), strict=True)
+        for_each(lambda part: _by_strips(radii, *part), list(parts), worthwhile=self.matrix.size > BLOCK)
+        return product
+
+
+def _by_strips(radii: Floats, matrix: Floats, product: Floats) -> None:
+    """BLAS would copy a whole matrix before it multiplies, but takes a thin strip as it lies."""
+    height = max(LEAST_STRIP, STRIP_PRODUCTS // radii.size)
+    strips, whole = len(matrix) // height, len(matrix) // height * height
+    stacked, out = (each[:whole].reshape(strips, height, each.shape[1]) for each in (matrix, product))
+    np.matmul(stacked, radii, out=out)
+    np.matmul(matrix[whole:], radii, out=product[whole:])
 
 
 def stored_bytes(rows: int, residuals: int) -> int:

@@ -70,7 +70,7 @@ def estimate_boxes(system: System, points: Floats, steps: int, progress: Progres
         part = np.zeros((1, 1))
         for _ in range(steps):
             progress(STAGE, 0)
-            before, part = part, np.minimum(system.nonlinear(boxes[:, some] + part), RUNAWAY)
+            before, part = part, np.minimum(system.quick_nonlinear(boxes[:, some] + part), RUNAWAY)
             if ((part - before).max(axis=0) <= ESTIMATE_CHANGE * part.max(axis=0)).all():
                 break
         boxes[:, some] += part
@@ -157,7 +157,7 @@ def _close(
     for iteration in range(iterations):
         progress(STAGE, 1.0)
         before, at = boxes[:, on], points[:, on]
-        part = system.nonlinear(before)
+        part = system.quick_nonlinear(before)
         image = system.linear(at) + part
         low, high = system.corners(part)
         slack = np.tile(inflation / 2 * (high - low), (2, 1)) + ROUNDING_SLACK * (1 + np.abs(image))

@@ -36,6 +36,11 @@ Condition = Callable[[Floats, Floats, AtPoints], Floats]
 """From the rows' lower and upper bounds and the points to convex quantities that must not exceed 0."""
 
 
+def quick_form(envelope: Envelope) -> Envelope:
+    """Its method `quick`, if it has one. It is the same but for rounding. Only a search may use it."""
+    return getattr(envelope, "quick", envelope)
+
+
 @dataclass(frozen=True, eq=False)
 class System:
     """The limits `lower` and `upper` must keep the box where the envelope holds."""
@@ -66,12 +71,17 @@ class System:
         offset = self.equations.offset
         return self.stacked(offset, offset)[:, None] + self.slopes @ points
 
-    def nonlinear(self, boxes: Floats, exact: bool = False) -> Floats:
+    def nonlinear(self, boxes: Floats) -> Floats:
         """The rest of the image."""
         low, high = self.envelope(*self.corners(boxes))
         middle = self.equations.gain((high + low) / 2)
-        radius = self.magnitudes.times((high - low) / 2, exact)
+        radius = self.magnitudes.times((high - low) / 2)
         return np.concatenate([radius + middle, radius - middle])
+
+    def quick_nonlinear(self, boxes: Floats) -> Floats:
+        """The same for the search: right to about six digits."""
+        low, high = quick_form(self.envelope)(*self.corners(boxes))
+        return self.equations.image(low, high, self.magnitudes.quick_times((high - low) / 2))
 
     def excess(self, boxes: Floats, points: Floats) -> Floats:
         """How far each limit is broken: all are met where this is at most 0."""
@@ -88,7 +98,7 @@ class System:
     def proves(self, boxes: Floats, points: Floats) -> Bools:
         """The final check, in double precision. Nothing is certified without it."""
         with np.errstate(all="ignore"):  # NaN fails every comparison
-            image = self.linear(points) + self.nonlinear(boxes, exact=True)
+            image = self.linear(points) + self.nonlinear(boxes)
             inside = (image + ROUNDING * (1 + np.abs(image)) <= boxes).all(axis=0)
             return inside & (self.excess(boxes, points) <= 0).all(axis=0) & (points[-1] >= 0)
 

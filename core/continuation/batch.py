@@ -1,4 +1,4 @@
-"""What the compiled power flow is given, and what it gives back. Buses are in the pattern's order."""
+"""What the compiled power flow and continuation work on. Buses are in the pattern's order."""
 
 from typing import NamedTuple
 
@@ -47,3 +47,55 @@ class Batch(NamedTuple):
     tangents: Complexes  # (points, controls, buses) out: the state's derivative along each direction
     converged: Bools  # out
     signs: Floats  # out: the sign of the Jacobian's determinant, which flips at a nose
+
+
+class Solutions(NamedTuple):
+    """Solved points. Buses are in the solver's own order: read them with `Solver.voltages`."""
+
+    points: Floats  # (n, controls)
+    states: Complexes  # (n, buses): va + j·vm
+    tangents: Complexes  # (n, controls, buses): the state's derivative by each control
+    modes: Ints  # (n, switching buses + islands): each bus's mode, then the sign of each shared imbalance
+    ahead: Floats  # an estimate of the distance to the nose, onward in the direction last travelled
+
+    @property
+    def peaks(self) -> Floats:
+        """The highest voltage of any bus."""
+        return self.states.imag.max(axis=1)
+
+    def velocities(self, headings: Floats) -> Complexes:
+        """How each state changes along its own heading."""
+        return (headings[:, None, :] @ self.tangents.view(float))[:, 0].view(complex)
+
+    def take(self, which: Ints) -> "Solutions":
+        return Solutions._make(rows[which] for rows in self)
+
+    def put(self, which: Ints, other: "Solutions") -> None:
+        for rows, others in zip(self, other, strict=True):
+            rows[which] = others
+
+
+class Marching(NamedTuple):
+    """Straight lines that are being followed, a row each."""
+
+    targets: Floats
+    headings: Floats
+    left: Floats  # of the way
+    longest: Floats  # step
+    lengthening: Floats  # of that, after a good one
+    # A line ends within nose·|point − anchor| + shortest of its nose, or where a voltage passes the ceiling.
+    anchor: Floats
+    nose: float
+    shortest: float
+    ceiling: float
+    switching: bool
+
+
+class Trials(NamedTuple):
+    """The next step of some lines."""
+
+    points: Floats
+    guesses: Complexes
+    lengths: Floats
+    speeds: Floats  # at the start
+    changes: Floats  # the largest that is predicted

@@ -10,8 +10,9 @@ from numpy.linalg import norm
 
 from ..arrays import Floats
 from ..network.limits import Limit
+from .batch import Solutions
 from .march import NOSE, SHORTEST
-from .solver import Solutions, Solver
+from .solver import Solver
 
 WITHIN = 4  # times the accuracy of the line's end: how near a cause must be
 NUDGE = 1e-6  # rad or p.u.: the step by which the demands are differentiated

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Complexes, Floats, Ints
 from ..compiling import Kernel, step
 from ..lanes import PAIRS, Lanes, absolute, if_negative, imag, load, paired, real, rows, store, zeros
 from ..network.switching import AT_QMAX, AT_QMIN, HOLDING, OFF_SET_POINT
@@ -161,7 +161,7 @@ def _take_in(
 
 
 @step
-def _give_out(lanes: Floats, points: Floats) -> None:
+def _give_out(lanes: Floats, points: Complexes) -> None:
     for lane in range(len(points)):
         for i in range(len(lanes)):
             points[lane, i] = complex(lanes[i, lane], lanes[i, PAIRS + lane])

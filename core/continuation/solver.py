@@ -1,7 +1,7 @@
 """Power flows at many points of an injection space."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -9,43 +9,18 @@ from ..arrays import Bools, Complexes, Floats, Ints
 from ..case import columns as col
 from ..errors import GridleewayError
 from ..network.powerflow import mismatch_tolerance
-from .batch import PQ, PV, SLACK, Batch, Generators, Schedule, Shares
+from ..parallel import for_each, threads
+from .batch import PQ, PV, SLACK, Batch, Generators, Schedule, Shares, Solutions
 from .pattern import pattern_of
 from .space import InjectionSpace
 
 BUSES_PER_CALL = 150_000  # about 20 ms of solving between chances to cancel
+SHARED_BUSES = 5000  # fewer are not worth another thread
 MISMATCH = 1e-9  # p.u.: a thousandth of the tolerance on limits, so that no verdict rests on it
 SINGULAR = (
     "The power flow Jacobian is singular at the base point, which lies on the solvability boundary: "
     "reduce the loading a little."
 )
-
-
-@dataclass(eq=False)
-class Solutions:
-    """Solved points. Buses are in the solver's own order: read them with `Solver.voltages`."""
-
-    points: Floats  # (n, controls)
-    states: Complexes  # (n, buses): va + j·vm
-    tangents: Complexes  # (n, controls, buses): the state's derivative by each control
-    modes: Ints  # (n, switching buses + islands): each bus's mode, then the sign of each shared imbalance
-    ahead: Floats  # an estimate of the distance to the nose, onward in the direction last travelled
-
-    @property
-    def peaks(self) -> Floats:
-        """The highest voltage of any bus."""
-        return self.states.imag.max(axis=1)
-
-    def velocities(self, headings: Floats) -> Complexes:
-        """How each state changes along its own heading."""
-        return (headings[:, None, :] @ self.tangents.view(float))[:, 0].view(complex)
-
-    def take(self, which: Ints) -> "Solutions":
-        return Solutions(*(getattr(self, field.name)[which] for field in fields(self)))
-
-    def put(self, which: Ints, other: "Solutions") -> None:
-        for field in fields(self):
-            getattr(self, field.name)[which] = getattr(other, field.name)
 
 
 class Solver:
@@ -71,7 +46,9 @@ class Solver:
         )
         state = (space.flow.va + 1j * space.flow.vm)[None, order]
         modes = np.r_[space.switching.modes(space.flow.vm), np.ones(self._shares.islands, np.int8)][None]
-        self._anchor, converged, signs = self._newton(np.array([space.anchor]), state, modes, lambda: None)
+        self._anchor, converged, signs = self._newton(
+            np.array([space.anchor], float), state, modes, lambda: None
+        )
         if not (converged[0] and np.isfinite(self._anchor.tangents).all()):
             raise GridleewayError(SINGULAR)
         self._schedule = self._schedule._replace(stable_sign=float(signs[0]))
@@ -98,7 +75,7 @@ class Solver:
 
     def slopes(self) -> tuple[Floats, Floats]:
         """How the magnitudes and angles change with each control, at the anchor."""
-        return self.voltages(replace(self._anchor, states=self._anchor.tangents[0]))
+        return self.voltages(self._anchor._replace(states=self._anchor.tangents[0]))
 
     def values(self, solutions: Solutions) -> Floats:
         return self.space.values(solutions.points, *self.voltages(solutions))
@@ -138,10 +115,16 @@ class Solver:
             converged=np.zeros(count, bool),
             signs=np.zeros(count),
         )
-        at_once = kernel.PAIRS * max(1, BUSES_PER_CALL // (kernel.PAIRS * size))
-        for first in range(0, count, at_once):
-            report()
-            batch = Batch._make(rows[first : first + at_once] for rows in whole)
+        # A thread takes whole groups of lanes: its share of them all, or what it can solve between reports.
+        share = math.ceil(count / (threads() if count * size > SHARED_BUSES else 1) / kernel.PAIRS)
+        piece = kernel.PAIRS * max(1, min(share, BUSES_PER_CALL // (kernel.PAIRS * size)))
+
+        def solve(first: int) -> None:
+            batch = whole if piece >= count else Batch._make(rows[first : first + piece] for rows in whole)
             kernel.newton(self._pattern, self._schedule, self._generators, self._shares, batch)
+
+        for first in range(0, count, at_once := piece * threads()):
+            report()
+            for_each(solve, range(first, min(count, first + at_once), piece))
         solutions = Solutions(points, whole.states, whole.tangents, modes, np.full(count, np.inf))
         return solutions, whole.converged, whole.signs

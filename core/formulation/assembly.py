@@ -22,7 +22,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..certify.equations import Equations, Linear
-from ..certify.system import Condition, Envelope
+from ..certify.system import Condition, Envelope, quick_form
 from .expansion import Expansion
 from .layout import Expression, Layout
 
@@ -142,10 +142,17 @@ class Envelopes:
     blocks: dict[str, Envelope]
 
     def __call__(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        lows, highs = zip(*(envelope(low, high) for envelope in self.blocks.values()), strict=True)
-        if len(lows) == 1:  # spares a copy in every step of the search
-            return lows[0], highs[0]
-        return np.concatenate(lows), np.concatenate(highs)
+        return _joined([envelope(low, high) for envelope in self.blocks.values()])
+
+    def quick(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        return _joined([quick_form(envelope)(low, high) for envelope in self.blocks.values()])
+
+
+def _joined(blocks: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    if len(blocks) == 1:  # spares a copy in every step of the search
+        return blocks[0]
+    lows, highs = zip(*blocks, strict=True)
+    return np.concatenate(lows), np.concatenate(highs)
 
 
 def at_buses(buses: Ints, size: int) -> sparse.csr_array:

@@ -18,11 +18,11 @@ from .hinges import Hinges
 from .layout import Layout
 from .paper import PaperReactiveOutputs, PaperResiduals
 from .parts import ActiveOutputs, Angles, ReactiveOutputs, Voltages
-from .products import DEEPEST_SAG, CornerWeights, FineCornerWeights, OneWeight
+from .products import DEEPEST_SAG, HIGHEST_RISE, CornerWeights, FineCornerWeights, OneWeight
 from .ratings import AmpleRatings, Ratings, has_ample_room, has_ample_room_around, rated_ends
 from .sharing import sharing_part
 from .switching import GeneratorSwitching
-from .tight import HIGHEST_RISE, ScaledResiduals, TightResiduals
+from .tight import ScaledResiduals, TightResiduals
 
 log = logging.getLogger(__name__)
 

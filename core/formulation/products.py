@@ -10,13 +10,14 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .expansion import Corridors, Expansion
 from .layout import Layout
 
 # A corridor that hardly moves in the boxes fitted to may yet move elsewhere, so ρ is kept in a range.
 LEAST_WEIGHT, MOST_WEIGHT = 0.1, 30.0
 LEAST_SIZE = 1e-12  # keeps the ratio of two rows that never move defined
+HIGHEST_RISE = 0.45  # of a voltage above the expansion point's, as a share: it keeps w below V
 SCALED_DROP = "scaled drop"  # rows of e·(v_f + v_t)/(v_f0 + v_t0), in place of e
 DEEPEST_SAG = 0.45  # with those, no voltage may fall by more than this share of the expansion point's
 
@@ -123,6 +124,25 @@ class FineCornerWeights(CornerWeights):
     """For boxes that are well foreseen. On a very short line, δ is far smaller than the change of voltage."""
 
     least = 1e-3
+
+
+class FlatEnvelope(NamedTuple):
+    """A tight envelope with either kind of weights, as compiled code takes it."""
+
+    # Rows of the box: the first δ, each corridor's end voltages and drop (−1 if none), and the free voltages.
+    angle: int
+    f: Ints
+    t: Ints
+    drop: Ints
+    free: Ints
+    vf: Floats
+    vt: Floats
+    rho: Floats  # (corridors, 4), in the order of `_corners`
+    over_rho: Floats
+    pair: Floats
+    cubes: Floats  # (corridors, 2): the last two of `OneWeight.factors`
+    is_by_corner: bool
+    is_scaled: bool
 
 
 def _corners(lines: Corridors, box: Extents) -> list[tuple[Floats, Floats]]:

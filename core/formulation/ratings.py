@@ -21,8 +21,7 @@ from ..continuation.solver import Solver
 from .assembly import Assembly, Changes, Part, Rows
 from .expansion import ALLOWANCE, Expansion
 from .layout import Layout
-from .products import DEEPEST_SAG, Extents
-from .tight import HIGHEST_RISE
+from .products import DEEPEST_SAG, HIGHEST_RISE, Extents
 
 SPREAD = 2.0  # a box may be this many times as large as the true change at its point
 LEAST_WIDTH = 5e-5  # rad or p.u.: and this wide where nothing changes, which a very short branch cannot bear

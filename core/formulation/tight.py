@@ -18,9 +18,7 @@ from .assembly import Assembly, Changes, Part, Rows
 from .expansion import Corridors, Expansion
 from .layout import Expression, Layout
 from .parts import LOWEST_VOLTAGE
-from .products import SCALED_DROP, CornerWeights, Extents, OneWeight
-
-HIGHEST_RISE = 0.45  # of a voltage above the expansion point's, as a share: it keeps w below V
+from .products import HIGHEST_RISE, SCALED_DROP, CornerWeights, Extents, FlatEnvelope, OneWeight
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +79,38 @@ class TightEnvelope:
         r_low[lines.functions["sine"]] = -(down + sixth * ahead * ahead * ahead)
         s_high = up + sixth * behind * behind * behind
         return r_low, np.concatenate([d_high, s_high, box.dv[lines.free_buses] ** 2])
+
+    def quick(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        from .quick import bound_residuals  # numba is slow to load, and some commands never need it
+
+        r_low, r_high = np.empty((2, self.expansion.corridors.functions.size, low.shape[1]))
+        bound_residuals(self._flat, np.ascontiguousarray(low), np.ascontiguousarray(high), r_low, r_high)
+        return r_low, r_high
+
+    @cached_property
+    def _flat(self) -> FlatEnvelope:
+        lines, rows, product = self.expansion.corridors, self.rows, self.product
+        (vf, vt), voltage = self.expansion.end_voltages, rows["voltage"].start
+        drop = np.full(len(lines), -1)
+        drop[lines.both_free] = np.r_[rows[SCALED_DROP if SCALED_DROP in rows else "drop"]]
+        rho = np.broadcast_to(product.rho[..., 0], (4, len(lines))).T.copy()
+        is_by_corner = isinstance(product, CornerWeights)
+        pair, *cubes = (product.pair,) * 3 if isinstance(product, CornerWeights) else product.factors
+        return FlatEnvelope(
+            angle=rows["angle"].start,
+            f=voltage + lines.f.astype(np.int64),
+            t=voltage + lines.t.astype(np.int64),
+            drop=drop,
+            free=voltage + lines.free_buses,
+            vf=vf[:, 0].copy(),
+            vt=vt[:, 0].copy(),
+            rho=rho,
+            over_rho=1 / rho,
+            pair=pair[:, 0].copy(),
+            cubes=np.hstack(cubes),
+            is_by_corner=is_by_corner,
+            is_scaled=SCALED_DROP in rows,
+        )
 
     def tangents(self, gains: Floats, touch: Floats) -> "SquareTangents":
         """rD and rQ are sums of squares, which take room off a row where its gain from them is negative."""

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import Floats
 from ..certify.search import Proofs
-from ..certify.system import RangeSystem
+from ..certify.system import RangeSystem, quick_form
 
 MOST_STEPS, SETTLED = 12, 0.02  # of the box map, and the share by which a settled slope may still change
 NOISE = 1e-14  # a change of the excess that is only rounding
@@ -56,5 +56,5 @@ def slopes_at(
 
 def _residuals(system: RangeSystem, boxes: Floats) -> tuple[Floats, Floats]:
     """Their middles, and their radii as the columns of |K| take them."""
-    low, high = system.envelope(*system.corners(boxes))
+    low, high = quick_form(system.envelope)(*system.corners(boxes))
     return (high + low) / 2, system.magnitudes.pooled((high - low) / 2)

@@ -23,11 +23,14 @@ PATCH_TOLERANCE = 4e-3  # of each ray: neighbours cover what a rough outline lea
 LEAST_GAIN = 1e-4  # of the feasible area: a patch that adds less is a miss
 MOST_MISSES = 12  # in a row
 MOST_PATCHES, FULL_BUDGET_BUSES = 400, 300
+LARGE_GRID = 3000  # buses: from about here most of a patch's cost is |K|, which grows as the size squared
 
 
 def patch_budget(plane: Plane) -> int:
-    """A patch's cost grows as the size squared, so a large grid gets fewer."""
-    return int(np.clip(MOST_PATCHES * (FULL_BUDGET_BUSES / plane.network.size) ** 2, 2, MOST_PATCHES))
+    """Fewer as each costs more."""
+    size = plane.network.size
+    budget = MOST_PATCHES * FULL_BUDGET_BUSES / size * min(1, LARGE_GRID / size) ** 2
+    return int(np.clip(budget, 2, MOST_PATCHES))
 
 
 def patch_at(

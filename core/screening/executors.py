@@ -18,6 +18,7 @@ from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ..errors import GridleewayError
+from ..parallel import limit_threads
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -95,6 +96,7 @@ def _start_worker(lifeline: Connection) -> None:
     threading.Thread(target=_end_with, args=(lifeline,), daemon=True).start()
     import_module("scipy.linalg")  # only a BLAS that is loaded can be limited
     import_module("threadpoolctl").threadpool_limits(1)
+    limit_threads(1)
 
 
 def _end_with(lifeline: Connection) -> None:

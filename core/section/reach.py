@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats
+from ..continuation.batch import Solutions
 from ..continuation.collapse import collapses
 from ..continuation.march import march
-from ..continuation.solver import Solutions, Solver
+from ..continuation.solver import Solver
 from ..continuation.space import InjectionSpace
 from ..network.limits import TOLERANCE, Limit
 from ..progress import Progress

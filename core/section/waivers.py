@@ -40,8 +40,8 @@ def slopes_of(space: InjectionSpace) -> Floats:
     solver, step = Solver(space), STEP * space.network.base_mva
     anchor, moves = solver.at_anchor(1), step * np.eye(len(space.anchor))
     changes = step * anchor.tangents[0]
-    around = replace(
-        anchor, points=anchor.points + np.r_[moves, -moves], states=anchor.states + np.r_[changes, -changes]
+    around = anchor._replace(
+        points=anchor.points + np.r_[moves, -moves], states=anchor.states + np.r_[changes, -changes]
     )
     ahead, behind = np.split(solver.values(around), 2)
     return (ahead - behind) / (2 * step)

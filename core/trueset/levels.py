@@ -9,7 +9,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case import columns as col
-from ..continuation.solver import Solutions, Solver
+from ..continuation.batch import Solutions
+from ..continuation.solver import Solver
 from ..network.limits import TOLERANCE, Limit
 
 FAR = 1e6  # p.u.: a level that no demand reaches, in place of an infinite one on the wrong side

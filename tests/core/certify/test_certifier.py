@@ -98,7 +98,7 @@ def test_every_box_on_the_outline_holds_a_root_of_a_random_system(seed, pooled):
 
     radii = rng.uniform(size=(12, 5))
     exact = np.abs(np.linalg.solve(jacobian, coupling)) @ radii
-    assert (system.magnitudes.times(radii, exact=True) >= exact).all()
+    assert (system.magnitudes.times(radii) >= exact).all()
 
     hull = outline_of(system)
     assert len(hull) > 8

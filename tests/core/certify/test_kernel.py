@@ -40,7 +40,7 @@ def test_magnitudes_are_those_of_dense_algebra_rounded_up(seed):
         bound_magnitudes(equations, typical, silent, ColumnBudget(20, 18)),
         rng.uniform(size=(len(typical), 3)),
     )
-    assert (gains @ radii <= pooled.times(radii, exact=True)).all()
+    assert (gains @ radii <= pooled.times(radii)).all()
 
 
 def test_a_disturbance_that_is_not_worked_out_is_bounded_all_the_same():

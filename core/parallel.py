@@ -1,0 +1,51 @@
+"""Sharing out work that leaves the GIL. The pieces never depend on how many threads take them."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from typing import TypeVar
+
+MOST_THREADS = 4  # the work is bound by memory, so more gain little
+
+_Piece = TypeVar("_Piece")
+
+_threads = min(
+    MOST_THREADS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+)
+
+
+def threads() -> int:
+    return _threads
+
+
+def limit_threads(most: int) -> int:
+    """For the whole process. Returns the number before."""
+    global _threads
+    before, _threads = _threads, max(1, min(most, MOST_THREADS))
+    return before
+
+
+def for_each(work: Callable[[_Piece], object], pieces: Sequence[_Piece], worthwhile: bool = True) -> None:
+    """The caller works too, and takes every piece if no other thread comes in time."""
+    left = iter(pieces)  # each `next` is atomic
+
+    def take() -> None:
+        for piece in left:
+            work(piece)
+
+    others = [_pool(os.getpid()).submit(take) for _ in range(min(_threads, len(pieces)) - 1) if worthwhile]
+    try:
+        take()
+    finally:
+        begun = [other for other in others if not other.cancel()]
+        if begun:
+            wait(begun)
+    for other in begun:
+        other.result()
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """A forked process has none of its parent's threads."""
+    return ThreadPoolExecutor(MOST_THREADS - 1, "gridleeway")
