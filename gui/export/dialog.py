@@ -23,7 +23,7 @@ from ...drawing.figure.options import FigureOptions
 from ...drawing.picture import Picture
 from .figure_dialog import FigureDialog, copy_rendered
 
-UNFINISHED = "This picture was still being computed. Close and export again for the finished one."
+UNFINISHED = "{} was still being computed. Close and export again for the finished one."
 UNSCREENED = "Not every ticked outage is screened yet, so the figure has no secure region."
 
 
@@ -36,7 +36,8 @@ class ExportDialog(FigureDialog):
         name = f"{request.case.name[:60]} {request.axes[0]} {request.axes[1]}"
         super().__init__(partial(_render, picture), caption_of(picture), name, parent)
         self.picture = picture
-        self.status.setText(UNSCREENED if screening else "" if picture.section.final else UNFINISHED)
+        unfinished = UNFINISHED.format("The atlas" if picture.section.atlas else "This picture")
+        self.status.setText(UNSCREENED if screening else "" if picture.section.final else unfinished)
         self.data_button = self._add_button(
             "Save &Data…", "Every polygon and curve, as CSV or JSON", self._ask_data
         )

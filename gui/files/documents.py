@@ -26,7 +26,7 @@ from ..state.history import Document
 from ..widgets import prompts
 from .settings import Settings
 
-ATLAS_BUSES = 300  # up to here the atlas is on at first
+ATLAS_BUSES = 3000  # up to here the atlas is on at first
 
 
 class Documents(QObject):

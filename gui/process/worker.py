@@ -17,6 +17,7 @@ PROGRESS_MS = 80
 HEARTBEAT_MS = 4
 LATE_SECONDS = 0.008  # a heartbeat this late means that the GUI thread is at work
 BLOCKED_SECONDS = 0.08  # and this late, that it is waiting for something else
+GIVE_WAY_SECONDS = 0.005  # between the looks that a background job takes at the others
 FAULT = "This could not be done, because of a fault in Gridleeway."
 
 _Result = TypeVar("_Result")
@@ -32,14 +33,20 @@ class _Job:
     results: deque[Any] = field(default_factory=lambda: deque(maxlen=1))
     report: tuple[str, float] = ("", 0.0)
     heartbeat: float = 0.0  # when the event loop was last seen to turn
+    in_background: bool = False
 
     def progress(self, stage: str, share: float) -> None:
         self.report = stage, share  # the GUI thread polls this, so a storm of calls costs it nothing
         # Sharing the interpreter would make a frame several times slower, so the job stands aside for it.
         while LATE_SECONDS < time.perf_counter() - self.heartbeat < BLOCKED_SECONDS:
             time.sleep(0.002)
+        while self.in_background and _foreground and not self.cancelled.wait(GIVE_WAY_SECONDS):
+            pass
         if self.cancelled.is_set():
             raise Cancelled
+
+
+_foreground: set[_Job] = set()  # those that are at work, on any worker, and that the user may be waiting for
 
 
 class Worker(QObject):
@@ -76,6 +83,10 @@ class Worker(QObject):
     def busy(self) -> bool:
         """Whether a result is still to come."""
         return self._wanted is not None or bool(self._enqueued)
+
+    @property
+    def in_background(self) -> bool:
+        return self._wanted is not None and self._wanted.in_background
 
     @property
     def backlog(self) -> int:
@@ -117,6 +128,13 @@ class Worker(QObject):
         if not self._closed:
             self._enqueued.append(job := _Job(lambda progress: [work(progress)], deliver, failed))
             self._start(job)
+
+    def go_to_background(self) -> None:
+        """Call it on a delivery. From then on the job pauses whenever any other is at work."""
+        if (job := self._running) and not job.in_background:
+            job.in_background = True
+            _foreground.discard(job)
+            self.progressed.emit()
 
     def cancel(self) -> None:
         self._waiting = None
@@ -164,6 +182,7 @@ class Worker(QObject):
 
     def _run(self, job: _Job) -> None:
         """On the worker's thread."""
+        _foreground.add(job)
         try:
             for result in job.work(job.progress):
                 if job.cancelled.is_set():
@@ -181,6 +200,8 @@ class Worker(QObject):
             self._ended.emit(job, fault)
         else:
             self._ended.emit(job, None)
+        finally:
+            _foreground.discard(job)
 
     def _deliver(self, job: _Job) -> None:
         if job.results and not job.cancelled.is_set():

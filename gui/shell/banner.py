@@ -103,9 +103,9 @@ class Banner(QWidget):
     def _problem(self) -> Notice | None:
         controller, problem = self._controller, self._controller.picture.problem
         if controller.picture.stopped:
-            return Notice(
-                "Stopped before the picture was finished.", "info", (("Resume", controller.picture.compute),)
-            )
+            part = "atlas" if (section := controller.picture.current) and section.atlas else "picture"
+            resume = "Resume", controller.picture.compute
+            return Notice(f"Stopped before the {part} was finished.", "info", (resume,))
         if problem is None:
             return None
         actions: list[Action] = self._to_operator(str(problem))

@@ -86,5 +86,7 @@ class StatusBar(QStatusBar):
             ):
                 if (share := section.share(proved)) is not None:
                     parts.append(f"{name} {share:.1%}")
+        if parts and self._controller.picture.growing:
+            parts[-1] += " and growing"
         area = "the intact grid's true area" if self._controller.screening.wanted else "the true area"
         self.share.setText(f"Certified share of {area}: {' · '.join(parts)}" if parts else "")

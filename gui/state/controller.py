@@ -192,8 +192,9 @@ class Controller(QObject):
 
     @property
     def working(self) -> Worker | None:
-        """The watched worker that was last given a job and is still at it."""
-        return max((w for w in self._watched if w.busy), key=lambda worker: worker.since, default=None)
+        """The watched worker that was last given a job and is still at it, unless in the background."""
+        awaited = (worker for worker in self._watched if worker.busy and not worker.in_background)
+        return max(awaited, key=lambda worker: worker.since, default=None)
 
     @property
     def settled(self) -> bool:

@@ -15,6 +15,7 @@ from ...core.geometry import View
 from ...core.network.criteria import NORMAL
 from ...core.progress import Progress
 from ...core.restriction.region import Region
+from ...core.section import remarks
 from ...core.section.engine import Engine
 from ...core.section.request import Request
 from ...core.section.result import Section
@@ -88,6 +89,11 @@ class PictureState(QObject):
         return self._detail or (self.section.true_set if self.section else None)
 
     @property
+    def growing(self) -> bool:
+        """Whether all is there but the rest of the atlas."""
+        return self.worker.in_background and self.current is not None and not self.current.final
+
+    @property
     def pending(self) -> bool:
         return self.worker.busy or self.detail_worker.busy or self._settle.isActive()
 
@@ -135,6 +141,8 @@ class PictureState(QObject):
 
     def _arrive(self, drawing: _Drawing) -> None:
         section, self._cold = drawing.section, False
+        if section.atlas and not section.final:  # nothing waits for the rest, which may take a minute
+            self.worker.go_to_background()
         same_set = self.section is not None and self.section.true_set is section.true_set
         if self._grace.isActive() and same_set and section.restriction is None and not section.final:
             self._held = drawing  # its proof is probably a moment away: do not blink
@@ -189,8 +197,11 @@ def _drawings(
     if cold:  # the solver is silent while it loads, which is right after this
         engine.base_point(request, progress)
         progress("Starting the solver (after an installation it takes a few seconds)", 0.0)
-    ghost, shown, due = None, None, 0.0
+    ghost, shown, due, notes = None, None, 0.0, None
     for section in engine.sections(request, progress):
+        if section.atlas and not section.final:  # the warnings must not wait for the whole atlas
+            notes = remarks.notes(section) if notes is None else notes
+            section = replace(section, notes=notes)
         if earlier and (section.atlas or section.final):
             try:
                 ghost = engine.section(earlier, progress)
