@@ -130,7 +130,9 @@ def drag(window: MainWindow, stalls: Stalls, pan: bool = False) -> str:
 
     def move() -> None:
         turn = 2 * np.pi * (time.perf_counter() - start) / DRAG_SECONDS
-        QTest.mouseMove(chart.viewport(), grip + QPoint(round(40 * np.sin(turn)), round(40 - 40 * np.cos(turn))))
+        QTest.mouseMove(
+            chart.viewport(), grip + QPoint(round(40 * np.sin(turn)), round(40 - 40 * np.cos(turn)))
+        )
 
     connection = probing.readout_changed.connect(lambda: shown.append(1))
     QTest.mousePress(chart.viewport(), Qt.MouseButton.LeftButton, pos=grip)
@@ -172,7 +174,8 @@ def measure(window: MainWindow, source: str, model: str, stalls: Stalls) -> None
         tell(f"drag, showing {page}", drag(window, stalls))
     tell("pan", drag(window, stalls, pan=True))
     window.plot.zoom(0.5)
-    briefly(lambda: picture.true_set is not picture.section.true_set)
+    pause(2 * BETWEEN_SECONDS)
+    briefly(lambda: not picture.detail_worker.busy)
     tell("zoom out and refine")
     controller.change("fit the view", view=None, marker=None)
     pause(BETWEEN_SECONDS)

@@ -44,9 +44,9 @@ class LimitList(Table):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self._sort()
         self.itemSelectionChanged.connect(self._choose)
-        controller.probing.readout_changed.connect(self._show)
-        controller.probing.details_changed.connect(self._show)
-        controller.screening.changed.connect(self._sort)
+        controller.probing.readout_changed.connect(controller.turns.later(self._show))
+        controller.probing.details_changed.connect(controller.turns.later(self._show))
+        controller.screening.changed.connect(controller.turns.later(self._sort))
         controller.palette_changed.connect(self._show)
         controller.selection_changed.connect(self._reveal)
 

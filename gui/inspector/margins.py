@@ -79,7 +79,7 @@ class MarginTable(Table):
             controller.security.readout_changed,
             controller.screening.changed,
         ):
-            changed.connect(self._show)
+            changed.connect(controller.turns.later(self._show))
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtGui import QColor, QPainter, QPainterPath
+from PySide6.QtGui import QColor, QPainter
 
 from ...core.arrays import Floats, Ints, Point
 from ...core.network.limits import Limit
@@ -73,13 +73,13 @@ class Profile(Readout):
         return ""
 
     def entries(self) -> list[Key]:
-        colours, empty = self.controller.palette, QPainterPath()
+        colours = self.controller.palette
         keys = [
             dot_key("Marker", colours.text, 6),
-            Key("Allowed", Mark(empty, fill=QColor(colours.feasible)).paint_sample),
+            Key("Allowed", Mark(fill=QColor(colours.feasible)).paint_sample),
         ]
         if self.series and self.series.proved:
-            keys.append(Key("Proved", Mark(empty, fill=tinted(colours.restriction_edge, 0.75)).paint_sample))
+            keys.append(Key("Proved", Mark(fill=tinted(colours.restriction_edge, 0.75)).paint_sample))
         readout = self.controller.probing.readout
         if readout and len(readout.section.plane.switching):
             keys += saturation_keys(colours.curves["q"], colours)

@@ -28,7 +28,7 @@ class Readout(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.chart, 1)
         layout.addWidget(self.legend)
-        self.redraw = Throttle(self, self._show, 30).request
+        self.redraw = Throttle(self, controller.turns.later(self._show), 30).request
         controller.palette_changed.connect(self.redraw)
         controller.screening.changed.connect(self.redraw)
 

@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QMetaMethod, Qt, Signal, SignalInstance
-from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QToolButton
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QToolButton
 
 from ...core.network.criteria import NORMAL
 from ...core.network.monitoring import Monitoring
@@ -13,7 +13,7 @@ from ..state.controller import Controller
 from ..state.probing import LiveReadout
 from ..widgets.basic import button, row
 from ..widgets.text import plain_label, tip
-from ..widgets.theme import tint
+from ..widgets.theme import TintedFrame
 from . import caveats
 from .caveats import MOST_IN_TIP, Caveat, Wording
 from .import_dialog import ImportDialog
@@ -41,7 +41,7 @@ REMEDY_HELP = "Rank the actions that would push back the limit that stops the ma
 STILL_PROVING = "A power flow solves within the limits. The proof is still being computed."
 
 
-class Verdict(QFrame):
+class Verdict(TintedFrame):
     """With outages listed it is that of N−1. Its size is steady, so that nothing moves during a drag."""
 
     regrown = Signal()  # a line came or went
@@ -95,7 +95,6 @@ class Verdict(QFrame):
         self._show()
 
     def _lay_out(self) -> QGridLayout:
-        self.headline.setObjectName("heading")
         font = self.font()
         font.setPointSizeF(1.3 * font.pointSizeF())
         font.setBold(True)
@@ -149,7 +148,7 @@ class Verdict(QFrame):
         if secure != self._secure:
             self._name_facts(secure)
         verdict, *texts = self._secure_texts(readout) if secure else self._texts(readout)
-        tint(self, controller.palette.verdicts[verdict], controller.palette)
+        self.tint(self.headline, controller.palette.verdicts[verdict], controller.palette)
         labels = self.headline, self.explanation, self.certified, self.feasible, self.bearable
         for label, text in zip(labels, texts, strict=True):
             label.setText(text)

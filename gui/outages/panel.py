@@ -66,15 +66,15 @@ class OutagePanel(QWidget):
         self.table.activated.connect(self._toggle)
         self.table.chosen.connect(self._show_details)
         self.table.customContextMenuRequested.connect(self._open_menu)
+        self.search.textChanged.connect(self._show)
+        self.kind.currentIndexChanged.connect(self._show)
         for changed in (
-            self.search.textChanged,
-            self.kind.currentIndexChanged,
             controller.screening.changed,
             controller.study_changed,
             controller.grid.changed,
             controller.palette_changed,
         ):
-            changed.connect(self._show)
+            changed.connect(controller.turns.later(self._show))
         controller.picture.changed.connect(self._show_summary)
         self.setEnabled(False)
 

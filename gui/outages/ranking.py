@@ -26,6 +26,7 @@ from .entries import COLUMNS, Entry, OutageRows
 WIDEST_NAME = 0.42  # of the table
 CHECK_BOX = 28  # pixels, with the margins of its cell
 Role = Qt.ItemDataRole
+TOOL_TIP = Role.ToolTipRole
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
 HEADING = Qt.ItemFlag.ItemIsEnabled
@@ -45,6 +46,7 @@ class _Model(QAbstractTableModel):
         super().__init__(parent)
         self.shown = OutageRows()
         self.colours = LIGHT
+        self._cells: dict[tuple[int, int], dict[int, Any]] = {}  # those that have been in sight
         self.bold = QFont(parent.font())
         self.bold.setWeight(QFont.Weight.DemiBold)
 
@@ -59,7 +61,7 @@ class _Model(QAbstractTableModel):
             self.beginInsertRows(ROOT, before, after - 1)
         elif after < before:
             self.beginRemoveRows(ROOT, after, before - 1)
-        self.shown = shown
+        self.shown, self._cells = shown, {}
         if after > before:
             self.endInsertRows()
         elif after < before:
@@ -90,20 +92,31 @@ class _Model(QAbstractTableModel):
         return CELL if index.column() else CELL_WITH_BOX
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        shown, entry, column = self.shown, self.entries[index.row()], index.column()
-        if role == Role.DisplayRole:
-            return _indented(shown.text(entry, column), column)
-        if role == Role.CheckStateRole and entry.outage and column == 0:
-            return Qt.CheckState.Checked if entry.outage in shown.listed else Qt.CheckState.Unchecked
-        if role == Role.TextAlignmentRole:
-            return RIGHT if column == 1 else LEFT
-        if role == Role.FontRole and (entry.outage in shown.out or not entry.outage):
-            return self.bold
-        if role == Role.ForegroundRole and shown.left_out(entry):
-            return QColor(self.colours.muted)
-        if role == Role.BackgroundRole and not entry.outage:
-            return QColor(mixed(self.colours.panel, self.colours.border, 0.35))
-        return tip(shown.details(entry)) if role == Role.ToolTipRole and entry.outage else None
+        """Qt asks each cell for seven roles on every repaint."""
+        place = index.row(), index.column()
+        if role == TOOL_TIP:
+            entry = self.entries[place[0]]
+            return tip(self.shown.details(entry)) if entry.outage else None
+        if place not in self._cells:
+            self._cells[place] = self._cell(self.entries[place[0]], place[1])
+        return self._cells[place].get(role)
+
+    def _cell(self, entry: Entry, column: int) -> dict[int, Any]:
+        shown, colours = self.shown, self.colours
+        cell: dict[int, Any] = {
+            Role.DisplayRole: _indented(shown.text(entry, column), column),
+            Role.TextAlignmentRole: RIGHT if column == 1 else LEFT,
+        }
+        if entry.outage and column == 0:
+            listed = entry.outage in shown.listed
+            cell[Role.CheckStateRole] = Qt.CheckState.Checked if listed else Qt.CheckState.Unchecked
+        if entry.outage in shown.out or not entry.outage:
+            cell[Role.FontRole] = self.bold
+        if shown.left_out(entry):
+            cell[Role.ForegroundRole] = QColor(colours.muted)
+        if not entry.outage:
+            cell[Role.BackgroundRole] = QColor(mixed(colours.panel, colours.border, 0.35))
+        return cell
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         self.ticked.emit(self.entries[index.row()].outage, Qt.CheckState(value) == Qt.CheckState.Checked)

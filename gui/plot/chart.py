@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsWidget, QStyleOptionGraphicsItem, QWidget
 
@@ -19,6 +19,7 @@ from ...drawing.palette import LIGHT, Palette
 from .paint import Screen
 
 CLICK_PIXELS = 4  # a press that moves less is a click
+REST_MS = 150  # a view that has not moved for so long is at rest
 
 
 Paint = Callable[[QPainter, Screen], None]
@@ -74,6 +75,7 @@ class Chart(pg.PlotWidget):
     hovered = Signal(object)  # None when the cursor leaves
     view_dragged = Signal(object)  # a `View`, by the user's pan or zoom
     screen_changed = Signal()
+    rested = Signal()  # after the user has moved the view
 
     def __init__(self, *, movable: bool = True) -> None:
         super().__init__(viewBox=_ZoomBox(enableMenu=False), enableMenu=False)
@@ -82,6 +84,9 @@ class Chart(pg.PlotWidget):
         self._canvases: list[Canvas] = []
         self._pressed: QPointF | None = None
         self._titles = {"bottom": "", "left": ""}
+        self._moving = QTimer(self, singleShot=True, interval=REST_MS)
+        self._moving.timeout.connect(self.rested)
+        self.box.sigRangeChangedManually.connect(lambda: self._moving.start())
         self.plotItem.hideButtons()
         self.box.disableAutoRange()
         self.box.setMouseEnabled(movable, movable)
@@ -99,7 +104,9 @@ class Chart(pg.PlotWidget):
     @property
     def screen_map(self) -> Screen:
         (left, right), (bottom, top) = self.box.viewRange()
-        return Screen(View(left, bottom, right, top), self.box.width(), self.box.height())
+        return Screen(
+            View(left, bottom, right, top), self.box.width(), self.box.height(), self._moving.isActive()
+        )
 
     def add_canvas(self, paint: Paint, z: float = 0, live: bool = False) -> Canvas:
         canvas = Canvas(self, paint, z, live)

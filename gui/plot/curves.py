@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats, Point
 from ...core.network.limits import Limit
@@ -10,7 +11,7 @@ from ...drawing.curves import DrawnCurve, curve_entries, curve_lines, curve_styl
 from ...drawing.items import Area, Lines, Style
 from ...drawing.picture import Picture
 from .layer import Key, Layer, Mark, keys_of, same_quantity
-from .paint import Screen, line_pen, nearest_segment
+from .paint import Screen, line_pen, nearest_segment, path_of
 
 REACH_PIXELS = 5
 FEW = 40  # curves: with no more, faint ones need not be hairlines, which are quick but thin on a fine screen
@@ -29,6 +30,7 @@ class Curves(Layer):
     def __init__(self) -> None:
         super().__init__()
         self._curves: list[DrawnCurve] = []
+        self._drafted = False
         self._segments: tuple[Floats, Floats, Floats] | None = None
 
     def inputs(self, picture: Picture) -> object:
@@ -38,11 +40,27 @@ class Curves(Layer):
         return curve_lines(picture.curves, picture.colours)
 
     def mark(self, item: Area | Lines) -> Mark:
-        mark, count = Mark.of(item), len(self._curves)
-        if isinstance(item, Lines) and item.faint:
-            thin = line_pen(item.style, 1.05 if count <= FEW else 1)
-            return mark._replace(pen=thin, smooth=count <= MOST_SMOOTHED)
-        return mark
+        assert isinstance(item, Lines)
+        count = len(self._curves)
+        if item.faint and count > FEW:
+            return Mark.of(item)._replace(pen=line_pen(item.style, 1), smooth=count <= MOST_SMOOTHED)
+        # A wide pen's time grows as the square of the strokes in one path, so each curve has its own.
+        paths = [path_of([np.asarray(line, float)]) for line in item.lines]
+        return Mark(paths, line_pen(item.style, 1.05 if item.faint else None), replaces=item.faint)
+
+    def paint(self, painter: QPainter, screen: Screen) -> None:
+        """Hairlines are several times quicker, and stand in for faint curves while the view moves."""
+        for item, mark in zip(self.shown, self._marks, strict=True):
+            assert mark and isinstance(item, Lines)
+            if screen.moving and item.faint:
+                mark, self._drafted = mark._replace(pen=line_pen(item.style, 1)), True
+            mark.paint(painter, map(screen.transform.map, mark.paths))
+
+    def finish(self) -> None:
+        """Once the view rests."""
+        if self._drafted:
+            self._drafted = False
+            self.on_change()
 
     def rebuild(self, picture: Picture | None) -> None:
         self._curves, self._segments = picture.curves if picture else [], None

@@ -20,13 +20,13 @@ class Diagram(NetworkView):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
-        self._recolour = Throttle(self, self._show_state, 100)
+        self._recolour = Throttle(self, controller.turns.later(self._show_state), 100)
         self.element_clicked.connect(self._open_menu)
         controller.grid.changed.connect(self._show_grid)
         controller.probing.readout_changed.connect(self._recolour.request)
         controller.selection_changed.connect(self._show_selection)
         controller.screening.changed.connect(self._show_caveats)
-        controller.picture.changed.connect(self._show_axes)
+        controller.picture.changed.connect(controller.turns.later(self._show_axes))
         controller.palette_changed.connect(lambda: self.set_colours(controller.palette))
         self.set_colours(controller.palette)
 

@@ -47,6 +47,7 @@ class Labels(Layer):
         self._font = QFont(chart.font())
         self._font.setPointSizeF(0.92 * self._font.pointSizeF())
         chart.screen_changed.connect(lambda: self._place(interrupt=False))
+        chart.rested.connect(lambda: self._place(interrupt=True))
 
     def inputs(self, picture: Picture) -> object:
         return picture.true_set, picture.study.hidden, picture.secure, all_but_marker(picture), picture.notes
@@ -82,7 +83,7 @@ class Labels(Layer):
 
     def _place(self, interrupt: bool) -> None:
         screen = self._chart.screen_map
-        if screen.width > 0 and screen.height > 0:
+        if screen.width > 0 and screen.height > 0 and not screen.moving:  # it would slow every frame
             box = self._notes_box(screen)
             taken = [View(box.left(), box.top(), box.right(), box.bottom())] if self.notes else []
             work = partial(_captions, self.picture, taken, screen, QFont(self._font))
@@ -99,7 +100,9 @@ def _captions(
     """On the worker's thread."""
     if picture is None:
         return []
+    progress("Placing the labels", 0.0)  # the picture that asked for them is painted first
     metrics, callouts, (lines, shape) = QFontMetricsF(font), picture.callouts(screen.view), picture.obstacles
+    progress("Placing the labels", 0.5)
     named = [(" ".join(text[:LONGEST_NAME].split()), line, colour) for text, line, colour in callouts]
     points = [mark.point for mark in all_but_marker(picture) if isinstance(mark, Spot)]
     spots = screen.pixels(np.array([picture.section.base, *points]))

@@ -34,24 +34,29 @@ class Key(NamedTuple):
 class Mark(NamedTuple):
     """An area or some lines, ready to paint."""
 
-    path: QPainterPath  # in the axes' units
+    paths: Sequence[QPainterPath] = ()  # in the axes' units
     pen: QPen | None = None
     fill: QColor | None = None
     smooth: bool = True
+    replaces: bool = False  # what is on its canvas, so that pale paths do not darken where they overlap
 
     @classmethod
     def of(cls, item: Area | Lines) -> "Mark":
         style = item.style
         if isinstance(item, Lines):
-            return cls(path_of([np.asarray(line, float) for line in item.lines]), line_pen(style))
+            return cls([path_of([np.asarray(line, float) for line in item.lines])], line_pen(style))
         fill = tinted(style.fill, style.fill_opacity) if style.fill else QColor(Qt.GlobalColor.transparent)
-        return cls(path_of(item.rings), line_pen(style), fill)
+        return cls([path_of(item.rings)], line_pen(style), fill)
 
-    def paint(self, painter: QPainter, path: QPainterPath) -> None:
+    def paint(self, painter: QPainter, paths: Iterable[QPainterPath]) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.smooth)
         painter.setPen(self.pen or Qt.PenStyle.NoPen)
         painter.setBrush(self.fill if self.fill and self.fill.alpha() else Qt.BrushStyle.NoBrush)
-        painter.drawPath(path)
+        if self.replaces:
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Source)
+        for path in paths:
+            painter.drawPath(path)
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
 
     def paint_sample(self, painter: QPainter, centre: QPointF) -> None:
         path = QPainterPath(centre - QPointF(SWATCH / 2, 0))
@@ -59,11 +64,11 @@ class Mark(NamedTuple):
             path.lineTo(centre + QPointF(SWATCH / 2, 0))
         else:
             path.addRect(centre.x() - 9, centre.y() - 5.5, 18, 11)
-        self.paint(painter, path)
+        self.paint(painter, [path])
 
 
 def line_key(name: str, pen: QPen) -> Key:
-    return Key(name, Mark(QPainterPath(), pen).paint_sample)
+    return Key(name, Mark(pen=pen).paint_sample)
 
 
 def keys_of(entries: LegendEntries) -> list[Key]:
@@ -115,7 +120,7 @@ class Layer:
         transform = screen.transform
         for item, mark in zip(self.shown, self._marks, strict=True):
             if mark:
-                mark.paint(painter, transform.map(mark.path))
+                mark.paint(painter, map(transform.map, mark.paths))
             if isinstance(item, Spot):
                 draw_symbol(painter, screen.at(item.point), item.style)
             elif isinstance(item, Lines) and item.style.symbol:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QPainter
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from ...core.arrays import Floats, Ints, Point
+from ...core.arrays import Bools, Floats, Ints, Point
 from ...core.geometry import View
 from ...core.network.labels import outage_of
 from ...core.network.model import Network
@@ -80,6 +80,8 @@ class NetworkView(QWidget):
         self.chart.box.setAspectLocked()
         for side in ("left", "bottom"):
             self.chart.plotItem.hideAxis(side)
+        self._beneath = self.chart.add_canvas(self._paint_beneath, -1)  # which a drag leaves as it is
+        self._beneath.hide()
         self._lower = self.chart.add_canvas(self._paint_network)
         self._top = self.chart.add_canvas(self._paint_top, 1, live=True)
         self.chart.hovered.connect(self._hover)
@@ -112,6 +114,7 @@ class NetworkView(QWidget):
             self._at = overview.positions
             self._fit()
         self.show_state(None, None, self._out)
+        self._show_beneath()
         self._lower.update()
 
     def show_state(self, network: Network | None, state: State | None, out: tuple[str, ...] = ()) -> None:
@@ -142,13 +145,14 @@ class NetworkView(QWidget):
     def show_moved(self, moved: list[MovedBuses]) -> None:
         if moved != self.moved:
             self.moved = moved
-            self._lower.update()
+            self._show_beneath()
+            self._top.update()
 
     def show_picked(self, buses: Collection[int]) -> None:
         """Those that have a range, by their numbers."""
         if frozenset(buses) != self.picked:
             self.picked = frozenset(buses)
-            self._lower.update()
+            self._show_beneath()
             self._show_legend()
 
     def show_changed(self, changed: Mapping[Element, str]) -> None:
@@ -198,18 +202,25 @@ class NetworkView(QWidget):
             room = 0.06 * tight.extent.max() + 0.2
             self.chart.set_view(View(*(tight.low - room), *(tight.high + room)))
 
+    def _show_beneath(self) -> None:
+        self._beneath.setVisible(bool(self.picked) or any(side.shaded for side in self.moved))
+        self._beneath.update()
+
+    def _paint_beneath(self, painter: QPainter, screen: Screen) -> None:
+        if self._overview:
+            pixels, size, colours = screen.pixels(self._at), _dot_size(screen), self.chart.colours
+            picked = np.isin(self._overview.network.numbers, list(self.picked))
+            draw_shades(painter, pixels, self.moved, size, colours)
+            draw_picked(painter, pixels[picked & _in_sight(pixels, screen)], size, colours)
+
     def _paint_network(self, painter: QPainter, screen: Screen) -> None:
         colours = self.chart.colours
         if self._overview is None:
             draw_message(painter, screen, self._message, colours)
             return
         network, pixels, spacing = self._overview.network, screen.pixels(self._at), screen.scale[0]
-        x, y = pixels.T
-        seen = (x > -20) & (x < screen.width + 20) & (y > -20) & (y < screen.height + 20)
+        seen, size = _in_sight(pixels, screen), _dot_size(screen)
         crowded = seen.sum() > 400  # wide lines and round dots would then take too long
-        size = float(np.clip(0.36 * spacing, 2, 11))
-        draw_shades(painter, pixels, self.moved, size, colours)
-        draw_picked(painter, pixels[seen & np.isin(network.numbers, list(self.picked))], size, colours)
         _, f, t, _ = self._overview.branches
         drawn = seen[f] | seen[t] | (not crowded)
         for stress in np.unique(self.branch_stress).tolist():
@@ -338,6 +349,15 @@ class NetworkView(QWidget):
 
     def _click(self, point: Point, place: QPoint) -> None:
         self.element_clicked.emit(self._element_at(point), place)
+
+
+def _in_sight(pixels: Floats, screen: Screen) -> Bools:
+    x, y = pixels.T
+    return (x > -20) & (x < screen.width + 20) & (y > -20) & (y < screen.height + 20)
+
+
+def _dot_size(screen: Screen) -> float:
+    return float(np.clip(0.36 * screen.scale[0], 2, 11))
 
 
 def _draw_dead(painter: QPainter, places: Iterable[QPointF], size: float, colours: Palette) -> None:

@@ -26,6 +26,7 @@ class Screen(NamedTuple):
     view: View
     width: float
     height: float
+    moving: bool = False  # the user is panning or zooming, and will get a last frame at rest
 
     @property
     def scale(self) -> Floats:

@@ -16,16 +16,22 @@ from threadpoolctl import threadpool_limits
 SWITCH_SECONDS = 2e-4
 WINDOWS_SWITCH_SECONDS = 1e-3  # it waits in whole milliseconds, so with less the waiting threads would spin
 COLLECT_MS = 250
-FULL_SHARE = 0.002  # of the time, at most, in full collections: each stalls the window for 20 to 50 ms
+FULL_SHARE = 0.002  # of the time, at most, in full collections: each stalls the window for some milliseconds
+LIBRARY_MODULES = 50  # so many new ones mean that a library has been loaded
 
 
 class _Collector:
     """Collects garbage on the GUI thread only: a Qt object destroyed on a worker would crash."""
 
     def __init__(self) -> None:
-        self._full_due = 0.0
+        self._full_due, self._modules = 0.0, len(sys.modules)
 
     def collect(self) -> None:
+        if len(sys.modules) >= self._modules + LIBRARY_MODULES:
+            # Walking numba or matplotlib takes longer than a frame may. The price is that the few
+            # cycles of this moment are kept for ever; all else is still freed by its count of references.
+            self._modules = len(sys.modules)
+            gc.freeze()
         if gc.get_count()[0] <= gc.get_threshold()[0]:
             return
         start = time.perf_counter()
@@ -48,9 +54,7 @@ def responsive() -> Iterator[None]:
     timer.timeout.connect(collector.collect)
     timer.start()
     gc.disable()
-    # What the imports made lives for ever, and need not be walked. To freeze again after a late import
-    # would also keep, for ever, the results and dialogs of that moment.
-    gc.freeze()
+    gc.freeze()  # what the imports made lives for ever, and need not be walked
     sys.setswitchinterval(WINDOWS_SWITCH_SECONDS if sys.platform == "win32" else SWITCH_SECONDS)
     try:
         with threadpool_limits(_blas_threads(), "blas"):

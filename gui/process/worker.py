@@ -137,10 +137,11 @@ class Worker(QObject):
             self.progressed.emit()
 
     def cancel(self) -> None:
-        self._waiting = None
+        wanted, self._waiting = self._wanted, None
         if self._running:
             self._running.cancelled.set()
-        self.progressed.emit()
+        if wanted:
+            self.progressed.emit()
 
     def close(self) -> None:
         """Cancel, and wait for the enqueued jobs and the thread to end."""

@@ -32,7 +32,7 @@ class RangesFeature(QObject):
         self.panel.figure.clicked.connect(self._export_figure)
         self._fill_menu(menus)
         diagram.menu_opening.connect(self._offer)
-        controller.study_changed.connect(self._show)
+        controller.study_changed.connect(controller.turns.later(self._show))
 
     def reveal(self) -> None:
         self.panel_wanted.emit()

@@ -73,9 +73,9 @@ class RangesPanel(QWidget):
         for wanted in (self.remove.clicked, self.table.removal_wanted):
             wanted.connect(lambda: do.remove({each.bus for each in self.table.selected}))
         self.table.itemSelectionChanged.connect(self._show_selection)
-        controller.grid.changed.connect(self._list_buses)
+        controller.grid.changed.connect(controller.turns.later(self._list_buses))
         for changed in (controller.study_changed, self._state.changed, controller.palette_changed):
-            changed.connect(self._show)
+            changed.connect(controller.turns.later(self._show))
         for changed in (controller.picture.changed, self._state.changed):
             changed.connect(lambda: self.zoom.setEnabled(do.rectangle is not None))
         self.setEnabled(False)

@@ -80,6 +80,10 @@ class Banner(QWidget):
         if notice:
             self.bars[topic] = NoticeBar(notice, partial(self._dismiss, topic))
             self._layout.addWidget(self.bars[topic])
+            self.bars[topic].show()
+        if (parent := self.parentWidget()) and (around := parent.layout()):
+            self._layout.activate()
+            around.activate()  # at once, or the plot would be painted at both its sizes
 
     def _dismiss(self, topic: str) -> None:
         self._dismissed[topic] = self.bars[topic].notice.text

@@ -19,6 +19,7 @@ from ...core.section.result import Section
 from ...core.section.transfers import AnyAxis
 from ...core.study.model import Study
 from ...drawing.palette import LIGHT, Palette
+from ..process.turns import Turns
 from ..process.worker import Worker
 from .grid import GridState
 from .history import Document, History, UndoStep
@@ -51,7 +52,7 @@ class Controller(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.history = History()
+        self.history, self.turns = History(), Turns(self)
         self.picture, self.probing, self.grid = PictureState(self), Probing(self), GridState(self)
         self.screening = Screening(self)
         self.security = Security(self.screening)
@@ -201,7 +202,7 @@ class Controller(QObject):
         """Whether nothing more will change by itself."""
         busy = self.picture.pending or self.probing.pending or self.grid.worker.busy or self.grid.checker.busy
         busy = busy or self.screening.pending or self.security.pending or self.ranges.pending
-        return not busy and self.working is None
+        return not (busy or self.turns.pending) and self.working is None
 
     def cancel(self) -> None:
         self.ranges.cancel()

@@ -108,7 +108,10 @@ class PictureState(QObject):
             self.section = self._as_asked(self.section)
             self.changed.emit()
         if before and (before.view, "heat" in before.hidden) != (study.view, "heat" in study.hidden):
+            detail = self._detail
             self._look_again()
+            if self._detail is not detail:  # most frames of a pan concern the plot alone
+                self.changed.emit()
 
     def compute(self) -> None:
         assert self._study is not None
@@ -161,8 +164,7 @@ class PictureState(QObject):
         if before is None or self.section is None or before.true_set is not self.section.true_set:
             self._detail = self.heat = None
             self._look_again()
-        else:
-            self.changed.emit()
+        self.changed.emit()
 
     def _look_again(self) -> None:
         self.detail_worker.cancel()
@@ -171,7 +173,6 @@ class PictureState(QObject):
             self._detail = None
         if self.section and self._study and (view or "heat" not in self._study.hidden):
             self._settle.start()
-        self.changed.emit()
 
     def _refine(self) -> None:
         if self.section and self._study:

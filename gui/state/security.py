@@ -80,7 +80,8 @@ class Security(QObject):
 
     def _forget(self) -> None:
         self.worker.cancel()
-        self._show(None)
+        if self.readout:  # it is called on every frame of a drag
+            self._show(None)
 
     def _show(self, readout: SecureReadout | None) -> None:
         self.readout = readout

@@ -53,14 +53,10 @@ class DeviceList(QWidget):
         self.value.valueChanged.connect(self._set)
         self.switch.clicked.connect(self._switch)
         self.back.clicked.connect(lambda: self._edited and do.take_back(self._edited))
-        for changed in (
-            self.search.textChanged,
-            self.kind.currentIndexChanged,
-            controller.study_changed,
-            controller.picture.changed,
-            controller.palette_changed,
-        ):
-            changed.connect(self._show)
+        self.search.textChanged.connect(self._show)
+        self.kind.currentIndexChanged.connect(self._show)
+        for changed in (controller.study_changed, controller.picture.changed, controller.palette_changed):
+            changed.connect(controller.turns.later(self._show))
 
     def edit(self, before: Action) -> None:
         self._edited, self._shown = before, None

@@ -3,12 +3,13 @@
 from importlib.resources import files
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QApplication, QFrame, QWidget
 
 from ...drawing.palette import DARK, LIGHT, Palette
 
 THEMES = {"system": "As the &System", "light": "&Light", "dark": "&Dark"}
+STRIPE = 3  # pixels
 
 
 def program_icon() -> QIcon:
@@ -20,14 +21,26 @@ def palette_of(theme: str) -> Palette:
     return DARK if theme == "dark" or (theme == "system" and system_dark) else LIGHT
 
 
-def tint(frame: QWidget, colour: str, colours: Palette) -> None:
-    """Give a frame, and its label named "heading", a colour that says how things stand."""
-    look = (
-        f".{type(frame).__name__} {{ background: {mixed(colours.background, colour, 0.1)};"
-        f" border-left: 3px solid {colour}; }} #heading {{ color: {colour}; }}"
-    )
-    if look != frame.styleSheet():  # restyling is slow, and a drag asks on every frame
-        frame.setStyleSheet(look)
+class TintedFrame(QFrame):
+    """It paints itself: a new style sheet for each colour would restyle and lay out all that it holds."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setContentsMargins(STRIPE, 0, 0, 0)
+        self._stripe = self._ground = QColor(Qt.GlobalColor.transparent)
+
+    def tint(self, heading: QWidget, colour: str, colours: Palette) -> None:
+        """Give it and its heading a colour that says how things stand."""
+        look = QColor(colour), QColor(mixed(colours.background, colour, 0.1))
+        if look != (self._stripe, self._ground):
+            self._stripe, self._ground = look
+            heading.setStyleSheet(f".QLabel {{ color: {colour}; }}")
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self._ground)
+            painter.fillRect(0, 0, STRIPE, self.height(), self._stripe)
 
 
 def mixed(first: str, second: str, share: float) -> str:

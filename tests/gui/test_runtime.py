@@ -50,3 +50,13 @@ def test_on_windows_the_switch_interval_is_a_whole_millisecond(qapp, monkeypatch
     monkeypatch.setattr(runtime, "sys", SimpleNamespace(**vars(sys) | {"platform": "win32"}))
     with runtime.responsive():
         assert round(sys.getswitchinterval() * 1e6) // 1000 == 1  # as CPython rounds it there
+
+
+def test_a_library_that_loads_late_is_not_walked(qapp, monkeypatch):
+    with runtime.responsive():
+        collector, made = runtime._Collector(), Cycle()
+        for number in range(runtime.LIBRARY_MODULES):
+            monkeypatch.setitem(sys.modules, f"late{number}", ModuleType("late"))
+        assert any(each is made for each in gc.get_objects())
+        collector.collect()
+        assert not any(each is made for each in gc.get_objects())

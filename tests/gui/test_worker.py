@@ -123,3 +123,34 @@ def test_a_fault_is_raised_on_the_gui_thread_and_the_worker_goes_on(qtbot, worke
     qtbot.waitUntil(lambda: not worker.busy)
     assert [kind for kind, *_ in caught] == [ZeroDivisionError]
     assert seen == [FAULT, "next"]
+
+
+def test_a_background_job_pauses_for_any_other_and_can_be_cancelled_meanwhile(qtbot, worker):
+    other, started, steps = Worker(worker), threading.Event(), []
+
+    def work(progress):
+        yield None
+        while True:
+            progress("Growing", 0.5)
+            steps.append(1)
+
+    def give_way():
+        started.clear()
+        other.submit(endless(started), print)
+        started.wait()
+        before = len(steps)
+        qtbot.wait(60)
+        assert len(steps) <= before + 1  # the step that was under way
+
+    worker.stream(work, lambda _: worker.go_to_background())
+    qtbot.waitUntil(lambda: worker.in_background)
+    give_way()
+    other.cancel()
+    paused_at = len(steps)
+    qtbot.waitUntil(lambda: len(steps) > paused_at + 1)
+    give_way()
+    seen = []
+    worker.submit(lambda _: "next", seen.append)
+    assert not worker.in_background
+    qtbot.waitUntil(lambda: seen == ["next"])
+    assert other.busy

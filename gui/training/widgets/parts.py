@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from ....drawing.palette import Palette
 from ...widgets.text import plain_label, tip
-from ...widgets.theme import mixed, tint
+from ...widgets.theme import TintedFrame, mixed
 
 SIDE_LETTERS = 47  # the side panel's width
 LEAVING = "Back to the lessons and drills."
@@ -124,7 +124,7 @@ class TopBar(QFrame):
         self.detail.setText(detail)
 
 
-class Card(QFrame):
+class Card(TintedFrame):
     """A heading and its text, on a tint that says how things stand."""
 
     def __init__(self, scale: float = 1.0, lines: int = 0, heading_lines: int = 1) -> None:
@@ -134,7 +134,6 @@ class Card(QFrame):
             title_label(scale, wrap=not lines or heading_lines > 1),
             plain_label(wrap=True),
         )
-        self.heading.setObjectName("heading")
         self._fixed = bool(lines)
         layout = column(self.heading, self.text, spacing=2)
         layout.setContentsMargins(11, 6, 8, 6)
@@ -148,7 +147,7 @@ class Card(QFrame):
             self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
     def say(self, heading: str, text: str, colour: str, colours: Palette) -> None:
-        tint(self, colour, colours)
+        self.tint(self.heading, colour, colours)
         self.heading.setText(heading)
         self.text.setText(text)
         self.text.setVisible(self._fixed or bool(text))

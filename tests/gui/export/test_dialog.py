@@ -155,7 +155,8 @@ def test_a_figure_that_cannot_be_drawn_says_why_and_recovers(qtbot, opened):
 
 def test_an_unfinished_picture_is_flagged(opened):
     dialog = opened(replace(pictures.nine_bus(), restriction=None, final=False))
-    assert dialog.status.text() == UNFINISHED.format("This picture") and not dialog.inequalities_button.isEnabled()
+    assert dialog.status.text() == UNFINISHED.format("This picture")
+    assert not dialog.inequalities_button.isEnabled()
 
 
 def test_a_failed_save_is_shown_even_if_the_dialog_was_closing(qtbot, opened, tmp_path):
