@@ -75,7 +75,7 @@ class RangesPanel(QWidget):
         self.table.itemSelectionChanged.connect(self._show_selection)
         controller.grid.changed.connect(controller.turns.later(self._list_buses))
         for changed in (controller.study_changed, self._state.changed, controller.palette_changed):
-            changed.connect(controller.turns.later(self._show))
+            changed.connect(self._show)
         for changed in (controller.picture.changed, self._state.changed):
             changed.connect(lambda: self.zoom.setEnabled(do.rectangle is not None))
         self.setEnabled(False)
