@@ -102,7 +102,7 @@ class Verdict(TintedFrame):
         self.explanation.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         layout = QGridLayout(self)
-        layout.setContentsMargins(*self.MARGINS)
+        layout.setContentsMargins(11, 6, 8, 6)
         layout.setVerticalSpacing(2)
         layout.setColumnStretch(1, 1)
         layout.addWidget(self.headline, 0, 0, 1, 3)

@@ -12,6 +12,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QGuiApplication
 from threadpoolctl import threadpool_limits
 
+from ...core.parallel import limit_threads
+
 # Qt calls into Python many times for one frame, and each call may wait this long for a worker.
 SWITCH_SECONDS = 2e-4
 WINDOWS_SWITCH_SECONDS = 1e-3  # it waits in whole milliseconds, so with less the waiting threads would spin
@@ -44,7 +46,7 @@ class _Collector:
 
 def limit_accelerate() -> None:
     """Call it before numpy loads. threadpoolctl cannot limit macOS's BLAS, which reads only this."""
-    os.environ.setdefault("VECLIB_MAXIMUM_THREADS", str(_blas_threads()))
+    os.environ.setdefault("VECLIB_MAXIMUM_THREADS", str(_work_threads()))
 
 
 @contextmanager
@@ -56,16 +58,18 @@ def responsive() -> Iterator[None]:
     gc.disable()
     gc.freeze()  # what the imports made lives for ever, and need not be walked
     sys.setswitchinterval(WINDOWS_SWITCH_SECONDS if sys.platform == "win32" else SWITCH_SECONDS)
+    threads = limit_threads(_work_threads())
     try:
-        with threadpool_limits(_blas_threads(), "blas"):
+        with threadpool_limits(_work_threads(), "blas"):
             yield
     finally:
         timer.stop()
+        limit_threads(threads)
         sys.setswitchinterval(interval)
         gc.unfreeze()
         gc.enable()
 
 
-def _blas_threads() -> int:
+def _work_threads() -> int:
     """One core is left for the window."""
     return max(1, (psutil.cpu_count(logical=False) or 1) - 1)

@@ -24,8 +24,6 @@ def palette_of(theme: str) -> Palette:
 class TintedFrame(QFrame):
     """It paints itself: a new style sheet for each colour would restyle and lay out all that it holds."""
 
-    MARGINS = STRIPE + 11, 6, 8, 6  # for its layout
-
     def __init__(self) -> None:
         super().__init__()
         self._stripe = self._ground = QColor(Qt.GlobalColor.transparent)

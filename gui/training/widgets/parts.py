@@ -136,7 +136,7 @@ class Card(TintedFrame):
         )
         self._fixed = bool(lines)
         layout = column(self.heading, self.text, spacing=2)
-        layout.setContentsMargins(*self.MARGINS)
+        layout.setContentsMargins(11, 6, 8, 6)
         self.setLayout(layout)
         if lines:
             self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
