@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon, Polygon
 
-from .arrays import Complexes, Floats
+from .arrays import Complexes, Floats, Ints
 
 SNAP = 1e-11  # of the coordinates' size: the grid on which shapes meet when exact arithmetic fails
 RIM_POINTS = 64  # by which a shape's spread is judged
@@ -125,3 +125,13 @@ class Frame(NamedTuple):
 
     def shape_in(self, shape: shapely.Geometry) -> shapely.Geometry:
         return shapely.transform(shape, self.points_in)
+
+
+def hull_vertices(points: Floats) -> Ints:
+    """Which of the points, (n, 2), are corners of their hull, anticlockwise. Empty if it has no area."""
+    # scipy.spatial would take longer to load than a small picture takes to compute.
+    hull = shapely.convex_hull(shapely.multipoints(np.c_[points, np.arange(len(points))]))
+    if not isinstance(hull, Polygon):
+        return np.zeros(0, int)
+    ring = shapely.get_coordinates(shapely.orient_polygons(hull), include_z=True)
+    return ring[:-1, 2].astype(int)  # each point's index rides along as its height

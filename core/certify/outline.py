@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from ..geometry import as_complex, cross
+from ..geometry import as_complex, cross, hull_vertices
 from ..progress import Progress
 from .search import Proofs, reach
 from .system import System
@@ -36,19 +36,16 @@ def outlines(
     They hold the `known` points. The first rays go from the first of these toward the `targets`,
     and no farther than `outer` times the way there. A set with no area yields the known points alone.
     """
-    from scipy.spatial import ConvexHull, QhullError  # slow to load, and the first picture does without
-
     origin = known.take(np.array([0]))
     rays = np.r_[targets - origin.points[:2], np.zeros((1, targets.shape[1]))]
     fresh, outside = reach(system, origin, rays[:, rays.any(axis=0)], tolerance, progress, outer=outer)
     hull = known
     for round_ in range(MAX_ROUNDS + 1):
         found = hull.joined(fresh)
-        try:
-            hull = found.take(ConvexHull(found.points[:2].T).vertices)
-        except QhullError:  # all in a line
+        if len(vertices := hull_vertices(found.points[:2].T)) < 3:  # all in a line
             yield known
             return
+        hull = found.take(vertices)
         yield hull
 
         centre = hull.mean()

@@ -8,10 +8,11 @@ import shapely
 from shapely import MultiPolygon
 
 from ..arrays import Floats
+from ..certify.magnitudes import AMPLE, ColumnBudget
 from ..continuation.space import Plane
 from ..geometry import Frame, areas_of, without
 from ..progress import Progress
-from .centre import restriction_at
+from .centre import SMALL_GRID, restriction_at
 from .guide import Guide
 from .outline import regions
 from .region import Atlas, Region
@@ -20,6 +21,8 @@ log = logging.getLogger(__name__)
 
 GOAL = 0.98  # of the feasible area
 PATCH_TOLERANCE = 4e-3  # of each ray: neighbours cover what a rough outline leaves
+# Where switches make each patch slow, more and rougher ones cover a large grid sooner.
+LEAN = ColumnBudget(columns=500, pools=160)
 LEAST_GAIN = 1e-4  # of the feasible area: a patch that adds less is a miss
 MOST_MISSES = 12  # in a row
 MOST_PATCHES, FULL_BUDGET_BUSES = 400, 300
@@ -38,7 +41,9 @@ def patch_at(
 ) -> Region | None:
     """The tight region of an expansion at this point, if it has any area."""
     guide = Guide.near(feasible, (point[0], point[1]))
-    restriction = restriction_at(plane, point, "tight", guide, progress)
+    is_lean = plane.table.model == "operator" and plane.network.size > SMALL_GRID
+    budget = (LEAN if is_lean else AMPLE)._replace(disturbed=uncertainty > 0)
+    restriction = restriction_at(plane, point, "tight", guide, progress, budget)
     if restriction is None:
         return None
     *_, region = regions(restriction, guide, uncertainty, progress, PATCH_TOLERANCE)

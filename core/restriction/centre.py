@@ -16,6 +16,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..certify.equations import SingularError
+from ..certify.magnitudes import AMPLE, ColumnBudget
 from ..certify.search import certify, estimate_boxes, settle_boxes
 from ..continuation.solver import SINGULAR
 from ..continuation.space import Plane
@@ -46,14 +47,14 @@ class _Candidate(NamedTuple):
 
 
 def restriction_at(
-    plane: Plane, point: Floats, method: str, guide: Guide, progress: Progress
+    plane: Plane, point: Floats, method: str, guide: Guide, progress: Progress, budget: ColumnBudget = AMPLE
 ) -> Restriction | None:
     """None if the power flow there has no solution, or a singular one."""
     if (expansion := Expansion.at(plane, point)) is None:
         log.debug("No expansion at %s: the power flow has no solution", point)
         return None
     try:
-        return build_restriction(expansion, method, guide.targets, progress)
+        return build_restriction(expansion, method, guide.targets, progress, budget)
     except SingularError:
         log.debug("No expansion at %s: the Jacobian is too near singular", point)
         return None

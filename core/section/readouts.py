@@ -64,8 +64,10 @@ def pv_curve(
     line.put(np.array([steps]), end)
 
     vm, va = solver.voltages(line)
-    weakest = np.argsort(np.where(plane.network.is_star, np.inf, vm[-1] - vm[0]), kind="stable")[
-        : max(1, min(buses, len(plane.network.pq) + len(plane.switching)))
+    free = np.r_[plane.network.pq, plane.switching.buses]  # a held voltage is a flat line
+    shown = np.isin(np.arange(plane.network.size), free) & ~plane.network.is_star
+    weakest = np.argsort(np.where(shown, vm[-1] - vm[0], np.inf), kind="stable")[
+        : max(1, min(buses, shown.sum()))
     ]
     values, first_limit = solver.values(line), None
     excess = plane.table.excess(values) - TOLERANCE

@@ -161,7 +161,7 @@ def test_a_plain_slice_loads_only_what_it_needs(run):
     assert "Certified region" in done.stdout
     heavy = (
         "PySide6 clarabel cvxpy matplotlib matpowercaseframes openpyxl pandas scipy.cluster scipy.io "
-        "scipy.interpolate scipy.optimize numba.np.linalg numpy.f2py.f2py2e unittest"
+        "scipy.interpolate scipy.optimize scipy.spatial numba.np.linalg numpy.f2py.f2py2e unittest"
     )
     assert set(heavy.split()) & set(done.stderr.split()) == set()
 

@@ -177,3 +177,8 @@ def test_default_axes_move_loads_and_not_generators():
     case = changed(load_case("wscc9"), "bus", 1, col.PD, 200)
     assert [str(axis) for axis in default_axes(case)] == ["2", "9"]
     assert [str(axis) for axis in default_axes(case, "operator")] == ["9", "7"]
+
+
+def test_the_pv_curve_shows_no_held_voltage_even_where_the_others_rise():
+    section = cross_section(load_case("two_bus"), "2,q:2", limits="v")
+    assert list(pv_curve(section, np.array([-275.0, 217.0])).buses) == [2]
