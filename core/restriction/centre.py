@@ -10,6 +10,8 @@ grid tries two more points.
 """
 
 import logging
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +89,9 @@ def _first_holding(
             continue
         if method == "paper":
             return plain
-        boxes = estimate_boxes(plain.system, plain.controls(guide.samples, 0), SAMPLE_STEPS, progress)
+        boxes = partial(
+            estimate_boxes, plain.system, plain.controls(guide.samples, 0), SAMPLE_STEPS, progress
+        )
         best, holds = _with_limits_eased(plain, boxes, needed, progress)
         if holds:
             break
@@ -131,7 +135,7 @@ def _fitted(plain: Restriction, samples: Floats, needed: Floats | None, progress
     if settled.any():
         plain = plain.fitted_to(boxes[:, settled])
         boxes, settled = settle_boxes(plain.system, points, progress)
-    restriction, holds = _with_limits_eased(plain, boxes[:, settled], needed, progress)
+    restriction, holds = _with_limits_eased(plain, lambda: boxes[:, settled], needed, progress)
     proved = settled & (restriction.system.excess(boxes, points).max(axis=0) <= 0)
     log.debug(
         "The expansion at %s proves about %d of %d samples", plain.expansion.point, proved.sum(), len(proved)
@@ -140,15 +144,20 @@ def _fitted(plain: Restriction, samples: Floats, needed: Floats | None, progress
 
 
 def _with_limits_eased(
-    plain: Restriction, boxes: Floats, needed: Floats | None, progress: Progress
+    plain: Restriction, boxes: Callable[[], Floats], needed: Floats | None, progress: Progress
 ) -> tuple[Restriction, bool]:
     """With tangents fitted to these boxes, unless that loses the `needed` point. And whether it has that."""
     if needed is None:
-        return with_tangents(plain, boxes, None, progress), True
+        return with_tangents(plain, boxes(), None, progress), True
     at = plain.controls(needed, 0)
-    eased = with_tangents(plain, boxes, estimate_boxes(plain.system, at, BASE_STEPS, progress), progress)
-    for restriction in dict.fromkeys((eased, plain)):  # may be the same
-        if certify(restriction.system, at, progress)[1][0]:
-            return restriction, True
+    box = estimate_boxes(plain.system, at, BASE_STEPS, progress)
+    if (
+        box[:, 0] <= plain.system.stacked(*plain.assembly.domain)
+    ).all():  # no tangent mends one that runs away
+        for restriction in dict.fromkeys(
+            (with_tangents(plain, boxes(), box, progress), plain)
+        ):  # may be the same
+            if certify(restriction.system, at, progress)[1][0]:
+                return restriction, True
     log.debug("The expansion at %s does not prove the base point", plain.expansion.point)
     return plain, False
