@@ -36,6 +36,7 @@ from gridleeway.core.section.request import Request
 from gridleeway.core.study.model import Study
 from gridleeway.gui.files.settings import Settings
 from gridleeway.gui.process.runtime import responsive
+from gridleeway.gui.process.turns import AFTER_PAINTING
 from gridleeway.gui.process.worker import stop_workers
 from gridleeway.gui.window import MainWindow
 
@@ -43,7 +44,6 @@ DRAG_SECONDS = 1.0
 BETWEEN_SECONDS = 0.15  # two commands
 PATIENCE_SECONDS = 3.0  # for which a long job is watched
 MOUSE_MS = 8  # a mouse reports 125 times a second
-AFTER_PAINTING = Qt.EventPriority.LowEventPriority.value - 1
 # The program as a user starts it, with a line printed at the first painting of a picture.
 LAUNCH = """
 import os
@@ -208,6 +208,7 @@ def measure(window: MainWindow, source: str, model: str, stalls: Stalls) -> None
         controller.cancel()
         picture.worker.submit(lambda progress: None, lambda _: None)
         stops.append(wait(lambda: not picture.worker.busy))
+        pause(BETWEEN_SECONDS)
     tell("slowest Cancel", f"{1e3 * max(stops):.0f} ms")
     controller.history.present.document.saved = controller.study  # or the next case would ask to save it
 

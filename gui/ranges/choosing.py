@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core.errors import GridleewayError
 from ...core.geometry import View
-from ...core.ranges.choice import RangeChoice, RangedBus, parse_buses
+from ...core.ranges.choice import RangeChoice, RangedBus, load_buses, parse_buses
 from ...core.section.axes import Axis
 from ..state.controller import Controller
 
@@ -49,7 +49,8 @@ class RangeChoosing:
             return
         try:
             buses = parse_buses([word for word in re.split(r"[\s,;]+", text) if word], network)
-            for each in buses:
+            loads = set(load_buses(network))  # these need no check, and may be thousands
+            for each in (each for each in buses if each.kind != "p" or each.bus not in loads):
                 each.axis.move(network)  # refuses a bus that is not there, or has no power factor
         except GridleewayError as error:
             self._controller.report(error)
