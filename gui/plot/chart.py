@@ -33,8 +33,12 @@ class Canvas(QGraphicsWidget):
         self._chart, self._paint = chart, paint
         self.setZValue(z)
         self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
-        if not live:
-            self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self._live = live
+        self.keep_pixels(True)
+
+    def keep_pixels(self, keep: bool) -> None:
+        modes = QGraphicsItem.CacheMode
+        self.setCacheMode(modes.DeviceCoordinateCache if keep and not self._live else modes.NoCache)
 
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
@@ -85,8 +89,8 @@ class Chart(pg.PlotWidget):
         self._pressed: QPointF | None = None
         self._titles = {"bottom": "", "left": ""}
         self._moving = QTimer(self, singleShot=True, interval=REST_MS)
-        self._moving.timeout.connect(self.rested)
-        self.box.sigRangeChangedManually.connect(lambda: self._moving.start())
+        self._moving.timeout.connect(self._rest)
+        self.box.sigRangeChangedManually.connect(self._move)
         self.plotItem.hideButtons()
         self.box.disableAutoRange()
         self.box.setMouseEnabled(movable, movable)
@@ -167,6 +171,18 @@ class Chart(pg.PlotWidget):
     def _title_axes(self) -> None:
         for side, title in self._titles.items():
             self.plotItem.getAxis(side).setLabel(html.escape(title) or None, color=self.colours.text)
+
+    def _move(self) -> None:
+        """Pixels that serve for one frame are not worth keeping."""
+        self._moving.start()
+        for canvas in self._canvases:
+            canvas.keep_pixels(False)
+
+    def _rest(self) -> None:
+        for canvas in self._canvases:
+            canvas.keep_pixels(True)
+            canvas.update()
+        self.rested.emit()
 
     def _redraw(self) -> None:
         for canvas in self._canvases:

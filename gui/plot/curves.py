@@ -30,7 +30,6 @@ class Curves(Layer):
     def __init__(self) -> None:
         super().__init__()
         self._curves: list[DrawnCurve] = []
-        self._drafted = False
         self._segments: tuple[Floats, Floats, Floats] | None = None
 
     def inputs(self, picture: Picture) -> object:
@@ -53,14 +52,10 @@ class Curves(Layer):
         for item, mark in zip(self.shown, self._marks, strict=True):
             assert mark and isinstance(item, Lines)
             if screen.moving and item.faint:
-                mark, self._drafted = mark._replace(pen=line_pen(item.style, 1)), True
+                mark = mark._replace(
+                    pen=line_pen(item.style, 1), replaces=False
+                )  # it has no pixels of its own
             mark.paint(painter, map(screen.transform.map, mark.paths))
-
-    def finish(self) -> None:
-        """Once the view rests."""
-        if self._drafted:
-            self._drafted = False
-            self.on_change()
 
     def rebuild(self, picture: Picture | None) -> None:
         self._curves, self._segments = picture.curves if picture else [], None

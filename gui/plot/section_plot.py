@@ -108,7 +108,6 @@ class SectionPlot(QWidget):
         self.heading.set_colours(LIGHT)
         self._name_axes()
         self.chart.clicked.connect(self._click)
-        self.chart.rested.connect(self.curves.finish)
         self.chart.hovered.connect(self._hover)
         self.chart.marker_dragged.connect(lambda point: self.marker_moved.emit(point, True))
         self.chart.marker_dragged.connect(lambda: self.cursor_moved.emit(None))

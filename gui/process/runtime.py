@@ -13,6 +13,7 @@ from PySide6.QtGui import QGuiApplication
 from threadpoolctl import threadpool_limits
 
 from ...core.parallel import limit_threads
+from .turns import Turns
 
 # Qt calls into Python many times for one frame, and each call may wait this long for a worker.
 SWITCH_SECONDS = 2e-4
@@ -53,7 +54,7 @@ def limit_accelerate() -> None:
 def responsive() -> Iterator[None]:
     """Enter it after the imports and before the window is made. It needs a `QApplication`."""
     interval, collector, timer = sys.getswitchinterval(), _Collector(), QTimer(interval=COLLECT_MS)
-    timer.timeout.connect(collector.collect)
+    timer.timeout.connect(Turns(timer).later(collector.collect))  # never on the heels of a long frame
     timer.start()
     gc.disable()
     gc.freeze()  # what the imports made lives for ever, and need not be walked

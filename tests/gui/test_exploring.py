@@ -148,6 +148,21 @@ def test_zooming_refines_the_picture_in_view_and_fit_returns(user):
     assert chart.screen_map.view == pytest.approx(framed)
 
 
+def test_a_pan_comes_to_rest_on_the_finished_drawing(user):
+    plot, view = user.plot, user.section.view
+    start = tuple((view.low + 0.3 * view.extent).tolist())
+    with user.qtbot.waitSignal(plot.chart.rested):
+        user.drag(start, tuple((start + 0.3 * view.extent).tolist()))
+    user.settle()
+    assert user.study.view.left < view.left
+    rested, captions = plot.chart.grab().toImage(), plot.labels.captions
+    for layer in (plot.curves, plot.labels):
+        layer.refresh()
+    user.settle()
+    assert captions and captions == plot.labels.captions
+    assert rested == plot.chart.grab().toImage()
+
+
 def test_zooming_past_the_limit_does_not_slide_away(user):
     for factor in (1e-6, 1e-6, 1e12):
         user.plot.zoom(factor)
