@@ -21,7 +21,7 @@ from gridleeway.core.errors import GridleewayError
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from support import operator_grids as grids
-from support.operator_oracle import Oracle, check_region
+from support.operator_oracle import NORMAL_LIMITS, Oracle, check_region
 
 LIMITS = [None, None, grids.EVERY_LIMIT, "v,angle,q", "q", "q,p", "v,p"]
 MOST_PATCHES = 5  # checked of an atlas
@@ -43,6 +43,7 @@ def drawn(name: str, seed: int) -> tuple[Case, dict[str, Any]]:
         "method": "paper" if paper and rng.uniform() < 0.5 else "tight",
         "limits": LIMITS[rng.integers(len(LIMITS))],
         "uncertainty": float(rng.choice([0, 0, 0, 0.2, 2])),
+        "criteria": NORMAL_LIMITS,
         "outages": [grids.random_outage(case, rng)] if rng.uniform() < 0.3 else [],
         "atlas": bool(rng.uniform() < 0.15) and len(case.bus) <= ATLAS_BUSES,
         "band": "3%" if rng.uniform() < 0.1 else None,

@@ -4,6 +4,7 @@ It reads axes, balances and outages from their text. Powers are in MW and MVAr, 
 """
 
 import warnings
+from dataclasses import asdict
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
+from gridleeway.core.network.criteria import NORMAL
 from support.oracle import OPTIONS, corners_and_inside
 
 TOLERANCE = 1e-6  # p.u. or radians, of a limit
@@ -25,6 +27,9 @@ SWITCH = 1e-9  # p.u. past a reactive limit or a set-point
 LONGEST_STEP = 0.15  # p.u., in any bus's complex voltage: a longer one may have left the branch
 DENSE_BUSES = 60
 UNLIMITED = 1e18  # MW of room
+
+
+NORMAL_LIMITS = asdict(NORMAL)  # as the `criteria` of a section that `Oracle.of` is to judge
 
 
 class Solution(NamedTuple):
@@ -257,6 +262,9 @@ class Oracle:
     def of(cls, section):
         """It takes the dispatch, and the limits that the section says it relaxed."""
         request = section.request
+        assert not request.outages or request.criteria == NORMAL, (
+            "it knows only the normal limits: use `After`"
+        )
         choices = {"model": request.model, "balance": request.balance, "outages": request.outages}
         anchor = np.subtract(section.space.anchor, section.space.base)
         oracle = cls(section.base_point.case, request.axes, request.limits.kinds, anchor=anchor, **choices)

@@ -19,7 +19,7 @@ from support.operator_grids import (
     random_outage,
     saturating_case,
 )
-from support.operator_oracle import Oracle, check_region
+from support.operator_oracle import NORMAL_LIMITS, Oracle, check_region
 
 
 def assert_sound(section, regions=None, **counts):
@@ -116,12 +116,14 @@ def test_a_voltage_band_in_place_of_the_files(band):
 @pytest.mark.parametrize("seed", range(50, 56))
 def test_outages(seed):
     outage = random_outage(saturating_case(seed), np.random.default_rng(seed))
-    assert_sound(random_section(seed, outages=[outage], limits="v,q,p"))
+    assert_sound(random_section(seed, outages=[outage], limits="v,q,p", criteria=NORMAL_LIMITS))
 
 
 @pytest.mark.parametrize(("axes", "outage"), [("5,7", "gen:1"), ("3,7", "gen:3"), ("2+3/5,7/9", "gen:3")])
 def test_the_loss_of_the_slack_or_of_a_generator_on_an_axis(axes, outage):
-    assert_sound(builtin_section("wscc9", axes, model="operator", outages=(outage,)))
+    assert_sound(
+        cross_section(load_case("wscc9"), axes, model="operator", outages=outage, criteria=NORMAL_LIMITS)
+    )
 
 
 @pytest.mark.slow
