@@ -1,11 +1,12 @@
 """Settings of the whole process that keep the event loop quick, and safe, beside worker threads."""
 
 import gc
+import multiprocessing
 import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import psutil
 from PySide6.QtCore import QTimer
@@ -13,6 +14,7 @@ from PySide6.QtGui import QGuiApplication
 from threadpoolctl import threadpool_limits
 
 from ...core.parallel import limit_threads
+from ...core.progress import Progress
 from .turns import Turns
 
 # Qt calls into Python many times for one frame, and each call may wait this long for a worker.
@@ -20,6 +22,7 @@ SWITCH_SECONDS = 2e-4
 WINDOWS_SWITCH_SECONDS = 1e-3  # it waits in whole milliseconds, so with less the waiting threads would spin
 COLLECT_MS = 250
 FULL_SHARE = 0.002  # of the time, at most, in full collections: each stalls the window for some milliseconds
+NICENESS = 5  # of worker processes
 LIBRARY_MODULES = 50  # so many new ones mean that a library has been loaded
 
 
@@ -69,6 +72,20 @@ def responsive() -> Iterator[None]:
         sys.setswitchinterval(interval)
         gc.unfreeze()
         gc.enable()
+
+
+def behind_the_window(progress: Progress) -> Progress:
+    """For a job whose processes take every core: each gets a lower priority as soon as it is seen."""
+    seen: set[int | None] = set()
+
+    def report(stage: str, share: float) -> None:
+        for pid in {child.pid for child in multiprocessing.active_children()} - seen:
+            seen.add(pid)
+            with suppress(psutil.Error):  # it has ended, or is lower already
+                psutil.Process(pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", NICENESS))
+        progress(stage, share)
+
+    return report
 
 
 def _work_threads() -> int:

@@ -17,6 +17,7 @@ from ...core.screening.secure import Secure, secure_region
 from ...core.section.request import Request
 from ...core.section.result import Section
 from ...core.study.model import Study
+from ..process.runtime import behind_the_window
 from ..process.throttle import Throttle
 from ..process.worker import Worker
 
@@ -197,7 +198,7 @@ def _screened(run: _Run, study: Study, retry: bool, progress: Progress) -> Itera
     if missing:
         yield None
     with closing(
-        screen(run.intact, missing, progress, quick=study.quick, done=tuple(done.values()))
+        screen(run.intact, missing, behind_the_window(progress), quick=study.quick, done=tuple(done.values()))
     ) as found:
         for outcome in found:
             outcomes[outcome.outage] = outcome

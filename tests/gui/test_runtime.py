@@ -1,8 +1,10 @@
 import gc
+import subprocess
 import sys
 import weakref
 from types import ModuleType, SimpleNamespace
 
+import psutil
 from PySide6.QtCore import Qt
 
 from gridleeway.gui.process import runtime
@@ -60,3 +62,19 @@ def test_a_library_that_loads_late_is_not_walked(qapp, monkeypatch):
         assert any(each is made for each in gc.get_objects())
         collector.collect()
         assert not any(each is made for each in gc.get_objects())
+
+
+def test_worker_processes_get_a_lower_priority(monkeypatch):
+    reports = []
+    with subprocess.Popen(
+        [sys.executable, "-Sc", "import sys; sys.stdin.read()"], stdin=subprocess.PIPE
+    ) as child:
+        monkeypatch.setattr(runtime.multiprocessing, "active_children", lambda: [child])
+        process, report = (
+            psutil.Process(child.pid),
+            runtime.behind_the_window(lambda *said: reports.append(said)),
+        )
+        before = process.nice()
+        report("Screening", 0.5)
+        assert process.nice() != before or before >= runtime.NICENESS
+    assert reports == [("Screening", 0.5)]
