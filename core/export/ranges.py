@@ -12,6 +12,7 @@ from ..files import format_of, write_csv
 from ..ranges.model import Binding, Ranges
 from ..wording import counted, in_words
 from .data import FORMATS, provisos_of, setting_json, write_json
+from .provisos import outages_in_words
 
 MEANING = "Values are net injections in MW, so lower means more load."
 NOISE = 1e-9  # of the last digit: an end that misses a round number by less is that number, in binary
@@ -46,6 +47,8 @@ def save_ranges_csv(ranges: Ranges, path: str | Path) -> None:
     """What they do not hold to, and any notes, stand in headings with no cells under them."""
     labels = [change.label for change in ranges.relaxed]
     remarks = [f"Relaxed: {' | '.join(labels)}"] if labels else []
+    if ranges.request.outages:
+        remarks.append(f"Only with {outages_in_words(ranges.request.outages)} out")
     remarks += [*provisos_of(ranges), *ranges.notes]
     rows = ((each.bus, each.low, each.high, each.present) for each in ranges.ranges)
     write_csv(path, [("bus", "low", "high", "present", *dict.fromkeys(remarks)), *rows])

@@ -8,6 +8,7 @@ from ..basepoint.model import BasePoint
 from ..continuation.space import InjectionSpace
 from ..errors import GridleewayError
 from ..formulation.naming import NO_LIMIT, limit_sides
+from ..network.limits import TOLERANCE
 from ..progress import Progress, held_at, silent
 from ..section import remarks
 from ..section.planes import space_of, with_ceiling
@@ -20,7 +21,6 @@ from .model import BusRange, Ranges
 from .search import Search
 from .sizing import FOLD, Proved
 
-NO_ROOM = 1e-3  # of the widest range, and of a per-unit power
 MOST_NAMED = 4
 
 
@@ -30,21 +30,16 @@ def find_ranges(
     """The request's own axes are not used."""
     if not choice.buses:
         raise GridleewayError("Name at least one bus.")
-    request, allocation = (
-        replace(request, axes=choice.axes, atlas=False, compare=False),
-        Allocation.of(choice),
-    )
+    request = replace(request, axes=choice.axes, atlas=False, compare=False)
+    allocation = Allocation.of(choice)
     space = proved_space(base_point, request, allocation, progress)
     result = Ranges(request, base_point, space, choice)
     if trouble := remarks.on_base(result):
-        return replace(
-            result, notes=(*trouble, "A range must hold its bus's present value, so there is none.")
-        )
+        return replace(result, notes=(*trouble, "A range must hold its present value, so there is none."))
     if (proved := _search(space, request, allocation, progress)) is None:
         errors = f" with load errors of {request.uncertainty:g}%" if request.uncertainty else ""
-        return replace(
-            result, notes=(f"Not even the present values are proved{errors}, so there is no range.",)
-        )
+        note = f"Not even the present values are proved{errors}, so there is no range."
+        return replace(result, notes=(note,))
 
     low, high = proved.ends
     buses = [each.bus for each in choice.buses]
@@ -82,7 +77,7 @@ def _search(
 
 def _on_widths(result: Ranges) -> list[str]:
     widths = np.array([each.width for each in result.ranges])
-    narrow = widths <= NO_ROOM * min(widths.max(), NO_ROOM * result.space.network.base_mva)
+    narrow = widths <= 2 * TOLERANCE * result.space.network.base_mva  # only what a limit forgives, each way
     names = [
         str(each.bus)
         for each, empty in zip(result.choice.buses, narrow, strict=True)

@@ -66,14 +66,14 @@ class Sizing:
         outer = min(beyond, ((self.allocation.most - start.unknowns)[moving] / rest[moving]).min())
         proof, _ = reach(self.system, start.proof, ray, ACCURACY, progress, outer=outer)
         share = np.vdot(proof.points - start.proof.points, ray) / np.vdot(ray, ray)
-        return Proved(self, start.unknowns + max(0.0, float(share)) * rest, proof)
+        return Proved(self, start.unknowns + share * rest, proof) if share > 0 else start
 
     def largest(self, start: "Proved", progress: Progress) -> "Proved":
         rows, uses = np.empty(0, int), np.empty((0, len(start.unknowns)))
         best, latest, aim = start, start, start.unknowns
         for done in range(ROUNDS):
             report = held_at(progress, STAGE, done / ROUNDS)
-            new_rows, new_uses = self._tangents(latest, latest.unknowns is not aim, report)
+            new_rows, new_uses = self._tangents(latest, bool((latest.unknowns < aim).any()), report)
             rows, uses = np.r_[rows, new_rows], np.r_[uses, new_uses]
             aim, costs = self.allocation.largest(uses, report)
             latest = self.toward(aim, report)
@@ -125,7 +125,7 @@ class Proved:
         """Each bus's lowest and highest value."""
         up, down = np.split((self.proof.points - self.sizing.origin.points)[:-1, 0], 2)
         base = np.array(self.sizing.restriction.expansion.space.base)
-        return base - np.maximum(down, 0), base + np.maximum(up, 0)
+        return base - down, base + up
 
     @property
     def crowded_ends(self) -> list[int]:
