@@ -1,4 +1,4 @@
-"""Array type names used throughout."""
+"""Array type names used throughout, and phasors."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,3 +10,10 @@ Bools = NDArray[np.bool_]
 
 Point = tuple[float, float]
 Coordinates = tuple[float, ...]  # of a point with any number of controls
+
+
+def phasors(vm: Floats, va: Floats) -> Complexes:
+    """vm·exp(j·va), in half the time of the complex exponential."""
+    voltage = np.empty(va.shape, complex)
+    voltage.real, voltage.imag = vm * np.cos(va), vm * np.sin(va)
+    return voltage

@@ -1,10 +1,12 @@
 """Sharing out work that leaves the GIL. The pieces never depend on how many threads take them."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 MOST_THREADS = 4  # the work is bound by memory, so more gain little
 
@@ -43,6 +45,35 @@ def for_each(work: Callable[[_Piece], object], pieces: Sequence[_Piece], worthwh
             wait(begun)
     for other in begun:
         other.result()
+
+
+class _OneBlasThread:
+    """BLAS's idle threads spin, and take the cores from ours. Any number of threads may enter at once."""
+
+    def __init__(self) -> None:
+        self._lock, self._inside, self._undo = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._undo.enter_context(_libraries().limit(limits=1, user_api="blas"))
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._undo.close()
+
+
+one_blas_thread = _OneBlasThread()
+
+
+@cache
+def _libraries() -> Any:
+    from threadpoolctl import ThreadpoolController  # finding the libraries would slow a small command
+
+    return ThreadpoolController()
 
 
 @cache

@@ -19,6 +19,7 @@ from .equations import Equations
 STAGE = "Preparing the proof"
 BLOCK = 400_000  # entries worked on at once, so that they stay in the cache
 STRIP_PRODUCTS, LEAST_STRIP = 900_000, 8  # multiplications in a strip, and its rows
+SHARED_MATRIX = 1_000_000  # entries: fewer are not worth another thread
 # Floors keep products clear of subnormal numbers, which are many times slower.
 LEAST_ENTRY, LEAST_RADIUS = 1e-12, 1e-20
 MOST_RADIUS = 1e12  # and this keeps them finite in single precision
@@ -65,7 +66,9 @@ class Magnitudes:
             return self.matrix @ radii
         product = np.empty((len(self.matrix), radii.shape[1]), np.float32)
         parts = zip(*(np.array_split(each, MOST_THREADS) for each in (self.matrix, product)), strict=True)
-        for_each(lambda part: _by_strips(radii, *part), list(parts), worthwhile=self.matrix.size > BLOCK)
+        for_each(
+            lambda part: _by_strips(radii, *part), list(parts), worthwhile=self.matrix.size > SHARED_MATRIX
+        )
         return product
 
 

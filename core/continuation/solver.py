@@ -15,7 +15,7 @@ from .pattern import pattern_of
 from .space import InjectionSpace
 
 BUSES_PER_CALL = 150_000  # about 20 ms of solving between chances to cancel
-SHARED_BUSES = 5000  # fewer are not worth another thread
+SHARED_BUSES = 20_000  # fewer are not worth another thread
 MISMATCH = 1e-9  # p.u.: a thousandth of the tolerance on limits, so that no verdict rests on it
 SINGULAR = (
     "The power flow Jacobian is singular at the base point, which lies on the solvability boundary: "

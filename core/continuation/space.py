@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arrays import Complexes, Coordinates, Floats, Point
+from ..arrays import Complexes, Coordinates, Floats, Point, phasors
 from ..network.limits import LimitTable, Reading
 from ..network.model import Network
 from ..network.powerflow import PowerFlow
@@ -70,7 +70,7 @@ class InjectionSpace:
 
     def unscheduled(self, points: Floats | Coordinates, vm: Floats, va: Floats) -> Complexes:
         """Each bus's power less its schedule: its generators' response, or else the mismatch."""
-        return self.network.bus_powers(vm * np.exp(1j * va)) - self.network.injection - self.shift(points)
+        return self.network.bus_powers(phasors(vm, va)) - self.network.injection - self.shift(points)
 
     def reactive_outputs(self, points: Floats | Coordinates, vm: Floats, va: Floats) -> Floats:
         """Of each bus's generators."""

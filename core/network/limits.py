@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Complexes, Floats, Ints
+from ..arrays import Bools, Complexes, Floats, Ints, phasors
 from ..case import columns as col
 from ..errors import GridleewayError
 from .criteria import NORMAL, Criteria, Waiver
@@ -241,7 +241,7 @@ class LimitTable:
             out[..., self.rows[DROP]] = (intact_vm - vm)[..., at(DROP)]
         if len(self) == at("v").size + at("angle").size:
             return out
-        voltage = vm * np.exp(1j * va)
+        voltage = phasors(vm, va)
         response = network.bus_powers(voltage) - (network.injection + shift)
         scheduled = network.injection + network.load
         out[..., self.rows["q"]] = response.imag[..., at("q")] + scheduled.imag[at("q")]

@@ -3,6 +3,7 @@
 import logging
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import TypeVar, cast
 
@@ -14,9 +15,10 @@ from ..basepoint.model import BasePoint
 from ..continuation.space import Plane
 from ..formulation.build import Restriction, memory_needed
 from ..geometry import View
+from ..parallel import one_blas_thread
 from ..progress import Progress, part_of, silent
 from ..restriction.atlas import atlases
-from ..restriction.centre import best_restriction
+from ..restriction.centre import SMALL_GRID, best_restriction
 from ..restriction.guide import Guide
 from ..restriction.outline import regions
 from ..restriction.region import Region
@@ -61,8 +63,12 @@ class Engine:
         if request in self._cache:
             yield cast(Section, self._cache[request])
             return
-        for section in self._stages(request, progress):
-            yield section
+        stages = self._stages(request, progress)
+        while True:
+            with one_blas_thread if len(request.case.bus) > SMALL_GRID else nullcontext():
+                if (better := next(stages, None)) is None:
+                    break
+            yield (section := better)
         yield self._kept(request, lambda: replace(section, notes=remarks.notes(section), final=True))
 
     def section(self, request: Request, progress: Progress = silent) -> Section:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from gridleeway.core import cross_section, load_case, parallel
 from gridleeway.core.certify import equations, magnitudes
@@ -87,7 +88,7 @@ def test_results_do_not_depend_on_the_number_of_threads(model, monkeypatch):
     monkeypatch.setattr(solving, "SHARED_BUSES", 0)
     monkeypatch.setattr(equations, "SHARED_ENTRIES", 0)
     monkeypatch.setattr(magnitudes, "STRIP_PRODUCTS", 2000)
-    monkeypatch.setattr(magnitudes, "BLOCK", 500)
+    monkeypatch.setattr(magnitudes, "SHARED_MATRIX", 0)
     sections = []
     for threads in (1, 3):
         monkeypatch.setattr(parallel, "_threads", threads)
@@ -107,3 +108,16 @@ def test_another_threads_fault_reaches_the_caller(monkeypatch):
 
     with pytest.raises(ZeroDivisionError):
         parallel.for_each(work, [1, 2])
+
+
+def test_blas_gets_its_threads_back_when_the_last_user_leaves():
+    def counts():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        before = counts()
+        with parallel.one_blas_thread:
+            with parallel.one_blas_thread:
+                pass
+            assert 1 in counts()
+        assert counts() == before
