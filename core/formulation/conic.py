@@ -20,7 +20,7 @@ from .statements import bounds_of, excess_of
 
 PLAIN_SIZE = 0.1  # rad or p.u.: of every row, where nothing better is known
 UNSEEN = 0.2  # of a residual on the box that holds all samples
-CHEAP_ENTRIES = 15_000  # of |K|: so many cost a solver little, so a small grid keeps more in each row
+CHEAP_ENTRIES = 7500  # of |K|: so many cost a solver little, so a small grid keeps more in each row
 ROOM_TAKEN = 0.9  # of the room at the expansion point: the most that a margin takes
 POOLED = 2  # a solver could shift a pool's lesser members for free, which the final check does not
 
@@ -32,9 +32,11 @@ class Leeway(NamedTuple):
     groups: int  # in which it bounds the others
     inflation: float  # of a box's radius, which keeps it clear of a fold
     margin: float  # p.u. or rad, before each limit
+    # Of every row in the paper's method, whose squares are of sums of unlike rows and have no typical size.
+    paper_size: float  # a small one is more exact, and a large one lets the solver take the whole of |K|
 
 
-FOR_SOLVERS = Leeway(entries=40, groups=25, inflation=0.01, margin=3e-5)
+FOR_SOLVERS = Leeway(entries=28, groups=20, inflation=0.01, margin=3e-5, paper_size=0.02)
 
 
 def conic_box(
@@ -44,8 +46,8 @@ def conic_box(
     system = restriction.system
     balance, rows = system.equations.balance, system.equations.rows
     sizes = np.abs(system.corners(boxes)).max(axis=(0, 2))
-    if restriction.method == "paper":  # its squares are of sums of unlike rows, which have no typical size
-        sizes = np.full_like(sizes, PLAIN_SIZE)
+    if restriction.method == "paper":
+        sizes = np.full_like(sizes, leeway.paper_size)
     box = ConicBox(restriction, cp.hstack([control, uncertainty / 100]), sizes)
     bounds = [bounds_of(envelope, box) for envelope in restriction.envelopes.blocks.values()]
     r_low, r_high = (cp.hstack(side) for side in zip(*bounds, strict=True))
@@ -105,7 +107,7 @@ class ConicModel:
         self._start, self._ray = cp.Parameter(len(self._origin)), cp.Parameter(len(self._origin))
         distance = cp.Variable(nonneg=True)
         sizes = np.full((2 * restriction.rows.size, 1), PLAIN_SIZE)
-        whole = Leeway(system.magnitudes.matrix.shape[1], 1, 0, 0)
+        whole = Leeway(system.magnitudes.matrix.shape[1], groups=1, inflation=0, margin=0, paper_size=1)
         box = conic_box(restriction, self._start + distance * self._ray, uncertainty, sizes, whole)
         self._problem = cp.Problem(cp.Maximize(distance), box.constraints)
 
