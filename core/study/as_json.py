@@ -25,6 +25,7 @@ from .model import LAYERS, Pin, Study
 LARGEST = 1e100  # of any number: beyond this, areas overflow
 
 _IMPLIED_BEFORE_VERSION_3 = {"unticked": [], "quick": False}
+_IMPLIED_BEFORE_VERSION_5: dict[str, Any] = {"moved_labels": [], "hidden_labels": []}
 
 _Read = TypeVar("_Read")
 
@@ -35,7 +36,9 @@ def study_to_json(study: Study) -> dict[str, Any]:
     return {
         "view": study.view and _floats(study.view),
         "marker": study.marker and _floats(study.marker),
-        "pins": [{"name": pin.name, "point": _floats(pin.point)} for pin in study.pins],
+        "pins": _pins_to_json(study.pins),
+        "moved_labels": _pins_to_json(study.moved_labels),
+        "hidden_labels": sorted(study.hidden_labels),
         "hidden": sorted(study.hidden),
         "per_unit": bool(study.per_unit),
         "contingencies": list(study.contingencies),
@@ -55,12 +58,16 @@ def study_from_json(data: dict[str, Any], version: int) -> Study:
         data = data | _IMPLIED_BEFORE_VERSION_3
     if version < 4:
         data = data | {"ranges": _ranges_to_json(RangeChoice())}
+    if version < 5:
+        data = data | _IMPLIED_BEFORE_VERSION_5
     request = _read(data, "request", lambda fields: _request(fields, None, version))
     return Study(
         request,
         view=_read(data, "view", _optional(_view)),
         marker=_read(data, "marker", _optional(_pair)),
-        pins=_read(data, "pins", _each(lambda pin: Pin(_text(pin["name"]), _pair(pin["point"])))),
+        pins=_read(data, "pins", _each(_pin)),
+        moved_labels=_read(data, "moved_labels", _moved_labels),
+        hidden_labels=frozenset(_read(data, "hidden_labels", _each(_text))),
         hidden=frozenset(_read(data, "hidden", _each(_text))) & frozenset(LAYERS),
         per_unit=_read(data, "per_unit", _flag),
         ghost=_read(data, "ghost", _optional(lambda fields: _request(fields, request.case, version))),
@@ -117,6 +124,21 @@ def _lines(records: Any) -> Iterator[str]:
 
 def _floats(numbers: tuple[float, ...]) -> list[float]:
     return [float(number) for number in numbers]
+
+
+def _pins_to_json(pins: tuple[Pin, ...]) -> list[dict[str, Any]]:
+    return [{"name": pin.name, "point": _floats(pin.point)} for pin in pins]
+
+
+def _pin(data: Any) -> Pin:
+    return Pin(_text(data["name"]), _pair(data["point"]))
+
+
+def _moved_labels(values: Any) -> tuple[Pin, ...]:
+    labels = _each(_pin)(values)
+    if len({label.name for label in labels}) < len(labels):
+        raise GridleewayError("'moved_labels' gives one label two places.")
+    return labels
 
 
 def _request_to_json(request: Request, known: Case | None) -> dict[str, Any]:

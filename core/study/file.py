@@ -21,7 +21,7 @@ from .model import Study
 
 SUFFIX = ".gridleeway"
 FORMAT = "gridleeway study"
-VERSION = 4
+VERSION = 5
 REDISPATCHED = " (redispatched)"
 
 

@@ -47,6 +47,10 @@ class Study:
     unticked: tuple[str, ...] = ()  # outages that were listed and then taken off, which every result counts
     quick: bool = False  # screen the quick way, and not for the full ranking
     ranges: RangeChoice = field(default_factory=RangeChoice)
+    # A label is known by what it names, which outlasts the curve that is traced for one view. Where its
+    # middle lies is in the axes' units, so that it has the same place in a figure of any size.
+    moved_labels: tuple[Pin, ...] = ()
+    hidden_labels: frozenset[str] = frozenset()
     # Results and not choices: lines of JSON that only `screening.kept` understands. They may be out of date.
     screening: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
@@ -70,16 +74,28 @@ class Study:
             return self
         return replace(self, request=replace(self.request, actions=actions), ghost=self.request)
 
+    def with_label_at(self, name: str, point: Point | None) -> "Study":
+        """None gives the label back to the automatic placement."""
+        others = tuple(label for label in self.moved_labels if label.name != name)
+        return replace(self, moved_labels=(*others, Pin(name, point)) if point else others)
+
     def on_axes(self, axes: tuple[AnyAxis, ...]) -> "Study":
         """Points of the old plane mean nothing in the new one, unless it is only mirrored."""
         if axes == self.request.axes:
             return self
         turned = replace(self, request=replace(self.request, axes=axes), view=None)
         if axes != self.request.axes[::-1]:
-            return replace(turned, marker=None, pins=(), ghost=None)
+            return replace(
+                turned, marker=None, pins=(), ghost=None, moved_labels=(), hidden_labels=frozenset()
+            )
         return replace(
             turned,
             marker=self.marker and self.marker[::-1],
-            pins=tuple(Pin(pin.name, pin.point[::-1]) for pin in self.pins),
+            pins=_mirrored(self.pins),
+            moved_labels=_mirrored(self.moved_labels),
             ghost=self.ghost and replace(self.ghost, axes=self.ghost.axes[::-1]),
         )
+
+
+def _mirrored(pins: tuple[Pin, ...]) -> tuple[Pin, ...]:
+    return tuple(Pin(pin.name, pin.point[::-1]) for pin in pins)

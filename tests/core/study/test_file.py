@@ -48,6 +48,10 @@ def base_point_of(request):
     return find_base_point(request.case, request.limits, request.base, silent)
 
 
+def labelled(study):
+    return replace(study.with_label_at("Vmin bus 3", (12.5, -40)), hidden_labels=frozenset(AWKWARD_NAMES))
+
+
 def test_the_first_format_still_opens(study):
     case, axes = study.request.case, (Axis((2,)), Axis((3,), "pf"))
     limits = Limits(frozenset({"v", "q", "flow"}), band=(0.95, 1.05))
@@ -70,6 +74,7 @@ def test_the_first_format_still_opens(study):
 def test_every_field_is_saved(study, path):
     """A field added to the model fails here until the file keeps it."""
     studies = study, *map(load_study, (SAMPLE_2, SAMPLE_3, SAMPLE_4))  # no one request has every option
+    studies += (labelled(study),)
     for held in (studies, [each.request for each in studies]):
         for field in fields(held[0]):
             default = field.default if field.default_factory is MISSING else field.default_factory()
@@ -126,6 +131,38 @@ def test_the_fourth_format_still_opens_and_the_older_ones_have_no_actions_or_ran
 )
 def test_damaged_actions_or_ranges_are_refused(path, keys, value, words):
     write_changed(path, keys, value, SAMPLE_4)
+    with pytest.raises(GridleewayError, match=words):
+        load_study(path)
+
+
+def test_formats_before_the_fifth_have_every_label_in_its_own_place():
+    for older in map(load_study, (SAMPLE, SAMPLE_2, SAMPLE_3, SAMPLE_4)):
+        assert not older.moved_labels and not older.hidden_labels
+
+
+def test_a_label_has_one_place_follows_swapped_axes_and_is_dropped_on_others(study):
+    (x, y), moved = study.request.axes, labelled(study).with_label_at("Vmin bus 3", (1, 2))
+    swapped, other = moved.on_axes((y, x)), moved.on_axes((x, Axis((3,))))
+    assert (swapped.moved_labels, swapped.hidden_labels) == ((Pin("Vmin bus 3", (2, 1)),), set(AWKWARD_NAMES))
+    assert not other.moved_labels and not other.hidden_labels
+    assert not moved.with_label_at("Vmin bus 3", None).moved_labels
+
+
+@pytest.mark.parametrize(
+    ("keys", "value", "words"),
+    [
+        (["moved_labels"], MISSING, "'moved_labels' is missing"),
+        (["moved_labels"], [{"name": "a", "point": [0, 0]}] * 2, "two places"),
+        (["moved_labels", 0], "Vmin bus 3", "'moved_labels'"),
+        (["moved_labels", 0, "name"], 3, "'moved_labels'"),
+        (["moved_labels", 0, "point"], [float("inf"), 0], "'moved_labels'"),
+        (["hidden_labels"], "Vmin bus 3", "'hidden_labels'"),
+        (["hidden_labels", 0], None, "'hidden_labels'"),
+    ],
+)
+def test_damaged_labels_are_refused(study, path, keys, value, words):
+    save_study(labelled(study), path)
+    write_changed(path, keys, value, path)
     with pytest.raises(GridleewayError, match=words):
         load_study(path)
 
