@@ -7,7 +7,8 @@ from pathlib import Path
 from ...core.files import format_of, write_atomically
 from ...core.section.result import Section
 from ...core.study.model import Study
-from ..picture import CERTIFIED, Picture, legend_of
+from ..names import PAPER_TERMS
+from ..picture import Picture, legend_of
 from .caption import percent
 from .options import FORMATS, FigureOptions
 from .page import add_foot, blank_page
@@ -39,7 +40,7 @@ def save_sheet(
             panels.append(draw_panel(axes, picture, (x, y), headed=False))
         entries = legend_of([panel.picture for panel in panels])
         # Each title already says what is certified.
-        add_foot(figure, {name.removesuffix(CERTIFIED): entry for name, entry in entries.items()}, "")
+        add_foot(figure, {PAPER_TERMS.get(name, name): entry for name, entry in entries.items()}, "")
         finish_panels(figure, panels)
         content = encoded(figure, options, form)
     write_atomically(path, content)

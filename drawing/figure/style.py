@@ -45,6 +45,7 @@ def _settings(options: FigureOptions) -> dict[str, Any]:
         "text.parse_math": False,  # a name such as $x$ stays text
         "text.hinting": "no_hinting",  # so that a text has the same size at every resolution
         "lines.linewidth": line,
+        "hatch.linewidth": 0.45 * line,
         "axes.linewidth": 0.6 * line,
         "axes.edgecolor": LIGHT.text,
         "axes.labelcolor": LIGHT.text,
