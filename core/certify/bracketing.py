@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from .iteration import BoxIteration
+from .subspace import BoxMap
 from .system import System
 
 # Where to try next, as a share of the bracket.
@@ -43,6 +44,7 @@ class Bracketing:
         tolerance: float,
         boxes: Floats | None,
         outer: Floats | float,
+        box_map: BoxMap | None,
     ) -> None:
         """`origin` is a point and its box. `boxes`, if given, are valid at the rays' tips."""
         (point, box), count = origin, rays.shape[1]
@@ -64,7 +66,7 @@ class Bracketing:
         self._trend = np.zeros_like(self._last_part)
 
         # The distance being tried, and the iteration there.
-        self._distance, self._iteration = np.zeros(count), BoxIteration(system, count)
+        self._distance, self._iteration = np.zeros(count), BoxIteration(system, count, box_map)
         self._try(self.active, FIRST_TRY)
 
     def step(self) -> None:

@@ -61,13 +61,21 @@ class Magnitudes:
 
     def quick_times(self, radii: Floats) -> Floats:
         """In single precision, for the search."""
-        radii = np.maximum(np.minimum(self.pooled(radii), MOST_RADIUS), LEAST_RADIUS).astype(np.float32)
-        if self.matrix.size * radii.shape[1] <= STRIP_PRODUCTS:
-            return self.matrix @ radii
-        product = np.empty((len(self.matrix), radii.shape[1]), np.float32)
+        return self.product(self.clipped(radii))
+
+    def clipped(self, radii: Floats) -> Floats:
+        """Pooled, and within what single precision multiplies quickly."""
+        return np.maximum(np.minimum(self.pooled(radii), MOST_RADIUS), LEAST_RADIUS)
+
+    def product(self, columns: Floats) -> Floats:
+        """The matrix times these, in single precision."""
+        columns = np.ascontiguousarray(columns, np.float32)
+        if self.matrix.size * columns.shape[1] <= STRIP_PRODUCTS:
+            return self.matrix @ columns
+        product = np.empty((len(self.matrix), columns.shape[1]), np.float32)
         parts = zip(*(np.array_split(each, MOST_THREADS) for each in (self.matrix, product)), strict=True)
         for_each(
-            lambda part: _by_strips(radii, *part), list(parts), worthwhile=self.matrix.size > SHARED_MATRIX
+            lambda part: _by_strips(columns, *part), list(parts), worthwhile=self.matrix.size > SHARED_MATRIX
         )
         return product
 

@@ -13,6 +13,7 @@ from ..arrays import Complexes, Floats
 from ..geometry import as_complex, cross, hull_vertices
 from ..progress import Progress
 from .search import Proofs, reach
+from .subspace import rough_map
 from .system import System
 
 MAX_ROUNDS = 9
@@ -36,9 +37,11 @@ def outlines(
     They hold the `known` points. The first rays go from the first of these toward the `targets`,
     and no farther than `outer` times the way there. A set with no area yields the known points alone.
     """
-    origin = known.take(np.array([0]))
+    origin, box_map = known.take(np.array([0])), rough_map(system)
     rays = np.r_[targets - origin.points[:2], np.zeros((1, targets.shape[1]))]
-    fresh, outside = reach(system, origin, rays[:, rays.any(axis=0)], tolerance, progress, outer=outer)
+    fresh, outside = reach(
+        system, origin, rays[:, rays.any(axis=0)], tolerance, progress, None, outer, box_map
+    )
     hull = known
     for round_ in range(MAX_ROUNDS + 1):
         found = hull.joined(fresh)
@@ -59,7 +62,7 @@ def outlines(
         rays = (1 - share) * start.points + share * end.points - centre.points
         rays[-1] = 0  # the disturbance stays as it is
         boxes = (1 - share) * start.boxes + share * end.boxes
-        fresh, refused = reach(system, centre, rays, tolerance, progress, boxes, room[edges, best])
+        fresh, refused = reach(system, centre, rays, tolerance, progress, boxes, room[edges, best], box_map)
         outside = np.c_[outside, refused]
 
 

@@ -12,6 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..progress import Progress, silent
 from .bracketing import Bracketing
 from .iteration import RUNAWAY, BoxIteration
+from .subspace import BoxMap, rough_map
 from .system import ROUNDING, System
 
 log = logging.getLogger(__name__)
@@ -65,12 +66,12 @@ def certify(
 
 def estimate_boxes(system: System, points: Floats, steps: int, progress: Progress) -> Floats:
     """Quick boxes that are somewhat too small. They prove nothing."""
-    boxes = system.linear(points)
+    boxes, box_map = system.linear(points), rough_map(system)
     for some in system.batches(points.shape[1]):
         part = np.zeros((1, 1))
         for _ in range(steps):
             progress(STAGE, 0)
-            before, part = part, np.minimum(system.quick_nonlinear(boxes[:, some] + part), RUNAWAY)
+            before, part = part, np.minimum(box_map(boxes[:, some] + part), RUNAWAY)
             if ((part - before).max(axis=0) <= ESTIMATE_CHANGE * part.max(axis=0)).all():
                 break
         boxes[:, some] += part
@@ -103,12 +104,14 @@ def reach(
     progress: Progress = silent,
     boxes: Floats | None = None,
     outer: Floats | float = np.inf,
+    box_map: BoxMap | None = None,
 ) -> tuple[Proofs, Floats]:
     """The farthest proof along each ray from one certified point, and a point just past it that has none.
 
     `boxes`, if given, are valid at the rays' tips. No ray is followed past `outer` times its length.
+    A rough `box_map` may steer the bracketing.
     """
-    search = Bracketing(system, (origin.points, origin.boxes), rays, tolerance, boxes, outer)
+    search = Bracketing(system, (origin.points, origin.boxes), rays, tolerance, boxes, outer, box_map)
     batches = system.batches(rays.shape[1])
     for iteration in range(MAX_ITERATIONS * len(batches)):
         if not search.active.size:

@@ -78,10 +78,10 @@ class System:
         radius = self.magnitudes.times((high - low) / 2)
         return np.concatenate([radius + middle, radius - middle])
 
-    def quick_nonlinear(self, boxes: Floats) -> Floats:
-        """The same for the search: right to about six digits."""
+    def quick_nonlinear(self, boxes: Floats, times: Callable[[Floats], Floats] | None = None) -> Floats:
+        """The same for the search: right to about six digits, unless `times` stands in for |K|."""
         low, high = quick_form(self.envelope)(*self.corners(boxes))
-        return self.equations.image(low, high, self.magnitudes.quick_times((high - low) / 2))
+        return self.equations.image(low, high, (times or self.magnitudes.quick_times)((high - low) / 2))
 
     def excess(self, boxes: Floats, points: Floats) -> Floats:
         """How far each limit is broken: all are met where this is at most 0."""

@@ -8,7 +8,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from gridleeway.core import cross_section, load_case, parallel
-from gridleeway.core.certify import equations, magnitudes
+from gridleeway.core.certify import equations, magnitudes, subspace
 from gridleeway.core.certify.search import settle_boxes
 from gridleeway.core.continuation import solver as solving
 from gridleeway.core.continuation.march import solve_at
@@ -83,12 +83,38 @@ def test_the_quick_box_map_is_the_plain_one(model, many, monkeypatch):
     )
 
 
+@pytest.mark.parametrize("room", [400, 5])
+def test_the_reduced_basis_gives_the_plain_product_also_once_it_is_full(room, monkeypatch):
+    monkeypatch.setattr(subspace, "MOST_DIRECTIONS", room)
+    rng = np.random.default_rng(0)
+    matrix = (rng.uniform(0, 1, (300, 200)) ** 4 * rng.lognormal(0, 2, 200)).astype(np.float32)
+    plain = magnitudes.Magnitudes(matrix, np.zeros(300), np.arange(200), np.empty((0, 0), int))
+    reduced, slopes = subspace.ReducedBasis(plain), rng.normal(0, 1, (200, 2))
+    for scale in (1, 1e-6, 1e3, 1):
+        radii = scale * np.abs(slopes @ rng.normal(0, 1, (2, 4))) ** 3
+        assert reduced.times(radii) == pytest.approx(plain.times(radii), rel=1e-3)
+    radii[0, 0] = np.nan
+    assert np.isnan(reduced.times(radii)[:, 0]).all()
+    assert reduced.times(radii[:, 1:]) == pytest.approx(plain.times(radii[:, 1:]), rel=1e-3)
+
+
+def test_a_search_on_a_reduced_basis_finds_the_same_region(monkeypatch):
+    plain = cross_section(load_case("ieee30"), (7, 21), limits="v,angle").restriction
+    monkeypatch.setattr(subspace, "LEAST_ROWS", 0)
+    monkeypatch.setattr(subspace, "LEAST_COLUMNS", 0)
+    reduced = cross_section(load_case("ieee30"), (7, 21), limits="v,angle").restriction
+    assert not np.array_equal(reduced.vertices, plain.vertices)
+    assert reduced.shape.symmetric_difference(plain.shape).area < 3e-3 * plain.area
+
+
 @pytest.mark.parametrize("model", ["paper", "operator"])
 def test_results_do_not_depend_on_the_number_of_threads(model, monkeypatch):
     monkeypatch.setattr(solving, "SHARED_BUSES", 0)
     monkeypatch.setattr(equations, "SHARED_ENTRIES", 0)
     monkeypatch.setattr(magnitudes, "STRIP_PRODUCTS", 2000)
     monkeypatch.setattr(magnitudes, "SHARED_MATRIX", 0)
+    monkeypatch.setattr(subspace, "LEAST_ROWS", 0)
+    monkeypatch.setattr(subspace, "LEAST_COLUMNS", 0)
     sections = []
     for threads in (1, 3):
         monkeypatch.setattr(parallel, "_threads", threads)
