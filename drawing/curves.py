@@ -19,6 +19,7 @@ ENDS = {"upper": "max", "lower": "min", None: ""}
 FAINT_WIDTH = 0.6
 LONG = 0.2  # of the view: a stretch that needs a label even if its limit has one elsewhere
 SHORT = 0.05  # of the view: a saturation curve with less in the feasible set is not worth a label
+FIRST_SATURATIONS = 4  # generators, whose curves stand out from the rest
 MOST_TOLD_APART = 100  # saturation curves: among more, a label could mean any of its neighbours
 
 
@@ -29,6 +30,7 @@ class DrawnCurve(NamedTuple):
     limit: Limit
     points: Floats
     edge: Floats | None = None
+    later: bool = False  # a saturation that is not among the first on leaving the base point
 
     @classmethod
     def of(cls, curve: Curve) -> "DrawnCurve":
@@ -68,20 +70,32 @@ def curve_style(kind: str, side: str | None, colours: Palette) -> Style:
     return Style(colours.curves[kind], look.width, dashes, look.opacity)
 
 
+def with_later_marked(curves: list[DrawnCurve], view: View, base: Point) -> list[DrawnCurve]:
+    """On a real grid dozens of generators saturate within the picture, and their curves would bury it."""
+    own = [curve for curve in curves if curve.kind == "saturation" and len(curve.points) > 1]
+    own.sort(key=lambda curve: _distance(curve, view, base))
+    first = list(dict.fromkeys(curve.limit for curve in own))[:FIRST_SATURATIONS]
+    return [
+        curve._replace(later=True) if curve.kind == "saturation" and curve.limit not in first else curve
+        for curve in curves
+    ]
+
+
 def curve_lines(curves: Sequence[DrawnCurve], colours: Palette) -> list[Lines]:
     """All curves of one style make one item, since there may be thousands. From the bottom up."""
     groups = defaultdict(list)
     for curve in curves:
-        groups[curve.kind, _side(curve), curve.faint].append(curve.points)
+        groups[curve.kind, _side(curve), curve.faint, curve.later].append(curve.points)
     # The more curves there are, the paler each faint one, or they would bury the picture.
     saturations = sum(curve.kind == "saturation" for curve in curves)
     pale = float(np.clip(1.8 / np.sqrt(len(curves) or 1), 0.16, 0.45))
-    pale_dots = float(np.clip(4 / np.sqrt(saturations or 1), 0.2, 0.85))  # dots have less ink than a line
+    pale_dots = float(np.clip(1.6 / np.sqrt(saturations or 1), 0.16, 0.5))  # dots have less ink than a line
     items = []
-    for (kind, side, faint), lines in groups.items():
+    for (kind, side, faint, later), lines in groups.items():
         style = curve_style(kind, side, colours)
         if faint:
-            style = style._replace(width=FAINT_WIDTH, opacity=pale_dots if kind == "saturation" else pale)
+            opacity = pale_dots if later else 0.9 if kind == "saturation" else pale
+            style = style._replace(width=FAINT_WIDTH, opacity=opacity)
         items.append(Lines(_joined(lines) if kind == "collapse" else lines, style, faint=faint))
     return sorted(items, key=lambda item: not item.faint)
 
@@ -123,12 +137,11 @@ def saturations_to_label(
     curves: Iterable[DrawnCurve], view: View, feasible: shapely.Geometry, base: Point
 ) -> list[tuple[DrawnCurve, Floats]]:
     """The few that are met first on leaving the base point, each with a stretch in the feasible set."""
-    here = shapely.Point(base / view.extent)
     own = [curve for curve in curves if curve.kind == "saturation"]
     if len(own) > MOST_TOLD_APART:
         return []
     found: dict[Limit, tuple[DrawnCurve, Floats]] = {}
-    for curve in sorted(own, key=lambda each: here.distance(shapely.LineString(each.points / view.extent))):
+    for curve in sorted(own, key=lambda each: _distance(each, view, base)):
         if len(found) == CURVE_KINDS["saturation"].most_labels:
             break
         if (seen := longest_part_in(curve.points, view)) is None:
@@ -139,6 +152,11 @@ def saturations_to_label(
             if distances_along(part / view.extent)[-1] > SHORT:
                 found.setdefault(curve.limit, (curve, part))
     return list(found.values())
+
+
+def _distance(curve: DrawnCurve, view: View, point: Point) -> float:
+    """As a share of the view."""
+    return float(shapely.Point(point / view.extent).distance(shapely.LineString(curve.points / view.extent)))
 
 
 def _side(curve: DrawnCurve) -> str | None:

@@ -23,6 +23,7 @@ class Style(NamedTuple):
     fill_opacity: float = 1.0
     symbol: Symbol | None = None  # at a spot, or at each corner of a line
     size: float = 0.0  # of the symbol
+    hatched: bool = False  # an area, in the colour of its outline
 
 
 class Area(NamedTuple):

@@ -55,7 +55,8 @@ class Palette:
     feasible: str
     restriction: str
     restriction_edge: str
-    atlas: str
+    atlas: str  # the proof of a path, where there is no atlas to join
+    hatching: str  # the atlas, through which the true set shows
     secure: str  # the part of the restriction that is proved to survive outages
     ranges: str  # their rectangle, and their buses in the network
     ghost: str
@@ -88,6 +89,7 @@ LIGHT = Palette(
     restriction="#a9dfae",
     restriction_edge="#1f8a3b",
     atlas="#d9f1d8",
+    hatching="#5fb57a",
     secure="#55b96e",
     ranges="#b5237f",
     ghost="#6b7280",
@@ -116,6 +118,7 @@ DARK = Palette(
     restriction="#2c6b3c",
     restriction_edge="#6fdc8c",
     atlas="#27493a",
+    hatching="#43905f",
     secure="#41a65c",
     ranges="#f58acb",
     ghost="#aab1bc",

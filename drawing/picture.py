@@ -17,7 +17,6 @@ from ..core.ranges.model import Ranges
 from ..core.restriction.region import Region
 from ..core.screening.model import Edge
 from ..core.screening.secure import Secure
-from ..core.screening.verdict import is_plain
 from ..core.section.nearest import SafePoint
 from ..core.section.result import Section, Terms
 from ..core.section.route import Route
@@ -25,16 +24,17 @@ from ..core.study.model import Study
 from ..core.trueset.model import TrueSet
 from ..core.trueset.trace import trace_view
 from ..core.wording import counted
-from .curves import DrawnCurve, curve_entries, edges_to_label, saturations_to_label
+from .curves import DrawnCurve, curve_entries, edges_to_label, saturations_to_label, with_later_marked
 from .heat import HeatMap, heat_map
 from .items import DASHED, Area, Callout, Item, LegendEntries, Lines, Spot, Style, entries_of
+from .names import ATLAS, FEASIBLE, PROVED, PROVED_SECURE, SECURE, AxisTitle, intact_only
 from .palette import LIGHT, METHOD_NAMES, MOST_EDGES, Palette
 from .placement import longest_part_in
+from .regions import area_entries, atlas_style, feasible_style, restriction_style
 
 if TYPE_CHECKING:
     from ..core.section.readouts import MarginMap
 
-CERTIFIED, CERTIFIED_INTACT = " (certified)", " (intact grid)"
 NOTHING_FEASIBLE = "No point meets every limit"
 NOTHING_SECURE = "No point is secure against the chosen outages"
 VIEW_SLACK = 1e-3  # of a view: a true set that falls this short of its sides still serves
@@ -96,10 +96,11 @@ class Picture:
     def units(self) -> list[str]:
         return ["p.u." if self.study.per_unit else axis.unit for axis in self.section.request.axes]
 
-    def titles(self, words: Sequence[str] = ()) -> list[str]:
-        """Of the axes, with their units. `words` replace the section's own."""
-        words = words or self.section.titles
-        return [f"{title} ({unit})" for title, unit in zip(words, self.units, strict=True)]
+    def titles(self, words: Sequence[str] = ()) -> list[AxisTitle]:
+        """Of the axes. `words` replace the section's own, and its ways too."""
+        section = self.section
+        ways = ["" if words else axis.way(section.base_point.flow.network) for axis in section.request.axes]
+        return [AxisTitle(*parts) for parts in zip(words or section.titles, self.units, ways, strict=True)]
 
     @property
     def heading(self) -> str:
@@ -124,9 +125,10 @@ class Picture:
         """Those that are switched on. `curves.curve_lines` gives them their styles."""
         ranges = self.section.gen_ranges(self.view if self.cropped else self.true_set.view)
         unenforced = (DrawnCurve("range", curve.limit, curve.points) for curve in ranges)
+        traced = list(map(DrawnCurve.of, self.true_set.curves))
         return [
             curve
-            for curve in (*map(DrawnCurve.of, self.true_set.curves), *unenforced)
+            for curve in (*with_later_marked(traced, self.section.view, self.section.base), *unenforced)
             if self.shows(curve.layer)
             and (self.shows("faint") or not curve.faint)
             and len(curve.points) > 1
@@ -138,7 +140,7 @@ class Picture:
         waypoints = self.route.waypoints if self.route else ()
         style = Style(self.colours.text, 1.2, fill=self.colours.background, symbol="dot", size=3.4)
         seen = len(waypoints) > 1 and self._in_view(np.array(waypoints))
-        return Lines([waypoints], style, "Certified path") if seen else None
+        return Lines([waypoints], style, "Proved safe path") if seen else None
 
     @cached_property
     def rectangle(self) -> Area | None:
@@ -147,9 +149,9 @@ class Picture:
         if box is None or self.ranges is None or not self._in_view(shape := shapely.box(*box)):
             return None
         count = len(self.ranges.ranges)
-        name = f"Ranges of {count:,} buses" + (
-            CERTIFIED_INTACT if self.study.contingencies and not self.section.request.outages else CERTIFIED
-        )
+        name = f"Ranges of {count:,} buses, proved safe"
+        if self.study.contingencies and not self.section.request.outages:
+            name = intact_only(name)
         return Area(shape, Style(self.colours.ranges, 1.2), name)
 
     @cached_property
@@ -212,41 +214,41 @@ class Picture:
         lines += [ring for part in rings(secure) for ring in part] if secure else []
         return lines, secure or self.true_set.feasible
 
-    @property
-    def _certified(self) -> str:
+    def _proof_name(self, name: str) -> str:
         """Beside a secure region, the intact grid's proofs must not pass for proofs against outages."""
-        return CERTIFIED_INTACT if self.secure and not is_plain(self.secure) else CERTIFIED
+        return intact_only(name) if self.secure or self.secure_so_far else name
 
     def _regions(self) -> Iterator[Area]:
         section, colours = self.section, self.colours
-        edge = Style(colours.restriction_edge, 0.9)
+        edge = restriction_style(colours)
         hairline = edge._replace(width=0.6, opacity=0.5)
         if self.shows("feasible"):
-            outline = hairline._replace(colour=colours.text) if self.heat else Style()
-            yield Area(self.true_set.feasible, outline._replace(fill=colours.feasible), "Feasible set")
+            outlined = hairline._replace(colour=colours.text, fill=colours.feasible)
+            yield Area(self.true_set.feasible, outlined if self.heat else feasible_style(colours), FEASIBLE)
         proved, atlas = hairline._replace(fill=colours.atlas), self.shows("atlas") and section.atlas
         if atlas:
-            yield Area(atlas.shape, proved, f"Atlas{self._certified}")
+            proved = atlas_style(colours)
+            yield Area(atlas.shape, proved, self._proof_name(ATLAS))
         for patch in self.route.patches if self.route else ():  # they share the atlas's look and its entry
             yield Area(patch.shape, proved, "" if atlas else "Proof of the path")
         if self.shows("restriction"):
             other = edge._replace(dashes=(4, 1.5, 1, 1.5), fill=colours.restriction_edge, fill_opacity=0.16)
-            own = edge._replace(fill=colours.restriction)
-            for region, style in ((section.restriction, own), (section.other, other)):
+            for region, style in ((section.restriction, edge), (section.other, other)):
                 if region and section.request.compare:
-                    yield Area(region.shape, style, f"Restriction, {METHOD_NAMES[region.method]}")
+                    name = f"Proved safe ({METHOD_NAMES[region.method]})"
+                    yield Area(region.shape, style, self._proof_name(name))
                 elif region:
-                    yield Area(region.shape, style, f"Convex restriction{self._certified}")
+                    yield Area(region.shape, style, self._proof_name(PROVED))
         if self.ghost:
-            name = "Intact restriction" if section.request.outages else "Earlier restriction"
+            name = "Proved before the outage" if section.request.outages else "Proved earlier"
             earlier = self.study.shown_ghost
             name = (
                 "Before the last action" if earlier and earlier.actions != section.request.actions else name
             )
             yield Area(self.ghost.shape, Style(colours.ghost, 1.1, DASHED), name)
         if self.secure:
-            yield Area(self.secure.certified, Style(fill=colours.secure), "Secure and certified")
-            yield Area(self.secure.feasible, Style(colours.text), "Secure set")
+            yield Area(self.secure.certified, Style(fill=colours.secure), PROVED_SECURE)
+            yield Area(self.secure.feasible, Style(colours.text), SECURE)
         elif self.secure_so_far:  # nothing is certified until every outage is in
             yield Area(self.secure_so_far.feasible, Style(colours.text, 0.9, DASHED), "Secure so far")
         if self.rectangle:
@@ -267,7 +269,7 @@ def changes_counted(terms: Terms) -> list[str]:
 
 def legend_of(pictures: Sequence[Picture]) -> LegendEntries:
     """An entry for each thing that any of the pictures shows."""
-    areas = entries_of(area for picture in pictures for area in picture.areas)
+    areas = area_entries(area for picture in pictures for area in picture.areas)
     marks = entries_of(mark for picture in pictures for mark in picture.marks)
     curves = (curve for picture in pictures for curve in picture.curves)
     return areas | marks | curve_entries(curves, pictures[0].colours)

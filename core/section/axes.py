@@ -37,6 +37,12 @@ def parse_members(text: str) -> tuple[tuple[int, ...], tuple[float, ...]] | None
     return tuple(buses), tuple(shares)
 
 
+def telling_name(number: int, name: str) -> str:
+    """What a bus's name says beyond its number: nothing for "Bus 3" or "003", and "HV" for "Bus 3 HV"."""
+    repeat = rf"\s*(?:(?:bus|node)[\s_#.-]*0*{number}(?:\s+|$)|0*{number}\s*$)"
+    return name[found.end() :] if (found := re.match(repeat, name, re.IGNORECASE)) else name
+
+
 @dataclass(frozen=True)
 class Axis:
     """One bus, or a group whose members take the change in the given shares.
@@ -94,8 +100,8 @@ class Axis:
         """Bus names come from the file: show it as plain text."""
         if len(self.buses) > 1:
             return "buses " + " + ".join(map(str, self.buses[:4])) + (" + …" if len(self.buses) > 4 else "")
-        name = network.bus_name(network.index(self.buses[0]))
-        return f"bus {self.buses[0]}" + ("" if name in ("", str(self.buses[0])) else f", {name}")
+        name = telling_name(self.buses[0], network.bus_name(network.index(self.buses[0])))
+        return f"bus {self.buses[0]}" + (f", {name}" if name else "")
 
     def title(self, network: Network) -> str:
         """Words for the axis, without the unit."""
@@ -112,6 +118,13 @@ class Axis:
         if generating == len(self.buses):
             return "more generation", "less generation"
         return ("more injection", "less injection") if generating else ("less load", "more load")
+
+    def way(self, network: Network) -> str:
+        """Which way loads the grid, with an arrow along an axis that rises to the right."""
+        if self.kind == "q":
+            return "← more reactive load"
+        rise, _ = self.words(network)
+        return "more generation →" if rise == "more generation" else "← more load"
 
     def move(self, network: Network) -> Move:
         """Active power moves a bus's generators if it has any but condensers, and otherwise its load."""

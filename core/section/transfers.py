@@ -93,6 +93,9 @@ class Transfer:
     def words(self, network: Network) -> tuple[str, str]:
         return "more transfer", "less transfer"
 
+    def way(self, network: Network) -> str:
+        return "more transfer →"
+
     def move(self, network: Network) -> Move:
         source, sink = _side_move(self.source, network, True), _side_move(self.sink, network, False)
         return Move(source.injection - sink.injection, source.generated - sink.generated)

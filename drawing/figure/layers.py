@@ -18,6 +18,7 @@ from ..picture import Picture
 from .style import stroke
 
 HEAT, FILL, FAINT, OUTLINE, CURVE, PATH, LABEL, POINT = 0.5, 1, 1.2, 1.3, 1.4, 2, 3, 4  # the order of drawing
+HATCHES = 3  # slashes of matplotlib, where an ordinary line is one point wide
 MARKERS = {None: "none", "dot": "o", "diamond": "D", "square": "s", "cross": "X", "marker": "X"}
 
 
@@ -46,7 +47,7 @@ def _artists(item: Item, scale: float) -> list[Artist]:
         return [LineCollection(lines, zorder=FAINT if item.faint else CURVE, **look)]
     path = Path.make_compound_path(*(Path(ring * scale, closed=True) for ring in item.rings))
     fill = PathPatch(path, facecolor=_tinted(style.fill, style.fill_opacity), linewidth=0, zorder=FILL)
-    level = OUTLINE if style.opacity == 1 else FILL  # a pale outline stays beneath later fills
+    level = FILL if style.opacity < 1 or style.hatched else OUTLINE  # what is pale stays beneath later fills
     outline = PathPatch(path, fill=False, zorder=level, **_outline_look(style))
     return [artist for artist, colour in ((fill, style.fill), (outline, style.colour)) if colour]
 
@@ -82,7 +83,8 @@ def _line_look(style: Style, colour: str = "color") -> dict[str, Any]:
 
 
 def _outline_look(style: Style) -> dict[str, Any]:
-    return _line_look(style, "edgecolor") | {"joinstyle": "round"}
+    slashes = "/" * max(1, round(HATCHES / stroke())) if style.hatched else None
+    return _line_look(style, "edgecolor") | {"joinstyle": "round", "hatch": slashes}
 
 
 def _corner_look(style: Style) -> dict[str, Any]:

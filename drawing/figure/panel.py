@@ -5,7 +5,7 @@ can be fitted only when the layout has given the axes their size.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...core.arrays import Floats
+from ..names import AxisTitle
 from ..picture import Picture
 from .annotations import draw_labels
 from .caption import heading_of
@@ -20,12 +21,14 @@ from .layers import draw_layers
 from .style import SMALL, text_size
 from .text import Lettering
 
+GAP = " " * 5
+
 
 @dataclass(frozen=True, eq=False)
 class Panel:
     axes: Axes
     picture: Picture
-    titles: list[str]
+    titles: list[AxisTitle]
     heading: str
 
     @property
@@ -59,15 +62,24 @@ def finish_panels(figure: Figure, panels: Sequence[Panel]) -> None:
         draw_labels(panel.axes, panel.picture, panel.size)
 
 
+def _fitted(title: AxisTitle, length: float) -> Lettering:
+    """The way goes beside the title, or else on a line of its own."""
+    whole = Lettering.of(title.line(GAP), text_size())
+    named = Lettering.of(title.named, text_size())
+    beside = replace(whole, text=title.line(GAP).replace(title.named, named.text))  # with the gap left wide
+    if beside.size[0] <= length:
+        return beside
+    lines = named.wrapped(length, 2, keep=f" ({title.unit})").text, title.way
+    return replace(whole, text="\n".join(filter(None, lines)))
+
+
 def _fit_axes(panel: Panel) -> None:
     axes, size = panel.axes, text_size()
     if panel.heading:
         words = Lettering.of(panel.heading, SMALL * size).wrapped(panel.size[0])
         axes.set_title(words.text, pad=0.5 * size, **words.keywords)
-    for axis, title, unit, length in zip(
-        (axes.xaxis, axes.yaxis), panel.titles, panel.picture.units, panel.size, strict=True
-    ):
-        words = Lettering.of(title, size).wrapped(length, 2, keep=f" ({unit})")
+    for axis, title, length in zip((axes.xaxis, axes.yaxis), panel.titles, panel.size, strict=True):
+        words = _fitted(title, length)
         axis.set_label_text(words.text, **words.keywords)
         # A view zoomed far in has long numbers, which need more room along the x axis.
         low, high = axis.get_view_interval()

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...core.section.axes import Axis
+from ...core.section.axes import Axis, telling_name
 from ...core.section.suggest import STAR_POINT, BusInfo
 from ..widgets.basic import Choice, belongs_to_window
 from ..widgets.text import number
@@ -28,7 +28,7 @@ class BusList(QStringListModel):
     def show_buses(self, buses: tuple[BusInfo, ...]) -> None:
         self.buses = buses
         self.lines = {
-            bus.number: " ".join([str(bus.number), *bus.name.split()])
+            bus.number: " ".join([str(bus.number), *telling_name(bus.number, bus.name).split()])
             + f" · {bus.kind} · {number(bus.injection_mw)} MW"
             for bus in buses
             if bus.kind != STAR_POINT

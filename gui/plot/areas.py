@@ -10,7 +10,8 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from ...drawing.heat import BANDS, HEAT_NAME, HeatMap
 from ...drawing.items import Area
 from ...drawing.picture import Picture
-from .layer import SWATCH, Key, Layer
+from ...drawing.regions import area_entries
+from .layer import SWATCH, Key, Layer, keys_of
 from .paint import Screen
 
 
@@ -19,6 +20,9 @@ class Areas(Layer):
 
     def items(self, picture: Picture) -> list[Area]:
         return picture.areas
+
+    def legend(self) -> list[Key]:
+        return keys_of(area_entries(self.picture.areas)) if self.picture else []
 
 
 class Heat(Layer):

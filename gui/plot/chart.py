@@ -10,15 +10,18 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QMouseEvent, QPainter
+from PySide6.QtGui import QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsWidget, QStyleOptionGraphicsItem, QWidget
 
 from ...core.arrays import Point
 from ...core.geometry import View
+from ...drawing.names import AxisTitle
 from ...drawing.palette import LIGHT, Palette
 from .paint import Screen
 
 CLICK_PIXELS = 4  # a press that moves less is a click
+TITLE_MARGIN = 80  # pixels of the widget that a title cannot use: the other axis takes them
+TITLE_GAP = "\N{NO-BREAK SPACE}" * 5
 REST_MS = 150  # a view that has not moved for so long is at rest
 
 
@@ -87,7 +90,7 @@ class Chart(pg.PlotWidget):
         self.colours = LIGHT
         self._canvases: list[Canvas] = []
         self._pressed: QPointF | None = None
-        self._titles = {"bottom": "", "left": ""}
+        self._titles: dict[str, str | AxisTitle] = {"bottom": "", "left": ""}
         self._moving = QTimer(self, singleShot=True, interval=REST_MS)
         self._moving.timeout.connect(self._rest)
         self.box.sigRangeChangedManually.connect(self._move)
@@ -122,7 +125,7 @@ class Chart(pg.PlotWidget):
         if view != self.screen_map.view:
             self.box.setRange(xRange=(view.left, view.right), yRange=(view.bottom, view.top), padding=0)
 
-    def set_titles(self, bottom: str, left: str) -> None:
+    def set_titles(self, bottom: str | AxisTitle, left: str | AxisTitle) -> None:
         if (titles := {"bottom": bottom, "left": left}) != self._titles:
             self._titles = titles
             self._title_axes()
@@ -144,6 +147,11 @@ class Chart(pg.PlotWidget):
     def position_of(self, point: Point) -> QPoint:
         """In the widget."""
         return self.mapFromScene(self.box.mapToScene(self.screen_map.at(point)))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if "_titles" in vars(self):  # pyqtgraph resizes while it is being made
+            self._title_axes()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed = event.position()
@@ -170,7 +178,17 @@ class Chart(pg.PlotWidget):
 
     def _title_axes(self) -> None:
         for side, title in self._titles.items():
-            self.plotItem.getAxis(side).setLabel(html.escape(title) or None, color=self.colours.text)
+            axis, room = self.plotItem.getAxis(side), self.width() if side == "bottom" else self.height()
+            text = html.escape(title if isinstance(title, str) else self._fitted(title, room - TITLE_MARGIN))
+            if (text, self.colours.text) != (axis.labelText, axis.labelStyle.get("color")):
+                axis.setLabel(text or None, color=self.colours.text)
+
+    def _fitted(self, title: AxisTitle, room: int) -> str:
+        """Where room is short the words give way, and the unit and the arrow stay."""
+        metrics = self.fontMetrics()
+        room -= metrics.horizontalAdvance(title._replace(words="").line(TITLE_GAP))
+        words = metrics.elidedText(" ".join(title.words.split()), Qt.TextElideMode.ElideMiddle, room)
+        return title._replace(words=words).line(TITLE_GAP)
 
     def _move(self) -> None:
         """Pixels that serve for one frame are not worth keeping."""

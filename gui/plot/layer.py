@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 from ...core.network.limits import Limit
 from ...drawing.items import Area, Item, LegendEntries, Lines, Spot, entries_of
 from ...drawing.picture import Picture
-from .paint import Screen, draw_symbol, line_pen, path_of, tinted
+from .paint import Screen, draw_symbol, hatching, line_pen, path_of, tinted
 
 SWATCH = 22  # the width of a legend's sample
 SWATCH_GAP = 4  # between the samples of one entry
@@ -39,6 +39,7 @@ class Mark(NamedTuple):
     fill: QColor | None = None
     smooth: bool = True
     replaces: bool = False  # what is on its canvas, so that pale paths do not darken where they overlap
+    hatch: str | None = None  # its colour
 
     @classmethod
     def of(cls, item: Area | Lines) -> "Mark":
@@ -46,7 +47,9 @@ class Mark(NamedTuple):
         if isinstance(item, Lines):
             return cls([path_of([np.asarray(line, float) for line in item.lines])], line_pen(style))
         fill = tinted(style.fill, style.fill_opacity) if style.fill else QColor(Qt.GlobalColor.transparent)
-        return cls([path_of(item.rings)], line_pen(style), fill)
+        return cls(
+            [path_of(item.rings)], line_pen(style), fill, hatch=style.colour if style.hatched else None
+        )
 
     def paint(self, painter: QPainter, paths: Iterable[QPainterPath]) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.smooth)
@@ -56,6 +59,8 @@ class Mark(NamedTuple):
             painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Source)
         for path in paths:
             painter.drawPath(path)
+            if self.hatch:
+                painter.fillPath(path, hatching(self.hatch, painter.device().devicePixelRatioF()))
         painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
 
     def paint_sample(self, painter: QPainter, centre: QPointF) -> None:

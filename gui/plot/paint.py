@@ -1,13 +1,14 @@
 """Pens, paths and small drawings, in the pixels of a canvas."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QRegion, QTransform
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF, QRegion, QTransform
 
 from ...core.arrays import Floats, Point
 from ...core.geometry import View
@@ -16,6 +17,7 @@ from ...drawing.palette import Palette
 
 DASHES = (4.0, 2.5)
 LINE, DASH, SYMBOL = 1.6, 2.0, 1.9  # pixels for each unit of a style's width, dashes and size
+HATCH = 9  # pixels from one line of a hatching to the next
 THINNEST_RIM = 1.3  # pixels
 SIDES = (QPointF(0, 1), QPointF(1, 0), QPointF(0, -1), QPointF(-1, 0))
 
@@ -64,6 +66,21 @@ def line_pen(style: Style, width: float | None = None) -> QPen | None:
     if style.dashes:
         made.setDashPattern([DASH * length / made.widthF() for length in style.dashes])
     return made
+
+
+@cache
+def hatching(colour: str, pixel_ratio: float) -> QBrush:
+    """Qt's own patterns are jagged, and do not grow with the screen's scale."""
+    side = round(HATCH * pixel_ratio)
+    tile = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    tile.fill(Qt.GlobalColor.transparent)
+    with QPainter(tile) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(colour), 0.9 * pixel_ratio))
+        for shift in (-side, 0, side):  # the neighbouring lines reach into the corners
+            painter.drawLine(shift - side, 2 * side, shift + 2 * side, -side)
+    tile.setDevicePixelRatio(pixel_ratio)
+    return QBrush(tile)
 
 
 def tinted(colour: str, opacity: float) -> QColor:

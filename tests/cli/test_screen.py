@@ -36,7 +36,7 @@ def test_the_summary_lists_apart_and_the_files_are_written(capsys, tmp_path):
     assert len((tmp_path / "a.csv").read_bytes().splitlines()) == 4
     assert main([*CHOSEN, "--skip-empty", "--image", str(tmp_path / "a.svg")]) == 0
     assert "4-5 out: Vmin" in capsys.readouterr().out
-    assert "Secure and certified" in (tmp_path / "a.svg").read_text("utf-8")
+    assert "Proved secure (N−1)" in (tmp_path / "a.svg").read_text("utf-8")
 
 
 def test_an_interrupted_run_resumes_and_ends_the_same(capsys, tmp_path, monkeypatch):

@@ -141,8 +141,8 @@ def test_a_certified_path_is_drawn_in_the_units_of_the_axes():
         figure = figure_of(picture, SMALL)
     (line,) = (line for line in figure.axes[0].lines if len(line.get_xydata()) == 3)
     assert line.get_xydata() == pytest.approx(np.divide(waypoints, 100))
-    assert "Certified path" in [text.get_text() for text in figure.legends[0].texts]
-    assert "Certified path" not in words_in(replace(picture, route=Route((), (), "None was found.")))
+    assert "Proved safe path" in [text.get_text() for text in figure.legends[0].texts]
+    assert "Proved safe path" not in words_in(replace(picture, route=Route((), (), "None was found.")))
 
 
 def test_an_empty_secure_region_is_said_to_be_so():
@@ -154,8 +154,13 @@ def test_an_empty_secure_region_is_said_to_be_so():
 def test_every_layer_is_named_and_awkward_names_stay_text():
     words = words_in(crowded())
     bounding = {curve.limit.label for curve in pictures.with_everything().curves if curve.edge is not None}
-    layers = {"Feasible set", "Atlas (certified)", "Restriction, tight", "Restriction, Lee et al. 2019"}
-    assert {*bounding, *layers, "Earlier restriction", "Base point", "Marker"} <= set(words)
+    layers = {
+        "Feasible by power flow (true set)",
+        "Also proved safe (atlas)",
+        "Proved safe (tight)",
+        "Proved safe (Lee et al. 2019)",
+    }
+    assert {*bounding, *layers, "Proved earlier", "Base point", "Marker"} <= set(words)
     assert {*pictures.AWKWARD_NAMES[:4], "ab"} <= set(words)
 
 
@@ -174,7 +179,7 @@ def test_hidden_layers_and_what_is_out_of_view_leave_no_trace():
         pins=(Pin("far away", (1e4, 0)),),
     )
     words = " ".join(words_in(picture))
-    assert "Feasible set" in words
+    assert "Feasible by power flow (true set)" in words
     assert not any(word in words for word in ("Atlas", "Voltage", "Vmin", "Base point", "Marker", "far away"))
 
 

@@ -29,7 +29,12 @@ def test_a_case_opens_on_a_finished_picture_with_its_atlas(launch):
     user.choose(user.controls.case, "wscc9")
     assert user.section.final
     assert user.section.restriction.area < user.section.atlas.area <= user.section.feasible.area
-    assert {"Feasible set", "Atlas (certified)", "Base point", "Voltage limit (min)"} <= set(user.legend)
+    assert {
+        "Feasible by power flow (true set)",
+        "Also proved safe (atlas)",
+        "Base point",
+        "Voltage limit (min)",
+    } <= set(user.legend)
     assert f"atlas {user.section.share(user.section.atlas):.1%}" in user.window.status.share.text()
     assert user.plot.chart.screen_map.view == pytest.approx(user.section.view)
     assert user.controls.axes.pickers[0].currentText() == "5 · PQ · −90.0 MW"
@@ -102,7 +107,7 @@ def test_limits_and_the_band_reshape_the_feasible_set(user):
 def test_both_methods_show_at_once_and_load_error_shrinks_the_proof(user):
     proof, area = user.controls.proof, user.section.restriction.area
     user.choose(proof.method, "both")
-    assert {"Restriction, tight", "Restriction, Lee et al. 2019"} <= set(user.legend)
+    assert {"Proved safe (tight)", "Proved safe (Lee et al. 2019)"} <= set(user.legend)
     for step in (10, 20, 30):
         proof.slider.setValue(step)
     user.settle()
@@ -119,7 +124,7 @@ def test_every_layer_has_a_box_and_hiding_changes_the_pixels(user):
         before = user.plot.chart.grab().toImage()
         user.press(boxes[layer])
         assert user.plot.chart.grab().toImage() != before, layer
-    assert "Feasible set" not in user.legend
+    assert "Feasible by power flow (true set)" not in user.legend
     assert any(name.startswith("Smallest margin") for name in user.legend)
 
 
@@ -147,7 +152,7 @@ def test_an_outage_shows_the_intact_region_as_the_ghost(user):
     user.controller.change_request("take out a branch", outages=("5-6",))
     user.settle()
     assert user.plot.picture.ghost.area == pytest.approx(intact)
-    assert "Intact restriction" in user.legend
+    assert "Proved before the outage" in user.legend
 
 
 @pytest.mark.slow

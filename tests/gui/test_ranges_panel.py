@@ -17,7 +17,7 @@ from gridleeway.gui.export.figure_dialog import FigureDialog
 from gridleeway.gui.ranges.table import HIGH, LOW
 from support.window import RIGHT
 
-RECTANGLE = "Ranges of 3 buses (certified)"
+RECTANGLE = "Ranges of 3 buses, proved safe"
 
 
 @pytest.fixture
@@ -64,7 +64,7 @@ def test_ranges_are_chosen_drawn_kept_and_exported(user, panel, answers, tmp_pat
     user.window.outages.do.add(["8-9"])
     user.settle()
     assert NOT_SECURE in panel.caution.text() and NOT_SECURE in caption_of(user.plot.study_picture())
-    assert "Ranges of 3 buses (intact grid)" in user.legend
+    assert "Ranges of 3 buses, proved with no outage" in user.legend
     answers["ask_save"] = tmp_path / "ranges.csv"
     user.press(panel.csv)
     with (tmp_path / "ranges.csv").open(encoding="utf-8-sig") as file:

@@ -3,12 +3,14 @@
 import io
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import shapely
 from matplotlib.colors import to_hex
 from matplotlib.image import imread
+from PySide6.QtGui import QColor, qGray
 
 from gridleeway.core.network.limits import Limit
 from gridleeway.core.screening.assess import assess
@@ -42,6 +44,11 @@ class InWindow:
         self.titles = [plot.chart.plotItem.getAxis(side).labelText for side in ("bottom", "left")]
         self.heading = plot.heading.text()
 
+    def greys_at(self, point):
+        """Along twelve pixels."""
+        at = self._chart.position_of(point)
+        return [qGray(self._image.pixel(at.x() + step, at.y())) for step in range(-6, 6)]
+
     def colour_at(self, point):
         return self._image.pixelColor(self._chart.position_of(point)).name()
 
@@ -58,9 +65,16 @@ class InFigure:
         self.titles = [axes.get_xlabel(), axes.get_ylabel()]
         self.heading = axes.get_title()
 
-    def colour_at(self, point):
+    def _pixels_at(self, point):
         x, y = self._to_page.transform(np.multiply(point, self._scale))
-        return to_hex(self._image[int((1 - y) * self._image.shape[0]), int(x * self._image.shape[1])])
+        row, column = int((1 - y) * self._image.shape[0]), int(x * self._image.shape[1])
+        return self._image[row, column - 6 : column + 6]
+
+    def greys_at(self, point):
+        return [qGray(QColor(to_hex(pixel)).rgb()) for pixel in self._pixels_at(point)]
+
+    def colour_at(self, point):
+        return to_hex(self._pixels_at(point)[6])
 
 
 @pytest.fixture
@@ -118,7 +132,8 @@ def test_both_have_the_same_legend_labels_and_titles(both, make):
     window, figure = both(make())
     assert window.legend == figure.legend and window.legend
     assert window.words == figure.words and window.words
-    assert window.titles == figure.titles
+    assert [title.split() for title in window.titles] == [title.split() for title in figure.titles]
+    assert all("more " in title for title in window.titles)
     assert window.heading == figure.heading and "up the difference" in window.heading
 
 
@@ -140,6 +155,19 @@ def test_both_paint_the_regions_and_the_patches_of_a_path(both):
         ):
             assert drawn.colour_at(deep_in(shape - bare.buffer(2))) == colour
         assert drawn.colour_at(section.base) == LIGHT.base
+
+
+def test_without_colour_the_true_set_the_atlas_and_the_restriction_differ(both):
+    section = pictures.nine_bus()
+    green = shapely.affinity.scale(section.restriction.shape, 0.3, 0.3)
+    atlas = SimpleNamespace(shape=shapely.affinity.scale(section.restriction.shape, 0.7, 0.7))
+    section = replace(section, restriction=replace(section.restriction, shape=green), atlas=atlas)
+    for drawn in both(picture_of(section, hidden=frozenset({"heat", "labels", "base", *CURVE_KINDS}))):
+        shapes = section.feasible - atlas.shape, atlas.shape - green, green
+        plain, hatched, solid = (drawn.greys_at(deep_in(shape)) for shape in shapes)
+        assert np.ptp(plain) == np.ptp(solid) == 0 and 255 - 20 > plain[0] > solid[0] + 20
+        assert max(hatched) == plain[0] > min(hatched) + 25  # the true set shows between the lines
+        assert [name.split()[0] for name in drawn.legend[:3]] == ["Feasible", "Proved", "Also"]
 
 
 def test_both_colour_the_margins_alike(both):

@@ -10,6 +10,7 @@ from ....core.study.model import LAYERS, Study
 from ....core.training import words
 from ....core.training.simulation.grids import SimulatedGrid
 from ....drawing.items import Area, Style
+from ....drawing.names import AxisTitle
 from ....drawing.palette import Palette
 from ....drawing.picture import Picture
 from ....drawing.sketch import Sketch
@@ -67,13 +68,10 @@ class DrillPlot(SectionPlot):
         self.overlay.draw(sketch)
 
 
-def _titles(section: Section) -> Iterator[str]:
-    """Short enough for a narrow plot, and saying which way is which."""
+def _titles(section: Section) -> Iterator[AxisTitle]:
+    """Short enough for a narrow plot."""
     for axis, title in zip(section.request.axes, section.titles, strict=True):
         if isinstance(axis, Axis):
-            rise, _ = axis.words(section.base_point.flow.network)
-            ways = "" if "injection" in rise else f": {rise} →"
             what = "Reactive injection" if axis.kind == "q" else "Injection"
-            yield f"{what} {words.where(axis)} ({axis.unit}){ways}"
-        else:
-            yield f"{title} ({axis.unit})"
+            title = f"{what} {words.where(axis)}"
+        yield AxisTitle(title, axis.unit, axis.way(section.base_point.flow.network))

@@ -44,7 +44,7 @@ def test_a_branch_is_taken_out_from_the_diagram_and_put_back(user):
     )
     user.pick("Take Out Branch 8-9")
     assert user.section.request.outages == ("8-9",) and user.study.view == framed
-    assert "Intact restriction" in user.legend and "base point is infeasible" in user.notice("notes")
+    assert "Proved before the outage" in user.legend and "base point is infeasible" in user.notice("notes")
     user.answer("outages", "Put Back")
     assert (user.study.request.outages, user.study.view, user.notice("outages")) == ((), None, "")
     user.do("Undo")
@@ -78,10 +78,10 @@ def test_the_view_follows_a_generator_on_an_axis_and_its_name_is_not_cut(user, o
 def test_ticked_outages_are_ranked_drawn_labelled_and_probed(user, outages):
     tick(user, "7-8", "4-5", "3-6")
     assert rows(outages)[:5] == ["By area lost (2)", "4-5", "7-8", "No region: the grid splits (1)", "3-6"]
-    assert "Secure and certified" not in user.legend
+    assert "Proved secure (N−1)" not in user.legend
     user.answer("outages", "Leave Those Out")
     user.settle()
-    assert {"Secure set", "Secure and certified"} <= set(user.legend)
+    assert {"Secure by power flow (N−1)", "Proved secure (N−1)"} <= set(user.legend)
     assert any(caption.text.startswith("4-5 out: Vmin") for caption in user.plot.labels.captions)
     verdict = user.inspector.verdict
     assert verdict.headline.text() == "△ Secure with exceptions, proved"
@@ -95,7 +95,7 @@ def test_ticked_outages_are_ranked_drawn_labelled_and_probed(user, outages):
 
     outages.do.take_out("5-6")
     user.settle()
-    assert "Secure set" not in user.legend and "ecure" not in verdict.headline.text()
+    assert "Secure by power flow (N−1)" not in user.legend and "ecure" not in verdict.headline.text()
 
 
 def test_regions_that_do_not_meet_lose_their_worst_in_one_click(user, outages):
@@ -106,14 +106,14 @@ def test_regions_that_do_not_meet_lose_their_worst_in_one_click(user, outages):
     user.answer("outages", "Untick the Worst")
     user.settle()
     assert user.study.contingencies == ("4-5", "7-8") and user.study.unticked == ("8-9",)
-    assert "Secure set" in user.legend and user.notice("outages") == ""
+    assert "Secure by power flow (N−1)" in user.legend and user.notice("outages") == ""
 
 
 def test_a_changed_request_never_keeps_the_old_region(user, outages):
     tick(user, "4-5")
     before = outages.screening.secure
     user.controller.change_request("change the uncertainty", uncertainty=5.0)
-    assert outages.screening.secure is None and "Secure and certified" not in user.legend
+    assert outages.screening.secure is None and "Proved secure (N−1)" not in user.legend
     user.settle()
     assert 0 < outages.screening.secure.certified.area < before.certified.area
     user.do("Undo")
@@ -160,7 +160,7 @@ def test_results_stream_in_and_cancel_keeps_them_but_certifies_nothing(user, out
     user.window.status.cancel.click()
     user.settle()
     assert outages.panel.summary.text() == "Stopped: 2 of 3 outages are done."
-    assert "Secure so far" in user.legend and "Secure and certified" not in user.legend
+    assert "Secure so far" in user.legend and "Proved secure (N−1)" not in user.legend
     assert user.inspector.verdict.headline.text() == "Screening incomplete"
     assert not (user.window.menus.actions["Export Report"].isEnabled() or outages.panel.report.isEnabled())
     user.window.export()

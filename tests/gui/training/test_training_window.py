@@ -93,14 +93,14 @@ def learner(launch, remembering, monkeypatch):
 
 def test_steering_straight_fails_and_the_way_round_passes(learner, answers, tmp_path):
     learner.begin("steer", "meters")
-    assert "Feasible set" not in learner.legend and not learner.drill.plot.picture.curves
+    assert "Feasible by power flow (true set)" not in learner.legend and not learner.drill.plot.picture.curves
     learner.click(dealt("steer").task.target)
     learner.wait(1)
     assert "Near a limit" in learner.legend
     learner.wait(44)
     assert learner.drill.bar.time_left.text() == "Debrief"
     assert learner.result.startswith("✕ Not passed")
-    assert {"Feasible set", "Reference", "Outside the limits"} <= set(learner.legend)
+    assert {"Feasible by power flow (true set)", "Reference", "Outside the limits"} <= set(learner.legend)
     (breach,) = learner.drill.debriefing.events
     QTest.mouseClick(breach, LEFT)
     assert "Vmax bus 5" in breach.heading.text()
@@ -166,7 +166,7 @@ def test_calling_every_point_and_exporting_the_results(learner, answers, tmp_pat
     learner.window.name.setText("<b>Learner 2</b>")
     learner.begin("call")
     side, scenario = learner.drill.calling, dealt("call")
-    assert "Feasible set" not in learner.legend and not side.call.isEnabled()
+    assert "Feasible by power flow (true set)" not in learner.legend and not side.call.isEnabled()
     halfway = side.meters.readings
     learner.click(scenario.task.start)
     assert side.meters.readings != halfway
