@@ -149,9 +149,7 @@ class Picture:
         if box is None or self.ranges is None or not self._in_view(shape := shapely.box(*box)):
             return None
         count = len(self.ranges.ranges)
-        name = f"Ranges of {count:,} buses, proved safe"
-        if self.study.contingencies and not self.section.request.outages:
-            name = intact_only(name)
+        name = self._proof_name(f"Ranges of {count:,} buses, proved safe")
         return Area(shape, Style(self.colours.ranges, 1.2), name)
 
     @cached_property
@@ -216,7 +214,8 @@ class Picture:
 
     def _proof_name(self, name: str) -> str:
         """Beside a secure region, the intact grid's proofs must not pass for proofs against outages."""
-        return intact_only(name) if self.secure or self.secure_so_far else name
+        listed = self.study.contingencies and not self.section.request.outages
+        return intact_only(name) if listed or self.secure else name
 
     def _regions(self) -> Iterator[Area]:
         section, colours = self.section, self.colours

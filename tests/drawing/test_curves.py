@@ -11,7 +11,13 @@ from gridleeway.core.section.engine import Engine
 from gridleeway.core.section.request import parse_request
 from gridleeway.core.study.model import Study
 from gridleeway.core.trueset.model import Curve
-from gridleeway.drawing.curves import DrawnCurve, curve_lines, edges_to_label, saturations_to_label
+from gridleeway.drawing.curves import (
+    DrawnCurve,
+    curve_lines,
+    edges_to_label,
+    saturations_to_label,
+    with_later_marked,
+)
 from gridleeway.drawing.palette import LIGHT
 from gridleeway.drawing.picture import Picture, legend_of
 from support import pictures
@@ -62,9 +68,10 @@ def test_the_saturations_met_first_are_named_inside_the_feasible_set():
     assert all(feasible.covers(shapely.LineString(part)) for _, part in named)
 
 
-def test_hundreds_of_saturations_are_one_pale_item_without_labels():
-    (few,), (many,) = (curve_lines(saturations(count), LIGHT) for count in (5, 400))
-    assert many.faint and many.style.opacity < few.style.opacity / 3
+def test_of_hundreds_of_saturations_the_first_stand_out_and_none_has_a_label():
+    first, rest = curve_lines(with_later_marked(saturations(400), VIEW, (0.0, 0.5)), LIGHT)
+    assert [line[0, 0] for line in first.lines] == pytest.approx(np.linspace(0.1, 0.9, 400)[:4])
+    assert rest.faint and len(rest.lines) == 396 and rest.style.opacity < first.style.opacity / 3
     assert saturations_to_label(saturations(400), VIEW, shapely.box(*VIEW), (0.5, 0.5)) == []
 
 

@@ -161,7 +161,11 @@ def test_without_colour_the_true_set_the_atlas_and_the_restriction_differ(both):
     section = pictures.nine_bus()
     green = shapely.affinity.scale(section.restriction.shape, 0.3, 0.3)
     atlas = SimpleNamespace(shape=shapely.affinity.scale(section.restriction.shape, 0.7, 0.7))
-    section = replace(section, restriction=replace(section.restriction, shape=green), atlas=atlas)
+    section = replace(
+        section,
+        restriction=replace(section.restriction, vertices=shapely.get_coordinates(green)[:-1]),
+        atlas=atlas,
+    )
     for drawn in both(picture_of(section, hidden=frozenset({"heat", "labels", "base", *CURVE_KINDS}))):
         shapes = section.feasible - atlas.shape, atlas.shape - green, green
         plain, hatched, solid = (drawn.greys_at(deep_in(shape)) for shape in shapes)
