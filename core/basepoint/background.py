@@ -1,4 +1,4 @@
-"""Reporting progress during a sparse factorisation, which cannot report its own."""
+"""Reporting progress during one long call to a library, such as a sparse factorisation."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -20,7 +20,7 @@ class Background:
     def run(self, share: float, work: Callable[[], Result]) -> Result:
         """Do `work` on another thread. After a cancel it ends there unheeded."""
         self.progress(self.stage, share)
-        pool = ThreadPoolExecutor(1, "base point")
+        pool = ThreadPoolExecutor(1, "gridleeway")
         future = pool.submit(work)
         pool.shutdown(wait=False)
         while not wait([future], INTERVAL).done:

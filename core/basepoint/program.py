@@ -11,7 +11,7 @@ from ..network.model import Network
 from .interior import Band, Program
 from .model import MARGIN
 from .quantities import Quantities
-from .ranges import SetPoints
+from .set_points import SetPoints
 
 # Prices are for a whole range, where moving a typical generator across its own costs ½.
 SET_POINT_PRICE = 1e6

@@ -17,8 +17,8 @@ from .background import Background
 from .interior import minimise
 from .model import Change, NoBasePoint
 from .program import nearest_dispatch
-from .ranges import SetPoints, generator_outputs, set_points
 from .refusal import Attempt, refusal
+from .set_points import SetPoints, generator_outputs, set_points
 from .start import COLLAPSED_VM, estimate, is_normal
 
 log = logging.getLogger(__name__)

@@ -10,7 +10,7 @@ from ..network.powerflow import PowerFlow, equation_rows, jacobian, power_deriva
 from ..wording import in_words
 from .model import listed
 from .program import VOLTAGE_RANGE
-from .ranges import SetPoints
+from .set_points import SetPoints
 from .start import is_normal
 
 Attempt = tuple[PowerFlow, tuple[Reading, ...]]
@@ -73,7 +73,6 @@ def _ends_in_the_way(flow: PowerFlow, points: SetPoints, limits: Limits, model: 
             vm[network.pq] += response[len(free) :]
             eased = (excess - table.excess(table.values(vm, va))[worst]) / TRIAL_STEP
             if eased * TRIAL_SHARE * VOLTAGE_RANGE > max(USEFUL * excess, TOLERANCE):
-                gains[f"bus {network.numbers[at]} at its {word} allowed voltage ({ends[at]:.4g} p.u.)"] = (
-                    eased
-                )
+                name = f"bus {network.numbers[at]} at its {word} allowed voltage ({ends[at]:.4g} p.u.)"
+                gains[name] = eased
     return sorted(gains, key=gains.__getitem__, reverse=True)
