@@ -1,4 +1,4 @@
-"""Array type names used throughout, and phasors."""
+"""Array type names used throughout, and two small operations on arrays."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,3 +17,9 @@ def phasors(vm: Floats, va: Floats) -> Complexes:
     voltage = np.empty(va.shape, complex)
     voltage.real, voltage.imag = vm * np.cos(va), vm * np.sin(va)
     return voltage
+
+
+def places_of(wanted: Floats | Ints, among: Floats | Ints) -> Ints:
+    """Where each wanted number stands among others, which are distinct, in any order, and hold them all."""
+    order = np.argsort(among)
+    return order[np.searchsorted(among, wanted, sorter=order)]

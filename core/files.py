@@ -12,14 +12,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .errors import GridleewayError
+from .wording import either
 
 STDOUT, STDERR = 1, 2
 WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
-
-
-def either(choices: Sequence[str]) -> str:
-    *others, last = choices
-    return f"{', '.join(others)} or {last}" if others else last
 
 
 def format_of(path: str | Path, formats: Sequence[str]) -> str:

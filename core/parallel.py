@@ -12,9 +12,13 @@ MOST_THREADS = 4  # the work is bound by memory, so more gain little
 
 _Piece = TypeVar("_Piece")
 
-_threads = min(
-    MOST_THREADS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-)
+
+def cores() -> int:
+    """That this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+_threads = min(MOST_THREADS, cores())
 
 
 def threads() -> int:

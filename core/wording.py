@@ -1,6 +1,8 @@
-"""Counts and lists, for use in sentences."""
+"""Counts, lists and capitals, for use in sentences."""
 
 from collections.abc import Sequence
+
+MOST_BUSES = 4  # that a sentence names
 
 
 def counted(count: int, noun: str) -> str:
@@ -11,3 +13,24 @@ def in_words(names: Sequence[str], most: int, rest: str) -> str:
     """`a, b and c`. Past the first `most`, the others are counted as so many of `rest`."""
     shown = [*names[:most], *([counted(len(names) - most, rest)] if len(names) > most else [])]
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def either(choices: Sequence[str]) -> str:
+    *others, last = choices
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def buses_in_words(numbers: Sequence[object]) -> str:
+    """`bus 4`, or `buses 4, 5 and 9`."""
+    return f"bus{'es' * (len(numbers) > 1)} {in_words(list(map(str, numbers)), MOST_BUSES, 'other')}"
+
+
+def upper_first(text: str) -> str:
+    """To begin a sentence. Unlike `str.capitalize`, it leaves `MVAr` as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def lower_first(sentence: object) -> str:
+    """To stand within another sentence."""
+    text = str(sentence)
+    return text[:1].lower() + text[1:]

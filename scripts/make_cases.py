@@ -82,7 +82,7 @@ def wscc9() -> Case:
 def at_cheapest_dispatch(case: Case) -> Case:
     tables = {name: getattr(case, name).copy() for name in ("bus", "gen", "branch", "gencost")}
     # PYPOWER takes a narrower generator table for format version 1, and drops the angle limits.
-    tables["gen"] = np.pad(case.gen, ((0, 0), (0, col.NAMES["gen"].index("APF") + 1 - case.gen.shape[1])))
+    tables["gen"] = np.pad(case.gen, ((0, 0), (0, col.GEN_INPUTS - case.gen.shape[1])))
     result = runopf({"version": "2", "baseMVA": case.base_mva, **tables}, ppoption(VERBOSE=0, OUT_ALL=0))
     if not result["success"]:
         raise SystemExit(f"PYPOWER's optimal power flow failed on {case.name}.")

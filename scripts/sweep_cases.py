@@ -63,7 +63,8 @@ def bus_rows(path: Path) -> int:
 
 def pypower_voltages(case: Case) -> Complexes | None:
     """The voltage at every row of the bus table, if PYPOWER converges."""
-    gen = np.pad(case.gen, ((0, 0), (0, max(21 - case.gen.shape[1], 0))))  # or it assumes version 1
+    missing = max(col.GEN_INPUTS - case.gen.shape[1], 0)
+    gen = np.pad(case.gen, ((0, 0), (0, missing)))  # or it assumes version 1
     # PYPOWER sorts generators unstably, so the set-point that MATPOWER takes is given to all at a bus.
     live = gen[:, col.GEN_STATUS] > 0
     last = dict(gen[live][:, [col.GEN_BUS, col.VG]].tolist())

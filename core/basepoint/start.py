@@ -6,6 +6,7 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Floats
 from ..case import columns as col
+from ..case.admittance import tap_ratios
 from ..network.model import Network
 from ..network.powerflow import PowerFlow, solve_power_flow
 from ..network.switching import solve_switched
@@ -53,7 +54,7 @@ def estimate(network: Network, injection: Floats, hold: float) -> tuple[Floats, 
         rest = injection + across.T @ strength @ (np.radians(branch[:, col.SHIFT]) - across @ va)
         va[free] = splu((across.T @ strength @ across)[free][:, free].tocsc()).solve(rest[free])
 
-    across = incidence(network, 1 / np.where(branch[:, col.TAP] == 0, 1.0, np.abs(branch[:, col.TAP])))
+    across = incidence(network, 1 / np.abs(tap_ratios(branch)))
     tie, wanted = np.ones(network.size), np.ones(network.size)
     tie[network.regulated], wanted[network.regulated] = hold, network.vm_start[network.regulated]
     vm = splu((across.T @ strength @ across + sparse.diags_array(tie)).tocsc()).solve(tie * wanted)

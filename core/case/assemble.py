@@ -16,7 +16,7 @@ def assemble(name: str, contents: Contents) -> Case:
     if base_mva.size != 1:
         raise refusal(source, "baseMVA is not one number")
     # Without a stated version, MATPOWER goes by the width of the generator table.
-    is_version_1 = _version(fields.pop("version", "1" if gen.shape[1] < 21 else "2"), source) == 1
+    is_version_1 = _version(fields.pop("version", "1" if gen.shape[1] < col.GEN_INPUTS else "2"), source) == 1
     gen, branch = in_version_2(gen, branch, is_version_1)
 
     kept: dict[str, Field] = {}
@@ -80,7 +80,9 @@ def in_version_2(gen: Floats, branch: Floats, is_version_1: bool) -> tuple[Float
     would drop its angle limits, and a limit must never be dropped.
     """
     width = branch.shape[1]
-    if width == col.ANGMIN or (is_version_1 and (width == 15 or (width == 17 and gen.shape[1] < 21))):
+    if width == col.ANGMIN or (
+        is_version_1 and (width == 15 or (width == 17 and gen.shape[1] < col.GEN_INPUTS))
+    ):
         branch = np.insert(branch, [col.ANGMIN] * 2, [-360.0, 360.0], axis=1)
         if width == 17:
             branch = np.pad(branch, ((0, 0), (0, 2)))

@@ -23,5 +23,8 @@ NAMES = {
 }  # fmt: skip
 """Every column of the three tables that a case needs, in the order of format version 2."""
 
+GEN_INPUTS = NAMES["gen"].index("APF") + 1
+"""How many columns a generator table of format version 2 has before its results."""
+
 REQUIRED = {"bus": VMIN + 1, "gen": PMIN + 1, "branch": ANGMAX + 1}
 """How many of them a `Case` has at least."""

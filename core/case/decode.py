@@ -6,11 +6,12 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ..errors import GridleewayError
 from ..progress import Cancelled, Progress
 from .caps import MAX_BYTES
-from .contents import STAGE, refusal
+from .contents import STAGE, quoted, refusal
 
 _log = logging.getLogger(__name__)
 
@@ -100,3 +101,13 @@ def library_errors(where: str, cause: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise refusal(where, cause) from error
+
+
+def without_repeats(where: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """An `object_pairs_hook` for `json`, which would keep the last of a repeated key without a word."""
+    found: dict[str, Any] = {}
+    for key, held in pairs:
+        if key in found:
+            raise refusal(where, f"{quoted(key)} is given twice")
+        found[key] = held
+    return found

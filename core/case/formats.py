@@ -8,17 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 
-from ..files import either
 from ..progress import Progress
+from ..wording import either
 from .contents import Contents
 
 
 @dataclass(frozen=True)
 class Format:
     title: str  # for the Open dialog
-    suffixes: tuple[
-        str, ...
-    ]  # messages name the first. Some dialogs tell capitals apart; the reader does not
+    # Messages name the first. Some dialogs tell capitals apart; the reader does not.
+    suffixes: tuple[str, ...]
     reader: str  # `module:function` in this package
     in_folder: bool = False  # the case is a folder of such files, and any one of them stands for it
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Bools, Complexes, Floats, Ints
+from ..arrays import Bools, Complexes, Floats, Ints, places_of
 from ..errors import GridleewayError
 from . import columns as col
 from .contents import refusal
@@ -29,7 +29,7 @@ COPIED = {
 }
 EMERGENCY_VMAX, EMERGENCY_VMIN, BALANCED = range(6, 9)
 G_FROM, B_FROM, G_TO, B_TO, IN_BUS_TABLE = range(2, 7)
-STAR, FIRST_WINDING = 0, 1  # of `imported.star`: a star point, and the buses of its three windings
+STAR = 0  # the column of `imported.star` that has the star point. The buses of its three windings follow
 
 _WIDTHS = {"bus": BALANCED + 1, "gen": len(COPIED["gen"]), "branch": IN_BUS_TABLE + 1, "star": 4, "joined": 2}
 _IDENTIFYING = {"bus": 1, "gen": 1, "branch": 2}
@@ -87,8 +87,7 @@ def imported_fields(bus: Floats, gen: Floats, branch: Floats, found: Imported) -
 
 
 def _add_shunts(bus: Floats, numbers: Floats, shunts: Complexes) -> None:
-    order = np.argsort(bus[:, col.BUS_I])
-    rows = order[np.searchsorted(bus[:, col.BUS_I], numbers, sorter=order)]
+    rows = places_of(numbers, bus[:, col.BUS_I])
     np.add.at(bus[:, col.GS], rows, shunts.real)
     np.add.at(bus[:, col.BS], rows, shunts.imag)
 
@@ -159,7 +158,7 @@ def without_end_shunts(case: Case, rows: Ints) -> Case:
     bus, kept, leaving = case.bus.copy(), table(case, "branch").copy(), rows[in_bus_table[rows]]
     _add_shunts(bus, kept[leaving, :G_FROM], -shunts[leaving])
     kept[rows, G_FROM:] = 0
-    return replace(case, bus=bus, extras=tuple((dict(case.extras) | {f"{STRUCT}.branch": kept}).items()))
+    return replace(case, bus=bus).with_extra(f"{STRUCT}.branch", kept)
 
 
 def with_end_shunts(case: Case, rows: Ints) -> Case:
@@ -171,7 +170,7 @@ def with_end_shunts(case: Case, rows: Ints) -> Case:
     bus, kept = case.bus.copy(), table(case, "branch").copy()
     _add_shunts(bus, kept[rows, :G_FROM], shunts[rows])
     kept[rows, IN_BUS_TABLE] = 1
-    return replace(case, bus=bus, extras=tuple((dict(case.extras) | {f"{STRUCT}.branch": kept}).items()))
+    return replace(case, bus=bus).with_extra(f"{STRUCT}.branch", kept)
 
 
 def bus_shunts(case: Case) -> Complexes:

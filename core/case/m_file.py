@@ -12,7 +12,7 @@ from ..progress import Progress
 from ..wording import in_words
 from . import imported, saturated
 from .assemble import in_version_2
-from .columns import NAMES
+from .columns import GEN_INPUTS, NAMES
 from .contents import STAGE, Contents, Origin, listed, quoted, refusal
 from .decode import read_text
 from .fields import as_field, case_among
@@ -28,7 +28,6 @@ NETWORK_FIELDS = ("version", "baseMVA", *NAMES, imported.STRUCT, saturated.FIELD
 """All that the network is built from. Any other field may stay unknown."""
 
 _VERSION_1_OUTPUTS = ("baseMVA", "bus", "gen", "branch", "areas", "gencost")
-_GEN_COLUMNS = NAMES["gen"].index("APF") + 1  # of format version 2, without results
 # These lines describe one file and not the case. Kept in the header, they would pile up on saving.
 _FORMAT_LINE = re.compile(r"[% ]*(MATPOWER Case Format : Version \d|Written by Gridleeway, case format \d+)")
 
@@ -156,11 +155,11 @@ def _upgraded(fields: Mapping[str, Any]) -> dict[str, Any]:
     gen, branch = known(fields.get("gen", "")), known(fields.get("branch", ""))
     if not all(isinstance(table, np.ndarray) and table.dtype == float for table in (gen, branch)):
         raise ScriptError("what 'loadcase' is given is not a MATPOWER case")
-    version = known(fields.get("version", "1" if gen.shape[1] < _GEN_COLUMNS else "2"))
+    version = known(fields.get("version", "1" if gen.shape[1] < GEN_INPUTS else "2"))
     if not (isinstance(version, str) and version == "1"):
         return {"version": version, **fields}
     gen, branch = in_version_2(gen, branch, is_version_1=True)
-    gen = np.pad(gen, ((0, 0), (0, max(_GEN_COLUMNS - gen.shape[1], 0))))
+    gen = np.pad(gen, ((0, 0), (0, max(GEN_INPUTS - gen.shape[1], 0))))
     return {**fields, "version": "2", "gen": gen, "branch": branch}
 
 

@@ -1,7 +1,7 @@
 """A case: MATPOWER's tables, in the file's own units, order and bus numbers."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -65,6 +65,9 @@ class Case:
             else:
                 digest.update(ascii((name, held)).encode())
         return digest.hexdigest()
+
+    def with_extra(self, name: str, held: Field) -> "Case":
+        return replace(self, extras=tuple((dict(self.extras) | {name: held}).items()))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Case) and self.digest == other.digest

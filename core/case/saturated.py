@@ -22,7 +22,7 @@ def with_solved_voltages(case: Case, rows: Floats) -> Case:
     gen = case.gen.copy()
     for bus, voltage, _ in rows:
         gen[(gen[:, col.GEN_BUS] == bus) & (gen[:, col.GEN_STATUS] > 0), col.VG] = voltage
-    return replace(case, gen=gen, extras=tuple((dict(case.extras) | {FIELD: rows}).items()))
+    return replace(case, gen=gen).with_extra(FIELD, rows)
 
 
 def with_set_points(case: Case) -> Case:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, places_of
 from ..errors import GridleewayError
 from . import columns as col
 from .imported import bus_shunts
@@ -65,8 +65,7 @@ def dead_buses(case: Case) -> Bools:
     """For each row of the bus table, whether it lies in a part with no load and no generator in service."""
     live, gen, branch = in_service(case)
     numbers = case.bus[:, col.BUS_I]
-    order = np.argsort(numbers)
-    f, t = order[np.searchsorted(numbers, case.branch[branch][:, [col.F_BUS, col.T_BUS]].T, sorter=order)]
+    f, t = places_of(case.branch[branch][:, [col.F_BUS, col.T_BUS]].T, numbers)
     part = parts_of(len(numbers), f, t)
     with np.errstate(invalid="ignore"):  # a value that is not finite counts as a load
         conducting = ~(np.abs(bus_shunts(case).real) <= NO_CONDUCTANCE)  # a load of constant admittance
@@ -78,13 +77,8 @@ def topology_of(case: Case) -> Topology:
     """Raises `IslandError` if some bus cannot reach a slack."""
     bus_rows, gen_rows, branch_rows = map(np.flatnonzero, in_service(case))
     numbers = case.bus[bus_rows, col.BUS_I].astype(np.int64)
-    order = np.argsort(numbers)
-
-    def indices(column: Floats) -> Ints:
-        return order[np.searchsorted(numbers, column, sorter=order)]
-
-    gen_bus = indices(case.gen[gen_rows, col.GEN_BUS])
-    f, t = (indices(case.branch[branch_rows, end]) for end in (col.F_BUS, col.T_BUS))
+    gen_bus = places_of(case.gen[gen_rows, col.GEN_BUS], numbers)
+    f, t = (places_of(case.branch[branch_rows, end], numbers) for end in (col.F_BUS, col.T_BUS))
     ref, pv, pq = _bus_types(case.bus[bus_rows, col.BUS_TYPE], gen_bus)
     return Topology(
         bus_rows=bus_rows,

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from ..arrays import Floats
+from ..wording import counted
 from . import columns as col
 from . import saturated
 from .contents import listed
@@ -35,7 +36,7 @@ def unmodelled_notes(gen: Floats, extras: Mapping[str, Field]) -> Iterator[str]:
         if isinstance(held, str) or not len(held):
             continue
         if name in _EQUIPMENT:
-            yield f"{_EQUIPMENT[name]} ({_counted(len(held), 'row')} in {name})."
+            yield f"{_EQUIPMENT[name]} ({counted(len(held), 'row')} in {name})."
         elif (struct := name.partition(".")[0]) not in _HARMLESS:
             others[struct] = None
     if others:
@@ -44,16 +45,12 @@ def unmodelled_notes(gen: Floats, extras: Mapping[str, Field]) -> Iterator[str]:
         return
     live = gen[gen[:, col.GEN_STATUS] > 0]
     if curves := int(np.nan_to_num(live[:, _PC1 : _PC2 + 1]).any(axis=1).sum()):
-        yield f"The capability curve of {_counted(curves, 'generator')} is not modelled, only Qmin and Qmax."
+        yield f"The capability curve of {counted(curves, 'generator')} is not modelled, only Qmin and Qmax."
     reactive = (live[:, col.QMIN] != 0) | (live[:, col.QMAX] != 0)
     if loads := int(((live[:, col.PMIN] < 0) & (live[:, col.PMAX] == 0) & reactive).sum()):
-        yield f"The constant power factor of {_counted(loads, 'dispatchable load')} is not modelled."
+        yield f"The constant power factor of {counted(loads, 'dispatchable load')} is not modelled."
 
 
 def unread_equipment_notes(names: Iterable[str]) -> Iterator[str]:
     """For tables that could not be read, and so cannot be counted."""
     return (f"{_EQUIPMENT[name]} ({name})." for name in names if name in _EQUIPMENT)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

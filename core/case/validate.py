@@ -8,8 +8,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import GridleewayError
-from ..wording import in_words
+from ..wording import in_words, lower_first
 from . import columns as col
+from .admittance import tap_ratios
 from .contents import Origin, quoted, refusal
 from .fields import FIELD_NAME
 from .imported import check_imported
@@ -173,7 +174,7 @@ def _check_topology(case: Case, source: str) -> None:
             raise IslandError(error.buses, "the case's DC links or switches are not modelled") from None
         raise
     except GridleewayError as error:
-        raise GridleewayError(f"{source}: {str(error)[0].lower()}{str(error)[1:]}") from None
+        raise GridleewayError(f"{source}: {lower_first(error)}") from None
 
 
 @np.errstate(all="ignore")
@@ -184,6 +185,6 @@ def _check_per_unit(case: Case, source: str) -> None:
     )
     powers = np.r_[bus[:, [col.PD, col.QD, col.GS, col.BS]].ravel(), gen[:, col.PG], gen[:, col.QG]]
     admittance = 1 / np.hypot(branch[:, col.BR_R], branch[:, col.BR_X]) + np.abs(branch[:, col.BR_B])
-    ratio = np.where(branch[:, col.TAP] == 0, 1.0, branch[:, col.TAP])
+    ratio = tap_ratios(branch)
     if not np.isfinite(np.abs(powers / case.base_mva).sum() + (admittance / np.minimum(ratio**2, 1)).sum()):
         raise refusal(source, "an impedance, tap ratio or power is too extreme to compute with in per unit")

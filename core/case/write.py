@@ -69,9 +69,8 @@ def case_text(case: Case, stem: str | None = None) -> str:
 
 def _function_name(stem: str) -> str:
     name = re.sub(r"\W", "_", stem, flags=re.ASCII)
-    return (name if name[:1].isalpha() and name not in KEYWORDS | _OCTAVE_KEYWORDS else f"case_{name}")[
-        :_LONGEST_NAME
-    ]
+    is_usable = name[:1].isalpha() and name not in KEYWORDS | _OCTAVE_KEYWORDS
+    return (name if is_usable else f"case_{name}")[:_LONGEST_NAME]
 
 
 def _comment(line: str) -> str:
@@ -91,11 +90,8 @@ def _assignment(name: str, held: Field) -> Iterator[str]:
     elif isinstance(held, tuple):
         yield f"mpc.{name} = {{"
         for row in held:
-            yield (
-                "\t"
-                + "\t".join(_text(cell) if isinstance(cell, str) else _number(cell) for cell in row)
-                + ";"
-            )
+            texts = (_text(cell) if isinstance(cell, str) else _number(cell) for cell in row)
+            yield "\t" + "\t".join(texts) + ";"
         yield "};"
     elif not held.size:
         yield f"mpc.{name} = zeros({held.shape[0]}, {held.shape[1]});"

@@ -17,6 +17,7 @@ from ..case import imported
 from ..case.model import Case
 from ..case.topology import IslandError, in_service
 from ..errors import GridleewayError
+from ..wording import lower_first
 from .contingency import ELEMENT, Contingency
 from .labels import branch_labels, outage_of
 from .model import Network, build_network
@@ -172,9 +173,8 @@ def network_after(network: Network, actions: Sequence[Action]) -> Network:
     try:
         after = build_network(with_outages(case, opened))
     except IslandError as error:
-        cause = str(error)
         raise GridleewayError(
-            f"Opening {' and '.join(opened)} would split the grid: {cause[0].lower()}{cause[1:]}"
+            f"Opening {' and '.join(opened)} would split the grid: {lower_first(error)}"
         ) from None
     if not np.array_equal(after.islands, network.islands):
         raise GridleewayError("That switching would join or part islands that each have their own slack bus.")

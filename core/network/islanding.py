@@ -9,10 +9,8 @@ from ..arrays import Ints
 from ..case import columns as col
 from ..case.model import Case
 from ..case.topology import in_service, parts_of
-from ..wording import in_words
+from ..wording import buses_in_words
 from .model import Network
-
-MOST_NAMED = 4  # buses in a sentence
 
 
 @dataclass(frozen=True)
@@ -37,9 +35,10 @@ class CutOff:
     @property
     def sentence(self) -> str:
         powers = [f"{mw:,.1f} MW of {what}" for mw, what in self._powers if round(mw, 1)]
-        text = f"It cuts off {_buses(self.buses)}, with {' and '.join(powers) or 'no load or generation'}."
+        lost = " and ".join(powers) or "no load or generation"
+        text = f"It cuts off {buses_in_words(self.buses)}, with {lost}."
         if self.on_axes:
-            text += f" An axis moves {_buses(self.on_axes)}, so that part of the move is lost too."
+            text += f" An axis moves {buses_in_words(self.on_axes)}, so that part of the move is lost too."
         return text
 
     @property
@@ -78,7 +77,3 @@ def without_cut_off_parts(intact: Network, case: Case) -> Case:
 def _parts_after(intact: Network, case: Case) -> Ints:
     kept = in_service(case)[2][intact.branch_rows]
     return parts_of(intact.size, intact.f[kept], intact.t[kept])
-
-
-def _buses(numbers: tuple[int, ...]) -> str:
-    return f"bus{'es' * (len(numbers) > 1)} {in_words([str(bus) for bus in numbers], MOST_NAMED, 'other')}"

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ..case.contents import listed, quoted
 from ..case.model import Case
 from ..case.topology import IslandError, in_service
 from ..errors import GridleewayError
-from ..wording import in_words
+from ..wording import in_words, lower_first
 from .contingency import ELEMENT, Contingency, elements_of
 from .islanding import is_split, without_cut_off_parts
 from .labels import branch_labels, elements_by_buses, outage_of
@@ -51,8 +52,7 @@ def network_without(
     try:
         return build_network(case)
     except IslandError as error:
-        cause = str(error)
-        raise SplitError(f"Losing {named(outages)} splits the grid: {cause[0].lower()}{cause[1:]}") from None
+        raise SplitError(f"Losing {named(outages)} splits the grid: {lower_first(error)}") from None
 
 
 def _with_heirs(intact: Network, case: Case, generating: Bools, on_axes: Collection[int], model: str) -> Case:
@@ -79,16 +79,20 @@ def _with_heirs(intact: Network, case: Case, generating: Bools, on_axes: Collect
     return replace(case, bus=bus)
 
 
+def generator_labels(case: Case) -> list[str]:
+    """The outage of each row: `gen:BUS` for a bus's only generator in service, or else `gen:BUS:2`."""
+    buses, live = case.gen[:, col.GEN_BUS].astype(np.int64).tolist(), in_service(case)[1].tolist()
+    running, seen, labels = Counter(compress(buses, live)), Counter[int](), []
+    for bus, is_live in zip(buses, live, strict=True):
+        seen[bus] += 1
+        labels.append(f"gen:{bus}" if is_live and running[bus] == 1 else f"gen:{bus}:{seen[bus]}")
+    return labels
+
+
 def generator_outages(network: Network) -> tuple[str, ...]:
     """One for each generator in service. Those of the branches are `Network.branch_outages`."""
-    buses = network.case.gen[:, col.GEN_BUS].astype(np.int64).tolist()
-    live, seen = set(network.gen_rows.tolist()), Counter[int]()
-    count, outages = Counter(buses[row] for row in live), []
-    for row, bus in enumerate(buses):
-        seen[bus] += 1
-        if row in live:
-            outages.append(f"gen:{bus}" if count[bus] == 1 else f"gen:{bus}:{seen[bus]}")
-    return tuple(outages)
+    labels = generator_labels(network.case)
+    return tuple(labels[row] for row in network.gen_rows)
 
 
 def spelled(case: Case, outages: Iterable[str]) -> tuple[str, ...]:
@@ -124,6 +128,14 @@ def _element_named(element: str) -> str:
     if parts[0].lower() != "gen" or len(parts) < 2:
         return f"{'transformer' if parts[0].count('-') == 2 else 'branch'} {element}"
     return f"{f'generator {parts[2]}' if parts[2:] else 'generation'} at bus {parts[1]}"
+
+
+def element_at(buses: Sequence[int | str]) -> str:
+    """What one, two or three buses stand for, in words."""
+    if len(buses) == 1:
+        return f"generator at bus {buses[0]}"
+    kind = "branch" if len(buses) == 2 else "three-winding transformer"
+    return f"{kind} between buses {in_words(list(map(str, buses)), 3, 'bus')}"
 
 
 def buses_of(outage: str) -> set[int]:
@@ -201,14 +213,13 @@ def _element(case: Case, outage: str) -> tuple[bool, Ints, str]:
         units = dict(enumerate(imported.texts(case, "unit")))
         at_bus = np.flatnonzero(case.gen[:, col.GEN_BUS] == int(match["bus"])).tolist()
         found = [(units.get(row, ""), [row]) for row in at_bus]
-        what = f"generator at bus {match['bus']}"
+        what = element_at([match["bus"]])
     else:
         ends = [number for number in match.group("f", "t", "third") if number]
         wanted = sorted(map(int, ends))
         imported.refuse_joined(case, wanted)
         found = list(elements_by_buses(case).get(tuple(wanted), ()))
-        kind = "three-winding transformer" if match["third"] else "branch"
-        what = f"{kind} between buses {in_words(ends, 3, 'bus')}"
+        what = element_at(ends)
     if not found:
         raise GridleewayError(f"There is no {what} in {case.name}.")
     if match["identifier"]:

@@ -72,9 +72,8 @@ class Sharing:
 def generator_room(network: Network) -> tuple[Floats, Floats]:
     """How far each bus's generators can go up and down together, in per unit."""
     output = network.gen_total(col.PG)
-    return np.maximum(network.gen_total(col.PMAX) - output, 0), np.maximum(
-        output - network.gen_total(col.PMIN), 0
-    )
+    up, down = network.gen_total(col.PMAX) - output, output - network.gen_total(col.PMIN)
+    return np.maximum(up, 0), np.maximum(down, 0)
 
 
 def proportions(room: Floats) -> Floats:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import GridleewayError
-from ..files import either
 from ..network.model import Network
 from ..section.axes import Axis
 from ..section.transfers import AnyAxis, parse_axis
+from ..wording import either
 
 DIRECTIONS = ("both", "up", "down")  # of the net injection: up is export, and down is more load
 LOADS = "loads"

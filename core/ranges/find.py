@@ -13,15 +13,13 @@ from ..progress import Progress, held_at, silent
 from ..section import remarks
 from ..section.planes import space_of, with_ceiling
 from ..section.request import Request
-from ..wording import in_words
+from ..wording import buses_in_words
 from .allocation import Allocation
 from .choice import RangeChoice
 from .corners import WorstCorners
 from .model import BusRange, Ranges
 from .search import Search
 from .sizing import FOLD, Proved
-
-MOST_NAMED = 4
 
 
 def find_ranges(
@@ -78,11 +76,7 @@ def _search(
 def _on_widths(result: Ranges) -> list[str]:
     widths = np.array([each.width for each in result.ranges])
     narrow = widths <= 2 * TOLERANCE * result.space.network.base_mva  # only what a limit forgives, each way
-    names = [
-        str(each.bus)
-        for each, empty in zip(result.choice.buses, narrow, strict=True)
-        if empty and each.cap != 0
+    buses = [
+        each.bus for each, empty in zip(result.choice.buses, narrow, strict=True) if empty and each.cap != 0
     ]
-    if not names:
-        return []
-    return [f"No room is proved at bus{'es' * (len(names) > 1)} {in_words(names, MOST_NAMED, 'other')}."]
+    return [f"No room is proved at {buses_in_words(buses)}."] if buses else []

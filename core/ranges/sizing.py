@@ -143,9 +143,8 @@ class Proved:
         restriction, system, (low, high) = self.sizing.restriction, self.sizing.system, self.ends
         rows, expansion, error = restriction.rows["voltage"], restriction.expansion, self.proof.points[-1, 0]
         nonlinear = (self.proof.boxes - system.linear(self.proof.points))[rows, 0]
-        at_zero = restriction.system.linear(restriction.controls(np.zeros((1, len(low))), 100 * error))[
-            rows, 0
-        ]
+        zero = restriction.controls(np.zeros((1, len(low))), 100 * error)
+        at_zero = restriction.system.linear(zero)[rows, 0]
         each = np.eye(len(low))
         slopes = system.equations.sensitivity[rows]
         return Ceiling(

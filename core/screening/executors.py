@@ -41,11 +41,6 @@ class Pool(NamedTuple):
     window: int  # how many tasks to keep under way
 
 
-def cores() -> int:
-    """That this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @contextmanager
 def local_pool(workers: int) -> Iterator[Pool]:
     """Its workers end at once when it is left, and also when this process is killed."""

@@ -20,6 +20,7 @@ from ..network.islanding import CutOff
 from ..progress import Progress
 from ..section.request import Request
 from ..section.result import Section
+from ..trueset.model import TrueSet
 
 STAGE = "Screening outages"
 STATUSES = ("ok", "empty", "split", "failed")
@@ -37,6 +38,11 @@ class Edge(NamedTuple):
     @property
     def label(self) -> str:
         return f"{label_of(self.outage)} out: {self.limit}" if self.outage else self.limit
+
+
+def bounding_lines(true_set: TrueSet, outage: str = "") -> list[Edge]:
+    """The whole of each curve that forms some of the set's edge."""
+    return [Edge(outage, each.limit.label, each.points) for each in true_set.curves if each.edge is not None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +64,6 @@ class Intact:
         assert not section.request.outages
         if section.feasible.is_empty:
             raise GridleewayError("No point is feasible even with no outage, so there is nothing to screen.")
-        edges = tuple(
-            Edge("", curve.limit.label, curve.points)
-            for curve in section.true_set.curves
-            if curve.edge is not None
-        )
         region, request = section.restriction, section.request
         certified = region.shape if region else Polygon()
         ceiling = region.ceiling(request.uncertainty / 100) if region and request.criteria.drop else None
@@ -71,7 +72,7 @@ class Intact:
             section.base_point,
             section.view,
             section.feasible,
-            edges,
+            tuple(bounding_lines(section.true_set)),
             certified,
             section.relaxed,
             ceiling,
@@ -110,9 +111,8 @@ class Outcome:
 
 Outcomes = Generator[Outcome, None, None]
 Task = Callable[..., Any]  # takes an outage, and a `Progress` if it runs in this process
-Run = Callable[
-    [Task, Sequence[str], Progress], Generator[Any, None, None]
-]  # a task that dies gives an `Outcome`
+Run = Callable[[Task, Sequence[str], Progress], Generator[Any, None, None]]
+"""Gives each outage's result. A task that dies gives an `Outcome`."""
 
 
 def counting(progress: Progress, before: int, running: int, every: int) -> Progress:

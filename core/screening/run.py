@@ -12,10 +12,11 @@ import psutil
 
 from ..errors import GridleewayError
 from ..formulation.build import memory_needed
+from ..parallel import cores
 from ..progress import Progress, silent
 from ..section.planes import plane_of
 from .assess import assess, failure
-from .executors import SCHEDULER_LOST, Pool, cluster_pool, cores, local_pool
+from .executors import SCHEDULER_LOST, Pool, cluster_pool, local_pool
 from .incurable import Conflict
 from .model import NOT_SURVIVED, STAGE, Intact, Outcome, Outcomes, Run, Task, counting, ranked
 from .order import Survey

@@ -10,7 +10,7 @@ from ..section.planes import plane_of
 from ..trueset.trace import trace_view
 from .assess import AfterOutage
 from .edges import edges_of
-from .model import Edge
+from .model import bounding_lines
 from .secure import Secure
 
 REACH = 0.01  # of the intact view: an outage's coarse edge this near the secure set may yet bound it
@@ -30,7 +30,7 @@ def sharpened(secure: Secure, view: View, progress: Progress = silent) -> Secure
     share = 1 / (len(outages) + 1)
     before = trace_view(plane_of(intact.base_point, intact.request), view, part_of(progress, 0, share, 8))
     feasible = before.feasible.intersection(near)
-    lines = [Edge("", curve.limit.label, curve.points) for curve in before.curves if curve.edge is not None]
+    lines = bounding_lines(before)
     for done, outcome in enumerate(outages, 1):
         report = part_of(progress, done * share, (done + 1) * share, 8)
         left, its_lines = AfterOutage.as_in(intact, outcome, report).surviving(view, report)

@@ -1,15 +1,11 @@
 """Sentences that lessons, hints and debriefs share."""
 
-from collections.abc import Sequence
-
 from ..network.contingency import Contingency
 from ..network.limits import DROP, RESERVE, Limit
 from ..network.outage import named
 from ..section.axes import Axis
 from ..section.transfers import AnyAxis, Side, Transfer
-from ..wording import in_words
-
-MOST_NAMED = 4
+from ..wording import buses_in_words, upper_first
 
 _PHYSICS = {
     ("v", "lower"): "Heavier flows use up reactive power, and the voltage sags.",
@@ -43,7 +39,7 @@ def amount(value: float) -> str:
 def outage(name: str) -> str:
     """For the start of a sentence."""
     text = named([name])
-    return text if Contingency.parse(name).name else text[0].upper() + text[1:]
+    return text if Contingency.parse(name).name else upper_first(text)
 
 
 def where(axis: AnyAxis) -> str:
@@ -55,8 +51,4 @@ def where(axis: AnyAxis) -> str:
 def _side(side: Side) -> str:
     if not isinstance(side, Axis):
         return f"{side.division} {side.number} {'generation' if side.kind == 'gen' else 'load'}"
-    return buses(side.buses)
-
-
-def buses(numbers: Sequence[object]) -> str:
-    return f"bus{'es' * (len(numbers) > 1)} {in_words(list(map(str, numbers)), MOST_NAMED, 'other')}"
+    return buses_in_words(side.buses)

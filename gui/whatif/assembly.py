@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 from ...core.network.actions import AT_BUS, Action
 from ...core.network.labels import outage_of
 from ...core.network.outage import buses_of
+from ...core.wording import upper_first
 from ..inspector.verdict import Verdict
 from ..plot.diagram import Diagram
 from ..plot.network_view import Element
@@ -80,6 +81,6 @@ class WhatIf(QObject):
     def _mark(self) -> None:
         changed: dict[Element, str] = {}
         for action in self.do.taken:
-            element, words = element_of(action), action.label[0].upper() + action.label[1:]
+            element, words = element_of(action), upper_first(action.label)
             changed[element] = "\n".join(filter(None, (changed.get(element), words)))
         self._diagram.show_changed(changed)

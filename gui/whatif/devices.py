@@ -12,6 +12,7 @@ from ...core.basepoint.model import BasePoint
 from ...core.network.actions import ACTION_UNITS, CLOSED, OPEN, PLAUSIBLE, Action
 from ...core.network.plant import TAP_STEP, VOLTAGE_STEP, Device, devices_of
 from ...core.progress import Progress
+from ...core.wording import upper_first
 from ..inspector.caveats import setting_name
 from ..process.worker import Worker
 from ..state.controller import Controller
@@ -148,7 +149,7 @@ class DeviceList(QWidget):
             self.value.blockSignals(False)
 
     def _about(self, before: Action) -> str:
-        subject, device = before.subject[0].upper() + before.subject[1:], self._devices.get(before.target)
+        subject, device = upper_first(before.subject), self._devices.get(before.target)
         if before.kind == "shunt":
             return f"{subject}, at 1 p.u. A capacitor is positive."
         if before.kind == "branch" or device is None:
@@ -186,11 +187,9 @@ def switch_words(action: Action) -> str:
 
 
 def _in_short(action: Action) -> str:
-    return (
-        action.amount(action.value)
-        if action.kind == "branch"
-        else f"{round(action.value, 4):z.5g}".replace("-", "−")
-    )
+    if action.kind == "branch":
+        return action.amount(action.value)
+    return f"{round(action.value, 4):z.5g}".replace("-", "−")
 
 
 def _devices(base_point: BasePoint, progress: Progress) -> dict[str, Device]:

@@ -1,4 +1,4 @@
-""" "What would help?": actions ranked for the limit that stops the marker. A click takes one."""
+"""What Would Help: actions ranked for the limit that stops the marker. A click takes one."""
 
 from dataclasses import replace
 from functools import partial

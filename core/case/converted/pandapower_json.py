@@ -6,13 +6,14 @@ numbers and text reach the library.
 """
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...progress import Progress
 from ..caps import MAX_CELLS
 from ..contents import Contents, quoted, refusal
-from ..decode import read_text
+from ..decode import read_text, without_repeats
 from .library import PANDAPOWER
 from .pandapower_net import convert_network
 from .pandapower_tables import SETTINGS, ElementTable, is_read
@@ -57,16 +58,8 @@ def decoded(source: str, text: str) -> tuple[dict[str, ElementTable], dict[str, 
 
 
 def _parsed(text: str, where: str) -> Any:
-    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-        found: dict[str, object] = {}
-        for key, held in pairs:
-            if key in found:
-                raise refusal(where, f"{quoted(key)} is given twice")
-            found[key] = held
-        return found
-
     try:
-        return json.loads(text, object_pairs_hook=without_repeats)
+        return json.loads(text, object_pairs_hook=partial(without_repeats, where))
     except json.JSONDecodeError as error:
         raise refusal(where, f"this is not valid JSON at line {error.lineno}, column {error.colno}") from None
     except (RecursionError, ValueError):

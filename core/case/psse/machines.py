@@ -46,7 +46,7 @@ def add_generators(draft: Draft) -> None:
 
 
 def _generator(record: Record, bus: list[float], base_mva: float) -> list[float]:
-    gen = [0.0] * len(col.NAMES["gen"][: col.NAMES["gen"].index("MU_PMAX")])
+    gen = [0.0] * col.GEN_INPUTS
     gen[col.GEN_BUS], gen[col.GEN_STATUS] = bus[col.BUS_I], record.in_service
     gen[col.PG], gen[col.QG] = record.number("pg", 0), record.number("qg", 0)
     gen[col.VG], gen[col.MBASE] = record.number("vs", 1), record.number("mbase", base_mva)

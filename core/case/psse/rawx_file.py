@@ -3,12 +3,13 @@
 import json
 import re
 from collections import Counter, defaultdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...progress import Progress
 from ..contents import STAGE, Contents, quoted, refusal
-from ..decode import read_text
+from ..decode import read_text, without_repeats
 from .convert import contents_of
 from .layouts import VERSIONS, WHOLE, is_table, layout
 from .lines import PARSING_SHARE
@@ -42,16 +43,10 @@ def read_rawx_file(path: Path, progress: Progress) -> Contents:
 
 
 def _network(text: str, source: str) -> dict[str, Any]:
-    def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        for name, count in Counter(name for name, _ in pairs).most_common(1):
-            if count > 1:
-                raise refusal(source, f"{quoted(name)} is given twice")
-        return dict(pairs)
-
     if text.count("[") + text.count("{") > MOST_IN_FILE:  # before `json` spends memory on each
         raise refusal(source, f"the file has more than the limit of {MOST_IN_FILE:,} records")
     try:
-        document = json.loads(text, object_pairs_hook=once_each, strict=False)
+        document = json.loads(text, object_pairs_hook=partial(without_repeats, source), strict=False)
     except json.JSONDecodeError as error:
         raise refusal(f"{source}, line {error.lineno}", "this is not valid JSON, as a RAWX file is") from None
     except (RecursionError, ValueError):

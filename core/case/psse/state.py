@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Bools, Complexes, Floats, Ints
+from ...arrays import Bools, Complexes, places_of
 from .. import columns as col
 from ..admittance import branch_admittances
 from .draft import Draft
@@ -15,7 +15,7 @@ def stored_surplus(draft: Draft) -> dict[int, complex]:
     voltage = _voltages(draft, ybus)[0]
     surplus = -voltage * np.conj(ybus @ voltage) - bus[:, col.PD] - 1j * bus[:, col.QD]
     output = (gen[:, col.PG] + 1j * gen[:, col.QG]) * gen[:, col.GEN_STATUS]
-    np.add.at(surplus, _rows(draft, gen[:, col.GEN_BUS]), output)
+    np.add.at(surplus, places_of(gen[:, col.GEN_BUS], bus[:, col.BUS_I]), output)
     return dict(zip(draft.by_number, surplus.tolist(), strict=True))
 
 
@@ -26,15 +26,10 @@ def place_star_points(draft: Draft) -> None:
         draft.bus[row][col.VM], draft.bus[row][col.VA] = abs(voltage[row]), np.angle(voltage[row], deg=True)
 
 
-def _rows(draft: Draft, numbers: Floats) -> Ints:
-    row_of = {number: row for row, number in enumerate(draft.by_number)}
-    return np.array([row_of[number] for number in numbers.tolist()], dtype=int)
-
-
 def _admittances(draft: Draft) -> sparse.csr_array:
     """Over all bus rows, in MVA at 1 p.u."""
     bus, branch = draft.table("bus"), draft.table("branch")
-    f, t = _rows(draft, branch[:, col.F_BUS]), _rows(draft, branch[:, col.T_BUS])
+    f, t = places_of(branch[:, [col.F_BUS, col.T_BUS]].T, bus[:, col.BUS_I])
     energised = bus[:, col.BUS_TYPE] != col.ISOLATED
     live = (branch[:, col.BR_STATUS] != 0) & energised[f] & energised[t]
     live &= branch[:, [col.BR_R, col.BR_X]].any(axis=1)

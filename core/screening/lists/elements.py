@@ -1,6 +1,6 @@
 """What a case has to lose, indexed once, since a list asks for thousands of elements."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from ...case.model import Case
 from ...case.topology import in_service
 from ...errors import GridleewayError
 from ...network.labels import branch_elements, branch_labels, outage_of
-from ...wording import in_words
+from ...network.outage import element_at, generator_labels
 
 
 class CaseElement(NamedTuple):
@@ -52,7 +52,7 @@ class Elements:
     def identified(self, buses: Sequence[int], identifier: str) -> tuple[CaseElement, bool]:
         """Also whether it had to be picked from several by its place, for want of identifiers."""
         self._require(buses)
-        found, what, name = self._between[tuple(sorted(buses))], _in_words(buses), self.case.name
+        found, what, name = self._between[tuple(sorted(buses))], element_at(buses), self.case.name
         if not found:
             raise GridleewayError(f"There is no {what} in {name}.")
         is_by_place = not any(element.identifier for element in found)
@@ -75,18 +75,8 @@ class Elements:
 
 
 def _generators(case: Case, live: list[bool]) -> list[CaseElement]:
-    buses, units = list(map(int, case.gen[:, col.GEN_BUS])), dict(enumerate(imported.texts(case, "unit")))
-    running = Counter(bus for bus, is_live in zip(buses, live, strict=True) if is_live)
-    seen, elements = Counter[int](), []
-    for row, bus in enumerate(buses):
-        seen[bus] += 1
-        text = f"gen:{bus}" if running[bus] == 1 and live[row] else f"gen:{bus}:{seen[bus]}"
-        elements.append(CaseElement(text, (bus,), units.get(row, ""), live[row]))
-    return elements
-
-
-def _in_words(buses: Sequence[int]) -> str:
-    if len(buses) == 1:
-        return f"generator at bus {buses[0]}"
-    kind = "branch" if len(buses) == 2 else "three-winding transformer"
-    return f"{kind} between buses {in_words(list(map(str, buses)), 3, 'bus')}"
+    units = dict(enumerate(imported.texts(case, "unit")))
+    return [
+        CaseElement(label, (int(case.gen[row, col.GEN_BUS]),), units.get(row, ""), live[row])
+        for row, label in enumerate(generator_labels(case))
+    ]

@@ -9,7 +9,7 @@ from ...case.contents import quoted, refusal
 from ...case.model import Case
 from ...errors import GridleewayError
 from ...network.contingency import LONGEST_NAME, Contingency
-from ...wording import in_words
+from ...wording import in_words, lower_first
 from .elements import CaseElement, Elements
 
 STAGE = "Reading the contingencies"
@@ -44,7 +44,7 @@ class Listing:
             where, cause = f"{self.source}, {self.unit} {line}", str(error).removesuffix(".")
             if self.unit == "line" and line <= len(self._lines):
                 where += f", {quoted(' '.join(self._lines[line - 1].split()), LONGEST_QUOTE)}"
-            raise refusal(where, cause[:1].lower() + cause[1:]) from None
+            raise refusal(where, lower_first(cause)) from None
 
     def remark(self, line: int, what: str) -> None:
         self._remarks[what][line] = None

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ...errors import GridleewayError
+from ...parallel import cores
 from ...progress import Progress, silent
-from ...screening.executors import cores, local_pool
+from ...screening.executors import local_pool
 from ...section.engine import Engine
-from ...wording import counted
+from ...wording import counted, upper_first
 from .. import words
 from ..content.file import FOLDER, SUFFIX
 from ..content.keys import prefixed
@@ -50,7 +51,7 @@ def check(
             deal_on(grids, replace(item, trips=(trip,)), seed, progress)
     passes = Counter(name for dealt in deals for name in _winners(dealt, progress))
     warnings = [
-        f"{name[0].upper()}{name[1:]} passes {count} of {seeds} seeds, so a pass shows no skill."
+        f"{upper_first(name)} passes {count} of {seeds} seeds, so a pass shows no skill."
         for name, count in passes.most_common()
         if 2 * count > seeds
     ]

@@ -11,6 +11,7 @@ from ...network.criteria import NORMAL, Criteria
 from ...progress import silent
 from ...section.request import DEFAULTS
 from ...study.model import LAYERS
+from ...wording import lower_first
 from .grid import action_of, read_grid
 from .keys import Keys, each, flag, line, number, one_of, point, prefixed, prose, table, whole
 from .model import (
@@ -185,9 +186,7 @@ def _toml(source: str) -> dict[str, Any]:
         key, equals, _ = row.partition("=")
         where = f"{key.strip()[:40]!r}: " if equals else ""
         advice = next((f" The line has {fix}." for marks, fix in _PASTED if set(marks) & set(row)), "")
-        raise GridleewayError(
-            f"{where}This is not valid TOML: {cause[:1].lower()}{cause[1:]}.{advice}"
-        ) from None
+        raise GridleewayError(f"{where}This is not valid TOML: {lower_first(cause)}.{advice}") from None
 
 
 def _step(keys: Keys, shared: dict[str, Any], folder: Path, usual: dict[str, Criteria]) -> LessonStep:

@@ -11,12 +11,13 @@ from ...arrays import Floats, Point
 from ...network.contingency import label_of
 from ...network.limits import Limit
 from ...progress import Progress, silent
-from ...wording import counted
+from ...wording import buses_in_words, counted
 from .. import words
 from ..simulation.alarms import Alarm
 from ..simulation.grids import NONE
+from ..simulation.moment import Moment
 from ..simulation.monitor import NOSE
-from ..simulation.run import Moment, Run
+from ..simulation.run import Run
 from ..simulation.scenario import TICKS_PER_SECOND, Scenario
 from .call import Answer, Question
 from .deal import reference_run
@@ -172,7 +173,7 @@ def _early_warning(run: Run) -> str:
     since = {limit: next(m.tick for m in run.moments if limit in m.saturated) for limit in spent}
     if not since:
         return ""
-    buses = words.buses([limit.element for limit in sorted(since, key=since.__getitem__)])
+    buses = buses_in_words([limit.element for limit in sorted(since, key=since.__getitem__)])
     return f"From {run.scenario.time(min(since.values()))} on, generators had run out of VArs, at {buses}."
 
 

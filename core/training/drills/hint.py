@@ -3,6 +3,7 @@
 from ...arrays import Point
 from ...errors import GridleewayError
 from ...progress import Progress, silent
+from ...wording import lower_first
 from ..simulation.grids import Taken
 from ..simulation.run import Run
 from ..simulation.scenario import Scenario
@@ -41,7 +42,7 @@ def advice(run: Run, progress: Progress = silent) -> tuple[str, Point | None]:
 def switching_in_words(scenario: Scenario, before: Taken, after: Taken) -> list[str]:
     """For use within a sentence."""
     labels = ((at, scenario.drill.offers[at].label) for at in sorted(before ^ after))
-    return [label[0].lower() + label[1:] if at in after else f"undo “{label}”" for at, label in labels]
+    return [lower_first(label) if at in after else f"undo “{label}”" for at, label in labels]
 
 
 def _aim(run: Run) -> Point | None:

@@ -10,7 +10,8 @@ from ...arrays import Point
 from ...network.limits import Limit
 from ..content.model import SECURE_MINUTES, WITH_TRIP
 from ..simulation.grids import Taken
-from ..simulation.run import HOLD_SECONDS, Moment, Run
+from ..simulation.moment import Moment
+from ..simulation.run import HOLD_SECONDS, Run
 from ..simulation.scenario import Scenario
 from .call import Answer, Question
 

@@ -12,10 +12,7 @@ from typing import Any
 
 from ...errors import GridleewayError
 from ..content.file import parse
-from ..content.keys import (
-    blaming,
-    line,
-)
+from ..content.keys import blaming, line
 from ..content.model import AIDS, KINDS, LEVELS, Drill, Lesson
 from ..drills.call import Answer
 from ..simulation.scenario import RULE, Orders, Switchings, Task

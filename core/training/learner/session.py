@@ -22,7 +22,8 @@ from ..drills.debrief import Debrief, Event, call_event, debrief_calls, debrief_
 from ..drills.hint import advice
 from ..simulation.alarms import Alarm
 from ..simulation.area import as_point
-from ..simulation.run import Moment, Run
+from ..simulation.moment import Moment
+from ..simulation.run import Run
 from ..simulation.scenario import TICKS_PER_SECOND, Scenario
 from .attempts import attempts_at, load_attempts, save_attempt
 from .record import Attempt

@@ -21,8 +21,6 @@ from .monitor import METERS
 from .scenario import TICKS_PER_SECOND, Orders, Scenario, Switchings
 from .security import Threat
 
-__all__ = ["HOLD_SECONDS", "REACH", "Moment", "Run", "nudged"]
-
 REACH = 0.02  # the target's radius, as a share of the view
 HOLD_SECONDS = 2  # inside and at rest, before a grid counts as restored
 SCAN_TICKS = 5  # between contingency analyses on the move. A grid at rest always has its own
@@ -111,9 +109,8 @@ class Run:
         scenario, goal = self.scenario, np.array(order)
         if scenario.task.drift:
             point = point.copy()
-            point[scenario.drill.drift] = goal[scenario.drill.drift] = scenario.drift_at(
-                tick / TICKS_PER_SECOND
-            )
+            k = scenario.drill.drift
+            point[k] = goal[k] = scenario.drift_at(tick / TICKS_PER_SECOND)
         far, most = np.abs(goal - point).max(), scenario.task.ramp / TICKS_PER_SECOND
         settles = scenario.is_priced and tick == scenario.ticks  # or the bell would stop an order halfway
         return goal if far <= most or settles else point + (goal - point) * (most / far)
@@ -208,7 +205,7 @@ class Run:
         self.ending = self._ending()
 
     def _ending(self) -> str:
-        """Since rule 2, a run is judged where its order settles, and not at a point that it passes."""
+        """A run is judged where its order settles. Only rule 1 judges it at a point that it passes."""
         scenario, now = self.scenario, self.now
         target, late, settling = scenario.task.target, now.tick >= scenario.ticks, scenario.task.rule > 1
         if now.verdict == "unsolved":
