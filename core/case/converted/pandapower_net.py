@@ -18,7 +18,8 @@ from .. import columns as col
 from ..contents import Contents, listed, quoted, refusal
 from ..decode import library_errors
 from ..imported import STAR_BAND
-from .draft import UNKNOWN, DraftBranch, DraftBus, DraftNetwork, DraftUnit, contents_of
+from .convert import contents_of
+from .draft import UNKNOWN, DraftBranch, DraftBus, DraftNetwork, DraftUnit
 from .library import PANDAPOWER, cause_of
 from .pandapower_tables import ELEMENTS, ElementTable, fresh_network, is_read, tables_of
 

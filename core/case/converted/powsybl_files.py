@@ -9,7 +9,8 @@ from urllib.parse import unquote_plus
 
 from ...progress import Progress
 from ..contents import Contents, refusal
-from .draft import DraftNetwork, contents_of
+from .convert import contents_of
+from .draft import DraftNetwork
 from .library import POWSYBL, cause_of
 from .powsybl_net import BASE_MVA, convert_network
 from .xml_files import XmlFile, model_files
