@@ -28,11 +28,11 @@ from ..section.probe import relaxed_in_words, waived_in_words
 from ..section.result import cut_off_by, stretched_ranges
 from ..section.waivers import with_waivers
 from ..trueset.trace import trace_view
-from .drop import Drop
 from .edges import edges_of
-from .model import Edge, Intact, Outcome
+from .lost_unit import LostUnit
+from .model import Edge, Intact, Outcome, bounding_lines
 
-TOLERANCE = 1.5e-3  # how near the outline comes to the edge of what can be proved. It is no part of the proof
+OUTLINE_GAP = 1.5e-3  # how near the outline comes to what can be proved. It is no part of the proof
 INCURABLE = "No point cures that together with the other outages, so this one is listed apart."
 CRUMB = 1e-7  # of the intact area: a set no larger is only rounding
 
@@ -76,7 +76,7 @@ class AfterOutage:
         self.intact, self.outage, self.request = intact, outage, replace(intact.request, outages=(outage,))
         plane = plane_of(intact.base_point, self.request, progress)
         self.plane = with_ceiling(plane, intact.base_point, self.request, intact.ceiling)
-        self.drop = Drop(intact, self.plane)
+        self.lost_unit = LostUnit(intact, self.plane)
         if intact.waive_all:
             self.plane = with_waivers(self.plane, np.inf)
 
@@ -86,18 +86,17 @@ class AfterOutage:
         return cls(replace(intact, waive_all=outcome.is_incurable(intact)), outcome.outage, progress)
 
     def surviving(self, view: View, progress: Progress) -> tuple[MultiPolygon, list[Edge]]:
-        drop = self.drop
-        true_set = trace_view(self.plane, drop.landing(view), progress)
+        unit = self.lost_unit
+        true_set = trace_view(self.plane, unit.landing(view), progress)
         lines = [
-            Edge(self.outage, curve.limit.label, curve.points - drop.jump)
-            for curve in true_set.curves
-            if curve.edge is not None and len(curve.points) > 1
+            line._replace(points=line.points - unit.jump)
+            for line in bounding_lines(true_set, self.outage)
+            if len(line.points) > 1
         ]
-        lines += drop.band_edges(true_set.feasible, lines)
+        lines += unit.band_edges(true_set.feasible, lines)
         unchanged = _unchanged_ranges(self.intact, self.plane)  # the intact limits keep the name
-        return areas_of(drop.before(true_set.feasible)), [
-            line for line in lines if line.limit not in unchanged
-        ]
+        lines = [line for line in lines if line.limit not in unchanged]
+        return areas_of(unit.before(true_set.feasible)), lines
 
     def at_base(self) -> Outcome:
         """All that is known before any region is. `limit` is the one that the base point breaks most."""
@@ -153,14 +152,14 @@ class AfterOutage:
         hold_base: bool = True,
     ) -> Outcome:
         """With the part of `within` that is proved after the outage. `worth` guides the proof."""
-        drop, plane, request = self.drop, self.plane, self.request
-        guide = Guide.near(drop.worth_proving(worth), plane.base)
-        unranged, strip = drop.range_apart(plane)
+        unit, plane, request = self.lost_unit, self.plane, self.request
+        guide = Guide.near(unit.worth_proving(worth), plane.base)
+        unranged, strip = unit.range_apart(plane)
         restriction = best_restriction(unranged, request.method, guide, progress, hold_base)
-        region = deque(regions(restriction, guide, request.uncertainty, progress, TOLERANCE), maxlen=1)[0]
+        region = deque(regions(restriction, guide, request.uncertainty, progress, OUTLINE_GAP), maxlen=1)[0]
         proved = region.shape if strip is None else convex_overlap(region.shape, strip)
         base = "certified" if outcome.base == "feasible" and region.contains(plane.base) else outcome.base
-        return replace(outcome, base=base, certified=convex_overlap(drop.before(proved), within))
+        return replace(outcome, base=base, certified=convex_overlap(unit.before(proved), within))
 
 
 def _assess(intact: Intact, outage: str, progress: Progress) -> Outcome:

@@ -67,7 +67,7 @@ def _check(intact: Intact, round_: Round, outage: str, progress: Progress) -> Ou
 
 def _clears_the_rim(after: AfterOutage, rim: Floats, progress: Progress) -> bool:
     plane = after.plane
-    if not (after.drop.stays and plane.anchor == plane.base and rim.size):
+    if not (after.lost_unit.stays and plane.anchor == plane.base and rim.size):
         return False
     return bool(_feasible(plane, rim, progress).all())
 
@@ -82,7 +82,7 @@ def _proved(after: AfterOutage, round_: Round, outcome: Outcome, progress: Progr
         return outcome
 
     corners = shapely.get_coordinates(polygon)[:-1]
-    hopeful = after.drop.stays and (not outcome.traced or outcome.feasible.covers(polygon))
+    hopeful = after.lost_unit.stays and (not outcome.traced or outcome.feasible.covers(polygon))
     if hopeful and proves_corners(
         plane, corners, request.method, request.uncertainty, round_.kappa, progress
     ):

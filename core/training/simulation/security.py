@@ -70,7 +70,7 @@ class SecurityMonitor:
     def _open(self, outage: str, progress: Progress) -> Outcome:
         together = ",".join(dict.fromkeys((*self._out, *elements_of([outage]))))
         after = AfterOutage(self._intact, together, progress)
-        if not after.drop.stays:
+        if not after.lost_unit.stays:
             raise GridleewayError("It takes a generator off an axis.")
         self._afters[outage], self._solvers[outage] = after, Solver(after.plane)
         return replace(after.at_base(), outage=outage, feasible=self._intact.feasible, traced=False)

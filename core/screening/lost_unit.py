@@ -17,7 +17,7 @@ from .edges import nearest_edges
 from .model import Edge, Intact
 
 
-class Drop:
+class LostUnit:
     """Where a point lands when a generator on an injection's axis is lost. For any other outage it stays put.
 
     If loads made the move from the base point, the point drops by the generator's scheduled output.
