@@ -8,8 +8,9 @@ from ..core.training.drills.call import Question
 from ..core.training.drills.debrief import Debrief
 from ..core.training.drills.ride import with_level
 from ..core.training.learner.session import FORECAST_SECONDS, Snapshot
+from ..core.training.simulation.moment import Moment
 from ..core.training.simulation.monitor import alarm_of
-from ..core.training.simulation.run import REACH, Moment
+from ..core.training.simulation.run import REACH
 from ..core.training.simulation.scenario import Scenario
 from .sketch import Sketch, Tag
 

@@ -6,13 +6,13 @@ from typing import Any
 
 from ..case.model import Case
 from ..errors import GridleewayError
-from ..files import either
 from ..network.contingency import ELEMENT
 from ..network.criteria import Criteria
 from ..network.labels import branch_labels
 from ..network.limits import Limit
 from ..network.monitoring import Monitoring
 from ..network.outage import outage_rows
+from ..wording import either
 
 
 def parse_criteria(start: Criteria, given: Mapping[str, Any]) -> Criteria:

@@ -8,8 +8,8 @@ from ....core.training import words
 from ....core.training.drills.debrief import Debrief, Event
 from ....core.training.drills.score import is_lost, settled_cost
 from ....core.training.learner.session import Snapshot
+from ....core.training.simulation.moment import Moment
 from ....core.training.simulation.monitor import alarm_of
-from ....core.training.simulation.run import Moment
 from ....drawing.palette import Palette
 from .meters import SIGNS, alarm_colour, reading_text
 
