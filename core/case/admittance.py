@@ -13,7 +13,7 @@ def tap_ratios(branch: Floats) -> Floats:
 
 def branch_admittances(branch: Floats) -> tuple[Complexes, Complexes, Complexes, Complexes]:
     """yff, yft, ytf and ytt of each row, in per unit: the current into the from end is yff·V_f + yft·V_t."""
-    series = 1 / (branch[:, col.BR_R] + 1j * branch[:, col.BR_X])
+    series = 1 / np.asarray(branch[:, col.BR_R] + 1j * branch[:, col.BR_X], complex)
     ratio = tap_ratios(branch)
     tap = ratio * np.exp(1j * np.radians(branch[:, col.SHIFT]))
     ytt = series + 0.5j * branch[:, col.BR_B]
