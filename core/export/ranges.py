@@ -50,8 +50,10 @@ def save_ranges_csv(ranges: Ranges, path: str | Path) -> None:
     if ranges.request.outages:
         remarks.append(f"Only with {outages_in_words(ranges.request.outages)} out")
     remarks += [*provisos_of(ranges), *ranges.notes]
-    rows = ((each.bus, each.low, each.high, each.present) for each in ranges.ranges)
-    write_csv(path, [("bus", "low", "high", "present", *dict.fromkeys(remarks)), *rows])
+    rows = (
+        (each.bus, each.low, each.high, each.present, ranges.bus_name(each.bus)) for each in ranges.ranges
+    )
+    write_csv(path, [("bus", "low", "high", "present", "name", *dict.fromkeys(remarks)), *rows], worded=True)
 
 
 def ranges_table(ranges: Ranges) -> list[tuple[str, ...]]:

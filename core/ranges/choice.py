@@ -69,8 +69,11 @@ class RangeChoice:
 
 
 def load_buses(network: Network) -> list[int]:
-    """The numbers of the buses that have a load, and no generator that a move would fall to."""
-    loaded = (network.load.real > 0) & ~network.generating & ~network.is_star
+    """The numbers of the buses that have a load, and no generator that a move would fall to.
+
+    A customer who exports at present is a negative load, and counts.
+    """
+    loaded = (network.load.real != 0) & ~network.generating & ~network.is_star
     loaded[network.ref] = False
     return np.sort(network.numbers[loaded]).tolist()
 

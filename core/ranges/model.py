@@ -45,6 +45,10 @@ class Ranges(Terms):
     bound: float | None = None
     notes: tuple[str, ...] = ()  # sentences the user should read, such as why there are no ranges
 
+    def bus_name(self, number: int) -> str:
+        """Empty if the file has none. It is the user's text."""
+        return self.intact.bus_name(self.intact.index(number))
+
     def rectangle_in(self, section: Section) -> View | None:
         """The ranges of the section's axes, if both have one and they hold in its plane too.
 

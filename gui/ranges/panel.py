@@ -183,7 +183,7 @@ class RangesPanel(QWidget):
         lines: list[str] = []
         if ranges:
             own = [each for each in ranges.ranges if len(selected) == 1 and each.bus == selected[0].bus]
-            lines += map(range_in_words, own)
+            lines += [range_in_words(ranges, each) for each in own]
             lines += ["Limited by:", *(f"• {each}" for each in ranges.binding)] if ranges.binding else []
             lines += [*ranges.notes, "", ranges_caption(replace(ranges, notes=()))]
         self.details.setPlainText("\n".join(lines).strip())

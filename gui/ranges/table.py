@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOpti
 from ...core.export.ranges import inward
 from ...core.ranges.choice import RangedBus
 from ...core.ranges.model import BusRange, Ranges
+from ...core.section.axes import telling_name
 from ...drawing.items import Style
 from ...drawing.palette import LIGHT, Palette
 from ..plot.paint import draw_symbol, pen
@@ -15,7 +16,7 @@ from ..widgets.table import Row, Table
 COLUMNS = (
     ("Bus", "With its weight (×), its cap (≤) and a constant power factor (pf).", "0000"),
     ("Low", "The lowest net injection in MW, which is the most load. It is rounded up.", "−000.0"),
-    ("← load", "The room either side of the present value, which is the dot. All have one scale.", ""),
+    ("load ↔ export", "The room either side of the present value, which is the dot. All have one scale.", ""),
     ("High", "The highest net injection in MW, which is the least load. It is rounded down.", "−000.0"),
 )
 BUS, LOW, BAR, HIGH = range(4)
@@ -78,7 +79,7 @@ class RangeTable(Table):
         self._bars.show_ranges(found)
         ends = [inward(each.low, each.high) for each in found] or [("–", "–")] * len(buses)
         names = list(map(_name, buses))
-        helps = list(map(range_in_words, found)) or [""] * len(buses)
+        helps = [range_in_words(ranges, each) for each in found] if ranges and found else [""] * len(buses)
         self.show_rows(len(buses), lambda at: Row((names[at], ends[at][0], "", ends[at][1]), help=helps[at]))
         self.fit_column(BUS, names)
         for side, column in enumerate((LOW, HIGH)):
@@ -92,10 +93,11 @@ class RangeTable(Table):
             super().keyPressEvent(event)
 
 
-def range_in_words(each: BusRange) -> str:
+def range_in_words(ranges: Ranges, each: BusRange) -> str:
     down, up = inward(each.low - each.present, each.high - each.present)
     now = f"{each.present:z.6g}".replace("-", "−")
-    return f"Bus {each.bus} is at {now} MW, and may move by {down} to +{up} MW."
+    name = telling_name(each.bus, ranges.bus_name(each.bus))
+    return f"Bus {each.bus}{f' ({name})' if name else ''} is at {now} MW, and may move by {down} to +{up} MW."
 
 
 def _name(each: RangedBus) -> str:

@@ -75,8 +75,9 @@ def test_pypower_passes_the_corners_of_printed_ranges(run, tmp_path):
     words = "ranges", "wscc9", "--buses", "loads", "--caps", "7=25", "--weights", "1,1,2", *SET
     result = run(*words, "--json", "--csv", table, "--image", image)
     ranges = np.array([[each[key] for key in ("bus", "low", "high", "present")] for each in result["ranges"]])
-    heading, *rows = csv.reader(table.read_text("utf-8").splitlines())
-    assert heading[4].startswith("Actions taken") and np.array_equal(np.array(rows, float), ranges)
+    heading, *rows = csv.reader(table.read_text("utf-8-sig").splitlines())
+    assert heading[5].startswith("Actions taken")
+    assert np.array_equal(np.array(rows)[:, :4].astype(float), ranges)
     assert ranges[1] == pytest.approx([7, -125, -75, -100]) and result["binding"] and image.stat().st_size
 
     lines = run(*words).splitlines()

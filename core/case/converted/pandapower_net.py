@@ -381,9 +381,10 @@ class _FromPandapower:
         if not self.draft.solved:
             self.draft.notes.append("pandapower's own power flow does not converge on this network.")
         elif not all(number in stored for number in supplied):
-            self.draft.notes.append(
-                "The network holds no full results, so those of a fresh runpp stand in for them."
-            )
+            if stored:  # one that was never solved is ordinary
+                self.draft.notes.append(
+                    "The network's results leave out some buses, so pandapower solved it again."
+                )
         else:
             gap = max(abs(stored[number] - buses[number].voltage) for number in supplied)
             for number in supplied:

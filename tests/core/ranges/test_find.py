@@ -1,5 +1,6 @@
 """Every combination within the ranges is feasible for PYPOWER, and they are nearly as wide as can be."""
 
+import csv
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,12 @@ import shapely
 from scipy.optimize import brentq
 
 from gridleeway.core import GridleewayError, cross_section
+from gridleeway.core.case import columns as col
+from gridleeway.core.export.ranges import save_ranges
+from gridleeway.core.network.model import build_network
 from gridleeway.core.progress import Cancelled, silent
 from gridleeway.core.ranges.allocation import Allocation
-from gridleeway.core.ranges.choice import RangeChoice, RangedBus
+from gridleeway.core.ranges.choice import RangeChoice, RangedBus, parse_buses
 from gridleeway.core.ranges.find import find_ranges
 from gridleeway.core.section.engine import Engine
 from gridleeway.core.section.request import parse_request
@@ -36,6 +40,24 @@ def test_equal_ranges_on_a_feeder_nearly_reach_their_bound(name, bound):
     assert 0.93 * bound < widths(result)[0] < bound
     assert {each.limit.label.split()[0] for each in result.binding} == {"Vmin", "Vmax"}
     assert_sound(result, worst=0)
+
+
+def test_all_loads_take_in_a_customer_who_exports_and_the_table_names_each(tmp_path):
+    case = case_named("wscc9")
+    bus = case.bus.copy()
+    bus[6, col.PD] = -20
+    case = replace(case, bus=bus, bus_names=(*"abcd", "Mühle", "f", "=Solar farm", "h", "Dairy"))
+    request = parse_request(case, limits="v")
+    choice = RangeChoice(parse_buses("loads", build_network(case)), direction="up")
+    result = find_ranges(request, choice, Engine().base_point(request))
+    assert_sound(result)
+    save_ranges(result, tmp_path / "ranges.csv")
+    rows = csv.DictReader((tmp_path / "ranges.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert [(row["bus"], row["name"]) for row in rows] == [
+        ("5", "Mühle"),
+        ("7", "'=Solar farm"),
+        ("9", "Dairy"),
+    ]
 
 
 def test_the_largest_product_beats_equal_ranges():

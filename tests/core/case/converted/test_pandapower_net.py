@@ -250,8 +250,12 @@ def test_the_callers_network_is_left_as_it_was(ring):
 
 
 def test_stored_results_are_checked_and_old_ones_named(ring):
+    assert load_case(ring).notes == ()
     run(ring)
     assert load_case(ring).notes == ()
+    partly = copy.deepcopy(ring)
+    partly.res_bus = partly.res_bus.iloc[1:]
+    assert "leave out some buses" in load_case(partly).notes[0]
     ring.load.p_mw *= 2
     case = load_case(ring)
     assert self_check(case).status == "differs"
