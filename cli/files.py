@@ -71,4 +71,4 @@ def write_image(
 
 
 def figure_options(args: Namespace) -> FigureOptions:
-    return replace(PRESETS[args.preset], caption=args.caption)
+    return replace(PRESETS[args.preset], caption=args.caption, edge_labels=args.edge_labels)

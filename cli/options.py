@@ -130,12 +130,19 @@ def add_proof(parser: ArgumentParser) -> None:
     parser.add_argument("--uncertainty", type=percent, help="percent by which every other load may be off")
 
 
-def add_figure(parser: ArgumentParser) -> "_ArgumentGroup":
+def add_figure(parser: ArgumentParser, edges: bool = True) -> "_ArgumentGroup":
     """Returns the group, for the command's other files."""
     group = parser.add_argument_group("files to write")
     group.add_argument("--image", metavar="FILE", help="write the figure as .png, .svg or .pdf")
     group.add_argument("--preset", default="double", help="its size: column, double (default) or slide")
     group.add_argument("--caption", action="store_true", help="give it a caption")
+    parser.set_defaults(edge_labels="auto")
+    if edges:
+        group.add_argument(
+            "--edge-labels",
+            choices=("auto", "words", "numbers"),
+            help="name the edges in the plot, or number them with a key; auto (default) numbers a crowd",
+        )
     return group
 
 

@@ -49,7 +49,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_case(parser)
     options.add_proof(parser)
     options.add_outage(parser)
-    options.add_figure(parser).add_argument("--csv", metavar="FILE", help="write the ranges as CSV")
+    files = options.add_figure(parser, edges=False)
+    files.add_argument("--csv", metavar="FILE", help="write the ranges as CSV")
 
 
 def run(args: Namespace) -> None:

@@ -11,7 +11,7 @@ from ..core.arrays import Floats, Point
 from ..core.geometry import View
 from ..core.network.limits import DROP, Limit
 from ..core.trueset.model import Curve
-from .items import DASHED, LegendEntries, Lines, Style
+from .items import DASHED, Callout, LegendEntries, Lines, Style
 from .palette import CURVE_KINDS, Palette
 from .placement import distances_along, longest_part_in
 
@@ -50,6 +50,10 @@ class DrawnCurve(NamedTuple):
     def faint(self) -> bool:
         """Whether it is only context, since it does not bound the feasible set."""
         return self.edge is None and CURVE_KINDS[self.kind].fades
+
+    def callout(self, part: Floats, colours: Palette) -> Callout:
+        callout = Callout(self.label, part, colours.lettering(self.kind), self.label, "limit")
+        return callout._replace(role="saturation") if self.kind == "saturation" else callout
 
 
 def limit_kind(limit: Limit) -> str:

@@ -59,6 +59,9 @@ class Callout(NamedTuple):
     text: str
     anchor: Floats
     colour: str
+    name: str  # in the study, which keeps the labels that are moved or hidden
+    role: Literal["point", "outage", "limit", "saturation"]
+    moved_to: Point | None = None
 
 
 LegendEntries = dict[str, tuple[Item, ...]]

@@ -24,6 +24,7 @@ from ..core.study.model import Study
 from ..core.trueset.model import TrueSet
 from ..core.trueset.trace import trace_view
 from ..core.wording import counted
+from .callouts import as_arranged, point_name
 from .curves import DrawnCurve, curve_entries, edges_to_label, saturations_to_label, with_later_marked
 from .heat import HeatMap, heat_map
 from .items import DASHED, Area, Callout, Item, LegendEntries, Lines, Spot, Style, entries_of
@@ -61,6 +62,7 @@ class Picture:
     overlays: tuple[Item, ...] = ()  # the caller's own, drawn with the marks
     colours: Palette = LIGHT
     cropped: bool = False  # leave out what lies beyond the view, which a window may yet pan to
+    free_leaders: bool = False  # they may span a region, as in the tightly framed plots of the sheet
 
     @cached_property
     def printed(self) -> "Picture":
@@ -193,24 +195,29 @@ class Picture:
         """What deserves a label in a view, the most important first."""
         text = self.colours.text
         spots = (mark for mark in self.marks if isinstance(mark, Spot) and mark.label.strip())
-        named = [(spot.label, np.array([spot.point]), text) for spot in spots]
+        named = [Callout(s.label, np.array([s.point]), text, point_name(s.label), "point") for s in spots]
         if self.shows("labels"):
-            outages = self.secure.labelled_edges if self.secure else ()
-            named += [(_edge_label(edge), edge.points, text) for edge in outages[:MOST_EDGES]]
+            outages = self.secure.labelled_edges[:MOST_EDGES] if self.secure else ()
+            named += [Callout(_edge_label(edge), edge.points, text, edge.label, "outage") for edge in outages]
             curves = edges_to_label(self.curves, view)[:MOST_EDGES]
             curves += saturations_to_label(self.curves, view, self.true_set.feasible, self.section.base)
-            named += [(curve.label, part, self.colours.lettering(curve.kind)) for curve, part in curves]
-        seen = ((words, longest_part_in(anchor, view), colour) for words, anchor, colour in named)
-        return [Callout(words, anchor, colour) for words, anchor, colour in seen if anchor is not None]
+            named += [curve.callout(part, self.colours) for curve, part in curves]
+        seen = ((callout, longest_part_in(callout.anchor, view)) for callout in named)
+        cut = [callout._replace(anchor=part) for callout, part in seen if part is not None]
+        return as_arranged(cut, self.study, view)
 
     @property
-    def obstacles(self) -> tuple[list[Floats], shapely.Geometry]:
-        """The lines and the shape that labels should keep off."""
+    def obstacles(self) -> tuple[list[Floats], shapely.Geometry, list[shapely.Geometry]]:
+        """The lines and the shape that labels should keep off, and the regions that no leader may span."""
         secure = self.secure and self.secure.feasible
         lines = [curve.points for curve in self.curves if not curve.faint]
         lines += [np.array(line) for mark in self.marks if isinstance(mark, Lines) for line in mark.lines]
         lines += [ring for part in rings(secure) for ring in part] if secure else []
-        return lines, secure or self.true_set.feasible
+        proved = self.section.restriction if self.shows("restriction") else None
+        regions = [self.true_set.feasible, proved and proved.shape]
+        regions += [self.secure.feasible, self.secure.certified] if self.secure else []
+        shape = secure or self.true_set.feasible
+        return lines, shape, [] if self.free_leaders else [region for region in regions if region]
 
     def _proof_name(self, name: str) -> str:
         """Beside a secure region, the intact grid's proofs must not pass for proofs against outages."""

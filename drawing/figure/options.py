@@ -8,6 +8,7 @@ FORMATS = ("png", "svg", "pdf")
 SIDES = (1.5, 50.0)  # inches
 RESOLUTIONS = (50, 2400)  # dots per inch
 FONT_SIZES = (5.0, 48.0)  # points
+EDGE_LABELS = {"auto": "Numbers if crowded", "words": "Words", "numbers": "Numbers, with a key"}
 MOST_PIXELS = 150_000_000  # 600 MB while it is drawn
 
 
@@ -23,6 +24,7 @@ class FigureOptions:
     legend: bool = True
     caption: bool = False
     editable_text: bool = False  # in an SVG: text, which needs its fonts installed, in place of outlines
+    edge_labels: str = "auto"  # of `EDGE_LABELS`
 
     def __post_init__(self) -> None:
         for what, value, (least, most), unit in (
@@ -33,6 +35,10 @@ class FigureOptions:
         ):
             if not least <= value <= most:
                 raise GridleewayError(f"A figure's {what} must lie between {least:g} and {most:g} {unit}.")
+        if self.edge_labels not in EDGE_LABELS:
+            raise GridleewayError(
+                f"'{self.edge_labels}' is not a way to label edges: use {', '.join(EDGE_LABELS)}."
+            )
 
     @property
     def pixels(self) -> tuple[int, int]:

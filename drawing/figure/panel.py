@@ -17,6 +17,7 @@ from ..names import AxisTitle
 from ..picture import Picture
 from .annotations import draw_labels
 from .caption import heading_of
+from .key import add_key
 from .layers import draw_layers
 from .style import SMALL, text_size
 from .text import Lettering
@@ -49,17 +50,27 @@ def draw_panel(axes: Axes, picture: Picture, titles: Sequence[str] = (), *, head
     return Panel(axes, picture, picture.titles(titles), heading_of(picture) if headed else "")
 
 
-def finish_panels(figure: Figure, panels: Sequence[Panel]) -> None:
-    """Lay the figure out for good, and put in the text that depends on the layout."""
+def finish_panels(figure: Figure, panels: Sequence[Panel], edge_labels: str = "words") -> None:
+    """Lay the figure out for good, and put in the text that depends on the layout.
+
+    Only a figure of one panel can number its edges. `edge_labels` is as in `FigureOptions`.
+    """
+    _lay_out(figure, panels)
+    key = add_key(figure, panels[0].picture, panels[0].size, edge_labels) if len(panels) == 1 else []
+    if key:
+        _lay_out(figure, panels)
+    figure.set_layout_engine("none")
+    for panel in panels:
+        draw_labels(panel.axes, panel.picture, panel.size, key)
+
+
+def _lay_out(figure: Figure, panels: Sequence[Panel]) -> None:
     engine = figure.get_layout_engine()
     for _ in range(2):  # titles and ticks take room from the axes, and must then fit what is left
         for panel in panels:
             _fit_axes(panel)
         if engine is not None:
             engine.execute(figure)
-    figure.set_layout_engine("none")
-    for panel in panels:
-        draw_labels(panel.axes, panel.picture, panel.size)
 
 
 def _fitted(title: AxisTitle, length: float) -> Lettering:

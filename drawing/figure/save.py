@@ -35,7 +35,7 @@ def figure_of(picture: Picture, options: FigureOptions) -> Figure:
     panel = draw_panel(figure.add_subplot(), picture)
     entries = legend_of([panel.picture]) if options.legend else {}
     add_foot(figure, entries, caption_of(picture) if options.caption else "")
-    finish_panels(figure, [panel])
+    finish_panels(figure, [panel], options.edge_labels)
     return figure
 
 

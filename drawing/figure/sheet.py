@@ -36,7 +36,7 @@ def save_sheet(
             covered = "" if share is None else f"\n{percent(share)} of the area certified"
             axes.set_title(f"({chr(ord('a') + at)}) {title}{covered}", linespacing=LINE_SPACING)
             x, y = (f"Injection at bus {axis}" for axis in section.request.axes)
-            picture = Picture(section, Study(section.request, hidden=HIDDEN))
+            picture = Picture(section, Study(section.request, hidden=HIDDEN), free_leaders=True)
             panels.append(draw_panel(axes, picture, (x, y), headed=False))
         entries = legend_of([panel.picture for panel in panels])
         # Each title already says what is certified.

@@ -101,7 +101,7 @@ class Pages:
         foot = add_legend(figure, legend_of([panel.picture]), self._y, ROOM) + CELL / 2
         rect = LEFT / WIDTH, foot / HEIGHT, ROOM / WIDTH, (top - foot) / HEIGHT
         figure.set_layout_engine(ConstrainedLayoutEngine(rect=rect))
-        finish_panels(figure, [panel])
+        finish_panels(figure, [panel], PAGE.edge_labels)
         self._y -= CELL / 2
 
     def signatures(self, title: str, rows: Sequence[Sequence[str]]) -> None:

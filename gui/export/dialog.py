@@ -36,6 +36,7 @@ class ExportDialog(FigureDialog):
         name = f"{request.case.name[:60]} {request.axes[0]} {request.axes[1]}"
         super().__init__(partial(_render, picture), caption_of(picture), name, parent)
         self.picture = picture
+        self.form.offer_edge_labels()
         unfinished = UNFINISHED.format("The atlas" if picture.section.atlas else "This picture")
         self.status.setText(UNSCREENED if screening else "" if picture.section.final else unfinished)
         self.data_button = self._add_button(

@@ -7,7 +7,15 @@ from PySide6.QtCore import QSettings, QSignalBlocker, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QLabel, QSpinBox, QWidget
 
 from ...core.errors import GridleewayError
-from ...drawing.figure.options import FONT_SIZES, PRESET_NAMES, PRESETS, RESOLUTIONS, SIDES, FigureOptions
+from ...drawing.figure.options import (
+    EDGE_LABELS,
+    FONT_SIZES,
+    PRESET_NAMES,
+    PRESETS,
+    RESOLUTIONS,
+    SIDES,
+    FigureOptions,
+)
 
 FORMAT_NAMES = {"pdf": "PDF, vector", "svg": "SVG, vector", "png": "PNG, pixels"}
 UNITS = {"in": (1.0, 2, 0.1), "mm": (25.4, 1, 2.0)}  # to an inch; decimals; step
@@ -30,6 +38,7 @@ class OptionsForm(QWidget):
         self.format = _choice(FORMAT_NAMES, QSettings().value("export/format"))
         self.unit = _choice({"in": "Inches", "mm": "Millimetres"}, QSettings().value("export/unit"))
         self.typeface = _choice({"serif": "Serif, like Times", "sans": "Sans serif"})
+        self.edge_labels = _choice(EDGE_LABELS)
         self.figure_width, self.figure_height = QDoubleSpinBox(), QDoubleSpinBox()
         self.dpi = QSpinBox(suffix=" dpi", singleStep=50)
         self.dpi.setRange(*RESOLUTIONS)
@@ -38,7 +47,7 @@ class OptionsForm(QWidget):
         self.legend, self.caption, self.pixels = QCheckBox("&Legend"), QCheckBox("C&aption"), QLabel()
         self.editable_text = QCheckBox("&Editable text")
 
-        rows = QFormLayout(self)
+        self._rows = rows = QFormLayout(self)
         rows.setContentsMargins(0, 0, 0, 0)
         for label, control, tip in (
             ("&Preset", self.preset, "Sets the size, the resolution and the text"),
@@ -50,12 +59,18 @@ class OptionsForm(QWidget):
             ("", self.pixels, "The size of a PNG"),
             ("&Text size", self.font_size, "Lines and symbols scale with it"),
             ("T&ypeface", self.typeface, "The font of all text"),
+            (
+                "Ed&ge labels",
+                self.edge_labels,
+                "Name each edge in the plot, or number it and name it in a key",
+            ),
             ("", self.legend, "Explain the colours and lines below the plot"),
             ("", self.caption, "State the case, base point, limits and method below the plot"),
             ("", self.editable_text, "Keep an SVG's text as text. It may shift where its fonts are missing"),
         ):
             control.setToolTip(tip)
             rows.addRow(label, control)
+        rows.setRowVisible(self.edge_labels, False)
         self._connect()
         self._show()
 
@@ -63,6 +78,10 @@ class OptionsForm(QWidget):
     def form(self) -> str:
         """The chosen file format."""
         return str(self.format.currentData())
+
+    def offer_edge_labels(self) -> None:
+        """Only a cross-section has edges."""
+        self._rows.setRowVisible(self.edge_labels, True)
 
     def remember(self) -> None:
         settings = QSettings()
@@ -85,6 +104,9 @@ class OptionsForm(QWidget):
         self.dpi.valueChanged.connect(lambda dpi: self._set(replace(self.options, dpi=dpi)))
         self.font_size.valueChanged.connect(lambda size: self._set(replace(self.options, font_size=size)))
         self.typeface.currentIndexChanged.connect(lambda at: self._set(replace(self.options, serif=at == 0)))
+        self.edge_labels.currentIndexChanged.connect(
+            lambda: self._set(replace(self.options, edge_labels=self.edge_labels.currentData()))
+        )
         self.legend.toggled.connect(lambda on: self._set(replace(self.options, legend=on)))
         self.caption.toggled.connect(lambda on: self._set(replace(self.options, caption=on)))
         self.editable_text.toggled.connect(lambda on: self._set(replace(self.options, editable_text=on)))
@@ -93,8 +115,8 @@ class OptionsForm(QWidget):
         return min(max(size / UNITS[self.unit.currentData()][0], SIDES[0]), SIDES[1])
 
     def _with_preset(self, name: str) -> FigureOptions:
-        now = self.options
-        return replace(PRESETS[name], legend=now.legend, caption=now.caption, editable_text=now.editable_text)
+        kept = "legend", "caption", "editable_text", "edge_labels"
+        return replace(PRESETS[name], **{option: getattr(self.options, option) for option in kept})
 
     def _apply_preset(self) -> None:
         if (name := self.preset.currentData()) in PRESETS:
@@ -118,6 +140,7 @@ class OptionsForm(QWidget):
         self.dpi.setValue(options.dpi)
         self.font_size.setValue(options.font_size)
         self.typeface.setCurrentIndex(0 if options.serif else 1)
+        self.edge_labels.setCurrentIndex(self.edge_labels.findData(options.edge_labels))
         self.legend.setChecked(options.legend)
         self.caption.setChecked(options.caption)
         self.editable_text.setChecked(options.editable_text)

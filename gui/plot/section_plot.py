@@ -1,8 +1,7 @@
 """The cross-section plot. It knows no controller: give it a `Picture`, and listen to its signals."""
 
-import numpy as np
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ...core.arrays import Point
@@ -10,75 +9,16 @@ from ...core.geometry import View
 from ...drawing.palette import LIGHT, Palette
 from ...drawing.picture import Picture
 from .areas import Areas, Heat
-from .chart import Chart
 from .curves import Curves, Highlight
 from .heading import Heading
 from .labels import Labels
 from .layer import Key, Layer
 from .legend import Legend
+from .marker_chart import LabelChart
 from .paint import Screen, draw_message, draw_tag
 from .points import Points
 
-GRIP_PIXELS = 14
-NUDGE = 0.005  # of the view; ten times as far with Shift
 CLOSEST, FARTHEST = 1e-4, 200.0  # zoom, as shares of the view that frames the feasible set
-ARROWS: dict[int, Point] = {
-    Qt.Key.Key_Left: (-1, 0),
-    Qt.Key.Key_Right: (1, 0),
-    Qt.Key.Key_Up: (0, 1),
-    Qt.Key.Key_Down: (0, -1),
-}
-
-
-class MarkerChart(Chart):
-    """A chart whose marker can be dragged and nudged. The owner moves it, by setting `marker`."""
-
-    marker_dragged = Signal(object)
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.marker: Point | None = None
-        self._dragging = False
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-
-    def on_marker(self, point: Point | None) -> bool:
-        if point is None or self.marker is None:
-            return False
-        return bool(np.hypot(*(np.subtract(point, self.marker) * self.screen_map.scale)) <= GRIP_PIXELS)
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        left = event.button() == Qt.MouseButton.LeftButton
-        self._dragging = left and self.on_marker(self.point_under(event.position()))
-        if not self._dragging:
-            super().mousePressEvent(event)
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.mousePressEvent(event)  # a click and then a quick drag
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if not self._dragging:
-            super().mouseMoveEvent(event)
-        elif point := self.point_under(event.position()):
-            self.marker_dragged.emit(point)
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if not self._dragging:
-            super().mouseReleaseEvent(event)
-        elif point := self.point_under(event.position()):
-            self.marker_dragged.emit(point)
-        self._dragging = False
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() not in ARROWS:
-            event.ignore()
-            return
-        view, modifiers = self.screen_map.view, event.modifiers()
-        step = np.multiply(ARROWS[event.key()], NUDGE * view.extent)
-        if modifiers & Qt.KeyboardModifier.ControlModifier:
-            self.view_dragged.emit(View(*(np.array(view) + 20 * np.tile(step, 2)).tolist()))
-        elif self.marker:
-            step *= 10 if modifiers & Qt.KeyboardModifier.ShiftModifier else 1
-            self.marker_dragged.emit(tuple((self.marker + step).tolist()))
 
 
 class SectionPlot(QWidget):
@@ -90,7 +30,7 @@ class SectionPlot(QWidget):
 
     def __init__(self, parent: QWidget | None = None, legend_rows: int = 2) -> None:
         super().__init__(parent)
-        self.heading, self.chart, self.legend = Heading(), MarkerChart(), Legend(legend_rows)
+        self.heading, self.chart, self.legend = Heading(), LabelChart(), Legend(legend_rows)
         self.picture: Picture | None = None
         self.message = ""  # shown while there is no picture
         self._keys: dict[Layer, list[Key]] = {}
@@ -190,7 +130,7 @@ class SectionPlot(QWidget):
 
     def _hover(self, point: Point | None) -> None:
         self._cursor = point = point if self.picture else None
-        grip = self.chart.on_marker(point)
+        grip = self.chart.on_marker(point) or self.chart.label_at(point)
         limit = self.curves.limit_at(self.chart.screen_map, point) if point and not grip else None
         self.chart.viewport().setCursor(Qt.CursorShape.SizeAllCursor if grip else Qt.CursorShape.CrossCursor)
         if limit or self.highlight.hovered:

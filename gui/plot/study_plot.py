@@ -7,12 +7,15 @@ from PySide6.QtWidgets import QMenu
 
 from ...core.arrays import Point
 from ...core.study.model import Pin
+from ...drawing.callouts import point_name
 from ...drawing.picture import Picture
 from ..state.controller import Controller
 from ..widgets import prompts
 from ..widgets.text import menu_text
 from .curves import passes
-from .section_plot import GRIP_PIXELS, SectionPlot
+from .label_menu import LabelActions
+from .marker_chart import GRIP_PIXELS
+from .section_plot import SectionPlot
 
 
 class StudyPlot(SectionPlot):
@@ -21,6 +24,7 @@ class StudyPlot(SectionPlot):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
+        self.label_actions = LabelActions(controller, self)
         for changed in (
             controller.study_changed,
             controller.picture.changed,
@@ -44,7 +48,7 @@ class StudyPlot(SectionPlot):
         """Ask for a name, and keep the point under it."""
         pins = self._controller.study.pins
         if name := prompts.ask_text(self, "Pin a Point", "Name:", f"Point {len(pins) + 1}"):
-            self._controller.change("add a pin", pins=(*pins, Pin(name, point)))
+            self._set_pins("add a pin", (*pins, Pin(name, point)))
 
     def limits_at(self, point: Point) -> list[str]:
         """The labels of the secure edge and of the enforced limit's curve that pass there."""
@@ -108,6 +112,8 @@ class StudyPlot(SectionPlot):
             return
         menu, study = QMenu(self), controller.study
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if caption := self.labels.caption_at(point):
+            self.label_actions.add_for_one(menu, caption)
         here = self.chart.position_of(point)
         for pin in study.pins:
             if (self.chart.position_of(pin.point) - here).manhattanLength() <= GRIP_PIXELS:
@@ -127,8 +133,18 @@ class StudyPlot(SectionPlot):
         menu.addAction("P&in This Point…", lambda: self.pin(point))
         menu.addSeparator()
         menu.addAction("&Fit the Feasible Set", lambda: controller.change("fit the view", view=None))
+        self.label_actions.add_for_all(menu)
         self.menu_opening.emit(menu, point)
         menu.popup(place)
+
+    def _set_pins(self, action: str, pins: tuple[Pin, ...]) -> None:
+        """A new pin must not inherit the place of an earlier one's label, or be hidden as that was."""
+        study = self._controller.study
+        stale = {point_name(name) for name in {pin.name for pin in pins} ^ {pin.name for pin in study.pins}}
+        moved = tuple(label for label in study.moved_labels if label.name not in stale)
+        self._controller.change(
+            action, pins=pins, moved_labels=moved, hidden_labels=study.hidden_labels - stale
+        )
 
     def _add_pin_actions(self, menu: QMenu, pin: Pin) -> None:
         controller, name = self._controller, menu_text(pin.name)
@@ -136,9 +152,9 @@ class StudyPlot(SectionPlot):
 
         def rename() -> None:
             if name := prompts.ask_text(self, "Rename a Pin", "Name:", pin.name):
-                controller.change("rename a pin", pins=(*others, Pin(name, pin.point)))
+                self._set_pins("rename a pin", (*others, Pin(name, pin.point)))
 
         menu.addAction(f"Move the Marker to “{name}”", lambda: controller.move_marker(pin.point, False))
         menu.addAction(f"Rename “{name}”…", rename)
-        menu.addAction(f"Remove “{name}”", lambda: controller.change("remove a pin", pins=others))
+        menu.addAction(f"Remove “{name}”", lambda: self._set_pins("remove a pin", others))
         menu.addSeparator()

@@ -117,6 +117,10 @@ class Menus:
         fit = partial(controller.change, "fit the view", view=None)
         self.add(menu, "&Fit the Feasible Set", fit, "Ctrl+0", when=lambda: controller.study.view)
         self.add(menu, "Axes in Per &Unit", self._switch_units, when=self._always).setCheckable(True)
+        labels, do = menu.addMenu("&Labels"), plot.label_actions
+        self.add(labels, "Select the &Next Label", do.select_next, "F7", when=self._drawn)
+        self.add(labels, "&Show Hidden Labels", do.show_hidden, when=lambda: controller.study.hidden_labels)
+        self.add(labels, "&Put All Labels Back", do.put_back, when=lambda: controller.study.moved_labels)
         menu.addSeparator()
         themes, group = menu.addMenu("&Theme"), QActionGroup(menu)
         for theme, words in THEMES.items():

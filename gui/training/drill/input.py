@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from ....core.arrays import Point
 from ...plot.chart import Chart
-from ...plot.section_plot import ARROWS
+from ...plot.marker_chart import ARROWS
 
 _Type = QEvent.Type
 
