@@ -7,6 +7,7 @@ PROVED = "Proved safe (convex restriction)"
 ATLAS = "Also proved safe (atlas)"
 PROVED_SECURE = "Proved secure (N−1)"
 SECURE = "Secure by power flow (N−1)"
+METHODS = {"tight": "improved (tight)", "paper": "as published (Lee et al. 2019)"}
 PAPER_TERMS = {FEASIBLE: "Feasible set", PROVED: "Convex restriction"}  # for the sheet of its nine pictures
 
 

@@ -28,8 +28,8 @@ from .callouts import as_arranged, point_name
 from .curves import DrawnCurve, curve_entries, edges_to_label, saturations_to_label, with_later_marked
 from .heat import HeatMap, heat_map
 from .items import DASHED, Area, Callout, Item, LegendEntries, Lines, Spot, Style, entries_of
-from .names import ATLAS, FEASIBLE, PROVED, PROVED_SECURE, SECURE, AxisTitle, intact_only
-from .palette import LIGHT, METHOD_NAMES, MOST_EDGES, Palette
+from .names import ATLAS, FEASIBLE, METHODS, PROVED, PROVED_SECURE, SECURE, AxisTitle, intact_only
+from .palette import LIGHT, MOST_EDGES, Palette
 from .placement import longest_part_in
 from .regions import area_entries, atlas_style, feasible_style, restriction_style
 
@@ -142,7 +142,7 @@ class Picture:
         waypoints = self.route.waypoints if self.route else ()
         style = Style(self.colours.text, 1.2, fill=self.colours.background, symbol="dot", size=3.4)
         seen = len(waypoints) > 1 and self._in_view(np.array(waypoints))
-        return Lines([waypoints], style, "Proved safe path") if seen else None
+        return Lines([waypoints], style, self._proof_name("Path, proved safe")) if seen else None
 
     @cached_property
     def rectangle(self) -> Area | None:
@@ -241,7 +241,7 @@ class Picture:
             other = edge._replace(dashes=(4, 1.5, 1, 1.5), fill=colours.restriction_edge, fill_opacity=0.16)
             for region, style in ((section.restriction, edge), (section.other, other)):
                 if region and section.request.compare:
-                    name = f"Proved safe ({METHOD_NAMES[region.method]})"
+                    name = f"Proved safe, {METHODS[region.method]}"
                     yield Area(region.shape, style, self._proof_name(name))
                 elif region:
                     yield Area(region.shape, style, self._proof_name(PROVED))

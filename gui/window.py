@@ -20,6 +20,8 @@ from .process.worker import stop_workers
 from .process.writes import DelayedClose
 from .ranges.assembly import RangesFeature
 from .shell.banner import Banner
+from .shell.help import show_about, show_guide
+from .shell.key import PictureKey
 from .shell.menus import Menus
 from .shell.status import StatusBar
 from .state.controller import Controller
@@ -50,7 +52,7 @@ class MainWindow(QMainWindow):
         self.controls = ControlPanel(controller, self.documents)
         self.banner, self.plot = Banner(controller, self.base_dialog.show), StudyPlot(controller)
         self.inspector, self.diagram = Inspector(controller), Diagram(controller)
-        self.status = StatusBar(controller)
+        self.status, self.key = StatusBar(controller), PictureKey(controller, settings, self.show_guide)
         self.menus = menus = Menus(self.menuBar(), controller)
         menus.fill_file(self.documents, settings, self.export, self.close)
         menus.fill_edit(
@@ -58,6 +60,7 @@ class MainWindow(QMainWindow):
         )
         menus.fill_view(self.plot, self.theme, self.set_theme, self.reset_layout)
         menus.fill_point(self.plot)
+        menus.fill_help(partial(self.key.set_shown, True), self.show_guide, partial(show_about, self))
         self.outages = Outages(controller, self.documents, menus, self.plot, self.inspector)
         self.what_if = WhatIf(controller, menus, self.diagram, self.inspector.verdict)
         self.ranges = RangesFeature(controller, self.documents, menus, self.diagram)
@@ -68,6 +71,7 @@ class MainWindow(QMainWindow):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.banner)
+        layout.addWidget(self.key)
         layout.addWidget(self.plot, 1)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
@@ -116,6 +120,9 @@ class MainWindow(QMainWindow):
     def reset_layout(self) -> None:
         self.restoreState(self._first_layout, LAYOUT_VERSION)
         self._size_docks()
+
+    def show_guide(self) -> None:
+        show_guide(self, self.controller.palette)
 
     def ask_monitoring(self) -> None:
         MonitoringDialog(self.controller, self).open()
@@ -172,7 +179,7 @@ class MainWindow(QMainWindow):
 
     def _offer_monitoring(self) -> None:
         controller, inspector, plot = self.controller, self.inspector, self.plot
-        self.controls.limits.monitoring.clicked.connect(self.ask_monitoring)
+        self.controls.band.monitoring.clicked.connect(self.ask_monitoring)
         inspector.verdict.monitoring_wanted.connect(self.ask_monitoring)
         plot.menu_opening.connect(
             lambda menu, point: offer_to_ignore(controller, menu, plot.limits_at(point))

@@ -16,7 +16,7 @@ from ...core.section.transfers import AnyAxis, Transfer, parse_axis
 from ..process.worker import Worker
 from ..state.controller import Controller
 from ..widgets.basic import Choice, button, row
-from ..widgets.text import plain_label, tip
+from ..widgets.text import plain_label
 from .buses import BusList, BusPicker
 from .group_dialog import GroupDialog
 from .transfer_dialog import TransferDialog
@@ -26,6 +26,7 @@ KINDS = {
     "q": "Reactive power",
     "pf": "Load, fixed power factor",
     "transfer": "Transfer…",
+    "group": "Group of buses…",
 }
 PICKER_HELP = (
     "The bus whose injection moves along this axis. Type its number or part of its name, "
@@ -33,10 +34,10 @@ PICKER_HELP = (
 )
 KIND_HELP = (
     "What moves: the bus's MW, its MVAr, its load with MVAr following MW, "
-    "or a transfer between buses, areas or zones."
+    "a transfer between buses, areas or zones, or several buses in shares. "
+    "Choose a transfer or a group again to change it."
 )
-EDIT_GROUP = "Group…", "Move several buses together, in shares that you give."
-EDIT_TRANSFER = "Edit…", "Change the transfer's source or sink."
+NO_GROUP = "A transfer's source and sink can be groups: choose Transfer."
 
 
 class AxisControls(QWidget):
@@ -47,26 +48,22 @@ class AxisControls(QWidget):
         self._shown: tuple[AnyAxis, ...] | None = None
         self.pickers = [BusPicker(f"{letter} axis", PICKER_HELP, self._buses) for letter in "XY"]
         self.kinds = [Choice(f"{letter} axis quantity", KIND_HELP, KINDS) for letter in "XY"]
-        self.groups = [button(*EDIT_GROUP) for _ in "XY"]
         self.suggest = button(
             "Suggest", "Pairs of buses, and transfers between areas, that are worth looking at."
         )
-        self.swap = button("Swap", "Exchange the two axes.")
         self.suggest.clicked.connect(self._suggest)
-        self.swap.clicked.connect(lambda: controller.set_axes(controller.study.request.axes[::-1]))
 
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
         heading = plain_label("Axes", role="heading")
-        layout.addLayout(row(heading, self.suggest, self.swap, stretch=(1, 0, 0)), 0, 0, 1, 2)
+        layout.addLayout(row(heading, self.suggest, stretch=(1, 0)), 0, 0, 1, 2)
         for which, letter in enumerate("XY"):
             layout.addWidget(plain_label(letter), 1 + 2 * which, 0)
             layout.addWidget(self.pickers[which], 1 + 2 * which, 1)
-            layout.addLayout(row(self.kinds[which], self.groups[which]), 2 + 2 * which, 1)
+            layout.addWidget(self.kinds[which], 2 + 2 * which, 1)
             self.pickers[which].picked.connect(partial(self._pick, which))
             self.kinds[which].activated.connect(lambda _, which=which: self._set_kind(which))
-            self.groups[which].clicked.connect(lambda _=False, which=which: self._edit(which))
         controller.grid.changed.connect(self._show_buses)
         controller.study_changed.connect(self._show)
 
@@ -81,15 +78,13 @@ class AxisControls(QWidget):
         axes = self._controller.study.request.axes
         if axes != self._shown:
             self._shown = axes
-            for axis, picker, kind, group in zip(axes, self.pickers, self.kinds, self.groups, strict=True):
+            for axis, picker, kind in zip(axes, self.pickers, self.kinds, strict=True):
                 if isinstance(axis, Transfer):
                     picker.show_text(str(axis))
                 else:
                     picker.show_axis(axis)
                 kind.show_key(axis.kind)
-                words, help = EDIT_TRANSFER if isinstance(axis, Transfer) else EDIT_GROUP
-                group.setText(words)
-                group.setToolTip(tip(help))
+                kind.show_option("group", KINDS["group"], NO_GROUP * isinstance(axis, Transfer))
 
     def _pick(self, which: int, text: str) -> None:
         try:
@@ -108,6 +103,8 @@ class AxisControls(QWidget):
         self.kinds[which].show_key(axis.kind)  # until the change is made
         if kind == Transfer.kind:
             self._edit_transfer(which)
+        elif isinstance(axis, Axis) and kind == "group":
+            self._edit_group(which, axis)
         elif isinstance(axis, Axis):
             controller.set_axis(which, replace(axis, kind=kind))
         elif network := controller.network:
@@ -126,11 +123,7 @@ class AxisControls(QWidget):
             dialog.accepted.connect(lambda: self._controller.set_axes(dialog.axes))
             dialog.open()
 
-    def _edit(self, which: int) -> None:
-        axis = self._controller.study.request.axes[which]
-        if isinstance(axis, Transfer):
-            self._edit_transfer(which)
-            return
+    def _edit_group(self, which: int, axis: Axis) -> None:
         dialog = GroupDialog(axis, self._buses, self)
         dialog.accepted.connect(lambda: self._controller.set_axis(which, dialog.axis))
         dialog.open()

@@ -1,12 +1,13 @@
 """Choosing the limits, and the voltage band."""
 
-from PySide6.QtCore import Qt
+from dataclasses import replace
+
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ...core.errors import GridleewayError
 from ...core.network.limits import Limits
 from ..state.controller import Controller
-from ..widgets.basic import Choice, Number, button, check_box, row
+from ..widgets.basic import Choice, Number, button, captioned, check_box, row
 from ..widgets.text import plain_label
 
 KINDS = {
@@ -37,7 +38,32 @@ class LimitControls(QWidget):
         super().__init__()
         self._controller = controller
         self.boxes = {kind: check_box(name, help) for kind, (name, help) in KINDS.items()}
-        self.band = Choice(
+        layout = QGridLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addWidget(plain_label("Limits that must hold", role="heading"), 0, 0, 1, 2)
+        for at, check in enumerate(self.boxes.values()):
+            layout.addWidget(check, 1 + at // 2, at % 2)
+            check.clicked.connect(self._choose)
+        controller.study_changed.connect(self._show)
+
+    def _show(self) -> None:
+        for kind, box in self.boxes.items():
+            box.setChecked(kind in self._controller.study.request.limits.kinds)
+
+    def _choose(self) -> None:
+        kinds = frozenset(kind for kind, box in self.boxes.items() if box.isChecked())
+        limits = replace(self._controller.study.request.limits, kinds=kinds)
+        self._controller.change_request("change the limits", limits=limits)
+
+
+class BandControls(QWidget):
+    """The voltage band, and the way to what is monitored."""
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller = controller
+        self.choice = Choice(
             "Voltage band", "Use the case's own voltage limits, or put others in their place.", BANDS
         )
         self.low = Number("Lowest voltage", 0, 2, 0.01, 3, " p.u.")
@@ -50,31 +76,34 @@ class LimitControls(QWidget):
             box.valueChanged.connect(self._choose)
             box.hide()
         self._to.hide()
-        self.band.activated.connect(self._choose)
-
-        layout = QGridLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(3)
-        layout.addWidget(plain_label("Limits", role="heading"), 0, 0)
-        self.monitoring = button("Monitoring…", "Monitor only some kV, areas or zones, or not single limits.")
+        self.choice.activated.connect(self._choose)
+        self.monitoring = button(
+            "Choose what is monitored…", "Monitor only some kV, areas or zones, or not single limits."
+        )
         self.monitoring.setProperty("role", "link")
-        layout.addWidget(self.monitoring, 0, 1, Qt.AlignmentFlag.AlignRight)
-        for at, check in enumerate(self.boxes.values()):
-            layout.addWidget(check, 1 + at // 2, at % 2)
-            check.clicked.connect(self._choose)
-        layout.addLayout(row(plain_label("V band"), self.band), 4, 0, 1, 2)
-        layout.addLayout(row(self.low, self._to, self.high, self.percent, stretch=(1, 0, 1, 1)), 5, 0, 1, 2)
+
+        layout = captioned("Voltage band", self.choice)
+        layout.addLayout(row(self.low, self._to, self.high, self.percent, stretch=(1, 0, 1, 1)))
+        layout.addWidget(self.monitoring)
+        self.setLayout(layout)
         self._shown: Limits | None = None
         controller.study_changed.connect(self._show)
+
+    def changes(self) -> list[str]:
+        """From the case's own limits, in words."""
+        limits, said = self._controller.study.request.limits, []
+        if limits.band:
+            said.append(f"Voltage band {limits.band[0]:g} to {limits.band[1]:g} p.u.")
+        if limits.band_percent:
+            said.append(f"Voltage band ±{limits.band_percent:g}% of base")
+        return said + ["Some limits not monitored"] * bool(limits.monitoring)
 
     def _show(self) -> None:
         limits = self._controller.study.request.limits
         if limits == self._shown:
             return
         self._shown = limits
-        for kind, box in self.boxes.items():
-            box.setChecked(kind in limits.kinds)
-        self.band.show_key("absolute" if limits.band else "percent" if limits.band_percent else "file")
+        self.choice.show_key("absolute" if limits.band else "percent" if limits.band_percent else "file")
         if limits.band:
             self.low.show_value(limits.band[0])
             self.high.show_value(limits.band[1])
@@ -83,17 +112,16 @@ class LimitControls(QWidget):
         for widget in (self.low, self._to, self.high):
             widget.setVisible(limits.band is not None)
         self.percent.setVisible(limits.band_percent is not None)
-        for control in (self.band, self.low, self.high, self.percent):
+        for control in (self.choice, self.low, self.high, self.percent):
             control.setEnabled("v" in limits.kinds)
 
     def _choose(self) -> None:
-        band = self.band.currentData()
+        band = self.choice.currentData()
         try:
-            limits = Limits(
-                frozenset(kind for kind, box in self.boxes.items() if box.isChecked()),
-                (self.low.value(), self.high.value()) if band == "absolute" else None,
-                self.percent.value() if band == "percent" else None,
-                self._controller.study.request.limits.monitoring,
+            limits = replace(
+                self._controller.study.request.limits,
+                band=(self.low.value(), self.high.value()) if band == "absolute" else None,
+                band_percent=self.percent.value() if band == "percent" else None,
             )
         except GridleewayError as error:
             self._controller.report(error)

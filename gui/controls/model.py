@@ -1,12 +1,12 @@
 """Choosing how the grid is run: the model, and who takes up the difference."""
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ...core.section.axes import Axis
 from ...core.section.balance import BALANCES, free_generators
+from ...core.section.request import DEFAULTS
 from ..state.controller import Controller
-from ..widgets.basic import Choice
-from ..widgets.text import plain_label
+from ..widgets.basic import Choice, captioned
 from .buses import BusList
 from .group_dialog import GroupDialog
 
@@ -25,23 +25,28 @@ BALANCE_HELP = (
 ABOUT_SHARES = "These generator buses take up the difference, each by its share. Those on an axis cannot."
 
 
-class ModelControls(QWidget):
+class ModelChoice(Choice):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__("Model", MODEL_HELP, MODELS)
+        self.activated.connect(lambda: controller.set_model(self.currentData()))
+        controller.study_changed.connect(lambda: self.show_key(controller.study.request.model))
+
+
+class BalanceControls(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller, self._generators = controller, BusList(self)
-        self.model = Choice("Model", MODEL_HELP, MODELS)
-        self.balance = Choice("Balance", BALANCE_HELP, CHOICES)
-        self.model.activated.connect(lambda: controller.set_model(self.model.currentData()))
-        self.balance.activated.connect(self._choose_balance)
-        layout = QGridLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        for at, choice in enumerate((self.model, self.balance)):
-            caption = plain_label(choice.accessibleName())
-            caption.setToolTip(choice.toolTip())
-            layout.addWidget(caption, at, 0)
-            layout.addWidget(choice, at, 1)
+        self.choice = Choice("Balance", BALANCE_HELP, CHOICES)
+        self.choice.activated.connect(self._choose_balance)
+        self.setLayout(captioned("Who takes up the difference", self.choice))
         controller.study_changed.connect(self._show)
+
+    def changes(self) -> list[str]:
+        """From the model's default, in words."""
+        request = self._controller.study.request
+        if request.balance == DEFAULTS[request.model].balance:
+            return []
+        return [f"Balance: {CHOICES.get(request.balance, 'chosen shares').lower()}"]
 
     @property
     def _shares(self) -> str | None:
@@ -50,12 +55,11 @@ class ModelControls(QWidget):
 
     def _show(self) -> None:
         request, shares = self._controller.study.request, self._shares
-        self.model.show_key(request.model)
-        self.balance.show_option("shares", f"Shares {shares[:60]}…" if shares else CHOICES["shares"])
-        self.balance.show_key("shares" if shares else request.balance)
+        self.choice.show_option("shares", f"Shares {shares[:60]}…" if shares else CHOICES["shares"])
+        self.choice.show_key("shares" if shares else request.balance)
 
     def _choose_balance(self) -> None:
-        controller, key = self._controller, self.balance.currentData()
+        controller, key = self._controller, self.choice.currentData()
         if key in BALANCES:
             controller.set_balance(key)
             return

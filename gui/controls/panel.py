@@ -1,17 +1,23 @@
-"""The panel on the left: the case, and all that is chosen about it."""
+"""The panel on the left: case, model, axes and limits. All else is folded away."""
+
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
 from ...core.case.builtin import BUILTINS
 from ..files.documents import Documents
 from ..state.controller import Controller
 from ..widgets.basic import Choice, button, row
+from ..widgets.fold import Fold
+from ..widgets.text import plain_label
 from .axes import AxisControls
 from .layers import LayerControls
-from .limits import LimitControls
-from .model import ModelControls
+from .limits import BandControls, LimitControls
+from .model import BalanceControls, ModelChoice
 from .proof import ProofControls
+
+MORE_HELP = "Who balances the grid, the voltage band, what is monitored, and how the proof is made."
 
 
 class ControlPanel(QScrollArea):
@@ -23,20 +29,31 @@ class ControlPanel(QScrollArea):
         self.case.setCurrentIndex(-1)
         self._own: str | None = None
         self.case.activated.connect(self._choose_case)
-        self.open = button("Open…", "Open a MATPOWER case or a saved study.")
+        self.open = button("Open…", "Open a case file or a saved study.")
         self.open.clicked.connect(documents.ask_open)
-        self.axes, self.limits = AxisControls(controller), LimitControls(controller)
-        self.proof, self.layers = ProofControls(controller), LayerControls(controller)
-        self.model = ModelControls(controller)
-        self._parts = self.model, self.axes, self.limits, self.proof, self.layers
+        self.model, self.axes = ModelChoice(controller), AxisControls(controller)
+        self.limits, self.band = LimitControls(controller), BandControls(controller)
+        self.balance, self.proof = BalanceControls(controller), ProofControls(controller)
+        self.layers = LayerControls(controller)
+        self._options = self.balance, self.band, self.proof
+        self.more = Fold("More options", MORE_HELP, *self._options)
+        self.drawn = Fold("What is drawn", "Show or hide the layers of the picture.", self.layers)
+        self._parts = self.model, self.axes, self.limits, self.more, self.drawn
 
+        top = QGridLayout()
+        top.setSpacing(4)
+        top.addWidget(plain_label("Case", role="heading"), 0, 0)
+        top.addLayout(row(self.case, self.open), 0, 1)
+        top.addWidget(plain_label("Model", role="heading"), 1, 0)
+        top.addWidget(self.model, 1, 1)
         self._body = QWidget()
         layout = QVBoxLayout(self._body)
         layout.setContentsMargins(10, 10, 10, 6)
         layout.setSpacing(12)
-        layout.addLayout(row(self.case, self.open))
+        layout.addLayout(top)
+        for block in (self.axes, self.limits, self.more, self.drawn):
+            layout.addWidget(block)
         for part in self._parts:
-            layout.addWidget(part)
             part.setEnabled(False)
         layout.addStretch()
         self.setWidget(self._body)
@@ -44,20 +61,25 @@ class ControlPanel(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.layers.fold.clicked.connect(lambda: QTimer.singleShot(0, self, self._reveal_layers))
+        for fold in (self.more, self.drawn):
+            fold.heading.clicked.connect(
+                lambda _, fold=fold: QTimer.singleShot(0, self, partial(self._reveal, fold))
+            )
         controller.study_changed.connect(self._show)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(self._body.minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width(), 120)
 
-    def _reveal_layers(self) -> None:
-        """In a low window they unfold out of sight."""
+    def _reveal(self, fold: Fold) -> None:
+        """In a low window it unfolds out of sight."""
         self._body.resize(self._body.width(), max(self._body.sizeHint().height(), self.viewport().height()))
-        self.ensureWidgetVisible(self.layers, 0, 0)
+        self.ensureWidgetVisible(fold, 0, 0)
 
     def _show(self) -> None:
         for part in self._parts:
             part.setEnabled(True)
+        self.more.show_changes([change for part in self._options for change in part.changes()])
+        self.drawn.show_changes(self.layers.changes())
         builtin = self._documents.builtin
         own = None if builtin else self._controller.study.request.case.name
         if own != self._own:  # a case that is not built in heads the list while it is open

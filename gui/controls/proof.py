@@ -4,16 +4,27 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QSlider, QVBoxLayout, QWidget
 
-from ...drawing.palette import METHOD_NAMES
+from ...core.wording import upper_first
+from ...drawing import names
+from ..files.documents import opens_with_atlas
 from ..state.controller import Controller
-from ..widgets.basic import Choice, Number, check_box, row
-from ..widgets.text import plain_label, tip
+from ..widgets.basic import Choice, Number, captioned, check_box
+from ..widgets.text import tip
 
-METHODS = {"tight": "Tight", "paper": METHOD_NAMES["paper"], "both": "Both, to compare"}
-METHOD_HELP = "How the convex region is proved. Tight proves the most; the other is the published method."
+METHODS = {key: upper_first(words) for key, words in names.METHODS.items()} | {"both": "Both, to compare"}
+METHOD_HELP = (
+    "How the safe region (the convex restriction) is proved. Both are sound. "
+    "The improved method has tighter bounds, and so proves more."
+)
 ONLY_TIGHT = "The published method has no generators that switch, so it needs the paper's model."
-ATLAS_HELP = "Keep proving more regions in the background. Their union is certified, but not convex."
-ERROR_HELP = "Prove the region for every load off the axes being wrong by up to this much, all at once."
+ATLAS_HELP = (
+    "Keep proving small regions in the background, until they cover nearly all that is feasible. "
+    "Each point of them is safe, but a straight move between two need not be."
+)
+ERROR_HELP = (
+    "Forecasts are never exact. Prove safe only what stays so with every load off the axes "
+    "wrong by up to this share of itself, all at once."
+)
 # The slider is quadratic: large grids bear a fraction of a percent, and small ones tens.
 SLIDER_STEPS, SLIDER_PERCENT = 50, 25.0
 
@@ -28,15 +39,15 @@ class ProofControls(QWidget):
         super().__init__()
         self._controller = controller
         self.method = Choice("Method", METHOD_HELP, METHODS)
-        self.atlas = check_box("Grow an atlas", ATLAS_HELP)
+        self.atlas = check_box("Prove more, piece by piece (atlas)", ATLAS_HELP)
         self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, SLIDER_STEPS)
         self.slider.setPageStep(5)
         self.slider.setAccessibleName("Load error")
         self.error = Number("Load error in percent", 0, 100, 0.1, 2, " %")
         self.error.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        caption = plain_label("Load error")
-        for widget in (caption, self.slider, self.error):
+        self.error.setPrefix("± ")
+        for widget in (self.slider, self.error):
             widget.setToolTip(tip(ERROR_HELP))
 
         self.method.activated.connect(self._choose_method)
@@ -45,12 +56,26 @@ class ProofControls(QWidget):
         self.error.valueChanged.connect(self._choose_error)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addWidget(plain_label("Proof", role="heading"))
-        layout.addLayout(row(plain_label("Method"), self.method))
-        layout.addLayout(row(caption, self.slider, self.error, stretch=(0, 1, 0)))
+        layout.setSpacing(8)
+        layout.addLayout(
+            captioned("Other loads may vary (load error)", self.slider, self.error, stretch=(1, 0))
+        )
+        layout.addLayout(captioned("Method of proof", self.method))
         layout.addWidget(self.atlas)
         controller.study_changed.connect(self._show)
+
+    def changes(self) -> list[str]:
+        """From the default, in words."""
+        request, said = self._controller.study.request, []
+        if request.uncertainty:
+            said.append(f"Other loads may vary by ±{request.uncertainty:g}%")
+        if request.compare or request.method != "tight":
+            said.append(
+                "Both methods of proof" if request.compare else f"Proof {names.METHODS[request.method]}"
+            )
+        if request.atlas != opens_with_atlas(request.case):
+            said.append(f"Proving more (atlas) is {'on' if request.atlas else 'off'}")
+        return said
 
     def _show(self) -> None:
         request = self._controller.study.request

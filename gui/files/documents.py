@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from ...core.basepoint.save import save_base_point
 from ...core.case.builtin import ALIASES, BUILTINS, load_case
 from ...core.case.formats import FORMATS
+from ...core.case.model import Case
 from ...core.errors import GridleewayError
 from ...core.progress import Progress
 from ...core.section.acted import base_point_after
@@ -180,6 +181,10 @@ class Documents(QObject):
         return self.folder / (re.sub(r"[^\w-]+", "_", self._controller.study.request.case.name) + ending)
 
 
+def opens_with_atlas(case: Case) -> bool:
+    return len(case.bus) <= ATLAS_BUSES
+
+
 def _filters() -> str:
     kinds = {"Studies": (SUFFIX,), **{form.title: form.suffixes for form in FORMATS}}
     kinds = {"Cases and studies": sum(kinds.values(), ()), **kinds, "All files": ("",)}
@@ -195,6 +200,6 @@ def _read(source: str, progress: Progress) -> tuple[Study, Document]:
     if builtin and case.name != builtin.name:  # a file or folder of the user's has that name
         builtin = None
     axes, model = (builtin.axes, "paper") if builtin else (None, "operator")
-    request = parse_request(case, axes, model=model, atlas=len(case.bus) <= ATLAS_BUSES)
+    request = parse_request(case, axes, model=model, atlas=opens_with_atlas(case))
     study = Study(request, skip_empty=DEFAULTS[model].skip_empty)
     return study, Document(study, builtin=builtin.name if builtin else None)

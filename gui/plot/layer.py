@@ -5,11 +5,12 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from ...core.network.limits import Limit
-from ...drawing.items import Area, Item, LegendEntries, Lines, Spot, entries_of
+from ...drawing.items import Area, Item, LegendEntries, Lines, Spot, Style, entries_of
 from ...drawing.picture import Picture
 from .paint import Screen, draw_symbol, hatching, line_pen, path_of, tinted
 
@@ -70,6 +71,10 @@ class Mark(NamedTuple):
         else:
             path.addRect(centre.x() - 9, centre.y() - 5.5, 18, 11)
         self.paint(painter, [path])
+
+
+def paint_area_sample(painter: QPainter, centre: QPointF, style: Style) -> None:
+    Mark.of(Area(shapely.Polygon(), style)).paint_sample(painter, centre)
 
 
 def line_key(name: str, pen: QPen) -> Key:

@@ -121,11 +121,11 @@ class StudyPlot(SectionPlot):
                 point = pin.point
                 break
         menu.addAction(
-            "Certified &Path from the Base Point to Here", lambda: controller.probing.find_route(point)
+            "Proved Safe &Path from the Base Point to Here", lambda: controller.probing.find_route(point)
         )
         if study.marker:
             menu.addAction(
-                "Certified Path from the &Marker to Here",
+                "Proved Safe Path from the &Marker to Here",
                 lambda: controller.probing.find_route(point, study.marker),
             )
         menu.addSeparator()

@@ -144,7 +144,7 @@ class Banner(QWidget):
 
     def _on_move(self) -> Notice | None:
         move, listed = self._controller.way_back.move, self._controller.screening.wanted
-        goal = "point that is proved secure" if listed else "certified point"
+        goal = "point that is proved secure" if listed else "point that is proved safe"
         return Notice(f"To reach the nearest {goal}, {move.words}.") if move else None
 
     def _on_route(self) -> Notice | None:

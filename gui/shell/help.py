@@ -5,6 +5,7 @@ from importlib.metadata import version
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QTextBrowser, QVBoxLayout, QWidget
 
+from ...drawing.names import ATLAS, FEASIBLE, PROVED, PROVED_SECURE
 from ...drawing.palette import Palette
 
 
@@ -42,16 +43,25 @@ def _guide(c: Palette) -> str:
         return f"<td align=center style='color:{colour}'><b>{text}</b></td>"
 
     key = (
-        (area(c.feasible), "<b>Feasible set.</b> The AC power flow solves here, within every limit."),
         (
             area(c.restriction),
-            "<b>Convex restriction.</b> Proved feasible, as is the line between any two of its points.",
+            f"<b>{PROVED}.</b> Every point is proved to have a power flow within the limits, and so is the "
+            "straight move between any two.",
         ),
-        (area(c.atlas), "<b>Atlas.</b> Many restrictions together: proved, but not convex."),
+        (
+            f"<td bgcolor={c.feasible} align=center style='color:{c.hatching}'>╱╱╱</td>",
+            f"<b>{ATLAS}.</b> Many small regions together. Each point is proved, but a straight move between "
+            "two may leave them.",
+        ),
+        (
+            area(c.feasible),
+            f"<b>{FEASIBLE}.</b> The AC power flow solves here within the limits. It is found by trial, "
+            "and takes in both of the above.",
+        ),
         (
             area(c.secure),
-            "<b>Secure and certified.</b> With outages listed: proved to survive each of them. The outline "
-            "around it is the true secure set, and the verdict and the margins are then those of N−1.",
+            f"<b>{PROVED_SECURE}.</b> With outages listed: proved to survive each of them. The outline "
+            "around it is what is secure by power flow, and the verdict and the margins are those of N−1.",
         ),
         (
             sign(c.ranges, "▭"),
@@ -76,19 +86,21 @@ def _guide(c: Palette) -> str:
         ),
     )
     verdicts = {
-        "certified": "proved feasible",
+        "certified": "a solution within the limits is proved to exist",
         "feasible": "a power flow solves within the limits, but the proof does not reach here",
         "violated": "a power flow solves, and breaks a limit",
         "unsolved": "no solution was found",
     }
+    titles = {name: name.title() for name in verdicts} | {"certified": "Proved safe (certified)"}
     verdict_rows = "".join(
-        f"<tr><td style='color:{c.verdicts[name]}'><b>{name.title()}</b></td><td>{words}</td></tr>"
+        f"<tr><td style='color:{c.verdicts[name]}'><b>{titles[name]}</b></td><td>{words}</td></tr>"
         for name, words in verdicts.items()
     )
     return f"""
         <p>Each axis is an injection, generation positive and load negative, or a transfer in MW from a source
-        to a sink. The line above the picture says who takes up the difference: choose that with
-        <b>Balance</b>. All else stays at the base point.</p>
+        to a sink. Its arrow points to more load, generation or transfer.
+        The line above the picture says who takes up the difference: choose that under
+        <b>More options</b>. All else stays at the base point.</p>
         <table cellspacing=5>{"".join(f"<tr>{sample}<td>{words}</td></tr>" for sample, words in key)}</table>
         <h4>The two models</h4>
         <p>In the <b>operator's model</b>, a generator that meets a reactive limit holds that output and lets
@@ -97,14 +109,16 @@ def _guide(c: Palette) -> str:
         names them. Your own files open in this model.</p>
         <p>In the <b>paper's model</b>, every generator holds its voltage, and the feasible set ends where the
         first one meets a reactive limit. The slack bus takes up the difference, and a dispatch that breaks a
-        limit is moved. The built-in cases and the Examples open in this model.</p>
+        limit is moved. The built-in cases and the paper's examples open in this model.</p>
         <h4>The verdict at the marker</h4>
         <table cellspacing=3>{verdict_rows}</table>
         <p>A proof holds for the limits that are switched on, in the steady state of the case as modelled.
-        With a load error, the green regions shrink to what bears it; the blue set is for exact loads.</p>
+        If <b>other loads may vary</b> (load error), the green regions shrink to what bears that; the blue set
+        is for exact loads. The <b>improved (tight)</b> method of proof has tighter bounds than the published
+        one, and so proves more.</p>
         <h4>Moving around</h4>
         <p><b>Click</b> to place the marker, then <b>drag</b> it or use the <b>arrow keys</b>
         (Shift for long steps). Drag elsewhere to pan, and <b>scroll</b> to zoom. <b>Right-click</b> for a
-        certified path, a new base point or a pin. Click a bus or a branch in the network to make
+        path that is proved safe, a new base point or a pin. Click a bus or a branch in the network to make
         it an axis, give it a range, or ask <b>what if</b> it were set otherwise.</p>
     """

@@ -14,7 +14,6 @@ from ..plot.study_plot import StudyPlot
 from ..state.controller import Controller
 from ..widgets.text import menu_text
 from ..widgets.theme import THEMES
-from .help import show_about, show_guide
 
 Command = Callable[[], object]
 Key = QKeySequence.StandardKey
@@ -29,13 +28,9 @@ class Menus:
         self.actions: dict[str, QAction] = {}
         self._conditions: list[tuple[QAction, Command]] = []
         self.file, self.edit, self.view, self.point = map(bar.addMenu, ("&File", "&Edit", "&View", "&Point"))
-        self.outages, self.what_if, self.ranges = map(bar.addMenu, ("&Outages", "&What If", "&Ranges"))
-        titles = "E&xamples", "&Training", "&Help"
-        self.examples, self.training, self.help = map(bar.addMenu, titles)
-        window = bar.window()
-        self.add(self.help, "&How to Read This Picture", lambda: show_guide(window, controller.palette), "F1")
-        about = self.add(self.help, "&About Gridleeway", partial(show_about, window))
-        about.setMenuRole(QAction.MenuRole.AboutRole)
+        analysis, self.training, self.help = map(bar.addMenu, ("&Analysis", "&Training", "&Help"))
+        titles = "&Outages (N−1)", "&What If", "&Ranges for Many Buses"
+        self.outages, self.what_if, self.ranges = map(analysis.addMenu, titles)
         probing = controller.probing
         computed = (
             controller.picture.changed,
@@ -77,11 +72,11 @@ class Menus:
         return self._controller.picture.current is not None
 
     def fill_file(self, documents: Documents, settings: Settings, export: Command, close: Command) -> None:
-        """And the examples."""
         menu = self.file
         self.add(menu, "&Open…", documents.ask_open, Key.Open)
         self.recent = menu.addMenu("Open &Recent")
         self.recent.aboutToShow.connect(lambda: self._list_recent(documents, settings))
+        examples = menu.addMenu("Open an E&xample from the Paper")
         menu.addSeparator()
         self.add(menu, "&Save Study", documents.save, Key.Save, when=self._always)
         self.add(
@@ -92,7 +87,7 @@ class Menus:
         menu.addSeparator()
         self.add(menu, "&Quit", close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
         for example in EXAMPLES:
-            self.add(self.examples, example.title, partial(documents.open_example, example))
+            self.add(examples, example.title, partial(documents.open_example, example))
 
     def fill_edit(
         self, copy_figure: Command, show_base_point: Command, show_monitoring: Command, suggest: Command
@@ -106,6 +101,7 @@ class Menus:
         self.add(menu, "&Base Point…", show_base_point, when=self._always)
         self.add(menu, "&Monitoring…", show_monitoring, when=self._always)
         self.add(menu, "&Suggest Buses", suggest, when=self._always)
+        self.add(menu, "S&wap the Axes", self._swap_axes, when=self._always)
         self.add(menu, "S&top Computing", controller.cancel, "Esc")
 
     def fill_view(
@@ -151,16 +147,26 @@ class Menus:
         )
         menu.addSeparator()
         self.add(menu, "Make This the &Base Point", at_marker(controller.rebase), "Ctrl+B", when=marked)
-        self.add(menu, "Certified &Path to the Marker", at_marker(probing.find_route), "Ctrl+R", when=marked)
+        self.add(
+            menu, "Proved Safe &Path to the Marker", at_marker(probing.find_route), "Ctrl+R", when=marked
+        )
         bearable = probing.find_bearable
-        self.add(menu, "Find the &Load Error It Bears", bearable, when=lambda: probing.details.on_request)
+        self.add(menu, "How Far Other &Loads May Vary", bearable, when=lambda: probing.details.on_request)
         self.add(menu, "P&in This Point…", at_marker(plot.pin), "Ctrl+D", when=self._drawn)
         menu.addSeparator()
-        ghost = partial(controller.change, "clear the ghost", ghost=None)
-        self.add(menu, "Clear the &Earlier Restriction", ghost, when=lambda: controller.study.ghost)
+        ghost = partial(controller.change, "clear the earlier outline", ghost=None)
+        self.add(menu, "Clear the &Earlier Outline", ghost, when=lambda: controller.study.ghost)
         self.add(menu, "Clear the Pa&th", probing.clear_route, when=lambda: probing.route)
         pins = partial(controller.change, "remove the pins", pins=())
         self.add(menu, "&Remove All Pins", pins, when=lambda: controller.study.pins)
+
+    def fill_help(self, show_key: Command, show_guide: Command, show_about: Command) -> None:
+        self.add(self.help, "Show the &Key", show_key)
+        self.add(self.help, "&How to Read This Picture", show_guide, "F1")
+        self.add(self.help, "&About Gridleeway", show_about).setMenuRole(QAction.MenuRole.AboutRole)
+
+    def _swap_axes(self) -> None:
+        self._controller.set_axes(self._controller.study.request.axes[::-1])
 
     def _switch_units(self) -> None:
         self._controller.change("change the units", per_unit=not self._controller.study.per_unit)

@@ -1,11 +1,11 @@
-"""The status bar: progress with Cancel, the cursor's coordinates, and the certified share."""
+"""The status bar: progress with Cancel, the cursor's coordinates, and the proved share."""
 
 import time
 
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from ...core.arrays import Point
-from ...drawing.palette import METHOD_NAMES
+from ...drawing.names import METHODS
 from ..process.throttle import Throttle
 from ..state.controller import Controller
 from ..widgets.basic import button
@@ -25,7 +25,7 @@ class StatusBar(QStatusBar):
         self.cancel.clicked.connect(controller.cancel)
         self.stage, self.coordinates, self.share = plain_label(), plain_label(role="muted"), plain_label()
         self.stage.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.share.setToolTip(tip("How much of the true feasible area is proved."))
+        self.share.setToolTip(tip("How much of what is feasible by power flow (the true set) is proved."))
         self.share.setContentsMargins(14, 0, 8, 0)
         self.setContentsMargins(8, 0, 0, 0)
         self.setSizeGripEnabled(False)
@@ -77,16 +77,17 @@ class StatusBar(QStatusBar):
         section = self._controller.picture.section
         parts = []
         if section:
-            convex = METHOD_NAMES[section.request.method] if section.request.compare else "convex"
-            other = METHOD_NAMES[section.other.method] if section.other else ""
+            compared = section.request.compare
+            own = METHODS[section.request.method] if compared else "in one region"
+            other = METHODS[section.other.method] if section.other else ""
             for name, proved in (
-                (convex, section.restriction),
+                (own, section.restriction),
                 (other, section.other),
-                ("atlas", section.atlas),
+                ("with more pieces (atlas)", section.atlas),
             ):
                 if (share := section.share(proved)) is not None:
-                    parts.append(f"{name} {share:.1%}")
+                    parts.append(f"{share:.1%} {name}")
         if parts and self._controller.picture.growing:
             parts[-1] += " and growing"
-        area = "the intact grid's true area" if self._controller.screening.wanted else "the true area"
-        self.share.setText(f"Certified share of {area}: {' · '.join(parts)}" if parts else "")
+        whole = "intact grid's feasible area" if self._controller.screening.wanted else "feasible area"
+        self.share.setText(f"Proved share of the {whole}: {' · '.join(parts)}" if parts else "")

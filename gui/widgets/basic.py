@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from .text import tip
+from .text import plain_label, tip
 
 _EDITING = Qt.Key.Key_A, Qt.Key.Key_C, Qt.Key.Key_V, Qt.Key.Key_X
 
@@ -116,6 +116,17 @@ def row(*widgets: QWidget, stretch: tuple[int, ...] = ()) -> QHBoxLayout:
     layout.setSpacing(5)
     for at, widget in enumerate(widgets):
         layout.addWidget(widget, stretch[at] if stretch else 0)
+    return layout
+
+
+def captioned(words: str, *widgets: QWidget, stretch: tuple[int, ...] = ()) -> QVBoxLayout:
+    """A row under its caption, for words too long to stand beside it."""
+    caption, layout = plain_label(words), QVBoxLayout()
+    caption.setToolTip(widgets[0].toolTip())
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(2)
+    layout.addWidget(caption)
+    layout.addLayout(row(*widgets, stretch=stretch))
     return layout
 
 

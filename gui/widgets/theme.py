@@ -89,6 +89,7 @@ def _style_sheet(c: Palette) -> str:
         QToolButton[role=link] {{ color: {c.accent}; border: none; padding: 0; }}
         QToolButton[role=link]:hover, QToolButton[role=link]:focus {{ color: {c.text}; }}
         QToolButton[role=fold]:hover, QToolButton[role=fold]:focus {{ color: {c.accent}; }}
+        QFrame[role=key] {{ background: {c.background}; border: none; border-bottom: 1px solid {c.border}; }}
         QMainWindow::separator {{ background: {c.border}; width: 1px; height: 1px; }}
         QDockWidget {{ font-weight: 600; }}
         QDockWidget::title {{ background: {mixed(c.panel, c.border, 0.35)}; padding: 3px 10px; }}

@@ -141,8 +141,8 @@ def test_a_certified_path_is_drawn_in_the_units_of_the_axes():
         figure = figure_of(picture, SMALL)
     (line,) = (line for line in figure.axes[0].lines if len(line.get_xydata()) == 3)
     assert line.get_xydata() == pytest.approx(np.divide(waypoints, 100))
-    assert "Proved safe path" in [text.get_text() for text in figure.legends[0].texts]
-    assert "Proved safe path" not in words_in(replace(picture, route=Route((), (), "None was found.")))
+    assert "Path, proved safe" in [text.get_text() for text in figure.legends[0].texts]
+    assert "Path, proved safe" not in words_in(replace(picture, route=Route((), (), "None was found.")))
 
 
 def test_an_empty_secure_region_is_said_to_be_so():
@@ -157,8 +157,8 @@ def test_every_layer_is_named_and_awkward_names_stay_text():
     layers = {
         "Feasible by power flow (true set)",
         "Also proved safe (atlas)",
-        "Proved safe (tight)",
-        "Proved safe (Lee et al. 2019)",
+        "Proved safe, improved (tight)",
+        "Proved safe, as published (Lee et al. 2019)",
     }
     assert {*bounding, *layers, "Proved earlier", "Base point", "Marker"} <= set(words)
     assert {*pictures.AWKWARD_NAMES[:4], "ab"} <= set(words)

@@ -92,7 +92,7 @@ def test_on_a_large_grid_the_bearable_error_waits_to_be_asked_for(user, monkeypa
     monkeypatch.setattr(probing, "UNASKED_BUSES", 5)
     user.click((50, -200))
     assert "on request" in user.inspector.verdict.bearable.text()
-    user.do("Find the Load Error It Bears")
+    user.do("How Far Other Loads May Vary")
     assert "% proved" in user.inspector.verdict.bearable.text()
 
 
@@ -180,7 +180,7 @@ def test_a_new_base_point_leaves_a_ghost_and_can_be_undone(user):
     user.do("Undo")
     assert (user.section.base, user.plot.picture.ghost) == (base, None)
     user.do("Redo")
-    user.do("Clear the Earlier Restriction")
+    user.do("Clear the Earlier Outline")
     assert user.plot.picture.ghost is None
 
 
@@ -196,7 +196,7 @@ def test_a_right_click_finds_a_certified_path_round_the_bend(user):
     assert user.plot.picture.route is None
 
     user.click(deep_in(shapely.box(*user.section.view) - user.section.feasible))
-    user.do("Certified Path to the Marker")
+    user.do("Proved Safe Path to the Marker")
     assert "No certified path" in user.notice("route")
 
 
@@ -237,7 +237,7 @@ def test_the_plot_works_alone_and_takes_another_layer(user):
 def test_no_shape_that_the_workers_share_is_ever_prepared(user):
     """GEOS indexes a prepared shape lazily and without a lock, so two threads on one would crash."""
     user.click((100, -200))
-    user.do("Certified Path to the Marker")
+    user.do("Proved Safe Path to the Marker")
     section = user.section
     shapes = [section.feasible, section.certified, section.restriction.shape]
     assert user.plot.picture.route.waypoints

@@ -68,7 +68,7 @@ def test_a_failed_open_leaves_the_picture(user, answers, tmp_path, name, content
 
 def test_a_moved_base_point_is_announced_listed_switched_and_saved(user, answers, tmp_path):
     user.open(nine_bus_file(tmp_path, (1.0, 1.1)))
-    user.choose(user.controls.model.model, "paper")
+    user.choose(user.controls.model, "paper")
     dialog = user.window.base_dialog
     assert user.notice("base") == user.section.base_point.summary
     user.answer("base", "What Changed…")
@@ -88,7 +88,7 @@ def test_a_moved_base_point_is_announced_listed_switched_and_saved(user, answers
 
 def test_widening_is_offered_when_no_dispatch_is_secure(user, tmp_path):
     user.open(nine_bus_file(tmp_path, (1.4, 1.5)))
-    user.choose(user.controls.model.model, "paper")
+    user.choose(user.controls.model, "paper")
     assert "bus 5" in user.notice("problem")
     user.answer("problem", "Widen the Limits")
     assert user.section.base_point.origin == "widened"
@@ -206,6 +206,6 @@ def test_the_figure_is_exported_and_copied_from_the_menus(user):
 def test_the_guide_explains_every_verdict_and_the_window_fits_a_small_screen(user):
     user.do("How to Read This Picture")
     text = user.window.findChild(QTextBrowser).toPlainText()
-    assert all(word in text for word in ("Certified", "Feasible", "Violated", "Unsolved"))
+    assert all(word in text for word in ("Proved safe (certified)", "Feasible", "Violated", "Unsolved"))
     assert user.window.minimumSizeHint().width() <= 1280
     assert user.window.minimumSizeHint().height() <= 660

@@ -39,7 +39,7 @@ def show(user, request):
 
 
 def test_own_files_open_in_the_operators_model_and_the_rest_in_their_own(user, answers, tmp_path):
-    model = user.controls.model.model
+    model = user.controls.model
     assert model.currentData() == "paper"
     user.open(BUILTINS["ieee14"].path)
     assert user.section.request == parse_request(user.study.request.case, model="operator")
@@ -57,10 +57,10 @@ def test_the_model_brings_its_defaults_and_is_undone(user):
     user.choose(method, "both")
     before = user.study
     assert user.plot.heading.text() == "Slack bus 1 takes up the difference."
-    user.choose(controls.model.model, "operator")
+    user.choose(controls.model, "operator")
     assert user.section.request == parse_request(before.request.case, "5,7", model="operator")
     assert "by their reserve" in user.plot.heading.text()
-    assert controls.limits.boxes["p"].isChecked() and controls.model.balance.currentData() == "reserve"
+    assert controls.limits.boxes["p"].isChecked() and controls.balance.choice.currentData() == "reserve"
     assert [method.model().item(at).isEnabled() for at in range(3)] == [True, False, False]
     assert "paper's model only" in method.itemText(1) and "generators that switch" in method.toolTip()
     user.window.base_dialog.show()
@@ -69,17 +69,8 @@ def test_the_model_brings_its_defaults_and_is_undone(user):
     assert user.study == before and method.model().item(1).isEnabled()
 
 
-def test_the_controls_fit_a_low_window_and_the_fold_counts_hidden_layers(user):
-    controls = user.controls
-    assert controls.verticalScrollBar().maximum() == 0
-    user.press(controls.layers.fold)
-    user.until(lambda: not controls.layers.boxes["heat"].visibleRegion().isEmpty())
-    user.press(controls.layers.boxes["p"])
-    assert "1 hidden" in controls.layers.fold.text()
-
-
 def test_shares_of_the_balance_are_entered_and_give_way_to_an_axis(user):
-    balance = user.controls.model.balance
+    balance = user.controls.balance.choice
     user.choose(balance, "shares")
     dialog_of(user, GroupDialog).reject()
     assert balance.currentData() == "slack"
@@ -104,7 +95,7 @@ def test_a_negative_share_is_refused_when_typed_and_in_the_dialog(user):
     axes = user.controls.axes
     user.type(axes.pickers[0], "5:70+9:-30")
     assert "negative share" in user.notice("error")
-    user.press(axes.groups[0])
+    user.choose(axes.kinds[0], "group")
     dialog = dialog_of(user, GroupDialog)
     user.type(dialog.picker, "9")
     user.type(dialog.shares[9], "-30")
@@ -121,7 +112,7 @@ def test_a_transfer_is_typed_edited_and_made_a_bus_again(user):
     assert [(side.words, side.buses) for side in user.window.diagram.moved] == [
         ("X from", (1,)), ("X to", (4,)), ("Y", (6,)),
     ]  # fmt: skip
-    user.press(axes.groups[0])
+    user.choose(axes.kinds[0], "transfer")
     dialog = dialog_of(user, TransferDialog)
     for typed, words in (("2", "same buses"), ("99", "no bus 99"), ("5++", "not an axis")):
         user.type(dialog.sink.picker, typed)
@@ -249,7 +240,7 @@ def length(curve):
 
 
 def test_the_reserve_is_sorted_and_selected_like_any_limit(user):
-    user.choose(user.controls.model.model, "operator")
+    user.choose(user.controls.model, "operator")
     table = user.inspector.limits
     table.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
     table.selectRow(next(at for at, text in enumerate(table.texts(0)) if text.endswith("ward reserve")))

@@ -15,7 +15,7 @@ KINDS = {
 }
 WITH_TRIP = ("restore", "secure")
 LEVELS = {1: "Easy", 2: "Medium", 3: "Hard"}
-AIDS = {"full": "Full picture", "certified": "Certified region only", "meters": "Meters only"}
+AIDS = {"full": "Full picture", "certified": "Proved region only", "meters": "Meters only"}
 WAITS = (
     "certified", "feasible", "violated", "unsolved", "edge", "curve", "blocked", "clear", "detour",
     "saturated", "secure", "insecure",

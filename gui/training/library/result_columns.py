@@ -33,7 +33,7 @@ SHOWN: dict[str, dict[str, Column]] = {
     "attempts": {
         **_LEARNER,
         **_TITLE,
-        "aids": ("Aids", "How much of the picture was shown.", "00Certified region only"),
+        "aids": ("Aids", "How much of the picture was shown.", "00Proved region only"),
         "started": ("Started", "By the learner's clock.", _DATE),
         "seed": ("Seed", "The same seed gives the same drill.", "00000000"),
         "hints": ("Hints", "How many were taken.", _NUMBER),

@@ -99,5 +99,5 @@ def _of_moment(moment: Moment, colours: Palette) -> Status:
         return Status(
             SIGNS[alarm] + said.get(alarm, f"Warning: {label} is close"), text, alarm_colour(alarm, colours)
         )
-    verdict = "certified" if moment.verdict == "certified" else "feasible"
-    return Status(f"✓ Within limits ({verdict})", f"Nearest is {label}: {text}", colours.verdicts[verdict])
+    verdict, how = ("certified", "proved") if moment.verdict == "certified" else ("feasible", "not proved")
+    return Status(f"✓ Within limits ({how})", f"Nearest is {label}: {text}", colours.verdicts[verdict])
