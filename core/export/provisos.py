@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..case import imported
+from ..case.model import Case
 from ..network.actions import Action
 from ..network.contingency import label_of
 from ..network.criteria import NORMAL
 from ..section.request import Request
 from ..section.result import Terms
-from ..wording import in_words
+from ..wording import counted, in_words
 
 MOST_NAMED = 3
 MOST_ACTIONS = 6
@@ -36,6 +38,14 @@ def section_provisos(section: Terms) -> list[str]:
         waivers_in_words([waiver.limit for waiver in section.waived], request),
     ]
     return list(filter(None, sentences))
+
+
+def import_in_words(case: Case) -> str:
+    """A sentence, or nothing if the case is all that its file describes."""
+    frozen = imported.texts(case, "frozen")
+    return (
+        f"Imported with {counted(len(frozen), 'approximation')}, such as frozen controls." if frozen else ""
+    )
 
 
 def actions_in_words(actions: Sequence[Action], most: int = MOST_ACTIONS) -> str:

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...core.case import imported
-from ...core.export.provisos import outages_in_words, section_provisos
+from ...core.export.provisos import import_in_words, outages_in_words, section_provisos
 from ...core.export.ranges import bound_in_words, choice_in_words
 from ...core.network.contingency import label_of
 from ...core.network.limits import KINDS, Limits
@@ -108,8 +107,8 @@ def _terms(terms: Terms, system: str = "", place: str = "") -> list[str]:
     ]
     if terms.relaxed:
         sentences.append(f"Relaxed: {in_words(list(map(str, terms.relaxed)), MOST_RELAXED, 'other limit')}.")
-    if frozen := imported.texts(request.case, "frozen"):
-        sentences.append(f"Imported with {counted(len(frozen), 'approximation')}, such as frozen controls.")
+    if frozen := import_in_words(request.case):
+        sentences.append(frozen)
     if request.outages:
         sentences.append(f"Out of service: {_outages(request.outages)}.")
     sentences += section_provisos(terms)

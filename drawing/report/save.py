@@ -10,9 +10,8 @@ import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 
 from ... import __version__
-from ...core.case import imported
 from ...core.errors import GridleewayError
-from ...core.export.provisos import actions_in_words
+from ...core.export.provisos import actions_in_words, import_in_words
 from ...core.files import format_of, write_atomically
 from ...core.geometry import View
 from ...core.progress import Progress, part_of, silent
@@ -22,7 +21,6 @@ from ...core.screening.tables import margins_table, outage_tables
 from ...core.screening.verdict import base_verdict, secure_provisos
 from ...core.section.probe import relaxed_in_words
 from ...core.section.result import Section
-from ...core.wording import counted
 from ..figure.caption import limits_in_words, model_in_words
 from ..figure.style import figure_style
 from ..palette import LIGHT
@@ -99,7 +97,6 @@ def report_pages(nomogram: Picture, secure: Secure, progress: Progress = silent)
 
 def _provisos(section: Section, secure: Secure) -> list[str]:
     """Beside the verdict, in short. The tables have each in full."""
-    frozen = imported.texts(section.request.case, "frozen")
     sentences = [
         actions_in_words(section.request.actions),
         model_in_words(section.request),
@@ -109,6 +106,6 @@ def _provisos(section: Section, secure: Secure) -> list[str]:
         *secure_provisos(secure),
         relaxed_in_words(secure.relaxed),
         "The base point is redispatched." if section.base_point.origin == "redispatched" else "",
-        f"Imported with {counted(len(frozen), 'approximation')}." if frozen else "",
+        import_in_words(section.request.case),
     ]
     return list(filter(None, sentences))

@@ -1,7 +1,10 @@
 """Small PSS/E files. The order of sections is written out here apart from the reader's own."""
 
+from pathlib import Path
+
 from gridleeway.core.case.read import read_case
 
+EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "three_areas.raw"
 EARLY = (
     "bus load generator branch transformer area dc vsc swshunt impcor mtdc msline zone transfer owner facts"
 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Point
 from ...errors import GridleewayError
-from ...export.provisos import criteria_in_words, outages_in_words, section_provisos
+from ...export.provisos import criteria_in_words, import_in_words, outages_in_words, section_provisos
 from ...geometry import View
 from ...progress import Progress
 from ...section.moves import move_in_words
@@ -176,6 +176,7 @@ class Scenario:
         """What the verdicts hold to, and what they do not."""
         section, task, secure = self.grid.section, self.task, self.grid.secure
         sentences = [relaxed_in_words(section.relaxed), *section_provisos(section)]
+        sentences.append(import_in_words(section.request.case))
         sentences += [section.cut_off.sentence] if section.cut_off else []
         if task.next_outages:
             sentences += criteria_in_words(section.request)[:1]

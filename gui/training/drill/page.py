@@ -171,6 +171,9 @@ class DrillPage(QWidget):
         if before is None:
             self.plot.setFocus()
             self.provisos.setText(snapshot.scenario.provisos)
+            if snapshot.moments:  # now, so that the plot never changes its size under a drag
+                corner = snapshot.scenario.task.view[:2]
+                self.order.make_room(*status.ordering(snapshot, corner, begun=True))
             if snapshot.attempt.exam and not snapshot.debrief:
                 self._store.count_start(snapshot.attempt)
         if snapshot.problem and snapshot.problem != (before and before.problem):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont
+from PySide6.QtGui import QFont, QResizeEvent
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -134,17 +134,29 @@ class Card(TintedFrame):
             title_label(scale, wrap=not lines or heading_lines > 1),
             plain_label(wrap=True),
         )
-        self._fixed = bool(lines)
+        self._fixed, self._lines = bool(lines), (heading_lines, lines)
         layout = column(self.heading, self.text, spacing=2)
         layout.setContentsMargins(11, 6, 8, 6)
         self.setLayout(layout)
         if lines:
             self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
-            self.text.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 2)
-            self.heading.setFixedHeight(heading_lines * self.heading.fontMetrics().lineSpacing() + 1)
+            self.make_room("", "")
             for label in (self.heading, self.text):
                 label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+
+    def make_room(self, heading: str, text: str) -> None:
+        """A card that keeps its height adds the lines that these words would need."""
+        self._longest = heading, text
+        for label, words, least in zip((self.heading, self.text), self._longest, self._lines, strict=True):
+            metrics = label.fontMetrics()
+            needed = metrics.boundingRect(label.rect(), Qt.TextFlag.TextWordWrap, words).height()
+            label.setFixedHeight(max(least * metrics.lineSpacing(), needed) + 2)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._fixed:
+            self.make_room(*self._longest)
 
     def say(self, heading: str, text: str, colour: str, colours: Palette) -> None:
         self.tint(self.heading, colour, colours)

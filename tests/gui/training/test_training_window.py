@@ -20,6 +20,7 @@ from gridleeway.gui.training.drill import clock
 from gridleeway.gui.training.library import make_dialog, marking
 from support.classroom import first_unused, set_exam
 from support.drills import EASY, FIXTURES, SAMPLE, dealt, edited
+from support.raw_files import EXAMPLE
 from support.window import LEFT, SlowDisk
 
 
@@ -398,3 +399,25 @@ def test_a_drill_is_made_from_the_view_and_offered(user, answers, tmp_path, monk
         assert not dialog.close()
     user.until(lambda: (window := user.window.training.window) and window.catalogue.current)
     assert user.window.training.window.catalogue.current.title == "Morning class"
+
+
+def test_a_drill_on_an_imported_case_says_what_is_frozen_and_has_room_for_its_orders(learner, tmp_path):
+    shutil.copy(EXAMPLE, tmp_path / "own.raw")
+    (tmp_path / "tie.toml").write_text(
+        'version = 3\nkind = "restore"\ntitle = "Tie"\nbrief = "A tie trips."\ntrips = ["204-303#2"]\n'
+        '[grid]\ncase = "own.raw"\nmodel = "operator"\n'
+        'axes = ["gen:area:1/load:area:3", "gen:area:2/load:area:3"]\n'
+    )
+    learner.window.offer(tmp_path / "tie.toml")
+    learner.settle()
+    learner.press(learner.window.catalogue.start)
+    drill = learner.drill
+    assert "Imported with 3 approximations" in drill.provisos.text()
+    learner.press(drill.playing.start)
+    height = drill.order.height()
+    learner.click((-150, -150))
+    learner.wait(0.1)
+    assert drill.order.heading.text().count("HIGHLAND") == 1 and drill.order.height() == height
+    for label in (drill.order.heading, drill.order.text):
+        room = label.fontMetrics().boundingRect(label.rect(), Qt.TextFlag.TextWordWrap, label.text())
+        assert room.height() <= label.height()
