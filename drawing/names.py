@@ -21,7 +21,7 @@ class AxisTitle(NamedTuple):
 
     words: str
     unit: str
-    way: str = ""  # such as "← more load" or "more transfer →"
+    way: str = ""  # such as "← more load" or "more generation →"
 
     @property
     def named(self) -> str:

@@ -40,6 +40,10 @@ class AreaSide:
         where = f"{self.division} {self.number}" + (f" ({name})" if name else "")
         return f"{where} {'generation' if self.kind == 'gen' else 'load'}"
 
+    def brief(self, network: Network) -> str:
+        name = imported.names(network.case, self.division).get(self.number)
+        return f"{name or f'{self.division} {self.number}'} {self.kind}"
+
     def move(self, network: Network, *, rising: bool) -> Move:
         """Loads keep their proportions and power factors. Generators share by their room to rise or fall."""
         where = f"{self.division.capitalize()} {self.number}"
@@ -90,11 +94,19 @@ class Transfer:
     def title(self, network: Network) -> str:
         return f"Transfer from {self.source.place(network)} to {self.sink.place(network)}"
 
+    def brief(self, network: Network) -> str:
+        """For a narrow box. Between buses it is as typed, which is short and can be edited."""
+        sides = self.source, self.sink
+        if all(isinstance(side, Axis) for side in sides):
+            return str(self)
+        return " → ".join(side.brief(network) if isinstance(side, AreaSide) else str(side) for side in sides)
+
     def words(self, network: Network) -> tuple[str, str]:
         return "more transfer", "less transfer"
 
     def way(self, network: Network) -> str:
-        return "more transfer →"
+        """Its title says the way."""
+        return ""
 
     def move(self, network: Network) -> Move:
         source, sink = _side_move(self.source, network, True), _side_move(self.sink, network, False)

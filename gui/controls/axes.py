@@ -16,7 +16,7 @@ from ...core.section.transfers import AnyAxis, Transfer, parse_axis
 from ..process.worker import Worker
 from ..state.controller import Controller
 from ..widgets.basic import Choice, button, row
-from ..widgets.text import plain_label
+from ..widgets.text import menu_text, plain_label
 from .buses import BusList, BusPicker
 from .group_dialog import GroupDialog
 from .transfer_dialog import TransferDialog
@@ -75,12 +75,12 @@ class AxisControls(QWidget):
             self._show()
 
     def _show(self) -> None:
-        axes = self._controller.study.request.axes
+        axes, network = self._controller.study.request.axes, self._controller.network
         if axes != self._shown:
             self._shown = axes
             for axis, picker, kind in zip(axes, self.pickers, self.kinds, strict=True):
                 if isinstance(axis, Transfer):
-                    picker.show_text(str(axis))
+                    picker.show_text(axis.brief(network) if network else str(axis))
                 else:
                     picker.show_axis(axis)
                 kind.show_key(axis.kind)
@@ -140,10 +140,13 @@ class AxisControls(QWidget):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for suggestion in suggestions:
-            names = (axis.buses[0] if isinstance(axis, Axis) else axis for axis in suggestion.axes)
+            names = (
+                axis.buses[0] if isinstance(axis, Axis) else axis.brief(network) for axis in suggestion.axes
+            )
             buses = " and ".join(dict.fromkeys(map(str, names)))
             menu.addAction(
-                f"{suggestion.reason}\t{buses}", partial(self._controller.set_axes, suggestion.axes)
+                f"{suggestion.reason}\t{menu_text(buses)}",
+                partial(self._controller.set_axes, suggestion.axes),
             )
         if not suggestions:
             menu.addAction("This case has too few loads and generators to suggest a pair").setEnabled(False)

@@ -182,6 +182,7 @@ class Chart(pg.PlotWidget):
             text = html.escape(title if isinstance(title, str) else self._fitted(title, room - TITLE_MARGIN))
             if (text, self.colours.text) != (axis.labelText, axis.labelStyle.get("color")):
                 axis.setLabel(text or None, color=self.colours.text)
+                axis.resizeEvent()  # only there does pyqtgraph centre a title
 
     def _fitted(self, title: AxisTitle, room: int) -> str:
         """Where room is short the words give way, and the unit and the arrow stay."""

@@ -85,20 +85,28 @@ def _guide(c: Palette) -> str:
             "the moment that one more generator saturates, a <b>limit-induced collapse</b> (dashed).",
         ),
     )
-    verdicts = {
-        "certified": "a solution within the limits is proved to exist",
-        "feasible": "a power flow solves within the limits, but the proof does not reach here",
-        "violated": "a power flow solves, and breaks a limit",
-        "unsolved": "no solution was found",
-    }
-    titles = {name: name.title() for name in verdicts} | {"certified": "Proved safe (certified)"}
+    verdicts = (
+        ("certified", "Proved safe (certified)", "a solution within the limits is proved to exist"),
+        (
+            "excepted",
+            "Proved, but breaks a limit",
+            "proved within the limits that are on, but one that is off is broken",
+        ),
+        (
+            "feasible",
+            "Feasible, not proved",
+            "a power flow solves within the limits, beyond the proof's reach",
+        ),
+        ("violated", "Violated", "a power flow solves, and breaks a limit"),
+        ("unsolved", "Unsolved", "no solution was found"),
+    )
     verdict_rows = "".join(
-        f"<tr><td style='color:{c.verdicts[name]}'><b>{titles[name]}</b></td><td>{words}</td></tr>"
-        for name, words in verdicts.items()
+        f"<tr><td style='color:{c.verdicts[name]}'><b>{title}</b></td><td>{words}</td></tr>"
+        for name, title, words in verdicts
     )
     return f"""
         <p>Each axis is an injection, generation positive and load negative, or a transfer in MW from a source
-        to a sink. Its arrow points to more load, generation or transfer.
+        to a sink. An arrow points to more load, or to more generation.
         The line above the picture says who takes up the difference: choose that under
         <b>More options</b>. All else stays at the base point.</p>
         <table cellspacing=5>{"".join(f"<tr>{sample}<td>{words}</td></tr>" for sample, words in key)}</table>
@@ -112,6 +120,8 @@ def _guide(c: Palette) -> str:
         limit is moved. The built-in cases and the paper's examples open in this model.</p>
         <h4>The verdict at the marker</h4>
         <table cellspacing=3>{verdict_rows}</table>
+        <p>The <b>proved margin</b> is the distance to the edge of the green, and the <b>actual margin</b>
+        that to the edge of the blue.</p>
         <p>A proof holds for the limits that are switched on, in the steady state of the case as modelled.
         If <b>other loads may vary</b> (load error), the green regions shrink to what bears that; the blue set
         is for exact loads. The <b>improved (tight)</b> method of proof has tighter bounds than the published

@@ -140,6 +140,11 @@ def test_area_transfers_are_built_suggested_and_screened(user):
         dialog.sink.select(sink)
         user.press(dialog.ok)
     assert axes_of(user) == ["gen:area:4/load:area:1", "gen:area:3/load:area:2"]
+    assert axes.pickers[0].currentText() == "area 4 gen → area 1 load"
+    bottom = user.plot.chart.plotItem.getAxis("bottom")
+    assert bottom.label.sceneBoundingRect().center().x() == pytest.approx(
+        bottom.geometry().center().x(), abs=3
+    )
     moved = {bus for side in user.window.diagram.moved if side.which == 0 for bus in side.buses}
     assert moved == set(np.flatnonzero(user.section.plane.directions[0]))
 

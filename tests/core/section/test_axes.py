@@ -26,7 +26,7 @@ def test_a_name_does_not_repeat_the_number(name, told):
         ("2+5", "← more load"),
         ("q:5", "← more reactive load"),
         ("2", "more generation →"),
-        ("2/5", "more transfer →"),
+        ("2/5", ""),
     ],
 )
 def test_an_axis_says_its_way(axis, way):
