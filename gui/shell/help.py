@@ -101,7 +101,7 @@ def _guide(c: Palette) -> str:
         ("unsolved", "Unsolved", "no solution was found"),
     )
     verdict_rows = "".join(
-        f"<tr><td style='color:{c.verdicts[name]}'><b>{title}</b></td><td>{words}</td></tr>"
+        f"<tr><td style='color:{c.verdicts[name]}'><b>{title}</b>&nbsp;&nbsp;</td><td>{words}</td></tr>"
         for name, title, words in verdicts
     )
     return f"""
