@@ -2,16 +2,21 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 from urllib.parse import unquote
 
 import numpy as np
 import pytest
+import shapely
 from pypower.api import ppoption, runopf
 
 from gridleeway import core
 from gridleeway.main import main
+from support.contingency_oracle import After, Before
 from support.range_checks import oracle_of
+from support.raw_files import EXAMPLE
+from support.secure_checks import secure_against
 
 pytestmark = pytest.mark.usefixtures("remembering")
 
@@ -33,7 +38,20 @@ COMMANDS = [
 @pytest.mark.parametrize("line", COMMANDS)
 def test_a_documented_command_succeeds(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(EXAMPLE.parent, tmp_path / "docs" / "examples")
     assert main(shlex.split(line, comments=True)[1:]) == 0
+
+
+def test_pypower_finds_the_tutorials_figures():
+    axes = "gen:area:1/load:area:3,gen:area:2/load:area:3"
+    section = core.cross_section(core.load_case(EXAMPLE), axes, model="operator")
+    intact = Before(section)
+    after = After(intact, "104-302:2", [])
+    assert intact.reach((1, 0), 64) == pytest.approx(280, abs=5)
+    assert after.reach((1, 0), 64) == pytest.approx(120, abs=0.5)
+    assert secure_against(section, ["104-302#2"], quick=False).certified.contains(shapely.Point(118, 0))
+    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    assert all(f"{figure} MW" in text for figure in (280, 120, 118))
 
 
 def test_the_api_example_prints_what_it_promises(capsys):
