@@ -1,4 +1,4 @@
-"""Counts, lists and capitals, for use in sentences."""
+"""Counts, lists, figures and capitals, for use in sentences."""
 
 from collections.abc import Sequence
 
@@ -34,3 +34,11 @@ def lower_first(sentence: object) -> str:
     """To stand within another sentence."""
     text = str(sentence)
     return text[:1].lower() + text[1:]
+
+
+def against_limit(value: float, bound: float, unit: str, *, broken: bool) -> str:
+    """`34.83 MVA, limit 32.00`. A broken limit gets the digits that tell the two apart."""
+    digits = 4 if unit == "p.u." else 2
+    while digits < 7 and broken and round(value, digits) == round(bound, digits):
+        digits += 1
+    return f"{value:.{digits}f}{unit if unit == '°' else f' {unit}'}, limit {bound:.{digits}f}"

@@ -11,7 +11,7 @@ from typing import Any
 
 import shapely
 
-from ..arrays import Floats
+from ..arrays import Floats, Point
 from ..basepoint.model import Change
 from ..case.imported import texts
 from ..errors import GridleewayError
@@ -21,8 +21,10 @@ from ..network.criteria import Criteria, Waiver
 from ..network.islanding import CutOff
 from ..network.limits import KINDS
 from ..network.monitoring import Monitoring
+from ..network.unenforced import Breach
 from ..restriction.region import Region
 from ..section.margins import Margin, direction_in_words
+from ..section.moves import margin_in_words
 from ..section.result import Section, Terms
 from ..study.as_json import monitoring_to_json
 from .provisos import section_provisos
@@ -110,6 +112,7 @@ def setting_json(section: Terms) -> dict[str, Any]:
         "outages": list(request.outages),
         "base": [float(coordinate) for coordinate in section.space.base],
         "base_origin": section.base_point.origin,
+        "base_unenforced": breaches_json(section.base_breaches),
         **terms_json(section),
     }
 
@@ -125,7 +128,15 @@ def terms_json(section: Terms) -> dict[str, Any]:
         "criteria": criteria_json(request.criteria),
         **outage_json(section.waived, section.cut_off),
         "provisos": provisos_of(section),
+        "absent_limits": list(section.absent_kinds),
     }
+
+
+def breaches_json(breaches: Iterable[Breach]) -> list[dict[str, Any]]:
+    return [
+        {**asdict(reading.limit), "value": reading.value, "limit": reading.bound, "reason": reason}
+        for reading, reason in breaches
+    ]
 
 
 def provisos_of(section: Terms) -> list[str]:
@@ -146,13 +157,14 @@ def outage_json(waived: Iterable[Waiver], cut_off: CutOff | None) -> dict[str, A
     return {"pre_existing": list(map(asdict, waived)), "cut_off": cut_off and asdict(cut_off)}
 
 
-def margins_json(section: Section, margins: Iterable[Margin]) -> dict[str, dict[str, Any]]:
+def margins_json(section: Section, point: Point, margins: Iterable[Margin]) -> dict[str, dict[str, Any]]:
     return {
         margin.direction: {
             "certified": margin.certified,
             "feasible": margin.feasible,
             "limit": margin.limit and asdict(margin.limit),
             "words": direction_in_words(section, margin.direction),
+            "move": margin_in_words(section, point, margin),
         }
         for margin in margins
     }

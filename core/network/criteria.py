@@ -9,7 +9,7 @@ from ..case import columns as col
 from ..case import imported
 from ..case.model import Case
 from ..errors import GridleewayError
-from ..wording import in_words
+from ..wording import against_limit, in_words
 from .model import Network
 
 RATINGS = {"A": col.RATE_A, "B": col.RATE_B, "C": col.RATE_C}
@@ -143,5 +143,4 @@ class Waiver:
     sensitivity: float  # to the stronger axis, in the threshold's percent
 
     def __str__(self) -> str:
-        digits, unit = 4 if self.unit == "p.u." else 2, self.unit if self.unit == "°" else f" {self.unit}"
-        return f"{self.limit}: {self.value:.{digits}f}{unit}, limit {self.bound:.{digits}f}"
+        return f"{self.limit}: {against_limit(self.value, self.bound, self.unit, broken=True)}"

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Bools, Complexes, Floats, Ints, phasors
 from ..case import columns as col
 from ..errors import GridleewayError
+from ..wording import against_limit
 from .criteria import NORMAL, Criteria, Waiver
 from .model import Network
 from .monitoring import Monitoring
@@ -158,12 +159,12 @@ class Reading:
     def unit(self) -> str:
         return UNITS[self.limit.kind]
 
+    @property
+    def figures(self) -> str:
+        return against_limit(self.value, self.bound, self.unit, broken=self.margin < 0)
+
     def __str__(self) -> str:
-        digits = 4 if self.unit == "p.u." else 2
-        while digits < 7 and self.margin < 0 and round(self.value, digits) == round(self.bound, digits):
-            digits += 1
-        unit = self.unit if self.unit == "°" else f" {self.unit}"
-        return f"{self.limit.label}: {self.value:.{digits}f}{unit}, limit {self.bound:.{digits}f}"
+        return f"{self.limit.label}: {self.figures}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,6 +184,9 @@ class LimitTable:
     upper: Floats
     model: str
     switching: Switching  # the buses whose reactive limits are no rows, since they are never broken
+    limits: Limits  # what it was made from, as are the next two
+    criteria: Criteria
+    base_vm: Floats | None
     sharing: Sharing | None = None  # None if the slack bus takes up the difference
     waived: tuple[Waiver, ...] = ()  # after an outage: the pre-existing violations, which are not enforced
     widths: Floats | None = None  # of the rows' ranges, before any side was taken away
@@ -252,7 +256,7 @@ class LimitTable:
                 output[..., at("slack")],
                 output[..., at("p")],
             )
-        if self.sharing:
+        if self.sharing and at(RESERVE).size:
             out[..., self.rows[RESERVE]] = self.sharing.imbalance(response.real)[..., at(RESERVE)]
         if at("flow").size:
             at_from, at_to = network.branch_powers(voltage)
@@ -387,7 +391,9 @@ def limit_table(
         count = rows[name].stop
         parts.append((element[keep], lower[keep], upper[keep]))
     element, lower, upper = (np.concatenate(column) for column in zip(*parts, strict=True))
-    table = LimitTable(network, rows, element, lower, upper, model, switching, sharing)
+    table = LimitTable(
+        network, rows, element, lower, upper, model, switching, limits, criteria, base_vm, sharing
+    )
     return table.without(map(Limit.named, ignored)) if (ignored := limits.monitoring.ignored) else table
 
 

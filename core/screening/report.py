@@ -30,7 +30,7 @@ FURTHER_COLUMNS = ("left_out", "traced", "buses_cut_off", "load_lost", "generati
 def screening_json(section: Section, secure: Secure) -> dict[str, Any]:
     """The object that `screen --json` prints."""
     intact, margins = secure.intact, secure_margins(secure, section.base)
-    shaped = margins_json(section, margins)
+    shaped = margins_json(section, section.base, margins)
     return {
         **_setting(section, secure),
         "verdict": base_verdict(section, secure).word,

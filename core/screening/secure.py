@@ -32,6 +32,13 @@ class Islanding(NamedTuple):
     generation: float
     on_axes: int  # of those outages, how many cut off a bus of an axis
 
+    @property
+    def loss(self) -> str:
+        """Such as `losing up to 3.5 MW of load`."""
+        powers = (self.load, "load"), (self.generation, "generation")
+        lost = " and ".join(f"{mw:,.1f} MW of {what}" for mw, what in powers if round(mw, 1))
+        return f"losing {'up to ' * (self.outages > 1)}{lost}" if lost else "losing no load or generation"
+
 
 @dataclass(frozen=True, eq=False)
 class Secure:
@@ -81,7 +88,8 @@ class Secure:
         if self.waived:
             sentences.append(f"Waived: {counted(len(self.waived), 'pre-existing violation')}.")
         if self.incurable:
-            sentences.append(f"The axes move {self.incurable:,} of those, but no point cures them all.")
+            which = "it" if len(self.waived) == 1 else f"{self.incurable:,} of them"
+            sentences.append(f"Moving along the axes affects {which}, but no point clears every violation.")
         return tuple(sentences)
 
     @property

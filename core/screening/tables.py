@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..network.contingency import Contingency, label_of
-from ..section.margins import direction_in_words
+from ..section.moves import margin_in_words
 from ..section.result import Section
 from ..wording import counted
 from .model import Outcome
@@ -33,7 +33,7 @@ def margins_table(section: Section, secure: Secure) -> TextTable:
     decimals = min(6, max(1, 2 - math.floor(math.log10(largest))))
     rows = [
         (
-            direction_in_words(section, margin.direction),
+            margin_in_words(section, section.base, margin),
             _rounded_down(margin.certified, decimals),
             _rounded_down(margin.feasible, decimals),
             margin.limit.label if margin.limit else "the edge of the picture",

@@ -29,7 +29,7 @@ HEADLINES = {
 class BaseVerdict(NamedTuple):
     word: str  # a key of `HEADLINES`
     reason: str  # a sentence
-    qualified: bool = False  # it is secure only since outages were left out or violations waived
+    qualified: bool = False  # it is secure only since outages are left out or broken limits not enforced
 
     @property
     def headline(self) -> str:
@@ -48,7 +48,8 @@ def base_verdict(section: Section, secure: Secure) -> BaseVerdict:
         return BaseVerdict("unknown", f"The loss of {outages_in_words(failed)} could not be computed.")
     proved, count = secure.certified.intersects(shapely.Point(section.base)), len(secure.included)
     tried = f"each of {counted(count, 'outage')}" if count > 1 else "the one outage"
-    return BaseVerdict("certified" if proved else "feasible", f"It survives {tried}.", bool(secure.caveats))
+    qualified = bool(secure.caveats or section.base_breaches)
+    return BaseVerdict("certified" if proved else "feasible", f"It survives {tried}.", qualified)
 
 
 def is_fatal(outcome: Outcome) -> bool:
@@ -91,9 +92,9 @@ def secure_provisos(secure: Secure) -> list[str]:
 def islanding_in_words(secure: Secure) -> str:
     if secure.islanding is None:
         return ""
-    outages, load, generation, on_axes = secure.islanding
-    return (
-        f"Buses are cut off by {counted(outages, 'outage')}, "
-        f"with up to {load:,.1f} MW of load and {generation:,.1f} MW of generation"
-        + (f", and a bus of an axis by {on_axes:,}." if on_axes else ".")
-    )
+    outages, on_axes = secure.islanding.outages, secure.islanding.on_axes
+    sentence = f"Buses are cut off by {counted(outages, 'outage')}, {secure.islanding.loss}."
+    if on_axes:
+        who = "It" if outages == 1 else f"{on_axes:,} of them"
+        sentence += f" {who} cut{'s' * (on_axes == 1)} off a bus of an axis."
+    return sentence

@@ -59,10 +59,15 @@ def direction_in_words(section: Section, direction: str) -> str:
     """A margin's direction in the axes' own words, such as `X more load, Y more transfer`."""
     if direction == "worst":
         return "The nearest edge"
-    x, y = (
-        axis.words(section.base_point.flow.network)[step < 0] if step else ""
-        for axis, step in zip(section.request.axes, HEADINGS[direction], strict=True)
+    network, steps = (
+        section.base_point.flow.network,
+        zip(section.request.axes, HEADINGS[direction], strict=True),
     )
+    return of_both_axes(*(axis.words(network)[step < 0] if step else "" for axis, step in steps))
+
+
+def of_both_axes(x: str, y: str) -> str:
+    """From the words for each. Those of an axis that stays are empty."""
     if x == y:
         return f"Both {x}"
     return ", ".join(f"{letter} {words}" for letter, words in (("X", x), ("Y", y)) if words)

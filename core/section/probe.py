@@ -17,8 +17,9 @@ from ..errors import GridleewayError
 from ..network.criteria import Waiver
 from ..network.limits import TOLERANCE, Limit, Limits, Reading, limit_table
 from ..network.switching import AT_QMAX, HOLDING
+from ..network.unenforced import Breach, all_limits, breaches_in_words
 from ..wording import in_words
-from .result import Section
+from .result import Section, values_of_all
 
 BINDING = 0.01  # a limit binds when less than this share of its range is left
 MOST_RELAXED = 4  # named in a sentence
@@ -42,6 +43,37 @@ class State:
     def violations(self) -> tuple[Reading, ...]:
         """The broken limits, the worst first."""
         return self.plane.table.violations(self.values)
+
+    @cached_property
+    def breaches(self) -> tuple[Breach, ...]:
+        """The limits that are broken but switched off or not monitored, the worst first."""
+        return all_limits(self.plane.table).breaches(self._all_values)
+
+    @cached_property
+    def _all_values(self) -> Floats:
+        return values_of_all(self.plane, self.point, self.vm, self.va)
+
+    @cached_property
+    def generator_margins(self) -> Floats:
+        """For each bus, its generators' least margin: of the limits in force, and of any that is broken.
+
+        Dispatch puts units at the ends of their P ranges, so only the slack's counts before it breaks.
+        """
+        margins, table, every = np.full(len(self.vm), np.inf), self.plane.table, all_limits(self.plane.table)
+        for kind in ("q", "slack"):
+            np.minimum.at(margins, table.elements(kind), table.margins(self.values)[table.rows[kind]])
+        past = every.generators_past(self._all_values)
+        margins[every.table.element[past]] = -np.inf
+        return margins
+
+    def generator_readings(self, bus: int) -> tuple[Reading, ...]:
+        """Of the bus with this index: the limits that `generator_margins` speaks of, the tightest first."""
+        table, every = self.plane.table, all_limits(self.plane.table)
+        past = np.flatnonzero(every.generators_past(self._all_values) & (every.table.element == bus))
+        rows = (row for row in np.flatnonzero(table.element == bus) if table.kind[row] in ("q", "slack"))
+        found = [every.table.reading(row, self._all_values) for row in past]
+        found = found or [table.reading(row, self.values) for row in rows]
+        return tuple(sorted(found, key=lambda reading: reading.margin))
 
     def readings(self, most: int | None = None) -> tuple[Reading, ...]:
         """The limits that are switched on, the tightest first. Set-points within their band are left out."""
@@ -140,6 +172,16 @@ class Probe:
         return self.state.violations if self.state else ()
 
     @property
+    def breaches(self) -> tuple[Breach, ...]:
+        """The limits that are broken here, but are switched off or not monitored."""
+        return self.state.breaches if self.state else ()
+
+    @property
+    def tone(self) -> str:
+        """The verdict, or `excepted` where a good one must not reassure."""
+        return "excepted" if self.breaches and self.verdict != "violated" else self.verdict
+
+    @property
     def binding(self) -> tuple[Reading, ...]:
         """The limits that are met with almost nothing to spare."""
         if self.state is None:
@@ -152,6 +194,7 @@ class Probe:
         """What the verdict means here, and which limits it does not hold to."""
         sentences = (
             self.meaning,
+            breaches_in_words(self.breaches),
             relaxed_in_words(self.relaxed),
             waived_in_words(self.waived),
             self.unmonitored,

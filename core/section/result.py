@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from shapely import MultiPolygon
 
-from ..arrays import Point
+from ..arrays import Coordinates, Floats, Point
 from ..basepoint.model import BasePoint, Change
 from ..case import columns as col
 from ..continuation.space import InjectionSpace, Plane
@@ -16,6 +16,7 @@ from ..network.criteria import Waiver
 from ..network.islanding import CutOff
 from ..network.limits import Limit, LimitTable, Reading
 from ..network.model import Network
+from ..network.unenforced import Breach, absent_kinds, all_limits
 from ..restriction.region import Atlas, Region
 from ..trueset.model import Curve, TrueSet
 from .balance import balance_in_words
@@ -43,6 +44,21 @@ class Terms:
         """The limits that the base point breaks. Actions may cure or cause some, in a grid with no outage."""
         acted = self.request.actions and not self.request.outages
         return self.space.broken if acted else self.base_point.violations
+
+    @cached_property
+    def base_breaches(self) -> tuple[Breach, ...]:
+        """The limits that the base point breaks, but that are switched off or not monitored."""
+        space = self.space
+        if space.anchor != space.base:  # it has no solution
+            return ()
+        return all_limits(space.table).breaches(
+            values_of_all(space, space.base, space.flow.vm, space.flow.va)
+        )
+
+    @cached_property
+    def absent_kinds(self) -> tuple[str, ...]:
+        """The kinds of limit that are switched on, and that the case does not have."""
+        return absent_kinds(self.space.table)
 
     @property
     def has_other_loads(self) -> bool:
@@ -145,6 +161,12 @@ class Section(Terms):
         if proved is None or self.feasible.area == 0:
             return None
         return min(1.0, proved.area / self.feasible.area)
+
+
+def values_of_all(space: InjectionSpace, point: Coordinates, vm: Floats, va: Floats) -> Floats:
+    """The quantities of a solved state, for the rows of `all_limits`."""
+    generated = np.subtract(point, space.base) @ space.generated
+    return all_limits(space.table).table.values(vm, va, space.shift(point), generated)
 
 
 def stretched_ranges(table: LimitTable) -> tuple[Change, ...]:

@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from pypower.api import case30
 
 from gridleeway.core import load_case
 from gridleeway.core.case.model import Case
@@ -28,6 +29,12 @@ def two_bus_case(r=0.0, x=0.25, load=(40.0, 10.0), vm=1.0, va=0.0):
     bus = [[1, 3, 0, 0, 0, 0, 1, 1, 0, 110, 1, 1.1, 0.9], [2, 1, *load, 0, 0, 1, vm, va, 110, 1, 1.1, 0.9]]
     gen = [[1, 0, 0, 300, -300, 1, 100, 1, 500, -500]]
     return Case("pair", 100.0, bus, gen, [[1, 2, r, x, 0, 0, 0, 0, 0, 0, 1, -360, 360]])
+
+
+def matpower_case30():
+    """Its own dispatch overloads line 6-8."""
+    tables = case30()
+    return Case("case30", tables["baseMVA"], tables["bus"], tables["gen"], tables["branch"])
 
 
 def random_case(seed):

@@ -16,6 +16,8 @@ from support import pictures
 
 SETTING = {
     "version",
+    "absent_limits",
+    "base_unenforced",
     "case",
     "axes",
     "units",

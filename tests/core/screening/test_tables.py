@@ -28,7 +28,7 @@ def test_the_oracle_finds_each_margin_where_its_contingency_begins_to_break_a_li
         assert (
             0 <= margin["certified"] - float(row[1]) < 0.1 and 0 <= margin["feasible"] - float(row[2]) < 0.1
         )
-        assert (row[0], row[4]) == (margin["words"], margin["outage"])
+        assert (row[0], row[4]) == (margin["move"], margin["outage"])
 
 
 def test_those_that_set_the_edge_come_first():
