@@ -5,7 +5,9 @@ from argparse import ArgumentParser, Namespace
 from . import options
 from .files import check_files
 from .output import (
+    absent_lines,
     action_lines,
+    breach_lines,
     listed,
     model_line,
     monitoring_lines,
@@ -27,9 +29,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from ..core.basepoint.find import find_base_point
     from ..core.basepoint.save import save_base_point
-    from ..core.export.data import changes_json, model_json, monitoring_json
+    from ..core.export.data import breaches_json, changes_json, model_json, monitoring_json
     from ..core.network.limits import limit_table
     from ..core.network.model import build_network
+    from ..core.network.unenforced import absent_kinds
     from ..core.section.acted import base_point_after
     from ..core.section.schedule import schedule_balance, state_of
     from .choices import chosen_limits
@@ -46,12 +49,14 @@ def run(args: Namespace) -> None:
     options.tell(*warnings)
     if args.json:
         options.tell_base(base_point)
-    changes = changes_json(base_point.changes)
+    changes, absent = changes_json(base_point.changes), absent_kinds(state.plane.table)
     result = {
         "origin": base_point.origin,
         "summary": base_point.summary,
         "changes": changes,
         "violations": readings_json(base_point.violations),
+        "unenforced": breaches_json(state.breaches),
+        "absent_limits": list(absent),
         **model_json(args.model, args.balance, balance),
         "actions": [str(action) for action in args.actions],
         "relaxed": changes if base_point.origin == "widened" else [],
@@ -70,6 +75,8 @@ def run(args: Namespace) -> None:
         *listed("Changes", moves),
         *action_lines(args.actions),
         *listed("Broken limits", base_point.violations),
+        *breach_lines(state.breaches),
+        *absent_lines(absent),
         *saturated_lines(state),
         *written,
     ]

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from . import options
 from .output import (
+    absent_lines,
     action_lines,
+    breach_lines,
     conditions,
     import_json,
     import_lines,
@@ -29,13 +31,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from ..core.basepoint.selfcheck import self_check
-    from ..core.export.data import criteria_json, model_json, monitoring_json, outage_json
+    from ..core.export.data import breaches_json, criteria_json, model_json, monitoring_json, outage_json
     from ..core.network.actions import OPEN, network_after, still_to_trip
     from ..core.network.contingency import elements_of
     from ..core.network.criteria import NORMAL
     from ..core.network.islanding import CutOff
+    from ..core.network.limits import limit_table
     from ..core.network.model import build_network
     from ..core.network.outage import network_without, spelled
+    from ..core.network.unenforced import absent_kinds
     from ..core.section.schedule import schedule_balance, solve_schedule
     from .choices import chosen_limits
 
@@ -48,6 +52,9 @@ def run(args: Namespace) -> None:
     cut_off = CutOff.between(intact, network)
     state = solve_schedule(intact.case, limits, outages, args.model, args.balance, criteria)
     balance = schedule_balance(args.balance, intact, network)
+    absent = absent_kinds(
+        state.plane.table if state else limit_table(network, limits, network.vm_start, model=args.model)
+    )
     real = (~network.is_star).nonzero()[0]
     opened = tuple(each.element for each in args.actions if each.kind == "branch" and each.value == OPEN)
     result = {
@@ -62,6 +69,8 @@ def run(args: Namespace) -> None:
         "vm_max": None,
         "losses_mw": None,
         "violations": [],
+        "unenforced": breaches_json(state.breaches if state else ()),
+        "absent_limits": list(absent),
         "notes": list(args.notes),
         **model_json(args.model, args.balance, balance),
         "actions": [str(action) for action in args.actions],
@@ -97,11 +106,14 @@ def run(args: Namespace) -> None:
         "losses_mw": flow.losses_mw,
         "violations": readings_json(violations),
     }
+    which = "enforced limit" if state.breaches else "limit"
     lines += [
         f"Voltages: {flow.vm[lowest]:.5f} p.u. at bus {network.numbers[lowest]} "
         f"to {flow.vm[highest]:.5f} p.u. at bus {network.numbers[highest]}",
         f"Losses: {flow.losses_mw:.5f} MW",
-        *(listed("Broken limits", violations) or [f"No limit is broken ({limits.kinds_text})."]),
+        *(listed("Broken limits", violations) or [f"No {which} is broken ({limits.kinds_text})."]),
+        *breach_lines(state.breaches),
+        *absent_lines(absent),
         *saturated_lines(state),
     ]
     return report(args, result, lines)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ..core.basepoint.selfcheck import SelfCheck
     from ..core.network.actions import Action
     from ..core.network.limits import Limit, Limits, Reading
+    from ..core.network.unenforced import Breach
     from ..core.screening.tables import TextTable
     from ..core.section.probe import State
     from ..core.section.result import Section, Terms
@@ -74,6 +75,24 @@ def relaxed_lines(relaxed: Sequence["Change"]) -> list[str]:
     return listed("Relaxed to fit the file's dispatch", relaxed)
 
 
+def breach_lines(breaches: Sequence["Breach"], where: str = "") -> list[str]:
+    """These follow every verdict too."""
+    from ..core.network.unenforced import reasons_in_words
+
+    reasons = reasons_in_words(breaches)
+    mixed = len({each.reason for each in breaches}) > 1
+    return listed(
+        f"Warning: broken{where and ' '}{where} but {reasons}",
+        breaches if mixed else [each.reading for each in breaches],
+    )
+
+
+def absent_lines(kinds: tuple[str, ...]) -> list[str]:
+    from ..core.network.unenforced import absent_in_words
+
+    return [absent_in_words(kinds)] if kinds else []
+
+
 def monitoring_lines(limits: "Limits") -> list[str]:
     return [limits.monitoring.sentence(MOST_LINES)] if limits.monitoring else []
 
@@ -88,6 +107,7 @@ def proviso_lines(section: "Terms") -> list[str]:
 
     request = section.request
     return [
+        *absent_lines(section.absent_kinds),
         *relaxed_lines(section.relaxed),
         *monitoring_lines(request.limits),
         *(criteria_in_words(request, screened=False) if request.outages else ()),

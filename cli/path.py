@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from . import options
 from .files import check_files, write_image
-from .output import heading, place, proviso_lines, report
+from .output import breach_lines, heading, place, proviso_lines, report
 
 HELP = "find waypoints to a target such that every segment is certified"
 
@@ -22,7 +22,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from ..core.export.data import terms_json
+    from ..core.export.data import breaches_json, terms_json
+    from ..core.network.unenforced import worst_breaches
+    from ..core.section.probe import probe
     from ..core.section.route import certified_path
 
     check_files(args)
@@ -31,6 +33,14 @@ def run(args: Namespace) -> None:
     route = certified_path(section, target, args.start)
     write_image(args, section, target, route=route)
     result = {"found": bool(route.waypoints), "waypoints": route.waypoints, "summary": route.summary}
+    breaches = worst_breaches(probe(section, stop).breaches for stop in route.waypoints)
+    result["unenforced"] = breaches_json(breaches)
     stops = [f"  {place(stop)}" for stop in route.waypoints]
-    lines = [*heading(section), route.summary, *stops, *proviso_lines(section)]
+    lines = [
+        *heading(section),
+        route.summary,
+        *stops,
+        *breach_lines(breaches, "at a waypoint"),
+        *proviso_lines(section),
+    ]
     report(args, result | terms_json(section), lines)

@@ -5,9 +5,11 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import GridleewayError
+from ..core.wording import counted
 from . import options
 from .files import check_files, write_image
 from .output import (
+    breach_lines,
     heading,
     limit_json,
     listed,
@@ -41,8 +43,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from ..core.export.data import margins_json, terms_json
-    from ..core.section.margins import bearable_error, direction_in_words, margins
+    from ..core.export.data import breaches_json, margins_json, terms_json
+    from ..core.section.margins import bearable_error, margins
+    from ..core.section.moves import margin_in_words
     from ..core.section.nearest import nearest_safe
     from ..core.section.probe import probe
 
@@ -55,13 +58,14 @@ def run(args: Namespace) -> None:
     remedies = _remedies(section, at) if args.what_would_help else None
     write_image(args, section, at)
 
-    words = {m.direction: direction_in_words(section, m.direction) for m in room}
+    words = {m.direction: margin_in_words(section, at, m) for m in room}
     result = {
         "point": found.point,
         "verdict": found.verdict,
         "violations": readings_json(found.violations),
+        "unenforced": breaches_json(found.breaches),
         "binding": readings_json(found.binding),
-        "margins": margins_json(section, room),
+        "margins": margins_json(section, at, room),
         "bearable_uncertainty": bearable,
         **terms_json(section),
         "saturated": saturated_json(found.state),
@@ -77,20 +81,24 @@ def run(args: Namespace) -> None:
         for m in shown
     ]
     tightest = found.state.readings(3) if found.state and not found.violations else ()
+    but = f", but breaks {counted(len(found.breaches), 'limit')}" if found.tone == "excepted" else ""
     lines = [
         *heading(section),
-        f"{place(found.point)} is {found.verdict}. {found.meaning}",
+        f"{place(found.point)} is {found.verdict}{but}. {found.meaning}",
+        *breach_lines(found.breaches, "here"),
         *([f"Nearest safe point: {place(safe.point, 12)}. {safe.sentence}"] if safe else []),
         *proviso_lines(section),
         *listed("Broken limits", found.violations),
         *(listed("Binding limits", found.binding) or listed("Tightest limits", tightest)),
         *saturated_lines(found.state),
-        *listed("Margins to the certified and the true edge (negative: the way back)", rows),
+        *listed(
+            "Margins, proved (certified) and actual (by power flow); a negative one is the way back", rows
+        ),
     ]
     if bearable is not None and not section.has_other_loads:
         lines.append("There are no other loads that could be wrong.")
     elif bearable is not None:
-        lines.append(f"Proved to bear errors of {int(bearable * 100) / 100:g}% in all other loads at once.")
+        lines.append(f"Other loads may be off by {int(bearable * 100) / 100:g}% each, all at once (proved).")
     if remedies:
         helps = [
             f"{each.order} (--set {each.action}): {each.effect(remedies.unit)}" for each in remedies.found

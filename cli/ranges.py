@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ..core.errors import GridleewayError
 from . import options
 from .files import check_files, figure_options
-from .output import listed, proviso_lines, report, terms_lines
+from .output import breach_lines, listed, proviso_lines, report, terms_lines
 
 if TYPE_CHECKING:
     from ..core.case.model import Case
@@ -130,6 +130,7 @@ def _lines(ranges: "Ranges", told: tuple[str, ...]) -> list[str]:
             for note in ranges.notes
             if note not in told and not (ranges.cut_off and note == ranges.cut_off.remark)
         ),
+        *breach_lines(ranges.base_breaches, "at the base point"),
         *proviso_lines(ranges),
         *listed("Limited by, each at its worst combination", ranges.binding),
         *filter(None, [bound_in_words(ranges)]),

@@ -1,13 +1,22 @@
 """What `gridleeway screen` prints: the N−1 answer first."""
 
-from ..core.export.provisos import criteria_in_words
+from ..core.export.provisos import criteria_in_words, unchecked_in_words
 from ..core.network.contingency import label_of
 from ..core.screening.model import Intact, Outcome
 from ..core.screening.secure import Secure
 from ..core.screening.tables import margins_table, outage_tables
 from ..core.screening.verdict import base_verdict, is_plain, islanding_in_words
 from ..core.section.result import Section
-from .output import heading, listed, monitoring_lines, place, relaxed_lines, table_lines
+from .output import (
+    absent_lines,
+    breach_lines,
+    heading,
+    listed,
+    monitoring_lines,
+    place,
+    relaxed_lines,
+    table_lines,
+)
 
 
 def screening_lines(section: Section, secure: Secure) -> list[str]:
@@ -17,7 +26,9 @@ def screening_lines(section: Section, secure: Secure) -> list[str]:
         *heading(section),
         f"Base point: {place(section.base)}",
         " ".join([verdict.headline, verdict.reason, *secure.caveats]),
-        *filter(None, [islanding_in_words(secure)]),
+        *breach_lines(section.base_breaches, "with no outage"),
+        *filter(None, [unchecked_in_words(section), islanding_in_words(secure)]),
+        *absent_lines(section.absent_kinds),
         *criteria[:1],
         *monitoring_lines(request.limits),
         *table_lines(margins_table(section, secure)),

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from . import options
 from .files import check_files, write_image
-from .output import heading, listed, place, proviso_lines, report
+from .output import breach_lines, heading, listed, place, proviso_lines, report
 
 HELP = "compute a cross-section: the true feasible set and the certified region"
 
@@ -34,6 +34,7 @@ def run(args: Namespace) -> None:
     lines = [
         *heading(section),
         f"Base point: {place(section.base)}",
+        *breach_lines(section.base_breaches, "at the base point"),
         f"True feasible set: {section.feasible.area:.5g} {unit}"
         + (f" in {pieces} pieces" if pieces > 1 else ""),
     ]

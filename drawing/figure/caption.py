@@ -2,15 +2,23 @@
 
 from collections.abc import Sequence
 
-from ...core.export.provisos import import_in_words, outages_in_words, section_provisos
+from ...core.export.provisos import (
+    import_in_words,
+    outages_in_words,
+    section_provisos,
+    unchecked_in_words,
+    unenforced_in_words,
+)
 from ...core.export.ranges import bound_in_words, choice_in_words
 from ...core.network.contingency import label_of
 from ...core.network.limits import KINDS, Limits
 from ...core.network.outage import named
+from ...core.network.unenforced import breaches_in_words, reasons_in_words
 from ...core.ranges.model import Ranges
 from ...core.restriction.region import Atlas, Region
 from ...core.screening.secure import Secure
 from ...core.screening.verdict import is_plain, secure_provisos
+from ...core.section.probe import probe
 from ...core.section.request import Request
 from ...core.section.result import Terms
 from ...core.wording import counted, in_words
@@ -45,7 +53,11 @@ def caption_of(picture: Picture) -> str:
     )
     system = f", {request.case.base_mva:g} MVA base" if picture.study.per_unit else ""
     sentences = _terms(section, system, f" ({x}, {y}),")
-    secure = _secure(picture.secure) if picture.secure else []
+    if (marker := picture.study.marker) and marker != section.base:
+        sentences += filter(None, [breaches_in_words(probe(section, marker).breaches, "at the marker")])
+    secure = (
+        [*_secure(picture.secure), *filter(None, [unchecked_in_words(section)])] if picture.secure else []
+    )
     if picture.secure and picture.path:  # or it would pass for secure
         secure.append("The path is certified for the intact grid only.")
     if picture.rectangle and picture.ranges:
@@ -104,6 +116,7 @@ def _terms(terms: Terms, system: str = "", place: str = "") -> list[str]:
         model_in_words(request),
         terms.balance,
         f"Limits: {limits_in_words(request.limits)}.",
+        *unenforced_in_words(terms),
     ]
     if terms.relaxed:
         sentences.append(f"Relaxed: {in_words(list(map(str, terms.relaxed)), MOST_RELAXED, 'other limit')}.")
@@ -121,6 +134,13 @@ def _exceptions(terms: Terms) -> list[str]:
     sentences = []
     if terms.request.limits.monitoring:
         sentences.append("Some limits are not monitored.")
+    if breaches := terms.base_breaches:
+        limits = (
+            f"{len(breaches):,} limits that are"
+            if breaches[1:]
+            else f"{breaches[0].reading.limit.label}, which is"
+        )
+        sentences.append(f"The base point breaks {limits} {reasons_in_words(breaches)}.")
     if terms.waived:
         sentences.append(f"Waived: {counted(len(terms.waived), 'pre-existing violation')}.")
     if terms.cut_off:

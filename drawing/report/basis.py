@@ -8,6 +8,7 @@ from ...core.basepoint.selfcheck import self_check
 from ...core.case import imported
 from ...core.network.contingency import Contingency
 from ...core.network.limits import KINDS
+from ...core.network.unenforced import REASONS, kinds_in_words
 from ...core.screening.model import in_number_order
 from ...core.screening.secure import Secure
 from ...core.screening.tables import TextTable
@@ -34,7 +35,9 @@ def change_tables(section: Section, secure: Secure) -> list[TextTable]:
     """Those that have rows. The facts of the case say if nothing is changed."""
     moved = section.base_point.changes if section.base_point.origin == "redispatched" else ()
     frozen = [(line,) for line in imported.texts(section.request.case, "frozen")]
+    breaches = [(each.limit.label, each.figures, REASONS[why]) for each, why in section.base_breaches]
     changes = [
+        TextTable("Broken at the base point, and not enforced", ("Limit", "With no outage", "Why"), breaches),
         _changes("Set-points changed for the base point", moved),
         _changes("Limits relaxed to fit the file's dispatch", secure.relaxed),
         TextTable("Frozen or approximated on import", ("",), frozen),
@@ -95,7 +98,7 @@ def _model(section: Section) -> Facts:
             for x, title, axis, at in axes
         ),
         ("Proof", f"Convex restriction ({METHOD_NAMES[request.method]})"),
-        ("Load errors", f"Certified for ±{off:g}% in every load off the axes" if off else ""),
+        ("Other loads", f"Each may be off by ±{off:g}% (load error)" if off else ""),
     ]
 
 
@@ -107,6 +110,10 @@ def _criteria(section: Section) -> Facts:
     return [
         ("Limits", _capitalised(limits_in_words(limits))),
         ("Switched off", _capitalised(off)),
+        (
+            "Not in the case",
+            _capitalised(kinds_in_words(section.absent_kinds)) if section.absent_kinds else "",
+        ),
         ("Not monitored", _capitalised(unmonitored.partition(": ")[2]) or "Nothing else"),
         ("Outages", " ".join(request.criteria.sentences(request.case))),
     ]

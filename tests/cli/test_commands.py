@@ -102,7 +102,7 @@ def test_probe_gives_a_verdict_and_margins(run):
     (broken, *_) = run("probe", *BAND, "--at=0,-150", "--json")["violations"]
     assert (broken["kind"], broken["side"]) == ("v", "upper") and broken["value"] > broken["limit"]
     assert "is unsolved" in run("probe", *BAND, "--at=-900,-900")
-    assert "Proved to bear" in run("probe", *BAND, "--at=-90,-100")
+    assert "Other loads may be off by" in run("probe", *BAND, "--at=-90,-100")
 
 
 def test_path_goes_round_or_says_that_there_is_none(run):

@@ -30,7 +30,8 @@ def test_it_names_outages_and_follows_the_units():
     request = replace(section.request, limits=Limits(frozenset()), outages=("4-5", "gen:3"))
     caption = caption_of(Picture(replace(section, request=request), Study(request, per_unit=True)))
     assert "100 MVA base. Base point (−0.9 p.u., −1 p.u.)" in caption
-    assert "Limits: none (solvability only). Out of service: branch 4-5, generation at bus 3." in caption
+    assert "Limits: none (solvability only)." in caption
+    assert "Out of service: branch 4-5, generation at bus 3." in caption
 
 
 def test_it_says_why_nothing_is_drawn():
@@ -79,7 +80,7 @@ def test_it_stays_short_with_hundreds_of_exceptions_and_counts_them_all():
         "sensitivity under 3%: Vmin bus",
         "and 296 other violations",
         "no point cures them all: Vmin bus 1000",
-        "cut off by 300 outages, with up to 299.0 MW of load",
+        "cut off by 300 outages, losing up to 299.0 MW of load",
         "Left out with no region (300): Split",
         "Unticked (300): Unticked 0,",
     ):
