@@ -1,6 +1,6 @@
 """The lines under a verdict that say what it does not hold for. Each shows only when it applies."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QGridLayout
@@ -12,7 +12,9 @@ from ...core.network.contingency import label_of
 from ...core.network.criteria import Criteria, Waiver
 from ...core.network.islanding import CutOff
 from ...core.network.monitoring import Monitoring
+from ...core.network.unenforced import KIND_NAMES, Breach, absent_in_words, kinds_in_words
 from ...core.screening.secure import Secure
+from ...core.screening.verdict import islanding_in_words
 from ...core.wording import counted, in_words
 from ..widgets.basic import button
 from ..widgets.text import FittingLabel, plain_label, tip
@@ -22,7 +24,7 @@ RELAXED_HELP = "The file's own dispatch breaks these limits, so the verdict is f
 WAIVED_HELP = (
     "An outage breaks these at the base point, and the axes hardly move them. They are not enforced."
 )
-INCURABLE_HELP = "The axes do move the incurable ones, but no point cures them all."
+INCURABLE_HELP = "Moving along the axes does affect the incurable ones, but no point clears every violation."
 SETTINGS = {"vg": "Voltage bus", "shunt": "Shunt bus", "tap": "Tap", "branch": "Branch"}
 MOST_NAMED, MOST_IN_TIP = 4, 12
 
@@ -60,13 +62,35 @@ class Caveat:
         return True
 
 
-def criteria_wording(criteria: Criteria, case: Case) -> Wording:
-    band = criteria.band_in(case)
+def breaches_help(breaches: Sequence[Breach]) -> str:
+    lines = [str(each) for each in breaches[:MOST_IN_TIP]]
+    return _help("The verdict does not hold to these limits, which are broken here:", lines, len(breaches))
+
+
+def absent_wording(kinds: tuple[str, ...]) -> Wording:
+    if not kinds:
+        return Wording()
+    brief = ", ".join(KIND_NAMES[kind].removesuffix(" limits").removeprefix("branch ") for kind in kinds)
+    return Wording([kinds_in_words(kinds), brief], absent_in_words(kinds))
+
+
+def unchecked_wording(kinds: tuple[str, ...]) -> Wording:
+    if not kinds:
+        return Wording()
+    names = kinds_in_words(kinds)
+    help = f"The {names} are switched off, so an outage may break them unnoticed."
+    return Wording([f"{names} are off", names, "voltages and ratings"][: 1 + len(kinds)], help)
+
+
+def criteria_wording(criteria: Criteria, case: Case, kinds: Collection[str]) -> Wording:
+    """`kinds` are those that are switched on."""
+    band, rating = criteria.band_in(case), criteria.rating_in(case)
+    band_words = f"{band} band" if isinstance(band, str) else "{:g}–{:g} p.u.".format(*band)
     parts = [
-        f"Rating {rating}" if (rating := criteria.rating_in(case)) else "No ratings",
-        f"{band} band" if isinstance(band, str) else "{:g}–{:g} p.u.".format(*band),
+        f"Rating {rating}" if rating and "flow" in kinds else "No ratings",
+        band_words if "v" in kinds else "no voltage band",
     ]
-    parts += [f"drop {criteria.drop:g}"] if criteria.drop else []
+    parts += [f"drop {criteria.drop:g}"] if criteria.drop and "v" in kinds else []
     parts += [f"waive under {criteria.threshold:g}%"] if criteria.threshold else []
     texts = [", ".join(parts[:count]) for count in range(len(parts), 1, -1)]
     return Wording(texts, " ".join(criteria.sentences(case)))
@@ -157,14 +181,11 @@ def secure_cut_off_wording(secure: Secure) -> Wording:
         return Wording()
     outages, load, generation, on_axes = secure.islanding
     by = f"by {counted(outages, 'outage')}"
-    lost = f"up to {load:,.0f} MW load" if load else f"up to {generation:,.0f} MW gen."
-    help = (
-        "The verdict is for the rest of the grid. "
-        f"Up to {load:,.1f} MW of load and {generation:,.1f} MW of generation are dropped."
-    )
-    if on_axes:
-        by, help = f"{by}, {on_axes:,} on an axis", f"{help} A bus of an axis is cut off by {on_axes:,}."
-    return Wording([f"{by}, {lost}", by], help)
+    by += f", {on_axes:,} on an axis" if on_axes else ""
+    lost = [
+        f"{by}, up to {mw:,.0f} MW {what}" for mw, what in ((load, "load"), (generation, "gen.")) if round(mw)
+    ]
+    return Wording([*lost[:1], by], f"{islanding_in_words(secure)} The verdict is for the rest of the grid.")
 
 
 def _named(names: Sequence[str], noun: str, about: str, lines: Sequence[str]) -> Wording:

@@ -9,21 +9,27 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ...core.network.limits import Reading
+from ...core.network.unenforced import REASONS
 from ..plot.layer import same_quantity
 from ..state.controller import Controller
-from ..widgets.basic import check_box, row
+from ..widgets.basic import check_box
 from ..widgets.table import Row, Table
-from ..widgets.text import number
+from ..widgets.text import FittingLabel, number
 
 COLUMNS = (
     ("Limit", "The nearer limit of each quantity. Click a heading to sort.", ""),
     ("Value", "The quantity at the marker.", "−000.0 MVAr"),
     ("Bound", "The limit, in the same unit.", "−0000.0"),
-    ("Margin", "The room left, as a share of the allowed range. Negative when broken.", "saturated"),
+    (
+        "Margin",
+        "The room left, in percent of the allowed range or the rating. Negative when broken.",
+        "saturated",
+    ),
 )
 SATURATED_HELP = (
     "The generator buses that hold a reactive limit in place of their voltage. That is no violation."
 )
+MARGIN_NOTES = ("Margin is in % of the allowed range, or of the rating.", "Margin: % of the allowed range")
 ORDERS: tuple[Callable[[Reading], Any], ...] = (
     lambda r: (r.limit.kind, r.limit.is_reserve, list(map(int, re.findall(r"\d+", str(r.limit.element))))),
     lambda r: (r.limit.kind, r.value),
@@ -73,13 +79,18 @@ class LimitList(Table):
         controller, header = self._controller, self.horizontalHeader()
         descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         listed = _saturated_at(controller) if self._saturated else controller.probing.readings
-        readings = sorted(listed, key=ORDERS[header.sortIndicatorSection()], reverse=descending)
         readout, selected = controller.probing.readout, controller.selected
+        breaches = dict(readout.probe.breaches if readout and not self._saturated else ())
+        readings = sorted((*listed, *breaches), key=ORDERS[header.sortIndicatorSection()], reverse=descending)
         red = controller.palette.verdicts["violated"] if readout and readout.probe.violations else None
         self.readings, self._filling, saturated = readings, True, self._saturated
 
         def row_of(at: int) -> Row:
             reading = readings[at]
+            if reason := breaches.get(reading):
+                name, *figures = _cells(reading, False)
+                help = f"{reading}\nIt is broken, but {REASONS[reason]}."
+                return Row((f"{name} (off)", *figures), controller.palette.verdicts["excepted"], help)
             colour = red if reading.margin < 0 else None
             return Row(_cells(reading, saturated), colour, limit="" if saturated else reading.limit.label)
 
@@ -114,8 +125,12 @@ class LimitPage(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.table, 1)
-        foot = row(self.saturated)
-        foot.setContentsMargins(6, 0, 0, 0)
+        note = FittingLabel("muted")
+        note.show_texts(MARGIN_NOTES)
+        foot = QVBoxLayout()
+        foot.setContentsMargins(6, 1, 0, 1)
+        foot.addWidget(note)
+        foot.addWidget(self.saturated)
         layout.addLayout(foot)
         controller.probing.readout_changed.connect(self._show)
 

@@ -3,11 +3,13 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 
+from ...core.arrays import Point
 from ...core.continuation.space import Plane
 from ...core.network.contingency import label_of
 from ...core.network.limits import Limit
 from ...core.network.outage import named
-from ...core.section.margins import HEADINGS, Margin, direction_in_words
+from ...core.section.margins import HEADINGS, Margin
+from ...core.section.moves import INTO_GENERATION, INTO_LOAD, axis_moves, margin_in_words, move_in_words
 from ...core.section.result import Section
 from ...drawing.curves import limit_kind
 from ..state.controller import Controller
@@ -20,18 +22,20 @@ SHORTER = {
     "injection": "MW",
     "generation": "gen.",
 }  # where two words share a cell
+PAST_ZERO = {INTO_GENERATION: "into generation", INTO_LOAD: "into load"}
 COLUMNS = (
     (
         "Move",
         "Along an axis, along a diagonal, or straight to the nearest edge. "
-        "On a diagonal each axis moves by the distance, and X is named first.",
+        "On a diagonal each axis moves by the distance, and X is named first. "
+        "“Into gen.” sheds all of a load and goes on as generation.",
         "↘ more, less",
     ),
-    ("Limit met", "The limit at the true edge, and any outage after which it is met.", ""),
-    ("Certified", "The distance to the edge of what is proved. From outside it is negative.", "−000.0 MW"),
+    ("Limit met", "The limit that ends the actual margin, and any outage after which it is met.", ""),
+    ("Proved", "How far the marker stays proved safe (certified). From outside it is negative.", "−000.0 MW"),
     (
-        "True",
-        "The distance to the edge of the feasible set, or with outages listed of the secure set. "
+        "Actual",
+        "How far it stays feasible by power flow (the true set), or with outages listed secure. "
         "From outside it is negative.",
         "−000.0 MW",
     ),
@@ -70,7 +74,7 @@ class MarginTable(Table):
         self._controller = controller
         self._margins: tuple[Margin, ...] = ()
         self._named: tuple[Plane, bool] | None = None
-        self._moves: dict[str, tuple[str, str]] = {}  # by direction: in short, and in full
+        self._moves: set[str] = set()  # all that the first column has held, so that a drag only widens it
         self._unit = ""  # if both axes have it, the heading gives it for all
         self.itemSelectionChanged.connect(self._choose)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
@@ -102,33 +106,40 @@ class MarginTable(Table):
         self._margins = listed
         if (readout.section.plane, secure) != self._named:
             self._name_columns(readout.section, secure)
-        self.show_rows(len(listed), lambda at: self._row_of(readout.section, listed[at]))
+        rows = [self._row_of(readout.section, readout.probe.point, margin) for margin in listed]
+        if not self._moves.issuperset(moves := [row.texts[0] for row in rows]):
+            self._moves.update(moves)
+            self.fit_column(0, list(self._moves))
+        self.show_rows(len(rows), rows.__getitem__)
 
     def _name_columns(self, section: Section, secure: bool) -> None:
         self._named = section.plane, secure
         self.setRowCount(0)  # which forgets their heights
         self.setWordWrap(secure)
         self.show_heading(1, "N−1 limit met" if secure else COLUMNS[1][0])
-        self.show_heading(2, "Proved" if secure else COLUMNS[2][0])
-        self._moves = {
-            direction: (move_in_words(section, direction), direction_in_words(section, direction))
-            for direction in ARROWS
-        } | {"worst": ("Worst", "Straight to the nearest edge")}
+        self._moves = set()
         x, y = (axis.unit for axis in section.request.axes)
         self._unit = x if x == y else ""
         self.show_heading(0, f"Move, in {self._unit}" if self._unit else "Move")
-        self.fit_column(0, [short for short, _ in self._moves.values()])
         for column in (2, 3):
             self.fit_column(column, ["−000.0" if self._unit else "000.0 MVAr"])
 
-    def _row_of(self, section: Section, margin: Margin) -> Row:
-        (short, full), limit = self._moves[margin.direction], margin.limit.label if margin.limit else "–"
+    def _row_of(self, section: Section, point: Point, margin: Margin) -> Row:
+        short, full, limit = (
+            "Worst",
+            "Straight to the nearest edge",
+            margin.limit.label if margin.limit else "–",
+        )
+        if margin.direction in HEADINGS:
+            short, full = _short_move(section, point, margin), margin_in_words(section, point, margin)
+        if margin.edge and (order := move_in_words(section, point, margin.edge)):
+            full += f": {order}"
         distances = [
             distance_text(section, margin.direction, far) for far in (margin.certified, margin.feasible)
         ]
         cells = (text.partition(" ")[0] if self._unit or "/" in text else text for text in distances)
         after = f" after the loss of {named([margin.outage])}" if margin.outage else ""
-        help = f"{full}\n{limit}{after}\nCertified {distances[0]}, true {distances[1]}"
+        help = f"{full}\n{limit}{after}\nProved {distances[0]}, actual {distances[1]}"
         cause = cause_in_words(margin, "\n")
         return Row((short, cause, *cells), help=help, limit=margin.limit.label if margin.limit else "")
 
@@ -137,17 +148,14 @@ class MarginTable(Table):
             self._controller.select(self._margins[rows[0].row()].limit)
 
 
-def move_in_words(section: Section, direction: str) -> str:
-    """Shorter than `direction_in_words`, since the arrow says which axis is meant."""
-    network, steps = (
-        section.base_point.flow.network,
-        zip(section.request.axes, HEADINGS[direction], strict=True),
-    )
-    moves = [axis.words(network)[step < 0].split(" ", 1) for axis, step in steps if step]
+def _short_move(section: Section, point: Point, margin: Margin) -> str:
+    """Shorter than `margin_in_words`, since the arrow says which axis is meant."""
+    direction, each = margin.direction, axis_moves(section, point, margin)
+    moves = [PAST_ZERO.get(words, words).split(" ", 1) for words in each if words]
     if len(moves) == 1:
         how, what = moves[0]
         return f"{ARROWS[direction]} {how} {SHORTER[what] if ' ' in what else what}"
     (x_how, x_what), (y_how, y_what) = ((how, SHORTER.get(what, what)) for how, what in moves)
-    if x_what != y_what:
+    if x_what != y_what or (x_how != y_how and "into" in (x_how, y_how)):
         return f"{ARROWS[direction]} {x_how} {x_what}, {y_how} {y_what}"
     return f"{ARROWS[direction]} {'both' if x_how == y_how else f'{x_how},'} {y_how} {y_what}"

@@ -34,7 +34,7 @@ class Inspector(QWidget):
             (
                 self.voltages,
                 "Voltages",
-                "Each bus's voltage, and at a certified point the interval proved for it.",
+                "Each bus's voltage, and at a point that is proved safe the interval proved for it.",
             ),
             (self.reactive, "Reactive", "Each generator bus's reactive output against its limits."),
             (

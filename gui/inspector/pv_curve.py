@@ -15,6 +15,7 @@ from ..plot.layer import Key, line_key
 from ..plot.paint import Screen, draw_tag, path_of, pen, tinted
 from ..plot.saturation import draw_triangles, saturation_keys
 from ..state.controller import Controller
+from ..widgets.text import FittingLabel, tip
 from .readout import Readout
 
 if TYPE_CHECKING:
@@ -25,6 +26,23 @@ REACH = 6  # pixels from a saturation, within which the cursor names it
 BELOW_TOP = 5  # pixels
 MOST_NAMED = 2
 CROWDED = 30  # saturations: more are drawn smaller
+# What the curve assumes of reactive power, the fullest wording first.
+UNLIMITED = (
+    "Assumes unlimited reactive power: the real nose may be nearer.",
+    "Assumes unlimited reactive power.",
+)
+SATURATING = (
+    "Generators saturate at their Q limits; the slack's Q is unlimited.",
+    "Generators saturate at their Q limits.",
+)
+UNLIMITED_HELP = (
+    "Every generator holds its voltage all along this curve, also past its reactive limit, so the real nose "
+    "may be nearer. In the operator's model with reactive limits on, generators saturate instead."
+)
+SATURATING_HELP = (
+    "A generator that meets a reactive limit holds it and lets its voltage go. "
+    "The slack bus keeps its voltage, whatever that takes."
+)
 
 
 class PVPlot(Readout):
@@ -32,6 +50,9 @@ class PVPlot(Readout):
         super().__init__(controller, "P–V curve")
         self.curve: PVCurve | None = None
         self._cursor: Point | None = None
+        self.assumption = FittingLabel("muted")
+        self.assumption.setIndent(6)
+        self.column.addWidget(self.assumption)
         self.chart.hovered.connect(self._hover)
         controller.probing.details_changed.connect(self.redraw)
         controller.probing.readout_changed.connect(self.redraw)
@@ -40,8 +61,12 @@ class PVPlot(Readout):
         probing = self.controller.probing
         self.curve = curve = probing.details.pv_curve
         if probing.readout is None:
+            self.assumption.show_texts(())
             return " "
         section = probing.readout.section
+        saturates = len(section.plane.switching) > 0
+        self.assumption.show_texts(SATURATING if saturates else UNLIMITED)
+        self.assumption.setToolTip(tip(SATURATING_HELP if saturates else UNLIMITED_HELP))
         if curve is None:
             if probing.readout.probe.point == section.plane.anchor:
                 return "Click the picture: the curve runs from the base point through the marker to collapse."

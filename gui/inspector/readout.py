@@ -23,7 +23,7 @@ class Readout(QWidget):
         self.chart.setAccessibleName(name)
         self.chart.plotItem.layout.setContentsMargins(2, 8, 10, 0)
         self.canvas = self.chart.add_canvas(self._paint, live=True)
-        layout = QVBoxLayout(self)
+        self.column = layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.chart, 1)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ...core.network.contingency import label_of
+from ...core.network.unenforced import breaches_in_words
 from ...core.screening.model import Outcome
 from ...core.section.probe import Probe
 from ...core.wording import counted
@@ -44,8 +45,11 @@ def standing(controller: Controller, intact: Probe | None) -> Standing:
         return Standing("unsolved", "No N−1 verdict", "Every outage is left out: none has a region.")
     tried = counted(len(readout.secure.included), "outage")
     secure, verdict = readout.secure, readout.survival.verdict
-    excepted = secure.left_out or secure.unticked or secure.waived
+    breaches = intact.breaches if intact else ()
+    excepted = secure.left_out or secure.unticked or secure.waived or breaches
     colour, headline = ("excepted", EXCEPTED[verdict]) if excepted else (verdict, SECURE[verdict])
+    if breaches:
+        return Standing(colour, headline, f"Survives {tried}. {breaches_in_words(breaches, most=1)}")
     if verdict == "certified":
         return Standing(colour, headline, f"Proved to survive {tried}, taken singly.")
     return Standing(colour, headline, f"It survives {tried}, but the proof does not reach this point.")

@@ -3,12 +3,16 @@
 import math
 
 from PySide6.QtCore import QMetaMethod, Qt, Signal, SignalInstance
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QToolButton
 
 from ...core.network.criteria import NORMAL
 from ...core.network.monitoring import Monitoring
+from ...core.network.unenforced import breaches_in_words, kinds_in_words, unchecked_kinds
 from ...core.section.margins import Margin
+from ...core.section.probe import Probe
 from ...core.section.result import Section
+from ...core.wording import in_words
 from ..state.controller import Controller
 from ..state.probing import LiveReadout
 from ..widgets.basic import button, row
@@ -21,24 +25,40 @@ from .margins import cause_in_words, distance_text
 from .secure_words import standing
 
 HEADLINES = {
-    "certified": "✓ Certified",
+    "certified": "✓ Proved safe (certified)",
     "feasible": "○ Feasible, not proved",
     "violated": "✕ Violated",
     "unsolved": "∅ Unsolved",
 }
+GOOD = {"certified": "Proved", "feasible": "Feasible"}  # which a broken limit qualifies
+INTACT = {
+    "certified": "Proved safe",
+    "feasible": "Feasible, not proved",
+    "violated": "Violated",
+    "unsolved": "Unsolved",
+}
 FACTS = (
-    ("Certified edge", "The shortest distance to the edge of what is proved."),
-    ("True edge", "The shortest distance to the edge of the feasible set, and the limit that is met there."),
-    ("Load error", "The most by which all loads off the axes are proved free to be wrong at once."),
+    ("Proved margin", "The shortest distance to the edge of what is proved safe (the certified edge)."),
+    (
+        "Actual margin",
+        "The shortest distance to the edge of what is feasible by power flow (the true edge), "
+        "and the limit that is met there.",
+    ),
+    (
+        "Other loads",
+        "All loads off the axes may be wrong at once, each by this share of itself (load error).",
+    ),
 )
 SECURE_FACTS = (
-    ("Proved edge", "The shortest distance to the edge of what is proved to survive each outage."),
-    ("True edge", "The shortest distance to the edge of the secure set, with its limit and its outage."),
-    ("Intact grid", "The verdict with no outage, and the load error that only the intact grid bears."),
+    ("Proved margin", "The shortest distance to the edge of what is proved to survive each outage."),
+    ("Actual margin", "The shortest distance to the edge of the secure set, with its limit and its outage."),
+    ("Intact grid", "The verdict with no outage, and by how much each other load may then be off."),
 )
-SAFETY_HELP = "Move the marker by the least MW that makes it certified (Ctrl+N)."
+SAFETY_HELP = "Move the marker by the least MW that makes it proved safe (Ctrl+N)."
 REMEDY_HELP = "Rank the actions that would push back the limit that stops the marker (Ctrl+K)."
 STILL_PROVING = "A power flow solves within the limits. The proof is still being computed."
+PROVED = "A power flow solution is proved within the limits that are on."
+USUALLY_ABSENT = ("angle",)  # most cases lack these, so they are not worth a line of their own
 
 
 class Verdict(TintedFrame):
@@ -64,6 +84,8 @@ class Verdict(TintedFrame):
         layout = self._lay_out()
         self.acted = Caveat(layout, "Actions", "Edit…", "List the actions, to change them or take them back.")
         self.criteria = Caveat(layout, "Criteria", role="muted")
+        self.unchecked = Caveat(layout, "Not checked")
+        self.absent = Caveat(layout, "Case has no", role="muted")
         self.left_out = Caveat(layout, "Left out")
         self.cut_off = Caveat(layout, "Cut off")
         self.waived = Caveat(layout, "Waived", "List…", "List the pre-existing violations.")
@@ -117,6 +139,20 @@ class Verdict(TintedFrame):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         return layout
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._show()
+
+    def _fitting(self, texts: list[str]) -> str:
+        """The first that the explanation has room for, or else the last."""
+        room, metrics = self.explanation.rect(), self.explanation.fontMetrics()
+        wrapped = (metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, text) for text in texts)
+        return next(
+            (text for text, box in zip(texts, wrapped, strict=True) if box.height() <= room.height()),
+            texts[-1],
+        )
+
     def _offer(self, text: str, help: str, wanted: SignalInstance) -> QToolButton:
         link = button(text, help)
         link.setProperty("role", "link")
@@ -154,6 +190,9 @@ class Verdict(TintedFrame):
             label.setText(text)
         for label in labels[1:]:  # a contingency's name may be long
             label.setToolTip(tip(label.text()) if secure else "")
+        if readout and readout.probe.breaches:
+            help = caveats.breaches_help(readout.probe.breaches)
+            self.explanation.setToolTip(tip(f"{texts[1] if secure else readout.probe.meaning}\n{help}"))
         self._show_offers(readout)
         self._show_caveats(readout.section if readout else None)
 
@@ -175,7 +214,9 @@ class Verdict(TintedFrame):
         after_outage = study and (controller.screening.wanted or study.request.outages)
         request = study.request if study and after_outage and study.request.criteria != NORMAL else None
         actions = study.request.actions if study else ()
-        if (inputs := (section, secure, monitoring, unticked, request, actions)) == self._qualified:
+        if (
+            inputs := (section, secure, self._secure, monitoring, unticked, request, actions)
+        ) == self._qualified:
             return
         self._qualified = inputs
         relaxed = secure.relaxed if secure else section.relaxed if section else ()
@@ -185,10 +226,18 @@ class Verdict(TintedFrame):
         else:
             waived = caveats.waived_wording(section.waived if section else ())
             cut_off = caveats.cut_off_wording(section.cut_off if section else None)
-        criteria = caveats.criteria_wording(request.criteria, request.case) if request else Wording()
+        criteria = (
+            caveats.criteria_wording(request.criteria, request.case, request.limits.kinds)
+            if request
+            else Wording()
+        )
+        absent = section.absent_kinds if section and section.absent_kinds != USUALLY_ABSENT else ()
+        unchecked = unchecked_kinds(section.plane.table) if section and controller.screening.wanted else ()
         changed = [
             self.acted.show(caveats.actions_wording(actions), self._heard(self.actions_wanted)),
             self.criteria.show(criteria, False),
+            self.unchecked.show(caveats.unchecked_wording(unchecked), False),
+            self.absent.show(caveats.absent_wording(absent), False),
             self.left_out.show(caveats.left_out_wording(no_region, unticked), False),
             self.cut_off.show(cut_off, False),
             self.waived.show(waived, secure is not None and self._heard(self.waivers_wanted)),
@@ -226,9 +275,9 @@ class Verdict(TintedFrame):
         probe = readout.probe
         proving = readout.section.restriction is None and self._controller.picture.worker.busy
         return (
-            probe.verdict,
-            HEADLINES[probe.verdict],
-            STILL_PROVING if proving and probe.verdict == "feasible" else probe.meaning,
+            probe.tone,
+            _headline(probe),
+            self._fitting(_explanations(probe, readout.section, proving)),
             *_edges(readout.section, readout.margins[-1]),
             self._bearable(readout),
         )
@@ -238,13 +287,15 @@ class Verdict(TintedFrame):
         if readout is None or readout.section.request.outages:  # which were put back a moment ago
             return *standing(controller, None), "–", "–", "–"
         edges = _edges(readout.section, found.margins[-1]) if found and found.margins else ("–", "–")
-        intact = HEADLINES[readout.probe.verdict].partition(" ")[2]
+        intact = INTACT[readout.probe.verdict]
+        if readout.probe.tone == "excepted":
+            return *standing(controller, readout.probe), *edges, _headline(readout.probe).partition(" ")[2]
         if (
             readout.probe.verdict == "certified"
             and readout.section.has_other_loads
             and (percent := self._bearable_percent)
         ):
-            intact += f", load error ±{percent:g}%"
+            intact += f", loads ±{percent:g}%"
         return *standing(controller, readout.probe), *edges, intact
 
     @property
@@ -255,15 +306,38 @@ class Verdict(TintedFrame):
     def _bearable(self, readout: LiveReadout) -> str:
         details = self._controller.probing.details
         if not readout.section.has_other_loads:
-            return "no other loads"
+            return "there are none"
         if readout.probe.verdict in ("violated", "unsolved") or details.problem:
             return "–"
         if not details.complete:
             return "–" if self._controller.picture.stopped else "…"
         if details.on_request:
             return "on request, in the Point menu"
-        how = " proved" if readout.probe.verdict == "certified" else ", by a new proof here"
-        return f"up to ±{percent:g}%{how}" if (percent := self._bearable_percent) else "none proved"
+        how = " each" if readout.probe.verdict == "certified" else " (new proof)"
+        percent = self._bearable_percent
+        return f"may be off by ±{percent:g}%{how}" if percent else "no room for error is proved"
+
+
+def _headline(probe: Probe) -> str:
+    if probe.tone != "excepted":
+        return HEADLINES[probe.verdict]
+    count = len(probe.breaches)
+    return f"△ {GOOD[probe.verdict]}, but breaks {'a limit' if count == 1 else f'{count:,} limits'}"
+
+
+def _explanations(probe: Probe, section: Section, proving: bool) -> list[str]:
+    """The fullest first. A broken limit is named in the room that is there, so that a drag moves nothing."""
+    meaning = STILL_PROVING if proving and probe.verdict == "feasible" else probe.meaning
+    if not probe.breaches:
+        lacks = probe.verdict == "certified" and section.absent_kinds == USUALLY_ABSENT
+        return (
+            [f"{PROVED} The case has no {kinds_in_words(USUALLY_ABSENT)}.", meaning] if lacks else [meaning]
+        )
+    named = [breaches_in_words(probe.breaches, most=most) for most in (3, 2, 1)]
+    if probe.verdict != "violated":
+        return named
+    labels = in_words([each.limit.label for each in probe.violations], 1, "other")
+    return [*(f"{meaning} {each}" for each in named), f"{labels}. {named[-1]}", meaning]
 
 
 def _edges(section: Section, worst: Margin) -> tuple[str, str]:

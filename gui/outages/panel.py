@@ -117,7 +117,7 @@ class OutagePanel(QWidget):
         self.setEnabled(True)
         self.none.setEnabled(bool(study.contingencies or study.unticked))
         self.way.show_key("quick" if self._do.quick else "full")
-        wording = criteria_wording(criteria, study.request.case)
+        wording = criteria_wording(criteria, study.request.case, study.request.limits.kinds)
         self.criteria_line.show_texts(wording.texts)
         self.criteria_line.setToolTip(tip(wording.help))
         self.skip.setChecked(study.skip_empty)

@@ -1,4 +1,4 @@
-"""The network diagram: buses coloured by voltage margin, and branches by loading. It knows no controller."""
+"""The network diagram: buses coloured by their margin, and branches by loading. It knows no controller."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from ...core.geometry import View
 from ...core.network.labels import outage_of
 from ...core.network.model import Network
 from ...core.network.outage import buses_of
+from ...core.network.unenforced import KIND_NAMES
 from ...core.section.probe import State
 from ...drawing.palette import LIGHT, Palette
 from ..state.grid import CaseOverview
@@ -42,7 +43,8 @@ STRESS_NAMES = ("Ample", "Fair", "Tight", "Near limit", "Over")
 NO_READING, OUT = -1, -2  # a bus that is out is cut off
 NUMBERED_FROM = 24  # pixels between buses
 HELP = (
-    "Buses show their voltage margin, and branches their loading. A dashed branch is open. Squares are "
+    "Buses show the margin of their voltage or their generators, whichever is less, and branches their "
+    "loading. A dashed branch is open. Squares are "
     "generators, and triangles are generators saturated at Qmax or Qmin. Shaded buses move with an axis. "
     "Scroll to zoom, drag to pan, double-click to see it all."
 )
@@ -130,7 +132,8 @@ class NetworkView(QWidget):
         fed, live = network.among(drawn), np.searchsorted(branches.rows, network.branch_rows)
         bus_stress[fed], branch_stress[live] = NO_READING, NO_READING
         if state:
-            bus_stress[fed], modes[fed] = np.digitize(state.voltage_margins, VOLTAGE_MARGINS), state.modes
+            margins = np.minimum(state.voltage_margins, state.generator_margins)
+            bus_stress[fed], modes[fed] = np.digitize(margins, VOLTAGE_MARGINS), state.modes
             loadings = state.branch_loadings
             branch_stress[live] = np.where(np.isnan(loadings), NO_READING, np.digitize(loadings, LOADINGS))
             # A lost transformer keeps an idle winding, to hold its star point.
@@ -170,9 +173,13 @@ class NetworkView(QWidget):
 
     def unenforced(self, kinds: Collection[str]) -> list[str]:
         """Caveats, without which red in the diagram would seem to contradict a good verdict."""
-        over = len(LOADINGS)
-        watched = ("v", "Voltage limits", self.bus_stress), ("flow", "Branch ratings", self.branch_stress)
-        return [f"{name} are off" for kind, name, stress in watched if kind not in kinds and over in stress]
+        breaches = self._state.breaches if self._state else ()
+        broken = {each.reading.limit.kind for each in breaches} - {"angle"}  # which has no colour
+        return [
+            f"Some {names} are not enforced" if kind in kinds else f"{names[0].upper()}{names[1:]} are off"
+            for kind, names in KIND_NAMES.items()
+            if kind in broken
+        ]
 
     def show_selected(self, element: Element | None) -> None:
         self._selected = element
@@ -319,9 +326,9 @@ class NetworkView(QWidget):
                 return title
             bus = state.plane.network.index(info.number)
             lower, upper = (limits[bus] for limits in state.voltage_band)
-            return f"{title}\n{state.vm[bus]:.4f} p.u. ({lower:.3g} to {upper:.3g})" + saturation_line(
-                state.modes[bus]
-            )
+            voltage = f"{state.vm[bus]:.4f} p.u. ({lower:.3g} to {upper:.3g})"
+            lines = title, voltage, *map(str, state.generator_readings(bus))
+            return "\n".join(lines) + saturation_line(state.modes[bus])
         outage = outage_of(str(element.name))
         title = f"{'Branch' if outage == element.name else 'Transformer'} {element.name}"
         if state is None:

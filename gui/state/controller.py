@@ -12,6 +12,7 @@ from ...core.errors import GridleewayError
 from ...core.network.limits import Limit
 from ...core.network.model import Network
 from ...core.network.monitoring import Monitoring
+from ...core.network.unenforced import absent_in_words
 from ...core.progress import Progress
 from ...core.section.rebase import rebased
 from ...core.section.request import DEFAULTS, Request
@@ -61,6 +62,7 @@ class Controller(QObject):
         self.selected: Limit | None = None
         self.palette = LIGHT
         self._watched: list[Worker] = []
+        self._switched_on: frozenset[str] = frozenset()  # by the last change, until its picture comes
         picture, probing = self.picture, self.probing
         for worker in (picture.worker, picture.detail_worker, probing.route_worker, probing.bearable_worker):
             self.watch(worker)
@@ -147,7 +149,7 @@ class Controller(QObject):
             seen = view and (view.low <= found.point).all() and (view.high >= found.point).all()
             self.change("move to the nearest safe point", marker=found.point, view=view if seen else None)
         else:
-            proved = "proved secure" if self.screening.wanted else "certified"
+            proved = "proved secure" if self.screening.wanted else "proved safe"
             self.noticed.emit(
                 "error", Notice(f"No point is {proved}, so there is none to move to.", "warning")
             )
@@ -211,6 +213,9 @@ class Controller(QObject):
             worker.cancel()
 
     def _record(self, step: UndoStep, gesture: bool = False) -> None:
+        if self.has_study and (old := self.study.request) != (new := step.study.request):
+            alone = replace(old, limits=new.limits) == new
+            self._switched_on = new.limits.kinds - old.limits.kinds if alone else frozenset()
         self.history.record(step, gesture)
         self._follow()
 
@@ -221,6 +226,8 @@ class Controller(QObject):
         if before is None or before.request != study.request:
             self._rebaser.cancel()
             self.noticed.emit("error", None)
+        if before and before.request != study.request:
+            self.noticed.emit("absent", None)
         if before and before.request.case != study.request.case:
             self.select(None)
         self.picture.follow(study)
@@ -234,6 +241,10 @@ class Controller(QObject):
             self.way_back.follow(self.study)
             self.screening.follow(self.study, self.picture.current)
             self.security.follow(self.point, self.study.view)
+        if self._switched_on and (section := self.picture.current):
+            in_vain = tuple(kind for kind in section.absent_kinds if kind in self._switched_on)
+            self._switched_on = frozenset()
+            self.noticed.emit("absent", Notice(absent_in_words(in_vain), "warning") if in_vain else None)
         # In the moment between two pictures the old read-outs stay too, so that they do not blink.
         if self.picture.current or self.picture.section is None:
             self.probing.follow(self.picture.current, self.study.marker)

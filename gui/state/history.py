@@ -37,7 +37,8 @@ class UndoStep:
         """Whether what is unsaved is more than a few controls changed on a freshly opened case."""
         study, document = self.study, self.document
         own = document.path or document.saved is None or study.pins or study.ghost or study.contingencies
-        return self.modified and bool(own or study.request.actions or study.ranges.buses)
+        labelled = study.moved_labels or study.hidden_labels
+        return self.modified and bool(own or labelled or study.request.actions or study.ranges.buses)
 
 
 class History:

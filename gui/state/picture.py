@@ -215,6 +215,7 @@ def _drawings(
             continue
         shown, due = parts, time.perf_counter() + REDRAW_SECONDS
         _ = section.certified, section.atlas and section.atlas.shape  # unions, kept off the GUI thread
+        _ = section.absent_kinds
         yield _Drawing(section, ghost)
 
 

@@ -148,8 +148,8 @@ def _proof_stage(section: Section | None) -> bool:
 def _read_out(section: Section, point: Point, progress: Progress) -> LiveReadout:
     found = probe(section, point)
     readings = found.state.readings(LIVE_READINGS) if found.state else ()
-    _ = found.violations  # may be thousands, and is kept
-    _ = found.state and found.state.saturated_readings
+    _ = found.violations, found.breaches  # may be thousands, and are kept
+    _ = found.state and (found.state.saturated_readings, found.state.generator_margins)
     return LiveReadout(section, found, margins(section, point), readings)
 
 
