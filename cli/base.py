@@ -42,7 +42,8 @@ def run(args: Namespace) -> None:
     limits = chosen_limits(args)
     network = build_network(case)
     balance = schedule_balance(args.balance, network, network)
-    base_point = base_point_after(find_base_point(case, limits, args.base, model=args.model), args.actions)
+    found = find_base_point(case, limits, args.base, model=args.model, past=args.past)
+    base_point = base_point_after(found, args.actions)
     flow = base_point.flow
     state = state_of(flow, limit_table(flow.network, base_point.limits, flow.vm, model=args.model))
     warnings = () if args.out is None else save_base_point(base_point, args.out)
@@ -59,7 +60,7 @@ def run(args: Namespace) -> None:
         "absent_limits": list(absent),
         **model_json(args.model, args.balance, balance),
         "actions": [str(action) for action in args.actions],
-        "relaxed": changes if base_point.origin == "widened" else [],
+        "relaxed": changes_json(base_point.widened),
         "monitoring": monitoring_json(limits.monitoring),
         "saturated": saturated_json(state),
         "notes": [*args.notes, *warnings],

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 
+from ..core.basepoint.model import NO_PAST
 from ..core.case.builtin import BUILTINS
 from ..core.case.model import Case
 from ..core.network.actions import network_after, parse_actions, with_closings
@@ -84,6 +85,7 @@ def _defaults(args: Namespace, case: Case) -> dict[str, object]:
         "contingencies": (),
         "unticked": (),
         "quick": False,
+        "past": NO_PAST,
     }
 
 
@@ -106,6 +108,7 @@ def _choices(study: Study, request: Request) -> dict[str, object]:
         "unticked": study.unticked,
         "quick": study.quick,
         "criteria": request.criteria,
+        "past": request.past,
         **_monitored(request.limits.monitoring),
     }
 
@@ -119,7 +122,7 @@ def _monitored(monitoring: Monitoring) -> dict[str, object]:
 
 def chosen_request(args: Namespace, case: Case, any_number: bool = False) -> Request:
     """From resolved options."""
-    return parse_request(
+    request = parse_request(
         case,
         args.axes,
         model=args.model,
@@ -136,6 +139,7 @@ def chosen_request(args: Namespace, case: Case, any_number: bool = False) -> Req
         actions=args.actions,
         any_number=any_number,
     )
+    return replace(request, past=args.past)
 
 
 def chosen_study(args: Namespace, case: Case, saved: Study | None) -> Study:

@@ -15,6 +15,7 @@ from .output import (
     model_line,
     monitoring_lines,
     readings_json,
+    relaxed_lines,
     report,
     saturated_json,
     saturated_lines,
@@ -114,6 +115,7 @@ def run(args: Namespace) -> None:
         *(listed("Broken limits", violations) or [f"No {which} is broken ({limits.kinds_text})."]),
         *breach_lines(state.breaches),
         *absent_lines(absent),
+        *relaxed_lines(args.past.widened),
         *saturated_lines(state),
     ]
     return report(args, result, lines)

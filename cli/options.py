@@ -217,7 +217,7 @@ def compute_section(args: Namespace) -> "Section":
 
 
 def tell_base(base_point: "BasePoint") -> None:
-    if base_point.origin != "given":
+    if base_point.origin != "given" or base_point.start != "file":
         tell(base_point.summary)
 
 

@@ -13,6 +13,9 @@ MODES = ("auto", "widen", "given", "keep")
 """`keep` is `widen`, or `auto` if the file's dispatch has no solution."""
 MARGIN = 0.05
 """The room that a base point of our own making leaves each limit, as a share of its range."""
+STARTS = {"file": "The file's own dispatch", "moved": "The moved base point", "saved": "The saved redispatch"}
+SAVED_REDISPATCH = " (redispatched)"
+"""Ends the name of the case in a study of format 1 to 4 that holds a redispatch in place of the original."""
 
 
 class NoBasePoint(GridleewayError):
@@ -39,6 +42,26 @@ class Change:
         return f"{self.label} from {self.before:.5g} to {self.after:.5g}{unit}"
 
 
+@dataclass(frozen=True)
+class Redispatch:
+    """Where a search ended. A study keeps it, since another machine's search might end elsewhere."""
+
+    searched: tuple[Case, Limits, str]  # with the model: it answers no other search
+    found: Case  # the same case, with other set-points and their solution
+
+
+@dataclass(frozen=True)
+class Past:
+    """What a study knows of its case that the case's tables do not tell."""
+
+    redispatch: Redispatch | None = None
+    moved: bool = False  # the user has moved the base point, so the tables are no longer the file's
+    widened: tuple[Change, ...] = ()  # limits that were written into the case on such a move
+
+
+NO_PAST = Past()
+
+
 @dataclass(frozen=True, eq=False)
 class BasePoint:
     flow: PowerFlow  # converged
@@ -49,6 +72,12 @@ class BasePoint:
     violations: tuple[Reading, ...] = ()  # limits still broken, which only `given` allows
     mode: str = "auto"  # as asked for
     model: str = "paper"
+    start: str = "file"  # whose dispatch it set out from: a key of `STARTS`
+    inherited: tuple[Change, ...] = ()  # limits that were widened before the base point was moved
+
+    @property
+    def widened(self) -> tuple[Change, ...]:
+        return (*self.inherited, *(self.changes if self.origin == "widened" else ()))
 
     @property
     def case(self) -> Case:

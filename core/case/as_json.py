@@ -22,10 +22,10 @@ def case_to_json(case: Case) -> dict[str, Any]:
     return {
         "name": case.name,
         "base_mva": float(case.base_mva),
-        "bus": _rows(case.bus),
-        "gen": _rows(case.gen),
-        "branch": _rows(case.branch),
-        "gencost": None if case.gencost is None else _rows(case.gencost),
+        "bus": table_to_json(case.bus),
+        "gen": table_to_json(case.gen),
+        "branch": table_to_json(case.branch),
+        "gencost": None if case.gencost is None else table_to_json(case.gencost),
         "bus_names": list(case.bus_names),
         "header": case.header,
         "notes": list(case.notes),
@@ -55,7 +55,7 @@ def _encoded(number: float) -> float | str:
     )
 
 
-def _rows(table: Floats) -> list[list[float | str]]:
+def table_to_json(table: Floats) -> list[list[float | str]]:
     return [list(map(_encoded, row.tolist())) for row in table]
 
 
@@ -68,8 +68,8 @@ def _encoded_field(held: Field) -> dict[str, Any]:
         }
     if isinstance(held, Sparse):
         entries = np.column_stack([held.rows + 1, held.columns + 1, held.entries])
-        return {"sparse": _rows(entries), "rows": held.shape[0], "columns": held.shape[1]}
-    return {"matrix": _rows(held), "columns": held.shape[1]}
+        return {"sparse": table_to_json(entries), "rows": held.shape[0], "columns": held.shape[1]}
+    return {"matrix": table_to_json(held), "columns": held.shape[1]}
 
 
 def _only(kind: type, value: Any) -> Any:
@@ -89,7 +89,7 @@ def _count(value: Any) -> int:
     return int(value) if type(value) is float and value.is_integer() else _only(int, value)
 
 
-def _matrix(rows: Any) -> Floats:
+def table_from_json(rows: Any) -> Floats:
     if not _only(list, rows):
         return np.zeros((0, 0))
     return np.stack([np.array([_number(cell) for cell in _only(list, row)], dtype=float) for row in rows])
@@ -104,10 +104,12 @@ def _field(entry: Any) -> Field:
         return _only(str, entry["text"])
     if "sparse" in entry:
         shape = _count(entry["rows"]), _count(entry["columns"])
-        return Sparse.from_entries(shape, *_matrix(entry["sparse"]).reshape(len(entry["sparse"]), 3).T)
+        return Sparse.from_entries(
+            shape, *table_from_json(entry["sparse"]).reshape(len(entry["sparse"]), 3).T
+        )
     if "matrix" in entry:
         columns = min(_count(entry["columns"]), MAX_CELLS)
-        return _matrix(entry["matrix"]).reshape(len(entry["matrix"]), columns)
+        return table_from_json(entry["matrix"]).reshape(len(entry["matrix"]), columns)
     cells = tuple(
         tuple(cell if isinstance(cell, str) else _number(cell["number"]) for cell in _only(list, row))
         for row in _only(list, entry["cells"])
@@ -120,10 +122,10 @@ def _field(entry: Any) -> Field:
 _DECODERS: dict[str, Any] = {
     "name": lambda value: _only(str, value),
     "base_mva": _number,
-    "bus": _matrix,
-    "gen": _matrix,
-    "branch": _matrix,
-    "gencost": lambda value: None if value is None else _matrix(value),
+    "bus": table_from_json,
+    "gen": table_from_json,
+    "branch": table_from_json,
+    "gencost": lambda value: None if value is None else table_from_json(value),
     "bus_names": _texts,
     "header": lambda value: _only(str, value),
     "notes": _texts,

@@ -14,7 +14,6 @@ from typing import Any
 
 from ..case.caps import MAX_BYTES
 from ..study.as_json import screening_line
-from ..study.file import settled
 from ..study.model import Study
 from .model import Intact, Outcome, reusable
 from .records import UNSAID, difference, from_record, header_of, parsed, to_record, worth_keeping
@@ -26,7 +25,7 @@ _NEEDLESS_POINT = re.compile(r"\.0(?=[,\]}])")
 
 def with_screening(study: Study, intact: Intact, outcomes: Iterable[Outcome]) -> Study:
     """The study, ready to save with these outcomes."""
-    lines, room = [screening_line(_header(study, intact))], MOST_BYTES
+    lines, room = [screening_line(header_of(intact, study.quick))], MOST_BYTES
     for group in _groups(worth_keeping(outcomes).values(), intact):
         line = _checked(group)
         if (room := room - len(line)) >= 0:
@@ -37,16 +36,11 @@ def with_screening(study: Study, intact: Intact, outcomes: Iterable[Outcome]) ->
 def kept_outcomes(study: Study, intact: Intact) -> dict[str, Outcome]:
     """Those that are undamaged, and were screened from this very request and dispatch."""
     found = parsed(study.screening[0]) if study.screening else None
-    if not isinstance(found, dict) or difference(found, _header(study, intact)):
+    if not isinstance(found, dict) or difference(found, header_of(intact, study.quick)):
         return {}
     read = (from_record(record, intact) for line in study.screening[1:] for record in _records(line))
     outcomes = {outcome.outage: outcome for outcome in read if outcome}
     return reusable(outcomes, outcomes)
-
-
-def _header(study: Study, intact: Intact) -> dict[str, Any]:
-    """Of the case as it is saved, which after a redispatch is not the one that was read."""
-    return header_of(replace(intact, request=settled(intact.request, intact.base_point)), study.quick)
 
 
 def _groups(outcomes: Iterable[Outcome], intact: Intact) -> Iterator[dict[str, Any]]:

@@ -29,8 +29,8 @@ def enforced_limits(
         criteria=request.criteria if request.outages else NORMAL,
         heirs=network.heirs(intact),
     )
-    if request.outages and base_point.origin == "widened":
-        table = _still_widened(table, base_point.changes)
+    if request.outages and base_point.widened:
+        table = _still_widened(table, base_point.widened)
     return table if base_point.mode == "given" else _holding_the_schedule(table)
 
 

@@ -54,7 +54,7 @@ class Engine:
         return self._kept(
             ("base", request.base_key),
             lambda: find_base_point(
-                request.case, request.limits, request.base, progress, model=request.model
+                request.case, request.limits, request.base, progress, model=request.model, past=request.past
             ),
         )
 
@@ -153,13 +153,10 @@ class Engine:
 
 def _plane_key(request: Request) -> Hashable:
     return (
-        request.case,
+        request.base_key,
         request.axes,
-        request.limits,
-        request.base,
         request.actions,
         request.outages,
-        request.model,
         request.balance,
         request.criteria if request.outages else None,
         # A limit on the voltage drop brings the intact grid's proof into the plane.

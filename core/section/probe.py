@@ -70,8 +70,10 @@ class State:
         """Of the bus with this index: the limits that `generator_margins` speaks of, the tightest first."""
         table, every = self.plane.table, all_limits(self.plane.table)
         past = np.flatnonzero(every.generators_past(self._all_values) & (every.table.element == bus))
-        rows = (row for row in np.flatnonzero(table.element == bus) if table.kind[row] in ("q", "slack"))
-        found = [every.table.reading(row, self._all_values) for row in past]
+        rows = (
+            row for row in np.flatnonzero(table.element == bus).tolist() if table.kind[row] in ("q", "slack")
+        )
+        found = [every.table.reading(row, self._all_values) for row in past.tolist()]
         found = found or [table.reading(row, self.values) for row in rows]
         return tuple(sorted(found, key=lambda reading: reading.margin))
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Ints, Point
+from ..basepoint.model import Past
 from ..case import columns as col
 from ..errors import GridleewayError
 from ..network.model import Network
@@ -18,7 +19,8 @@ def rebased(section: Section, point: Point) -> Request:
     """The request for the same axes, on a case whose own schedule lies at the point.
 
     Transfers and the reserve count from the new base point. In the operator's model, so do relaxed limits.
-    Otherwise the true set stays the same. Actions stay in the request, and are not written into the case.
+    Otherwise the true set stays the same: widened limits are written into the case, and are still named.
+    Actions stay in the request, and are not written into the case.
     """
     state = state_at(section.plane, point)
     if state is None:
@@ -32,10 +34,9 @@ def rebased(section: Section, point: Point) -> Request:
             "A base point is found before the actions, and without them there is no solution at this point."
         )
     network, request, limits = section.base_point.flow.network, section.request, section.base_point.limits
-    case, base = network.case, "given"
+    case, base, widened = network.case, "given", section.base_point.widened
     if request.model == "operator" and section.base_point.origin == "widened":
-        # Written into the case, relaxed limits would pass for the file's own and go unnamed.
-        case, limits, base = request.case, request.limits, request.base
+        case, limits, base, widened = request.case, request.limits, request.base, request.past.widened
     bus, gen = case.bus.copy(), case.gen.copy()
     plane, moved = section.plane, np.subtract(point, section.base)
     live = plane.network  # a generator that is out cannot make the move
@@ -54,7 +55,8 @@ def rebased(section: Section, point: Point) -> Request:
     if limits.band_percent is not None and "v" in limits.kinds:  # or the band would follow the base point
         bus[network.bus_rows, col.VMIN], bus[network.bus_rows, col.VMAX] = state.voltage_band
         limits = replace(limits, band_percent=None)
-    return replace(request, case=replace(case, bus=bus, gen=gen), limits=limits, base=base)
+    past = Past(moved=True, widened=widened)
+    return replace(request, case=replace(case, bus=bus, gen=gen), limits=limits, base=base, past=past)
 
 
 def _solves_without_actions(section: Section, point: Point) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basepoint.model import MODES
+from ..basepoint.model import MODES, NO_PAST, Past
 from ..case.model import Case
 from ..errors import GridleewayError
 from ..network.actions import Action, network_after, parse_actions, with_closings
@@ -58,6 +58,7 @@ class Request:
     balance: str = "slack"  # or "reserve", or shares such as "10:60+25:40"
     criteria: Criteria = NORMAL  # for these outages, and for any that are screened
     actions: tuple[Action, ...] = ()  # taken once the base point is found, and before any outage
+    past: Past = NO_PAST
 
     def __post_init__(self) -> None:
         defaults_of(self.model)
@@ -74,9 +75,9 @@ class Request:
             raise GridleewayError("The uncertainty must lie between 0 and 100 percent.")
 
     @property
-    def base_key(self) -> tuple[Case, Limits, str, str]:
+    def base_key(self) -> tuple[Case, Limits, str, str, Past]:
         """All that the base point depends on."""
-        return self.case, self.limits, self.base, self.model
+        return self.case, self.limits, self.base, self.model, self.past
 
     @property
     def outage_case(self) -> Case:

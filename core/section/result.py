@@ -73,8 +73,7 @@ class Terms:
     @cached_property
     def relaxed(self) -> tuple[Change, ...]:
         """The limits that were moved, since the file's own dispatch breaks them. Every verdict names them."""
-        widened = self.base_point.changes if self.base_point.origin == "widened" else ()
-        return (*widened, *stretched_ranges(self.space.table))
+        return (*self.base_point.widened, *stretched_ranges(self.space.table))
 
     @property
     def waived(self) -> tuple[Waiver, ...]:

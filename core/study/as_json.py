@@ -4,12 +4,15 @@ import json
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
 from ..arrays import Point
+from ..basepoint.model import Change, Past, Redispatch
 from ..case import columns as col
-from ..case.as_json import case_from_json, case_to_json
+from ..case.as_json import case_from_json, case_to_json, table_from_json, table_to_json
 from ..case.model import Case
+from ..case.read import read_case
 from ..errors import GridleewayError
 from ..geometry import View
 from ..network.actions import Action, parse_actions
@@ -26,6 +29,8 @@ LARGEST = 1e100  # of any number: beyond this, areas overflow
 
 _IMPLIED_BEFORE_VERSION_3 = {"unticked": [], "quick": False}
 _IMPLIED_BEFORE_VERSION_5: dict[str, Any] = {"moved_labels": [], "hidden_labels": []}
+_NO_PAST: dict[str, Any] = {"moved": False, "widened": [], "redispatch": None}
+_DISPATCHED = {"gen": [col.PG, col.QG, col.VG], "bus": [col.VM, col.VA]}  # all that a redispatch changes
 
 _Read = TypeVar("_Read")
 
@@ -159,14 +164,51 @@ def _request_to_json(request: Request, known: Case | None) -> dict[str, Any]:
         "actions": [str(action) for action in request.actions],
         "atlas": bool(request.atlas),
         "compare": bool(request.compare),
+        **_past_to_json(request),
         "case": None if request.case == known else case_to_json(request.case),
     }
 
 
+def _past_to_json(request: Request) -> dict[str, Any]:
+    past, redispatch = request.past, None
+    if (kept := past.redispatch) and kept.searched == (request.case, request.limits, request.model):
+        redispatch = {
+            name: table_to_json(getattr(kept.found, name)[:, at]) for name, at in _DISPATCHED.items()
+        }
+    return {"moved": past.moved, "widened": list(map(asdict, past.widened)), "redispatch": redispatch}
+
+
+def _past(data: Any, searched: tuple[Case, Limits, str]) -> Past:
+    found = _read(data, "redispatch", _optional(lambda tables: _dispatched(tables, searched[0])))
+    return Past(
+        found and Redispatch(searched, found),
+        _read(data, "moved", _flag),
+        _read(data, "widened", _each(_widened)),
+    )
+
+
+def _dispatched(data: Any, case: Case) -> Case:
+    tables = {}
+    for name, at in _DISPATCHED.items():
+        table, held = getattr(case, name).copy(), table_from_json(data[name])
+        if held.shape != (len(table), len(at)):
+            raise ValueError(held.shape)
+        table[:, at] = held
+        tables[name] = table
+    return read_case(replace(case, **tables))
+
+
+def _widened(data: Any) -> Change:
+    before, after = _number(data["before"]), _number(data["after"])
+    change = Change(_text(data["quantity"]), _text(data["element"]), before, after, _text(data["unit"]))
+    _limit_label(change.label)
+    return change
+
+
 def _request(data: Any, known: Case | None, version: int) -> Request:
-    data = _only(dict, data) | implied_by(version)
+    data = _only(dict, data) | implied_by(version) | (_NO_PAST if version < 5 else {})
     case = _read(data, "case", lambda held: known if known and held is None else case_from_json(held))
-    return Request(
+    request = Request(
         case,
         _read(data, "axes", lambda texts: _axes(texts, case)),
         Limits(
@@ -186,6 +228,7 @@ def _request(data: Any, known: Case | None, version: int) -> Request:
         criteria=_read(data, "criteria", _criteria),
         actions=_read(data, "actions", lambda texts: _actions(texts, case)),
     )
+    return replace(request, past=_past(data, (case, request.limits, request.model)))
 
 
 def _actions(texts: Any, case: Case) -> tuple[Action, ...]:

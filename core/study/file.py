@@ -1,16 +1,17 @@
 """The study file: one JSON object that holds the case and every choice. See docs/file-formats.md.
 
-A base point may come from a search, which could end elsewhere on another machine. So a case that
-was redispatched is saved at the dispatch that was found. That is feasible as it stands, every mode
-keeps it, and opening the file runs no search. A case whose limits were widened is saved with its
-own limits: widening needs no search, and doing it again is what names them as relaxed.
+The case is saved as it was read. A base point may come from a search, which could end elsewhere on
+another machine, so the dispatch that was found is saved beside it, and opening the file runs no search.
+Widening needs no search, and is done again.
 """
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from ..basepoint.model import BasePoint
+from ..basepoint.model import BasePoint, Redispatch
 from ..case.decode import read_text
 from ..errors import GridleewayError
 from ..files import write_atomically
@@ -22,7 +23,6 @@ from .model import Study
 SUFFIX = ".gridleeway"
 FORMAT = "gridleeway study"
 VERSION = 5
-REDISPATCHED = " (redispatched)"
 
 
 def save_study(
@@ -30,26 +30,41 @@ def save_study(
     path: str | Path,
     base_point: BasePoint | None = None,
     ghost_base_point: BasePoint | None = None,
+    *,
+    recovers: Path | None = None,
 ) -> None:
     """Write the study, or leave the old file whole.
 
     Pass the base points of the study's request and of its ghost whenever they are known. Without
-    them the cases are saved as they were read, and any search runs again on opening.
+    them a search may run again on opening. `recovers` is the file whose unsaved work this copy holds.
     """
     request, ghost = study.request, study.ghost
     if ghost is not None:
         if ghost.case == request.case and ghost.actions != request.actions:  # only its actions are shown
             ghost = replace(request, actions=ghost.actions, outages=ghost.outages)
         shared = ghost.base_key == request.base_key
-        ghost = settled(ghost, base_point if shared else ghost_base_point)
-    fields = study_to_json(replace(study, request=settled(request, base_point), ghost=ghost))
+        ghost = _with_redispatch(ghost, base_point if shared else ghost_base_point)
+    fields = study_to_json(replace(study, request=_with_redispatch(request, base_point), ghost=ghost))
+    fields |= {"recovers": str(recovers)} if recovers else {}
     write_atomically(path, _laid_out({"format": FORMAT, "version": VERSION, **fields}) + "\n")
 
 
 def load_study(path: str | Path, progress: Progress = silent) -> Study:
     """Raises `GridleewayError` for a file that is missing, damaged, newer or not a study."""
-    path = Path(path)
+    return _study_in(_parsed(Path(path), progress), Path(path))
+
+
+def load_recovered(path: Path, progress: Progress = silent) -> tuple[Study, Path | None]:
+    """With the file that it recovers, unless that was saved again since: Save must not replace newer work."""
     data = _parsed(path, progress)
+    study, name = _study_in(data, path), data.get("recovers")
+    with suppress(OSError, TypeError, ValueError):
+        if not Path(name).exists() or Path(name).stat().st_mtime <= path.stat().st_mtime:
+            return study, Path(name)
+    return study, None
+
+
+def _study_in(data: object, path: Path) -> Study:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise GridleewayError(f"{path.name} is not a Gridleeway study.")
     version = data.get("version")
@@ -69,16 +84,15 @@ def load_study(path: str | Path, progress: Progress = silent) -> Study:
         raise GridleewayError(f"{path.name} is damaged: {cause[:1].lower()}{cause[1:]}") from None
 
 
-def settled(request: Request, base_point: BasePoint | None) -> Request:
-    """The request as it is saved, and so as it is opened again."""
-    if base_point is None or base_point.origin != "redispatched":
+def _with_redispatch(request: Request, base_point: BasePoint | None) -> Request:
+    if base_point is None:
         return request
-    # The name goes into captions, which must not pass this dispatch off as the original file's.
-    name = request.case.name.removesuffix(REDISPATCHED) + REDISPATCHED
-    return replace(request, case=replace(base_point.case, name=name))
+    found = Redispatch((request.case, request.limits, request.model), base_point.case)
+    past = replace(request.past, redispatch=found if base_point.origin == "redispatched" else None)
+    return replace(request, past=past)
 
 
-def _parsed(path: Path, progress: Progress) -> object:
+def _parsed(path: Path, progress: Progress) -> Any:
     text, _ = read_text(path, progress)
     try:
         return json.loads(text, object_hook=lambda each: each)  # a hook lets other threads run meanwhile

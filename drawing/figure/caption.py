@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...core.basepoint.model import BasePoint
 from ...core.export.provisos import (
     import_in_words,
     outages_in_words,
@@ -40,7 +41,8 @@ MODEL_SENTENCES = {
 }
 MOST_NAMED = 10  # outages: more are only counted
 MOST_RELAXED = 3
-ORIGINS = {"given": "as given", "redispatched": "redispatched", "widened": "with its broken limits widened"}
+ORIGINS = {"redispatched": "redispatched", "widened": "with its broken limits widened"}
+STARTS = {"moved": "moved from the file's own", "saved": "redispatched"}
 
 
 def caption_of(picture: Picture) -> str:
@@ -112,7 +114,7 @@ def _terms(terms: Terms, system: str = "", place: str = "") -> list[str]:
     request = terms.request
     sentences = [
         f"Case {request.case.name[:120]}, {terms.base_point.flow.network.size} buses{system}.",
-        f"Base point{place} {ORIGINS[terms.base_point.origin]}.",
+        f"Base point{place} {_origin(terms.base_point)}.",
         model_in_words(request),
         terms.balance,
         f"Limits: {limits_in_words(request.limits)}.",
@@ -128,6 +130,11 @@ def _terms(terms: Terms, system: str = "", place: str = "") -> list[str]:
     if request.uncertainty:
         sentences.append(f"Certified for errors of ±{request.uncertainty:g}% in every other load.")
     return sentences
+
+
+def _origin(base_point: BasePoint) -> str:
+    steps = dict.fromkeys(filter(None, [STARTS.get(base_point.start), ORIGINS.get(base_point.origin)]))
+    return ", ".join(steps) or "as given"
 
 
 def _exceptions(terms: Terms) -> list[str]:

@@ -145,13 +145,15 @@ class Documents(QObject):
         self._controller.announced.emit(f"Saving {path.name}…")
         file_writer().enqueue(work, wrote, report)
 
-    def writing(self, path: Path) -> Callable[[Progress], None]:
+    def writing(self, path: Path, recovers: Path | None = None) -> Callable[[Progress], None]:
         """The job that writes the study as it is now."""
         study, picture = self._controller.study, self._controller.picture
         base_point = picture.current.base_point if picture.current else None
         ghost_base_point = picture.ghost_base_point
         with_screening = self._controller.screening.keeping(study)
-        return lambda progress: save_study(with_screening(), path, base_point, ghost_base_point)
+        return lambda progress: save_study(
+            with_screening(), path, base_point, ghost_base_point, recovers=recovers
+        )
 
     def save_case(self) -> None:
         """At the base point that is shown, with any actions taken."""

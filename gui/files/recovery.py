@@ -9,7 +9,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from ...core.errors import GridleewayError
 from ...core.progress import Progress
-from ...core.study.file import SUFFIX, load_study
+from ...core.study.file import SUFFIX, load_recovered
 from ...core.study.model import Study
 from ..process.worker import Worker
 from ..state.controller import Controller, Notice
@@ -59,8 +59,10 @@ class Recovery(QObject):
             if old := self._restored.pop(step.document, None):  # now it is safe in another file
                 _remove(old)
 
-        work = self._documents.writing(self.path) if step.modified else lambda progress: _remove(self.path)
-        self.worker.submit(work, kept, self._warn)
+        if step.modified:
+            self.worker.submit(self._documents.writing(self.path, step.document.path), kept, self._warn)
+        else:
+            self.worker.submit(lambda progress: _remove(self.path), kept, self._warn)
 
     def close(self) -> None:
         """After the workers have stopped. Files that were offered and left alone stay for next time."""
@@ -82,7 +84,8 @@ class Recovery(QObject):
         document = Document(None)
 
         def read(progress: Progress) -> tuple[Study, Document]:
-            return load_study(path, progress), document
+            study, document.path = load_recovered(path, progress)
+            return study, document
 
         def opened() -> None:
             self._restored[document] = path

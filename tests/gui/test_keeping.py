@@ -1,5 +1,6 @@
 """Cases and studies in files, the base point, and what is remembered."""
 
+import os
 from dataclasses import replace
 
 import pytest
@@ -156,6 +157,25 @@ def test_work_is_restored_after_a_crash_but_not_taken_from_a_living_window(user,
     answers["ask_unsaved"] = "discard"
     later.window.close()
     assert not list(recovery.path.parent.glob("*.gridleeway"))
+
+
+@pytest.mark.parametrize("saved_since", [False, True])
+def test_restored_work_keeps_its_file_unless_that_is_newer(user, launch, answers, tmp_path, saved_since):
+    answers["ask_save"] = path = tmp_path / "work.gridleeway"
+    user.do("Save Study")
+    user.controller.change("pin", pins=PINS)
+    copy = user.window.recovery.path
+    user.until(copy.exists)
+    stop_workers(user.window)
+    copy.with_suffix(".lock").unlink()
+    if saved_since:
+        os.utime(path, (0, copy.stat().st_mtime + 60))
+    later = launch()
+    later.answer("recovery", "Restore")
+    assert later.window.windowTitle().startswith("wscc9" if saved_since else "work.gridleeway")
+    if not saved_since:
+        later.do("Save Study")
+        assert load_study(path).pins == PINS and "recovers" not in path.read_text()
 
 
 def test_theme_and_layout_are_remembered(user, launch):

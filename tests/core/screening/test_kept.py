@@ -92,7 +92,7 @@ def test_a_redispatched_study_keeps_its_screening(path, model):
     assert section.base_point.origin == "redispatched"
     save_study(with_screening(Study(section.request), intact, outcomes.values()), path, section.base_point)
     opened = load_study(path)
-    assert opened.request.case != section.request.case
+    assert opened.request.case == section.request.case
     again = kept_outcomes(opened, Intact.of(Engine().section(opened.request)))
     assert essentials(again.values()) == essentials(outcomes.values())
 

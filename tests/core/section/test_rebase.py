@@ -46,3 +46,16 @@ def test_relaxed_limits_are_named_for_as_long_as_the_dispatch_breaks_them():
     near, far = (Engine().section(rebased(section, np.add(section.base, (step, 0)))) for step in (1, 70))
     assert [(change.label, change.before) for change in near.relaxed] == [("Vmin bus 9", 1.0)]
     assert far.relaxed == () and far.base_point.case.bus[8, col.VMIN] == 1.0
+
+
+def test_in_the_papers_model_widened_limits_stay_and_are_still_named():
+    case = load_case("wscc9")
+    bus = case.bus.copy()
+    bus[8, col.VMIN] = 1.0
+    first = section = cross_section(replace(case, bus=bus), "q:9,5", base="widen")
+    for _ in range(2):
+        section = Engine().section(rebased(section, np.add(section.base, (20, 0))))
+        assert section.relaxed == first.relaxed and section.relaxed[0].before == 1.0
+    assert section.feasible.area == pytest.approx(first.feasible.area, rel=1e-2)
+    assert "Relaxed to fit the file's dispatch: Vmin bus 9" in probe(section, section.base).explanation
+    assert section.base_point.summary.startswith("The moved base point meets")

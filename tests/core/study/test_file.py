@@ -256,23 +256,6 @@ def test_defaults_odd_numbers_and_odd_names_come_back_exactly(study, path):
         assert path.read_bytes().isascii()
 
 
-def test_a_redispatched_study_reopens_at_the_same_point_without_a_search(study, path):
-    gen = study.request.case.gen.copy()
-    gen[1, col.VG] = 1.15
-    request = Request(replace(study.request.case, gen=gen), study.request.axes)
-    found = base_point_of(request)
-    assert found.origin == "redispatched"
-
-    save_study(Study(request, ghost=replace(request, method="paper")), path, found)
-    opened = load_study(path)
-    again = base_point_of(opened.request)
-    assert again.origin == "given"
-    assert again.flow.vm == pytest.approx(found.flow.vm, abs=1e-8)
-    assert again.flow.va == pytest.approx(found.flow.va, abs=1e-8)
-    assert opened.request.case.name == "triangle (redispatched)"
-    assert opened.ghost.case == opened.request.case
-
-
 def test_a_base_point_that_needed_no_search_leaves_the_case_alone(study, path):
     save_study(study, path, base_point_of(study.request), base_point_of(study.ghost))
     assert load_study(path) == study
