@@ -1,7 +1,9 @@
 """Counts, lists, figures and capitals, for use in sentences."""
 
+import math
 from collections.abc import Sequence
 
+LEAST_POWER = 1e-5  # MW: less is rounding
 MOST_BUSES = 4  # that a sentence names
 
 
@@ -36,9 +38,23 @@ def lower_first(sentence: object) -> str:
     return text[:1].lower() + text[1:]
 
 
+def power_decimals(size: float, usual: int) -> int:
+    """Enough for three figures of a power under 10, since on a feeder a few kilowatts are the whole story."""
+    if not LEAST_POWER <= abs(size) < 10:
+        return usual
+    return max(usual, min(2 - math.floor(math.log10(abs(size))), 5))
+
+
+def power_text(power: float, usual: int = 1) -> str:
+    """`1,200.0`, `3.5` or `0.008`: without its unit, and with no more zeros at its end than is usual."""
+    most = power_decimals(power, usual)
+    decimals = next((k for k in range(usual, most) if round(power, k) == round(power, most)), most)
+    return f"{power:z,.{decimals}f}"
+
+
 def against_limit(value: float, bound: float, unit: str, *, broken: bool) -> str:
     """`34.83 MVA, limit 32.00`. A broken limit gets the digits that tell the two apart."""
-    digits = 4 if unit == "p.u." else 2
+    digits = {"p.u.": 4, "°": 2}.get(unit) or power_decimals(max(abs(value), abs(bound)), 2)
     while digits < 7 and broken and round(value, digits) == round(bound, digits):
         digits += 1
     return f"{value:.{digits}f}{unit if unit == '°' else f' {unit}'}, limit {bound:.{digits}f}"

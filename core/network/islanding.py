@@ -9,7 +9,7 @@ from ..arrays import Ints
 from ..case import columns as col
 from ..case.model import Case
 from ..case.topology import in_service, parts_of
-from ..wording import buses_in_words
+from ..wording import LEAST_POWER, buses_in_words, power_text
 from .model import Network
 
 
@@ -34,7 +34,7 @@ class CutOff:
 
     @property
     def sentence(self) -> str:
-        powers = [f"{mw:,.1f} MW of {what}" for mw, what in self._powers if round(mw, 1)]
+        powers = [f"{power_text(mw)} MW of {what}" for mw, what in self._powers if abs(mw) >= LEAST_POWER]
         lost = " and ".join(powers) or "no load or generation"
         text = f"It cuts off {buses_in_words(self.buses)}, with {lost}."
         if self.on_axes:

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..wording import in_words
+from ..wording import either, in_words
 from .limits import (
     KINDS,
     RESERVE,
@@ -120,7 +120,8 @@ def unchecked_kinds(enforced: LimitTable) -> tuple[str, ...]:
 
 
 def kinds_in_words(kinds: tuple[str, ...], joint: str = "and") -> str:
-    return in_words([KIND_NAMES[kind] for kind in kinds], len(KINDS), "").replace(" and ", f" {joint} ")
+    names = [KIND_NAMES[kind] for kind in kinds]
+    return either(names) if joint == "or" else in_words(names, len(names), "")
 
 
 def absent_in_words(kinds: tuple[str, ...]) -> str:

@@ -17,7 +17,7 @@ from ..network.limits import Limit
 from ..network.outage import named
 from ..progress import Progress, silent
 from ..section.margins import Margin, margins_within
-from ..wording import counted
+from ..wording import LEAST_POWER, counted, power_text
 from .assess import convex_overlap
 from .edges import NEAR, edges_of, length_in, nearest_edges
 from .model import Edge, Intact, Outcome, ranked
@@ -36,7 +36,7 @@ class Islanding(NamedTuple):
     def loss(self) -> str:
         """Such as `losing up to 3.5 MW of load`."""
         powers = (self.load, "load"), (self.generation, "generation")
-        lost = " and ".join(f"{mw:,.1f} MW of {what}" for mw, what in powers if round(mw, 1))
+        lost = " and ".join(f"{power_text(mw)} MW of {what}" for mw, what in powers if abs(mw) >= LEAST_POWER)
         return f"losing {'up to ' * (self.outages > 1)}{lost}" if lost else "losing no load or generation"
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..network.contingency import Contingency, label_of
 from ..section.moves import margin_in_words
 from ..section.result import Section
-from ..wording import counted
+from ..wording import counted, power_text
 from .model import Outcome
 from .secure import Secure, secure_margins
 from .verdict import is_fatal
@@ -113,8 +113,8 @@ def islanding_table(secure: Secure) -> TextTable:
     rows = [
         (
             described(outage),
-            f"{part.load:z,.1f}",
-            f"{part.generation:z,.1f}",
+            power_text(part.load),
+            power_text(part.generation),
             ", ".join(f"{bus} (on an axis)" if bus in part.on_axes else str(bus) for bus in part.buses),
         )
         for outage, part in sorted(parts, key=lambda pair: (-pair[1].load, -pair[1].generation))

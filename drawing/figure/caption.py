@@ -22,7 +22,7 @@ from ...core.screening.verdict import is_plain, secure_provisos
 from ...core.section.probe import probe
 from ...core.section.request import Request
 from ...core.section.result import Terms
-from ...core.wording import counted, in_words
+from ...core.wording import counted, in_words, power_decimals
 from ..palette import METHOD_NAMES
 from ..picture import Picture, changes_counted
 from ..ranges import NOT_SECURE
@@ -48,9 +48,7 @@ STARTS = {"moved": "moved from the file's own", "saved": "redispatched"}
 def caption_of(picture: Picture) -> str:
     section, request = picture.section, picture.section.request
     x, y = (
-        f"{round(value * picture.scale, 4 if picture.study.per_unit else 2) + 0.0:.10g} {unit}".replace(
-            "-", "−"
-        )
+        f"{_coordinate(value, picture)} {unit}"
         for value, unit in zip(section.base, picture.units, strict=True)
     )
     system = f", {request.case.base_mva:g} MVA base" if picture.study.per_unit else ""
@@ -130,6 +128,11 @@ def _terms(terms: Terms, system: str = "", place: str = "") -> list[str]:
     if request.uncertainty:
         sentences.append(f"Certified for errors of ±{request.uncertainty:g}% in every other load.")
     return sentences
+
+
+def _coordinate(power: float, picture: Picture) -> str:
+    decimals = power_decimals(power, 2) + 2 * picture.study.per_unit
+    return f"{round(power * picture.scale, decimals):z.10g}".replace("-", "−")
 
 
 def _origin(base_point: BasePoint) -> str:

@@ -13,7 +13,7 @@ from ...core.screening.model import in_number_order
 from ...core.screening.secure import Secure
 from ...core.screening.tables import TextTable
 from ...core.section.result import Section
-from ...core.wording import counted
+from ...core.wording import counted, power_text
 from ..figure.caption import LIMIT_NAMES, limits_in_words, model_in_words
 from ..palette import METHOD_NAMES
 
@@ -94,7 +94,7 @@ def _model(section: Section) -> Facts:
         ("Model", model_in_words(request)),
         ("Balance", section.balance),
         *(
-            (f"{x} axis", f"{title}, with the base point at {at:z,.2f} {axis.unit}")
+            (f"{x} axis", f"{title}, with the base point at {power_text(at, 2)} {axis.unit}")
             for x, title, axis, at in axes
         ),
         ("Proof", f"Convex restriction ({METHOD_NAMES[request.method]})"),

@@ -15,7 +15,7 @@ from ...core.network.monitoring import Monitoring
 from ...core.network.unenforced import KIND_NAMES, Breach, absent_in_words, kinds_in_words
 from ...core.screening.secure import Secure
 from ...core.screening.verdict import islanding_in_words
-from ...core.wording import counted, in_words
+from ...core.wording import LEAST_POWER, counted, in_words, power_text
 from ..widgets.basic import button
 from ..widgets.text import FittingLabel, plain_label, tip
 
@@ -172,7 +172,7 @@ def cut_off_wording(cut_off: CutOff | None) -> Wording:
     buses = f"bus {cut_off.buses[0]}" if count == 1 else f"{count:,} buses"
     buses += " (on an axis)" * bool(cut_off.on_axes)
     powers = (cut_off.load, "load"), (cut_off.generation, "gen.")
-    lost = [f"{mw:,.1f} MW {what}" for mw, what in powers if round(mw, 1)]
+    lost = [f"{power_text(mw)} MW {what}" for mw, what in powers if abs(mw) >= LEAST_POWER]
     return Wording([", ".join([buses, *lost]), ", ".join(lost) or buses, buses], cut_off.sentence)
 
 
@@ -182,9 +182,8 @@ def secure_cut_off_wording(secure: Secure) -> Wording:
     outages, load, generation, on_axes = secure.islanding
     by = f"by {counted(outages, 'outage')}"
     by += f", {on_axes:,} on an axis" if on_axes else ""
-    lost = [
-        f"{by}, up to {mw:,.0f} MW {what}" for mw, what in ((load, "load"), (generation, "gen.")) if round(mw)
-    ]
+    powers = (load, "load"), (generation, "gen.")
+    lost = [f"{by}, up to {power_text(mw, 0)} MW {what}" for mw, what in powers if abs(mw) >= LEAST_POWER]
     return Wording([*lost[:1], by], f"{islanding_in_words(secure)} The verdict is for the rest of the grid.")
 
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ...core.network.limits import Reading
 from ...core.network.unenforced import REASONS
+from ...core.wording import power_decimals
 from ..plot.layer import same_quantity
 from ..state.controller import Controller
 from ..widgets.basic import check_box
@@ -152,11 +153,15 @@ def _saturated_at(controller: Controller) -> tuple[Reading, ...]:
 
 def _cells(reading: Reading, saturated: bool) -> tuple[str, ...]:
     decimals = 4 if reading.unit == "p.u." else 1 if abs(reading.value) < 1000 else 0
+    if reading.unit not in ("p.u.", "°"):
+        decimals = power_decimals(max(abs(reading.value), abs(reading.bound)), decimals)
     unit = reading.unit if reading.unit == "°" else f" {reading.unit}"
     percent = 100 * reading.margin
     return (
         reading.limit.label,
         number(reading.value, decimals) + unit,
-        number(reading.bound, min(decimals, 3) if abs(reading.bound) < 1000 else 0),
+        number(
+            reading.bound, (3 if reading.unit == "p.u." else decimals) if abs(reading.bound) < 1000 else 0
+        ),
         "saturated" if saturated else number(percent, 1 if abs(percent) < 1000 else 0) + "%",
     )

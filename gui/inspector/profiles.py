@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 from ...core.arrays import Floats, Ints, Point
 from ...core.network.limits import Limit
 from ...core.section.probe import Probe, State
+from ...core.wording import power_decimals
 from ..plot.layer import Key, Mark
 from ..plot.legend import dot_key
 from ..plot.paint import Screen, draw_dots, draw_tag, pen, segments_of, tinted
@@ -162,10 +163,13 @@ class Profile(Readout):
         return int(np.clip(round(point[0]), 0, len(series.buses) - 1))
 
     def _describe(self, series: Series, at: int) -> str:
-        def between(low: Floats, high: Floats) -> str:
-            return f"{number(low[at], self._decimals)} to {number(high[at], self._decimals)}"
+        def figure(value: float) -> str:
+            return number(value, power_decimals(value, 1) if self._unit == "MVAr" else self._decimals)
 
-        text = f"Bus {series.buses[at]}: {number(series.values[at], self._decimals)} {self._unit}"
+        def between(low: Floats, high: Floats) -> str:
+            return f"{figure(low[at])} to {figure(high[at])}"
+
+        text = f"Bus {series.buses[at]}: {figure(series.values[at])} {self._unit}"
         proved = f"\nProved {between(*series.proved)}" if series.proved else ""
         return f"{text}{proved}\nAllowed {between(series.lower, series.upper)}" + saturation_line(
             series.modes[at]

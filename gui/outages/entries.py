@@ -9,7 +9,7 @@ from ...core.network.contingency import label_of
 from ...core.network.criteria import Criteria, Waiver
 from ...core.network.outage import named
 from ...core.screening.model import Intact, Outcome
-from ...core.wording import in_words
+from ...core.wording import in_words, power_decimals, power_text
 from ..widgets.text import number
 
 OUTAGE = "Outage", "Tick it to screen it. Double-click to take it out and see its own picture."
@@ -92,13 +92,15 @@ class OutageRows(NamedTuple):
         if outcome is None:
             return "…" * (entry.outage in self.listed), ""
         if waiver:
-            return number(waiver.value, 3 if waiver.unit == "p.u." else 1), waiver.limit
+            return number(
+                waiver.value, 3 if waiver.unit == "p.u." else power_decimals(waiver.value, 1)
+            ), waiver.limit
         if (cut_off := outcome.cut_off) and self.kind == "cut_off":
             buses = ", ".join(map(str, cut_off.buses))
-            return number(_lost_mw(outcome)), f"On an axis: {buses}" if cut_off.on_axes else buses
+            return power_text(_lost_mw(outcome)), f"On an axis: {buses}" if cut_off.on_axes else buses
         share = outcome.share_lost(self.intact) if self.intact else None
         lost = "" if share is None else f"{min(share, 0.999):.1%}" if outcome.status == "ok" else "all"
-        return lost, outcome.limit or (f"Cuts off {number(_lost_mw(outcome), 0)} MW" if cut_off else "")
+        return lost, outcome.limit or (f"Cuts off {power_text(_lost_mw(outcome), 0)} MW" if cut_off else "")
 
 
 def entries_of(

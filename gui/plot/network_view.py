@@ -15,6 +15,7 @@ from ...core.network.model import Network
 from ...core.network.outage import buses_of
 from ...core.network.unenforced import KIND_NAMES
 from ...core.section.probe import State
+from ...core.wording import power_text
 from ...drawing.palette import LIGHT, Palette
 from ..state.grid import CaseOverview
 from ..widgets.text import tip
@@ -341,7 +342,7 @@ class NetworkView(QWidget):
             return f"{title}\n{'Not energised' if OUT in self.bus_stress[[f[at], t[at]]] else 'Open'}"
         branch = state.plane.network.branch_labels.index(str(element.name))
         loading = state.branch_loadings[branch]
-        return f"{title}\n{state.branch_flows[branch]:.1f} MVA, " + (
+        return f"{title}\n{power_text(state.branch_flows[branch])} MVA, " + (
             "no rating" if np.isnan(loading) else f"{loading:.0%} of its rating"
         )
 

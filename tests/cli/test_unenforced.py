@@ -22,7 +22,7 @@ AXES = ["--axes", "7,8"]
         (["probe", *AXES, "--at", "-22.8,-30"], "unenforced"),
         (["path", *AXES, "--to", "-20,-29"], "unenforced"),
         (["ranges", "--buses", "7,8"], "base_unenforced"),
-        (["screen", *AXES, "--contingency", "2-4"], "base_unenforced"),
+        (["screen", *AXES, "--outage", "2-4"], "base_unenforced"),
     ],
     ids=lambda value: value[0] if isinstance(value, list) else "",
 )

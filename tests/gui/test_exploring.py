@@ -33,7 +33,7 @@ def test_a_click_gives_each_of_the_four_verdicts_in_words(user):
     section, verdict = user.section, user.inspector.verdict
     solvable = section.true_set.solvable
     for words, shape in (
-        ("Certified", section.restriction.shape),
+        ("Proved safe (certified)", section.restriction.shape),
         ("Feasible, not proved", section.feasible - section.restriction.shape),
         ("Unsolved", shapely.box(*section.view) - solvable),
         ("Violated", solvable - section.feasible),
@@ -69,7 +69,7 @@ def test_the_marker_is_dragged_nudged_and_typed(user):
 def test_the_readouts_show_margins_proved_voltages_and_the_nose(user):
     inspector = user.inspector
     user.click((50, -200))
-    assert "% proved" in inspector.verdict.bearable.text()
+    assert "% each" in inspector.verdict.bearable.text()
     margins = [reading.margin for reading in inspector.limits.readings]
     assert margins == sorted(margins)
     inspector.limits.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
@@ -93,7 +93,7 @@ def test_on_a_large_grid_the_bearable_error_waits_to_be_asked_for(user, monkeypa
     user.click((50, -200))
     assert "on request" in user.inspector.verdict.bearable.text()
     user.do("How Far Other Loads May Vary")
-    assert "% proved" in user.inspector.verdict.bearable.text()
+    assert "% each" in user.inspector.verdict.bearable.text()
 
 
 def test_a_limit_is_named_on_hover_and_selected_from_plot_table_or_network(user):
@@ -127,9 +127,9 @@ def test_the_diagram_reddens_where_limits_break(user):
     diagram, over = user.window.diagram, 4
     assert over not in diagram.bus_stress
     user.click(deep_in(user.section.true_set.solvable - user.section.feasible))
-    broken = {
-        r.limit.element for r in user.controller.probing.readout.probe.violations if r.limit.kind == "v"
-    }
+    found = user.controller.probing.readout.probe
+    readings = *found.violations, *(each.reading for each in found.breaches)
+    broken = {r.limit.element for r in readings if r.limit.kind not in ("flow", "angle")}
     user.until(lambda: set(np.flatnonzero(diagram.bus_stress == over) + 1) == broken)
     assert over in diagram.branch_stress
 

@@ -187,7 +187,7 @@ def test_every_verdict_names_the_relaxed_limits(user):
     verdict, height = user.inspector.verdict, user.inspector.verdict.height()
     assert not verdict.relaxed.label.isVisible()
     show(user, pictures.with_relaxed_limits().request)
-    for point, words in (((163, -100), "Certified"), ((163, -300), "Violated"), ((163, -9000), "Unsolved")):
+    for point, words in (((163, -100), "Proved"), ((163, -300), "Violated"), ((163, -9000), "Unsolved")):
         user.controller.move_marker(point)
         user.settle()
         assert words in verdict.headline.text()
@@ -256,7 +256,7 @@ def test_the_reserve_is_sorted_and_selected_like_any_limit(user):
 @pytest.mark.parametrize(
     ("axes", "moves"),
     [
-        ("2,7", ["← less generation", "↓ more load", "↙ less gen., more load", "↖ less gen., less load"]),
+        ("2,7", ["← into load", "↓ more load", "↙ less gen., more load", "↖ into load, into gen."]),
         ("2/5,3/7", ["← less transfer", "↓ less transfer", "↙ both less transfer", "↖ less, more transfer"]),
         ("5,q:5", ["← more load", "↓ less MVAr", "↙ more load, less MVAr", "↖ more load, more MVAr"]),
     ],

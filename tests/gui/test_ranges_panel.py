@@ -111,7 +111,7 @@ def test_the_way_back_ends_certified_and_with_outages_secure(user):
     assert verdict.safety.isVisible()
     user.press(verdict.safety)
     intact = user.study.marker
-    assert "Proved safe" in verdict.headline.text() and not verdict.safety.isVisible()
+    assert "Proved," in verdict.headline.text() and not verdict.safety.isVisible()
     assert f"shed {intact[0] - outside[0]:g}" in user.notice("move") and move in user.legend
     user.do("Undo")
     assert user.study.marker == outside and not user.notice("move") and move not in user.legend

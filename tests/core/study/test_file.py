@@ -32,6 +32,7 @@ SAMPLE = Path(__file__).parents[2] / "fixtures" / "version1.gridleeway"
 SAMPLE_2 = SAMPLE.with_stem("version2")
 SAMPLE_3 = SAMPLE.with_stem("version3")
 SAMPLE_4 = SAMPLE.with_stem("version4")
+SAMPLE_5 = SAMPLE.with_stem("version5")
 
 
 @pytest.fixture
@@ -73,7 +74,7 @@ def test_the_first_format_still_opens(study):
 
 def test_every_field_is_saved(study, path):
     """A field added to the model fails here until the file keeps it."""
-    studies = study, *map(load_study, (SAMPLE_2, SAMPLE_3, SAMPLE_4))  # no one request has every option
+    studies = study, *map(load_study, (SAMPLE_2, SAMPLE_3, SAMPLE_4, SAMPLE_5))  # none has every option
     studies += (labelled(study),)
     for held in (studies, [each.request for each in studies]):
         for field in fields(held[0]):

@@ -44,7 +44,7 @@ def test_the_verdict_and_the_margins_are_those_of_the_secure_region(user):
     intact = float(margins.texts(3)[0])
     screen(user, "Tower <b>7=4-5", "7-8")
     assert verdict.headline.text() == "✓ Secure and proved" and verdict.bearable.text().startswith(
-        "Certified"
+        "Proved safe"
     )
     assert margins.texts(1)[0].split() == ["Vmin", "bus", "5", "after", "Tower", "<b>7"]
     proved, true = (float(margins.texts(column)[0]) for column in (2, 3))
@@ -126,7 +126,8 @@ def test_criteria_change_the_screening_and_leave_the_intact_picture_alone(user):
     assert user.section.request.criteria == Criteria(band=(0.85, 1.1))
     assert user.section.true_set is true_set and user.controller.picture.worker.since == started
     assert user.controller.screening.secure.feasible.area > before.feasible.area
-    assert user.inspector.verdict.criteria.label.text() == "Rating A, 0.85–1.1 p.u."
+    assert user.inspector.verdict.criteria.label.text() == "No ratings, 0.85–1.1 p.u."
+    assert user.inspector.verdict.unchecked.label.text() == "branch ratings are off"
 
 
 def test_waived_violations_show_beside_the_verdict_and_in_their_own_list(user):
