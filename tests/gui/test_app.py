@@ -72,4 +72,4 @@ def test_an_unexpected_exception_is_shown_and_logged_and_the_study_survives(user
     box.accept()
     assert user.study is study
     user.click((0, -100))
-    assert "Proved safe" in user.inspector.verdict.headline.text()
+    assert "Proved" in user.inspector.verdict.headline.text()

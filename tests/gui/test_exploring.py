@@ -34,7 +34,7 @@ def test_a_click_gives_each_of_the_four_verdicts_in_words(user):
     solvable = section.true_set.solvable
     for words, shape in (
         ("Proved safe (certified)", section.restriction.shape),
-        ("Feasible, not proved", section.feasible - section.restriction.shape),
+        ("Feasible, but breaks", section.feasible - section.restriction.shape),
         ("Unsolved", shapely.box(*section.view) - solvable),
         ("Violated", solvable - section.feasible),
     ):
