@@ -12,7 +12,6 @@ from ...core.network.unenforced import breaches_in_words, kinds_in_words, unchec
 from ...core.section.margins import Margin
 from ...core.section.probe import Probe
 from ...core.section.result import Section
-from ...core.wording import in_words
 from ..state.controller import Controller
 from ..state.probing import LiveReadout
 from ..widgets.basic import button, row
@@ -336,8 +335,7 @@ def _explanations(probe: Probe, section: Section, proving: bool) -> list[str]:
     named = [breaches_in_words(probe.breaches, most=most) for most in (3, 2, 1)]
     if probe.verdict != "violated":
         return named
-    labels = in_words([each.limit.label for each in probe.violations], 1, "other")
-    return [*(f"{meaning} {each}" for each in named), f"{labels}. {named[-1]}", meaning]
+    return [*(f"{meaning} {each}" for each in named), meaning]  # the Limits tab and the tip have the rest
 
 
 def _edges(section: Section, worst: Margin) -> tuple[str, str]:
