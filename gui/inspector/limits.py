@@ -83,6 +83,8 @@ class LimitList(Table):
         readout, selected = controller.probing.readout, controller.selected
         breaches = dict(readout.probe.breaches if readout and not self._saturated else ())
         readings = sorted((*listed, *breaches), key=ORDERS[header.sortIndicatorSection()], reverse=descending)
+        if breaches and header.sortIndicatorSection() == len(COLUMNS) - 1 and not descending:
+            readings.sort(key=lambda each: each.margin >= 0 or each in breaches)  # violations stay on top
         red = controller.palette.verdicts["violated"] if readout and readout.probe.violations else None
         self.readings, self._filling, saturated = readings, True, self._saturated
 
