@@ -181,7 +181,7 @@ def _past_to_json(request: Request) -> dict[str, Any]:
 def _past(data: Any, searched: tuple[Case, Limits, str]) -> Past:
     found = _read(data, "redispatch", _optional(lambda tables: _dispatched(tables, searched[0])))
     return Past(
-        found and Redispatch(searched, found),
+        Redispatch(searched, found) if found else None,
         _read(data, "moved", _flag),
         _read(data, "widened", _each(_widened)),
     )
