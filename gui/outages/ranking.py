@@ -25,6 +25,9 @@ from .entries import COLUMNS, Entry, OutageRows
 
 WIDEST_NAME = 0.42  # of the table
 CHECK_BOX = 28  # pixels, with the margins of its cell
+CELL_MARGINS, ROW_MARGINS = 7, 6  # pixels
+MOST_LINES = 3  # of a row: a name, or a list of buses, may be of any length
+WRAPPED = Qt.TextFlag.TextWordWrap
 Role = Qt.ItemDataRole
 TOOL_TIP = Role.ToolTipRole
 Index = QModelIndex | QPersistentModelIndex
@@ -132,7 +135,6 @@ class RankingTable(QTableView):
         self.setModel(self.rows)
         self.setAccessibleName("Outages")
         self.setShowGrid(False)
-        self.setWordWrap(False)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names and limits end in what tells them apart
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -141,7 +143,8 @@ class RankingTable(QTableView):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + ROW_MARGINS)
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         # With the table's own, each repaint of the header would ask every selected row for its flags.
@@ -149,6 +152,7 @@ class RankingTable(QTableView):
         header.resizeSection(1, self.fontMetrics().horizontalAdvance("000.0%") + 2)
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self._longest = ""  # of the names
+        self.verticalScrollBar().valueChanged.connect(self._fit_rows)
         self.selectionModel().selectionChanged.connect(self.chosen)
 
     @property
@@ -181,12 +185,12 @@ class RankingTable(QTableView):
         self.verticalScrollBar().setValue(scrolled)
         longest = max((entry.outage for entry in shown.entries), key=len, default="")
         self._longest = label_of(longest)
-        self._fit_names()
+        self._fit_columns()
         self.viewport().update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._fit_names()
+        self._fit_columns()
 
     def _select(self, places: list[int]) -> None:
         selection, flag = QItemSelection(), QItemSelectionModel.SelectionFlag
@@ -197,7 +201,30 @@ class RankingTable(QTableView):
             self.selectionModel().setCurrentIndex(self.rows.index(places[0], 0), flag.NoUpdate)
         self.selectionModel().select(selection, flag.ClearAndSelect | flag.Rows)
 
-    def _fit_names(self) -> None:
+    def _fit_columns(self) -> None:
         metrics = QFontMetrics(self.rows.bold)  # that of an element that is out
         width = max(map(metrics.horizontalAdvance, (self._longest, "00000")))
         self.setColumnWidth(0, min(width + CHECK_BOX, round(WIDEST_NAME * self.viewport().width())))
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        """A long name or limit takes more lines. Of thousands of rows, only those in sight are measured."""
+        shown, first, line = (
+            self.rows.shown,
+            self.verticalScrollBar().value(),
+            self.fontMetrics().lineSpacing(),
+        )
+        name = self.columnWidth(0)
+        rooms = {0: name - CHECK_BOX, 2: self.viewport().width() - name - self.columnWidth(1) - CELL_MARGINS}
+        for at, entry in enumerate(
+            shown.entries[first : first + self.viewport().height() // line + 1], first
+        ):
+            metrics = QFontMetrics(self.rows.bold if entry.outage in shown.out else self.font())
+            heights = (
+                metrics.boundingRect(
+                    0, 0, room, 0, WRAPPED, _indented(shown.text(entry, column), column)
+                ).height()
+                for column, room in rooms.items()
+            )
+            height = min(max(heights), MOST_LINES * line) if entry.outage else 0
+            self.setRowHeight(at, max(height, metrics.height()) + ROW_MARGINS)
