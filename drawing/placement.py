@@ -4,7 +4,8 @@ A renderer maps a picture's callouts to the screen, measures their texts and cal
 which works in pixels or points and does not mind whether y runs up or down.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ import shapely
 
 from ..core.arrays import Bools, Floats, Ints, Point
 from ..core.geometry import View, rings
+from ..core.progress import Progress, silent
 
+STAGE = "Placing the labels"
 STATIONS = np.array([0.5, 0.3, 0.7, 0.1, 0.9])  # shares of the way along a line
 TURNS = np.radians([0, 180, 50, -50, 130, -130])  # from a line's normal
 AROUND = np.radians([30, 150, -30, -150, 0, 180, 90, -90])  # a point
@@ -75,13 +78,15 @@ class Surroundings(NamedTuple):
     gap: float = 3.0
 
 
-def place_labels(labels: Sequence[Label], around: Surroundings) -> list[Placement | None]:
+def place_labels(
+    labels: Sequence[Label], around: Surroundings, progress: Progress = silent
+) -> list[Placement | None]:
     """A place for each label, or None where there is no room. Give the most important first.
 
     No box leaves the frame or meets another, and no leader crosses a text or another leader. Only a
     label that the user has moved may break the rules for leaders, and it goes before all others.
     """
-    placer = _Placer(labels, around)
+    placer = _Placer(labels, around, partial(progress, STAGE, 0.5))
     order = sorted(range(len(labels)), key=lambda at: not placer.is_moved(labels[at]))
     placements = placer.place(order)
     lost, hiding = placer.faults(placements)
@@ -104,8 +109,9 @@ class _Places(NamedTuple):
 
 
 class _Placer:
-    def __init__(self, labels: Sequence[Label], around: Surroundings) -> None:
-        self._labels, self._around = labels, around
+    def __init__(self, labels: Sequence[Label], around: Surroundings, pause: Callable[[], None]) -> None:
+        """`pause` is called for each label, which lets the window draw meanwhile."""
+        self._labels, self._around, self._pause = labels, around, pause
         self._padding = np.array([-1, -1, 1, 1]) * around.gap / 2
         self._outlines = [_Outline(region, around) for region in around.regions if not region.is_empty]
         self._ink = _as_one([*around.lines, *(label.anchor for label in labels)])
@@ -125,6 +131,7 @@ class _Placer:
         placements: list[Placement | None] = [None] * len(self._labels)
         taken, leaders = np.empty((0, 4)), np.empty((0, 2, 2))
         for at in order:
+            self._pause()
             boxes, links, cost, away = self._places[at]
             padded = boxes + self._padding
             covers = _overlapping(padded, taken).any(axis=1)
@@ -149,6 +156,7 @@ class _Placer:
         return set(range(len(placements))) - set(boxes), hiding
 
     def _places_of(self, label: Label) -> _Places:
+        self._pause()
         around, moved, is_point = self._around, self.is_moved(label), len(label.anchor) == 1
         boxes, feet, cost, away = _near_its_place(label, around) if moved else _candidates(label, around.gap)
         padded = boxes + self._padding

@@ -13,7 +13,7 @@ from ...core.geometry import View
 from ...core.progress import Progress
 from ...drawing.items import Spot
 from ...drawing.picture import Picture
-from ...drawing.placement import Label, Surroundings, place_labels
+from ...drawing.placement import STAGE, Label, Surroundings, place_labels
 from ..process.worker import Worker
 from .chart import REST_MS, Chart
 from .layer import Layer
@@ -189,13 +189,13 @@ def _captions(
     """On the worker's thread."""
     if picture is None:
         return []
-    progress("Placing the labels", 0.0)  # the picture that asked for them is painted first
+    progress(STAGE, 0.0)  # the picture that asked for them is painted first
     metrics, callouts, (lines, shape, regions) = (
         QFontMetricsF(font),
         picture.callouts(screen.view),
         picture.obstacles,
     )
-    progress("Placing the labels", 0.5)
+    progress(STAGE, 0.5)
     texts = [" ".join(callout.text[:LONGEST_NAME].split()) for callout in callouts]
     labels = [
         Label(
@@ -220,7 +220,7 @@ def _captions(
         [shapely.transform(region, screen.pixels) for region in regions],
     )
     captions = []
-    for callout, text, place in zip(callouts, texts, place_labels(labels, around), strict=True):
+    for callout, text, place in zip(callouts, texts, place_labels(labels, around, progress), strict=True):
         if place is not None:
             foot = (
                 QPointF(*place.leader[0])
