@@ -27,6 +27,7 @@ _ACTIVE = CurveKind("Reserve or P limit", "#0b7f7f", "#4fd1c5")
 _SOLVABILITY = CurveKind("Solvability boundary", "#0c1f66", "#7f8cff", width=2.0, fades=False)
 
 # By `DrawnCurve.kind`, in the legend's order. A row is all that window and figure need of a new kind.
+# Kinds that would print as the same grey differ in width or dashes.
 CURVE_KINDS = {
     "v": _VOLTAGE,
     "drop": _VOLTAGE._replace(name="Voltage drop limit", dashes=(4.0, 1.3, 1.0, 1.3), two_sided=False),
@@ -35,11 +36,11 @@ CURVE_KINDS = {
         name="Generator saturates (no violation)", width=0.8, dashes=(1.0, 1.4), most_labels=2
     ),
     "angle": CurveKind("Angle limit", "#8f1d1d", "#ee7d7d"),
-    "flow": CurveKind("Branch rating", "#8438b8", "#cb94f5", two_sided=False),
-    "slack": CurveKind("Slack power limit", "#666b73", "#aab1bc"),
-    "p": _ACTIVE,
+    "flow": CurveKind("Branch rating", "#8438b8", "#cb94f5", width=1.35, two_sided=False),
+    "slack": CurveKind("Slack power limit", "#666b73", "#aab1bc", dashes=(8.0, 1.5), two_sided=False),
+    "p": _ACTIVE._replace(dashes=(5.0, 1.1, 1.0, 1.1, 1.0, 1.1), two_sided=False),
     "range": _ACTIVE._replace(
-        name="Generator P range", width=0.7, opacity=0.7, fades=False, always_labelled=True
+        name="Generator P, not enforced", width=0.7, opacity=0.7, fades=False, always_labelled=True
     ),
     "solvability": _SOLVABILITY,
     "nose": _SOLVABILITY._replace(name="Nose", most_labels=1),

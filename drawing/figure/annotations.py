@@ -33,14 +33,15 @@ def draw_labels(axes: Axes, picture: Picture, size: Floats, key: Sequence[Callou
 
 
 def is_crowded(picture: Picture, size: Floats) -> bool:
-    """Whether the edges' words would bury a plot of this size, hide the secure edge, or not all fit."""
+    """Whether the edges' words would bury a plot of this size, hide a secure edge, or not all fit."""
     edges = [each for each in _placed(picture, size, ()) if each[0].role != "point"]
     if sum(np.prod(text.size) for _, text, _ in edges) > CROWDED * np.prod(size):
         return True
     if any(not place and callout.role != "saturation" for callout, _, place in edges):
         return True
     boxes = [_covered(place, picture.view, size) for each, _, place in edges if place and not each.moved_to]
-    return picture.secure is not None and any(map(picture.secure.feasible.boundary.intersects, boxes))
+    secure = (picture.secure.feasible, picture.secure.certified) if picture.secure else ()
+    return any(box.intersects(region.boundary) for box in boxes for region in secure)
 
 
 def _covered(place: Placement, view: View, size: Floats) -> shapely.Polygon:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -14,8 +15,9 @@ from matplotlib.path import Path
 from ..curves import curve_lines
 from ..heat import HEAT_NAME, HeatMap
 from ..items import Area, Item, LegendEntries, Lines, Spot, Style
+from ..palette import LIGHT
 from ..picture import Picture
-from .style import stroke
+from .style import stroke, text_size
 
 HEAT, FILL, FAINT, OUTLINE, CURVE, PATH, LABEL, POINT = 0.5, 1, 1.2, 1.3, 1.4, 2, 3, 4  # the order of drawing
 HATCHES = 3  # slashes of matplotlib, where an ordinary line is one point wide
@@ -66,8 +68,13 @@ def _draw_heat(axes: Axes, heat: HeatMap, scale: float) -> None:
     left, bottom, right, top = np.multiply(heat.view, scale)
     xs = left + (np.arange(columns) + 0.5) / columns * (right - left)
     ys = bottom + (np.arange(rows) + 0.5) / rows * (top - bottom)
-    bands = axes.contourf(xs, ys, heat.percent, heat.levels, colors=heat.colours, extend="min", zorder=HEAT)
-    axes.figure.colorbar(bands, ax=axes, aspect=28, pad=0.025).set_label(f"{HEAT_NAME} (% of range)")
+    pattern = "." * max(1, int(27 / text_size()))  # in grey, broken bands would look like met ones
+    dots = [pattern if top <= 0 else "" for top in heat.levels]
+    with rc_context({"hatch.color": LIGHT.muted, "hatch.linewidth": 0}):
+        bands = axes.contourf(
+            xs, ys, heat.percent, heat.levels, colors=heat.colours, hatches=dots, extend="min", zorder=HEAT
+        )
+        axes.figure.colorbar(bands, ax=axes, aspect=28, pad=0.025).set_label(f"{HEAT_NAME} (% of range)")
 
 
 def _tinted(colour: str | None, opacity: float) -> tuple[float, float, float, float]:

@@ -1,6 +1,7 @@
 """The page around the plots: its size, and the legend and caption at its foot. Lengths are in points."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -56,12 +57,10 @@ def add_legend(figure: Figure, entries: LegendEntries, bottom: float, width: flo
     """In as few rows as fit the width. Returns the height of its top."""
     height, size = figure.get_figheight() * 72, SMALL * text_size()
     sample, gap, spacing = 2.4, 0.45, 1.0  # in text sizes
-    widths = [Lettering.of(name, size).size[0] + (sample + gap + spacing) * size for name in entries]
-    room = width + spacing * size
-    columns = next((n for n in range(len(entries), 1, -1) if _width_in(n, widths) <= room), 1)
+    names, columns = _in_columns(list(entries), (sample + gap + spacing) * size, width + spacing * size)
     legend = figure.legend(
         legend_samples(entries),
-        list(entries),
+        names,
         loc="lower center",
         bbox_to_anchor=(0.5, bottom / height),
         ncols=math.ceil(len(entries) / math.ceil(len(entries) / columns)),
@@ -75,7 +74,21 @@ def add_legend(figure: Figure, entries: LegendEntries, bottom: float, width: flo
         columnspacing=spacing,
         handler_map={tuple: HandlerTuple(ndivide=None, pad=0.45)},
     )
+    for text in legend.get_texts():
+        if "\n" in text.get_text():
+            text.set_linespacing(1.0)
     return float(legend.get_window_extent().y1 * 72 / figure.dpi)
+
+
+def _in_columns(names: list[str], beside: float, room: float) -> tuple[list[str], int]:
+    """One column would crowd the plot out, so the longest names first put their brackets on a second line."""
+    texts = [Lettering.of(name, SMALL * text_size()) for name in names]
+    for longest in np.argsort([-text.size[0] for text in texts])[: len(names) // 2 + 1]:
+        widths = [text.size[0] + beside for text in texts]
+        if columns := next((n for n in range(len(names), 1, -1) if _width_in(n, widths) <= room), None):
+            return [text.text for text in texts], columns
+        texts[longest] = replace(texts[longest], text=texts[longest].text.replace(" (", "\n(", 1))
+    return names, 1
 
 
 def _width_in(columns: int, widths: list[float]) -> float:

@@ -24,6 +24,7 @@ from ...drawing.picture import Picture
 from .figure_dialog import FigureDialog, copy_rendered
 
 UNFINISHED = "{} was still being computed. Close and export again for the finished one."
+LABELS_HINT = "To move a label, drag it in the window. To hide one, right-click it there."
 UNSCREENED = "Not every ticked outage is screened yet, so the figure has no secure region."
 
 
@@ -38,7 +39,7 @@ class ExportDialog(FigureDialog):
         self.picture = picture
         self.form.offer_edge_labels()
         unfinished = UNFINISHED.format("The atlas" if picture.section.atlas else "This picture")
-        self.status.setText(UNSCREENED if screening else "" if picture.section.final else unfinished)
+        self.status.setText(UNSCREENED if screening else LABELS_HINT if picture.section.final else unfinished)
         self.data_button = self._add_button(
             "Save &Data…", "Every polygon and curve, as CSV or JSON", self._ask_data
         )

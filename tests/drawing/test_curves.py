@@ -94,8 +94,8 @@ def test_a_p_range_is_drawn_as_a_limit_only_when_it_is_one():
         for kinds in ({"v", "p"}, {"v"})
     )
     assert {curve.kind for curve in on.curves if curve.limit.kind == "p"} == {"p"}
-    assert {"Reserve or P limit (max, min)"} == {name for name in legend_of([on]) if " P " in name}
-    assert {"Generator P range (max, min)"} == {name for name in legend_of([off]) if " P " in name}
+    assert {"Reserve or P limit"} == {name for name in legend_of([on]) if " P " in name}
+    assert {"Generator P, not enforced (max, min)"} == {name for name in legend_of([off]) if " P" in name}
     assert "Pmin bus 2" in labels_of(on) and "Pmin bus 2" in labels_of(off)
 
 

@@ -9,8 +9,10 @@ from gridleeway.core.screening.secure import secure_region
 from gridleeway.core.study.file import save_study
 from gridleeway.core.study.model import Pin, Study
 from gridleeway.drawing.figure.options import PRESETS, FigureOptions
+from gridleeway.drawing.figure.page import add_foot, blank_page
 from gridleeway.drawing.figure.save import figure_of
 from gridleeway.drawing.figure.style import figure_style
+from gridleeway.drawing.items import Lines, Style
 from gridleeway.drawing.picture import Picture
 from gridleeway.drawing.report.pages import PAGE
 from gridleeway.drawing.report.save import nomogram_of, report_pages
@@ -103,3 +105,21 @@ def test_a_key_that_cannot_fit_is_refused_only_if_it_was_asked_for():
         drawn(nomogram(), replace(tiny, edge_labels="numbers"))
     with pytest.raises(GridleewayError, match="auto, words, numbers"):
         FigureOptions(edge_labels="letters")
+
+
+def test_long_names_do_not_make_the_legend_of_a_column_one_long_list():
+    names = ["Proved with no outage (convex restriction)", "Generator saturates (no violation)"]
+    with figure_style(PRESETS["column"]):
+        figure = blank_page(PRESETS["column"])
+        add_foot(figure, {name: (Lines((), Style("black")),) for name in names}, "")
+        figure.draw_without_rendering()
+        first, second = figure.legends[0].get_texts()
+        assert first.get_window_extent().x1 < second.get_window_extent().x0
+    assert [first.get_text(), second.get_text()] == [names[0].replace(" (", "\n("), names[1]]
+
+
+def test_the_margin_map_is_dotted_just_where_a_limit_is_broken():
+    section = pictures.nine_bus()
+    axes = drawn(Picture(section, Study(section.request, hidden=frozenset())), PRESETS["column"]).axes[0]
+    (bands,) = (each for each in axes.collections if hasattr(each, "hatches"))
+    assert [bool(dots) for dots in bands.hatches] == [middle < 0 for middle in bands.layers]
