@@ -18,6 +18,7 @@ class Example:
     case: str  # a built-in's name
     buses: tuple[int, int]
     limits: Limits
+    published: bool = False  # the very figure of the paper. The others have other base points and buses
 
     def request(self, progress: Progress = silent) -> Request:
         x, y = self.buses
@@ -32,7 +33,7 @@ EXAMPLES = (
     Example("30 buses, without reactive limits", "ieee30", (7, 21), _WITHOUT_Q),
     Example("39 buses, without reactive limits", "epri39", (4, 20), _WITHOUT_Q),
     Example("118 buses, without reactive limits", "ieee118", (59, 90), _WITHOUT_Q),
-    Example("14 buses, with reactive limits", "ieee14_opf", (2, 3), _WITH_Q),
+    Example("14 buses, with reactive limits", "ieee14_opf", (2, 3), _WITH_Q, published=True),
     Example("30 buses, with reactive limits", "ieee30", (7, 21), _WITH_Q),
     Example("39 buses, with reactive limits", "epri39", (4, 20), _WITH_Q),
     Example("118 buses, with reactive limits", "ieee118", (59, 90), _WITH_Q),

@@ -87,7 +87,8 @@ class Menus:
         menu.addSeparator()
         self.add(menu, "&Quit", close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
         for example in EXAMPLES:
-            self.add(examples, example.title, partial(documents.open_example, example))
+            title = f"{example.title} (as published)" if example.published else example.title
+            self.add(examples, title, partial(documents.open_example, example))
 
     def fill_edit(
         self, copy_figure: Command, show_base_point: Command, show_monitoring: Command, suggest: Command
