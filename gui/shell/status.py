@@ -27,6 +27,7 @@ class StatusBar(QStatusBar):
         self.stage.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.share.setToolTip(tip("How much of what is feasible by power flow (the true set) is proved."))
         self.share.setContentsMargins(14, 0, 8, 0)
+        self.share.setMinimumWidth(1)  # or its longest wording would widen a small window
         self.setContentsMargins(8, 0, 0, 0)
         self.setSizeGripEnabled(False)
         self.setMinimumHeight(self.cancel.sizeHint().height() + 6)
