@@ -38,14 +38,16 @@ class ExportDialog(FigureDialog):
         super().__init__(partial(_render, picture), caption_of(picture), name, parent)
         self.picture = picture
         self.form.offer_edge_labels()
-        unfinished = UNFINISHED.format("The atlas" if picture.section.atlas else "This picture")
+        unfinished = UNFINISHED.format(
+            "The further proof (atlas)" if picture.section.atlas else "This picture"
+        )
         self.status.setText(UNSCREENED if screening else LABELS_HINT if picture.section.final else unfinished)
         self.data_button = self._add_button(
             "Save &Data…", "Every polygon and curve, as CSV or JSON", self._ask_data
         )
         self.inequalities_button = self._add_button(
             "Save &Inequalities…",
-            "The convex restriction as A·p ≤ b, as CSV or JSON",
+            "The proved region (convex restriction) as A·p ≤ b, as CSV or JSON",
             self._ask_inequalities,
             region is not None and region.area > 0,
         )
@@ -72,7 +74,7 @@ class ExportDialog(FigureDialog):
             self._ask_restriction()
             return
         menu = QMenu(self)
-        proved = menu.addAction("Secure and Certified…", partial(self._ask_secure, secure))
+        proved = menu.addAction("Proved Secure (N−1)…", partial(self._ask_secure, secure))
         proved.setEnabled(secure.certified.area > 0)
         menu.addAction("Intact Grid Only…", self._ask_restriction)
         _drop_down(menu, button)

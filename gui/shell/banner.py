@@ -107,7 +107,11 @@ class Banner(QWidget):
     def _problem(self) -> Notice | None:
         controller, problem = self._controller, self._controller.picture.problem
         if controller.picture.stopped:
-            part = "atlas" if (section := controller.picture.current) and section.atlas else "picture"
+            part = (
+                "further proof (atlas)"
+                if (section := controller.picture.current) and section.atlas
+                else "picture"
+            )
             resume = "Resume", controller.picture.compute
             return Notice(f"Stopped before the {part} was finished.", "info", (resume,))
         if problem is None:

@@ -53,7 +53,7 @@ def test_stopping_it_keeps_what_is_proved(growing):
     user, stopped = growing
     user.do("Stop Computing")
     assert stopped.wait(10) and user.section.atlas
-    assert user.notice("problem") == "Stopped before the atlas was finished."
+    assert user.notice("problem") == "Stopped before the further proof (atlas) was finished."
     assert "growing" not in user.window.status.share.text()
 
 

@@ -137,6 +137,6 @@ class SlowDisk(AbstractContextManager):
     def __exit__(self, *_):
         self.release()
 
-    def _write(self, write, *arguments):
+    def _write(self, write, *arguments, **keywords):
         self._released.wait()
-        return write(*arguments)
+        return write(*arguments, **keywords)

@@ -57,8 +57,8 @@ def _describe(found: Probe) -> str:
     if found.violations:
         return f"That point breaks {found.violations[0].limit.label}."
     return {
-        "certified": "That point is certified: it meets every limit.",
-        "feasible": "That point meets every limit, but is not certified.",
+        "certified": "That point is proved safe: it meets every limit.",
+        "feasible": "That point meets every limit, but is not proved safe.",
     }.get(found.verdict, "The power flow has no solution there.")
 
 

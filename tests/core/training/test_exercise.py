@@ -49,7 +49,7 @@ def test_the_way_back_to_security_starts_at_a_point_that_is_not_secure():
 def test_a_miss_is_explained():
     steps = builtin("lesson-1-picture").steps
     (blue, section), (edge, _) = exercise_of(steps[1]), exercise_of(steps[4])
-    assert "is certified" in blue.move(section.base).remark
+    assert "is proved safe" in blue.move(section.base).remark
     assert "breaks Vmin bus 5" in blue.move((-350, -80)).remark
     assert "no solution" in blue.move((2000, 2000)).remark
     assert "closer" in edge.move(section.base).remark
