@@ -1,11 +1,12 @@
 """`gridleeway probe`."""
 
+import math
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import GridleewayError
-from ..core.wording import counted
+from ..core.wording import counted, rounded_down
 from . import options
 from .files import check_files, write_image
 from .output import (
@@ -138,4 +139,7 @@ def _remedies_json(remedies: "Remedies") -> dict[str, Any]:
 
 
 def _distance(distance: float | None) -> str:
-    return f"{'-':>11}" if distance is None else f"{distance:11.5g}"
+    if distance is None:
+        return f"{'-':>11}"
+    decimals = 4 - math.floor(math.log10(abs(distance) or 1))  # for five figures
+    return f"{rounded_down(distance, decimals):11.5g}"

@@ -1,11 +1,11 @@
 """What `gridleeway screen` prints: the N−1 answer first."""
 
-from ..core.export.provisos import criteria_in_words, unchecked_in_words
+from ..core.export.provisos import criteria_in_words
 from ..core.network.contingency import label_of
 from ..core.screening.model import Intact, Outcome
 from ..core.screening.secure import Secure
 from ..core.screening.tables import margins_table, outage_tables
-from ..core.screening.verdict import base_verdict, is_plain, islanding_in_words
+from ..core.screening.verdict import base_verdict, is_plain, islanding_in_words, unenforced_after_outages
 from ..core.section.result import Section
 from .output import (
     absent_lines,
@@ -27,7 +27,8 @@ def screening_lines(section: Section, secure: Secure) -> list[str]:
         f"Base point: {place(section.base)}",
         " ".join([verdict.headline, verdict.reason, *secure.caveats]),
         *breach_lines(section.base_breaches, "with no outage"),
-        *filter(None, [unchecked_in_words(section), islanding_in_words(secure)]),
+        *unenforced_after_outages(section, secure),
+        *filter(None, [islanding_in_words(secure)]),
         *absent_lines(section.absent_kinds),
         *criteria[:1],
         *monitoring_lines(request.limits),

@@ -52,6 +52,11 @@ def power_text(power: float, usual: int = 1) -> str:
     return f"{power:z,.{decimals}f}"
 
 
+def rounded_down(room: float, decimals: int) -> float:
+    """A margin must not grow by rounding, nor the way back shrink. Noise in the last bits is no loss."""
+    return math.floor(round(room * 10**decimals, 6)) / 10**decimals
+
+
 def against_limit(value: float, bound: float, unit: str, *, broken: bool) -> str:
     """`34.83 MVA, limit 32.00`. A broken limit gets the digits that tell the two apart."""
     digits = {"p.u.": 4, "°": 2}.get(unit) or power_decimals(max(abs(value), abs(bound)), 2)

@@ -8,7 +8,7 @@ from ..case.model import Case
 from ..network.actions import Action
 from ..network.contingency import label_of
 from ..network.criteria import NORMAL
-from ..network.unenforced import breaches_in_words, kinds_in_words, unchecked_kinds
+from ..network.unenforced import breaches_in_words, kinds_in_words
 from ..section.request import Request
 from ..section.result import Terms
 from ..wording import counted, in_words
@@ -57,12 +57,6 @@ def unenforced_in_words(terms: Terms) -> list[str]:
         f"The case has no {kinds_in_words(absent, 'or')}." if absent else "",
     ]
     return list(filter(None, sentences))
-
-
-def unchecked_in_words(intact: Terms) -> str:
-    """Beside an N−1 verdict, which knows only of the intact grid what is broken but off."""
-    kinds = unchecked_kinds(intact.space.table)
-    return f"Switched off, and not checked after any outage: {kinds_in_words(kinds)}." if kinds else ""
 
 
 def actions_in_words(actions: Sequence[Action], most: int = MOST_ACTIONS) -> str:

@@ -25,7 +25,7 @@ from ..section.axes import Axis
 from ..section.balance import BALANCES, balance_in_words
 from ..section.planes import CollapseError, plane_of, with_ceiling
 from ..section.probe import relaxed_in_words, waived_in_words
-from ..section.result import cut_off_by, stretched_ranges
+from ..section.result import breaches_at_base, cut_off_by, stretched_ranges
 from ..section.waivers import with_waivers
 from ..trueset.trace import trace_view
 from .edges import edges_of
@@ -122,6 +122,7 @@ class AfterOutage:
             relaxed=relaxed,
             waived=table.waived,
             cut_off=cut_off,
+            breach=next(iter(breaches_at_base(plane)), None),
         )
 
     def traced(self, progress: Progress) -> Outcome:

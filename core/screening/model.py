@@ -17,6 +17,7 @@ from ..geometry import View
 from ..network.contingency import label_of
 from ..network.criteria import Waiver
 from ..network.islanding import CutOff
+from ..network.unenforced import Breach
 from ..progress import Progress
 from ..section.request import Request
 from ..section.result import Section
@@ -94,6 +95,7 @@ class Outcome:
     relaxed: tuple[Change, ...] = ()  # beyond the intact grid's: the range of a bus's remaining units
     waived: tuple[Waiver, ...] = ()  # the pre-existing violations
     cut_off: CutOff | None = None
+    breach: Breach | None = None  # at the base point: the worst broken limit that is off or not monitored
     # The quick way looks only within what earlier outages have left. `certified` is then a part of that.
     within: tuple[str, ...] = ()  # those outages
     traced: bool = True  # if not, it takes nothing off what they left, and `feasible` is the intact set

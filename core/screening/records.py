@@ -15,16 +15,26 @@ from shapely.errors import ShapelyError
 from ..arrays import Floats
 from ..basepoint.model import Change
 from ..case import columns as col
+from ..errors import GridleewayError
 from ..geometry import rings
 from ..network.criteria import Waiver
 from ..network.islanding import CutOff
+from ..network.limits import Limit, Reading
+from ..network.unenforced import REASONS, Breach
 from ..study.as_json import criteria_to_json, implied_by, monitoring_to_json
 from .model import STATUSES, VERDICTS, Edge, Intact, Outcome
 
 FORMAT = "gridleeway screening"
-VERSION = 4
+VERSION = 5
 # What a record means by a key that it lacks, as those of older versions do.
-UNSAID: dict[str, Any] = {"relaxed": [], "waived": [], "cut_off": None, "within": [], "traced": True}
+UNSAID: dict[str, Any] = {
+    "relaxed": [],
+    "waived": [],
+    "cut_off": None,
+    "breach": None,
+    "within": [],
+    "traced": True,
+}
 
 
 def header_of(intact: Intact, quick: bool) -> dict[str, Any]:
@@ -82,16 +92,21 @@ def to_record(outcome: Outcome) -> dict[str, Any]:
         "relaxed": [asdict(change) for change in outcome.relaxed],
         "waived": [asdict(waiver) for waiver in outcome.waived],
         "cut_off": outcome.cut_off and asdict(outcome.cut_off),
+        "breach": outcome.breach and _breach_record(outcome.breach),
         "within": list(outcome.within),
         "traced": bool(outcome.traced),
     }
+
+
+def _breach_record(breach: Breach) -> dict[str, Any]:
+    return asdict(breach.reading) | {"limit": breach.reading.limit.label, "reason": breach.reason}
 
 
 def from_record(record: Any, intact: Intact) -> Outcome | None:
     """None for a damaged record, whose outage is then screened again."""
     try:
         outcome = _outcome(UNSAID | record, intact)
-    except (LookupError, TypeError, ValueError, OverflowError, ShapelyError):
+    except (LookupError, TypeError, ValueError, OverflowError, ShapelyError, GridleewayError):
         return None
     return outcome if _is_sound(outcome) else None
 
@@ -124,6 +139,7 @@ def _outcome(data: dict[str, Any], intact: Intact) -> Outcome:
         tuple(map(_change, data["relaxed"])),
         tuple(map(_waiver, data["waived"])),
         None if data["cut_off"] is None else _cut_off(data["cut_off"]),
+        None if data["breach"] is None else _breach(data["breach"]),
         tuple(map(_text, data["within"])),
         data["traced"],
     )
@@ -168,6 +184,13 @@ def _waiver(data: dict[str, Any]) -> Waiver:
 def _cut_off(data: dict[str, Any]) -> CutOff:
     buses, on_axes = (tuple(map(int, data[key])) for key in ("buses", "on_axes"))
     return CutOff(buses, _finite(data["load"]), _finite(data["generation"]), on_axes)
+
+
+def _breach(data: dict[str, Any]) -> Breach:
+    value, bound, margin = (_finite(data[key]) for key in ("value", "bound", "margin"))
+    if data["reason"] not in REASONS:
+        raise ValueError(data["reason"])
+    return Breach(Reading(Limit.named(_text(data["limit"])), value, bound, margin), data["reason"])
 
 
 def _text(value: Any) -> str:

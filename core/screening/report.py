@@ -8,6 +8,7 @@ import shapely
 
 from ..export.data import (
     areas_json,
+    breaches_json,
     changes_json,
     margins_json,
     outage_json,
@@ -89,6 +90,7 @@ def _setting(section: Section, secure: Secure) -> dict[str, Any]:
         "islanding": [
             {"outage": each.outage, **asdict(each.cut_off)} for each in secure.included if each.cut_off
         ],
+        "unenforced": [{"outage": outage, **breaches_json([each])[0]} for outage, each in secure.breaches],
         "unticked": list(secure.unticked),
         "provisos": _provisos(secure),
     }

@@ -15,6 +15,7 @@ from ..geometry import View, areas_of
 from ..network.criteria import Waiver
 from ..network.limits import Limit
 from ..network.outage import named
+from ..network.unenforced import Breach
 from ..progress import Progress, silent
 from ..section.margins import Margin, margins_within
 from ..wording import LEAST_POWER, counted, power_text
@@ -66,6 +67,12 @@ class Secure:
     def waived(self) -> tuple[tuple[Outcome, Waiver], ...]:
         """The pre-existing violations, outage by outage."""
         return tuple((outcome, waiver) for outcome in self.included for waiver in outcome.waived)
+
+    @cached_property
+    def breaches(self) -> tuple[tuple[str, Breach], ...]:
+        """Each outage after which the base point breaks a limit that is not enforced, the worst first."""
+        found = [(each.outage, each.breach) for each in self.included if each.breach]
+        return tuple(sorted(found, key=lambda pair: pair[1].reading.margin))
 
     @property
     def incurable(self) -> int:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..network.contingency import Contingency, label_of
 from ..section.moves import margin_in_words
 from ..section.result import Section
-from ..wording import counted, power_text
+from ..wording import counted, power_text, rounded_down
 from .model import Outcome
 from .secure import Secure, secure_margins
 from .verdict import is_fatal
@@ -34,8 +34,8 @@ def margins_table(section: Section, secure: Secure) -> TextTable:
     rows = [
         (
             margin_in_words(section, section.base, margin),
-            _rounded_down(margin.certified, decimals),
-            _rounded_down(margin.feasible, decimals),
+            _distance(margin.certified, decimals),
+            _distance(margin.feasible, decimals),
             margin.limit.label if margin.limit else "the edge of the picture",
             label_of(margin.outage) if margin.outage else "none (intact grid)" if margin.limit else "",
         )
@@ -47,7 +47,7 @@ def margins_table(section: Section, secure: Secure) -> TextTable:
         notes.append("A negative margin is the way back to that region.")
     return TextTable(
         f"Margins from the base point to the secure edge, in {unit}",
-        ("Direction", "Proved", "True", "Limiting element", "Contingency"),
+        ("Direction", "Proved", "Actual", "Limiting element", "Contingency"),
         rows,
         (1, 2),
         " ".join(notes),
@@ -55,12 +55,13 @@ def margins_table(section: Section, secure: Secure) -> TextTable:
 
 
 def worst_table(secure: Secure) -> TextTable:
-    """Those that set the secure edge come first, by their longest stretch of it, and then the ranking."""
+    """Those that set the secure edge come first, the most area lost on top, and then the ranking."""
     limits: dict[str, list[str]] = {}
     for edge in secure.edges:
         limits.setdefault(edge.outage, []).append(edge.limit)
     solved = {each.outage: each for each in secure.included if each.status == "ok"}
     first = [solved[outage] for outage in limits if outage]
+    first.sort(key=lambda each: -(each.share_lost(secure.intact) or 0))
     others = [each for each in solved.values() if each.outage not in limits]
     first += [each for each in others if is_fatal(each)]
     ranking = [each for each in others if each.edges and not is_fatal(each)]
@@ -159,8 +160,5 @@ def _share(share: float | None) -> str:
     return "<0.1%" if 0 < share < 0.001 else ">99.9%" if share > 0.999 else f"{share:.1%}"
 
 
-def _rounded_down(distance: float | None, decimals: int) -> str:
-    """A margin must not grow by rounding."""
-    if distance is None:
-        return "-"
-    return f"{math.floor(distance * 10**decimals) / 10**decimals:z,.{decimals}f}"
+def _distance(distance: float | None, decimals: int) -> str:
+    return "-" if distance is None else f"{rounded_down(distance, decimals):z,.{decimals}f}"

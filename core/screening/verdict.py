@@ -12,6 +12,7 @@ from ..export.provisos import (
     short_label,
     waivers_in_words,
 )
+from ..network.unenforced import REASONS, kinds_in_words, unchecked_kinds
 from ..section.result import Section
 from ..wording import counted
 from .model import NOT_SURVIVED, Outcome
@@ -48,7 +49,7 @@ def base_verdict(section: Section, secure: Secure) -> BaseVerdict:
         return BaseVerdict("unknown", f"The loss of {outages_in_words(failed)} could not be computed.")
     proved, count = secure.certified.intersects(shapely.Point(section.base)), len(secure.included)
     tried = f"each of {counted(count, 'outage')}" if count > 1 else "the one outage"
-    qualified = bool(secure.caveats or section.base_breaches)
+    qualified = bool(secure.caveats or secure.breaches or section.base_breaches)
     return BaseVerdict("certified" if proved else "feasible", f"It survives {tried}.", qualified)
 
 
@@ -87,6 +88,22 @@ def secure_provisos(secure: Secure) -> list[str]:
         if outages:
             sentences.append(f"{words} ({len(outages):,}): {outages_in_words(outages)}.")
     return list(filter(None, sentences))
+
+
+def unenforced_after_outages(section: Section, secure: Secure) -> list[str]:
+    """Sentences on the limits that an N−1 verdict does not hold to, and on the worst that is broken."""
+    kinds = unchecked_kinds(section.space.table)
+    sentences = [f"Switched off, also after an outage: {kinds_in_words(kinds)}."] if kinds else []
+    if secure.breaches:
+        (outage, (reading, reason)), count = secure.breaches[0], len(secure.breaches)
+        others = f" {counted(count - 1, 'other outage')} break{'s' * (count == 2)} such a limit too." * (
+            count > 1
+        )
+        sentences.append(
+            f"With {short_label(outage)} out, the base point breaks {reading.limit.label} "
+            f"({reading.figures}), which is {REASONS[reason]}.{others}"
+        )
+    return sentences
 
 
 def islanding_in_words(secure: Secure) -> str:

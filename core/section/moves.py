@@ -14,7 +14,7 @@ from .result import Section, Terms
 from .transfers import Side, Transfer
 
 MOST_NAMED = 6  # axes in a sentence
-INTO_GENERATION, INTO_LOAD = "less load, then generation", "less generation, then load"
+INTO_GENERATION, INTO_LOAD = "less load then generation", "less generation then load"
 NOTHING = 1e-6  # MW
 
 
@@ -39,7 +39,8 @@ def margin_in_words(section: Section, point: Point, margin: Margin) -> str:
     """As `direction_in_words`, but true of the whole way: a load that is shed past zero is generation."""
     if margin.direction not in HEADINGS:
         return direction_in_words(section, margin.direction)
-    return of_both_axes(*(words.replace(", then", " then") for words in axis_moves(section, point, margin)))
+    x, y = axis_moves(section, point, margin)
+    return f"X and Y {x}" if x == y else of_both_axes(x, y)
 
 
 def axis_moves(section: Section, point: Point, margin: Margin) -> list[str]:

@@ -48,12 +48,7 @@ class Terms:
     @cached_property
     def base_breaches(self) -> tuple[Breach, ...]:
         """The limits that the base point breaks, but that are switched off or not monitored."""
-        space = self.space
-        if space.anchor != space.base:  # it has no solution
-            return ()
-        return all_limits(space.table).breaches(
-            values_of_all(space, space.base, space.flow.vm, space.flow.va)
-        )
+        return breaches_at_base(self.space)
 
     @cached_property
     def absent_kinds(self) -> tuple[str, ...]:
@@ -160,6 +155,12 @@ class Section(Terms):
         if proved is None or self.feasible.area == 0:
             return None
         return min(1.0, proved.area / self.feasible.area)
+
+
+def breaches_at_base(space: InjectionSpace) -> tuple[Breach, ...]:
+    if space.anchor != space.base:  # it has no solution
+        return ()
+    return all_limits(space.table).breaches(values_of_all(space, space.base, space.flow.vm, space.flow.va))
 
 
 def values_of_all(space: InjectionSpace, point: Coordinates, vm: Floats, va: Floats) -> Floats:

@@ -7,7 +7,6 @@ from ...core.export.provisos import (
     import_in_words,
     outages_in_words,
     section_provisos,
-    unchecked_in_words,
     unenforced_in_words,
 )
 from ...core.export.ranges import bound_in_words, choice_in_words
@@ -18,7 +17,7 @@ from ...core.network.unenforced import breaches_in_words, reasons_in_words
 from ...core.ranges.model import Ranges
 from ...core.restriction.region import Atlas, Region
 from ...core.screening.secure import Secure
-from ...core.screening.verdict import is_plain, secure_provisos
+from ...core.screening.verdict import is_plain, secure_provisos, unenforced_after_outages
 from ...core.section.probe import probe
 from ...core.section.request import Request
 from ...core.section.result import Terms
@@ -56,7 +55,9 @@ def caption_of(picture: Picture) -> str:
     if (marker := picture.study.marker) and marker != section.base:
         sentences += filter(None, [breaches_in_words(probe(section, marker).breaches, "at the marker")])
     secure = (
-        [*_secure(picture.secure), *filter(None, [unchecked_in_words(section)])] if picture.secure else []
+        [*_secure(picture.secure), *unenforced_after_outages(section, picture.secure)]
+        if picture.secure
+        else []
     )
     if picture.secure and picture.path:  # or it would pass for secure
         secure.append("The path is certified for the intact grid only.")
@@ -79,6 +80,8 @@ def heading_of(picture: Picture) -> str:
     """Above the plot. A figure travels without the window's verdict, and often without its caption."""
     secure = picture.secure
     caveats = secure.caveats if secure and not is_plain(secure) else ()
+    if secure and secure.breaches:
+        caveats += ("After an outage the base point breaks a limit that is not enforced.",)
     return " ".join([picture.heading, *_exceptions(picture.section), *caveats])
 
 

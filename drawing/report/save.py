@@ -11,14 +11,14 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from ... import __version__
 from ...core.errors import GridleewayError
-from ...core.export.provisos import actions_in_words, import_in_words
+from ...core.export.provisos import actions_in_words, import_in_words, unenforced_in_words
 from ...core.files import format_of, write_atomically
 from ...core.geometry import View
 from ...core.progress import Progress, part_of, silent
 from ...core.screening.secure import Secure
 from ...core.screening.sharpen import sharpened
 from ...core.screening.tables import margins_table, outage_tables
-from ...core.screening.verdict import base_verdict, secure_provisos
+from ...core.screening.verdict import base_verdict, secure_provisos, unenforced_after_outages
 from ...core.section.probe import relaxed_in_words
 from ...core.section.result import Section
 from ..figure.caption import limits_in_words, model_in_words
@@ -102,6 +102,8 @@ def _provisos(section: Section, secure: Secure) -> list[str]:
         model_in_words(section.request),
         section.balance,
         f"Limits: {limits_in_words(section.request.limits)}.",
+        *unenforced_in_words(section),
+        *unenforced_after_outages(section, secure),
         section.request.limits.monitoring.sentence(),
         *secure_provisos(secure),
         relaxed_in_words(secure.relaxed),

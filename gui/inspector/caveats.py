@@ -78,8 +78,18 @@ def unchecked_wording(kinds: tuple[str, ...]) -> Wording:
     if not kinds:
         return Wording()
     names = kinds_in_words(kinds)
-    help = f"The {names} are switched off, so an outage may break them unnoticed."
+    help = f"The {names} are switched off, so the verdict does not hold to them after an outage."
     return Wording([f"{names} are off", names, "voltages and ratings"][: 1 + len(kinds)], help)
+
+
+def breached_wording(secure: Secure | None) -> Wording:
+    found = secure.breaches if secure else ()
+    return _named(
+        [f"{each.reading.limit.label} (off) after {label_of(outage)}" for outage, each in found],
+        "outage",
+        "At the base point these outages break a limit that is not enforced. Take one out to see them all.",
+        [f"After {label_of(outage)}: {each}" for outage, each in found[:MOST_IN_TIP]],
+    )
 
 
 def criteria_wording(criteria: Criteria, case: Case, kinds: Collection[str]) -> Wording:

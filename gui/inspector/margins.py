@@ -11,6 +11,7 @@ from ...core.network.outage import named
 from ...core.section.margins import HEADINGS, Margin
 from ...core.section.moves import INTO_GENERATION, INTO_LOAD, axis_moves, margin_in_words, move_in_words
 from ...core.section.result import Section
+from ...core.wording import rounded_down
 from ...drawing.curves import limit_kind
 from ..state.controller import Controller
 from ..widgets.table import Row, Table
@@ -48,9 +49,8 @@ def distance_text(section: Section, direction: str, distance: float | None) -> s
     units = [axis.unit for axis in section.request.axes]
     moved = {unit for unit, letter in zip(units, "xy", strict=True) if letter in direction} or set(units)
     unit = moved.pop() if len(moved) == 1 else "MVA" if direction == "worst" else "/".join(units)
-    return (
-        f"{number(distance, decimals_for(section.view.extent.min()) if abs(distance) < 1000 else 0)} {unit}"
-    )
+    decimals = decimals_for(section.view.extent.min()) if abs(distance) < 1000 else 0
+    return f"{number(rounded_down(distance, decimals), decimals)} {unit}"
 
 
 def short_label(limit: Limit) -> str:
@@ -158,4 +158,5 @@ def _short_move(section: Section, point: Point, margin: Margin) -> str:
     (x_how, x_what), (y_how, y_what) = ((how, SHORTER.get(what, what)) for how, what in moves)
     if x_what != y_what or (x_how != y_how and "into" in (x_how, y_how)):
         return f"{ARROWS[direction]} {x_how} {x_what}, {y_how} {y_what}"
-    return f"{ARROWS[direction]} {'both' if x_how == y_how else f'{x_how},'} {y_how} {y_what}"
+    both = f"X and Y {x_how}" if x_how == y_how else f"X {x_how}, Y {y_how}"
+    return f"{ARROWS[direction]} {both} {y_what}".removesuffix(" transfer")

@@ -46,7 +46,7 @@ def standing(controller: Controller, intact: Probe | None) -> Standing:
     tried = counted(len(readout.secure.included), "outage")
     secure, verdict = readout.secure, readout.survival.verdict
     breaches = intact.breaches if intact else ()
-    excepted = secure.left_out or secure.unticked or secure.waived or breaches
+    excepted = secure.left_out or secure.unticked or secure.waived or secure.breaches or breaches
     colour, headline = ("excepted", EXCEPTED[verdict]) if excepted else (verdict, SECURE[verdict])
     if breaches:
         return Standing(colour, headline, f"Survives {tried}. {breaches_in_words(breaches, most=1)}")

@@ -83,7 +83,8 @@ class Verdict(TintedFrame):
         layout = self._lay_out()
         self.acted = Caveat(layout, "Actions", "Edit…", "List the actions, to change them or take them back.")
         self.criteria = Caveat(layout, "Criteria", role="muted")
-        self.unchecked = Caveat(layout, "Not checked")
+        self.unchecked = Caveat(layout, "Not enforced")
+        self.breached = Caveat(layout, "Broken at base")
         self.absent = Caveat(layout, "Case has no", role="muted")
         self.left_out = Caveat(layout, "Left out")
         self.cut_off = Caveat(layout, "Cut off")
@@ -236,6 +237,7 @@ class Verdict(TintedFrame):
             self.acted.show(caveats.actions_wording(actions), self._heard(self.actions_wanted)),
             self.criteria.show(criteria, False),
             self.unchecked.show(caveats.unchecked_wording(unchecked), False),
+            self.breached.show(caveats.breached_wording(secure), False),
             self.absent.show(caveats.absent_wording(absent), False),
             self.left_out.show(caveats.left_out_wording(no_region, unticked), False),
             self.cut_off.show(cut_off, False),
@@ -344,6 +346,8 @@ def _edges(section: Section, worst: Margin) -> tuple[str, str]:
     def edge(distance: float | None) -> str:
         if distance is None:
             return "–"
-        return distance_text(section, "worst", abs(distance)) + (" outside" if distance < 0 else " inside")
+        return distance_text(section, "worst", distance).lstrip("−") + (
+            " outside" if distance < 0 else " inside"
+        )
 
     return edge(worst.certified), edge(worst.feasible) + (f", {cause_in_words(worst)}" if worst.limit else "")

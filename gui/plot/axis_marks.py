@@ -17,7 +17,7 @@ from .paint import draw_dots, pen
 
 MOST_RINGED = 4  # buses of one side: more are shaded, and share one badge
 SHADES = "flow", "p"  # the kinds of curve whose colours X and Y borrow: no stress has them
-BADGE = 15  # pixels
+BADGE, DOT = 15, 4  # pixels: the height of a badge, and the radius of a bus
 
 
 class MovedBuses(NamedTuple):
@@ -57,15 +57,17 @@ def draw_shades(
 
 
 def draw_badges(painter: QPainter, pixels: Floats, sides: list[MovedBuses], colours: Palette) -> None:
+    """An axis that shades any buses has its colour on every badge. Each takes the emptiest corner."""
     taken: list[QRectF] = []
+    coloured = {side.which for side in sides if side.shaded}
     for side in sides:
         buses = np.array(side.buses)
-        colour = colours.curves[SHADES[side.which]] if side.shaded else colours.text
+        colour = colours.curves[SHADES[side.which]] if side.which in coloured else colours.text
         width = max(BADGE, painter.fontMetrics().horizontalAdvance(side.words) + 6)
         for x, y in pixels[_central(pixels, buses) if side.shaded else buses].tolist():
             lefts = (x + 5, x - 5 - width) if side.which else (x - 5 - width, x + 5)
             corners = [QRectF(left, top, width, BADGE) for top in (y + 5, y - 5 - BADGE) for left in lefts]
-            badge = next((box for box in corners if not any(map(box.intersects, taken))), corners[0])
+            badge = min(corners, key=lambda box: (any(map(box.intersects, taken)), _covered(pixels, box)))
             taken.append(badge)
             painter.setPen(pen(colour, 1.5))
             painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -74,6 +76,11 @@ def draw_badges(painter: QPainter, pixels: Floats, sides: list[MovedBuses], colo
             painter.drawRoundedRect(badge, 3, 3)
             painter.setPen(QColor(colours.background))
             painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, side.words)
+
+
+def _covered(pixels: Floats, box: QRectF) -> int:
+    reach = np.array([box.width(), box.height()]) / 2 + DOT
+    return int((np.abs(pixels - (box.center().x(), box.center().y())) < reach).all(axis=1).sum())
 
 
 def _central(pixels: Floats, buses: Ints) -> Ints:

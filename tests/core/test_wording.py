@@ -1,7 +1,7 @@
 import pytest
 
 from gridleeway.core.network.islanding import CutOff
-from gridleeway.core.wording import against_limit, power_text
+from gridleeway.core.wording import against_limit, power_text, rounded_down
 
 
 @pytest.mark.parametrize(
@@ -23,3 +23,7 @@ def test_a_feeders_limits_and_losses_are_not_rounded_away():
     assert against_limit(0.0657, 0.1, "MVA", broken=False) == "0.066 MVA, limit 0.100"
     assert against_limit(32.001, 32, "MVA", broken=True) == "32.001 MVA, limit 32.000"
     assert "with 0.008 MW of load." in CutOff((4,), 0.008, 0.0, ()).sentence
+
+
+def test_room_is_rounded_down_and_the_way_back_up():
+    assert [rounded_down(room, 1) for room in (112.97, 0.3, -8.81)] == [112.9, 0.3, -8.9]

@@ -29,6 +29,9 @@ def test_an_overload_with_ratings_off_is_named_with_and_without_outages(user):
     user.controller.change("list", contingencies=("5-6",))
     user.settle()
     assert "with exceptions" in verdict.headline.text() and "Rating 1-4" in verdict.explanation.text()
+    with_rating(user, 0, 90)  # enough for the intact grid only
+    assert "with exceptions" in verdict.headline.text()
+    assert verdict.breached.label.text() == "Rating 1-4 (off) after 5-6"
 
 
 def test_past_pmax_the_verdict_says_so_and_the_bus_is_not_ample(user):

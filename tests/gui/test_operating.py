@@ -257,7 +257,7 @@ def test_the_reserve_is_sorted_and_selected_like_any_limit(user):
     ("axes", "moves"),
     [
         ("2,7", ["← into load", "↓ more load", "↙ less gen., more load", "↖ into load, into gen."]),
-        ("2/5,3/7", ["← less transfer", "↓ less transfer", "↙ both less transfer", "↖ less, more transfer"]),
+        ("2/5,3/7", ["← less transfer", "↓ less transfer", "↙ X and Y less", "↖ X less, Y more"]),
         ("5,q:5", ["← more load", "↓ less MVAr", "↙ more load, less MVAr", "↖ more load, more MVAr"]),
     ],
 )

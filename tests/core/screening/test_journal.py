@@ -121,10 +121,18 @@ def test_another_request_is_refused_and_the_file_kept(written, change):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [("my notes\n", "not a screening file"), ('{"format": "gridleeway screening", "version": 5}', "version")],
+    [("my notes\n", "not a screening file"), ('{"format": "gridleeway screening", "version": 6}', "version")],
 )
 def test_a_foreign_file_is_never_overwritten(tmp_path, content, words):
     (path := tmp_path / "file").write_text(content)
     with pytest.raises(GridleewayError, match=words):
         Journal(path, nine_bus_screening()[1])
     assert path.read_text() == content
+
+
+def test_a_version_5_file_keeps_the_worst_limit_that_is_broken_but_off(tmp_path):
+    request = load_study(FIXTURES / "version5.gridleeway").request
+    intact = Intact.of(Engine().section(replace(request, limits=Limits.parse("angle"))))
+    kept = Journal(shutil.copy(FIXTURES / "version5.screening.jsonl", tmp_path), intact).outcomes["2-3"]
+    assert str(kept.breach) == str(next(screen(intact, ["2-3"])).breach)
+    assert kept.breach.reason == "off" and kept.breach.reading.margin < 0
