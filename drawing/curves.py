@@ -68,7 +68,7 @@ def saturation_label(limit: Limit) -> str:
 
 
 def curve_style(kind: str, side: str | None, colours: Palette) -> Style:
-    """Upper limits are solid and lower ones dashed, so that no meaning rests on colour alone."""
+    """Unless a kind has dashes of its own, upper limits are solid and lower ones dashed."""
     look = CURVE_KINDS[kind]
     dashes = look.dashes or (DASHED if side == "lower" else ())
     return Style(colours.curves[kind], look.width, dashes, look.opacity)

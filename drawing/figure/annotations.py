@@ -97,11 +97,9 @@ def _placed(
     return list(zip(callouts, texts, place_labels(labels, around), strict=True))
 
 
-def _write(
-    axes: Axes, size: Floats, text: Lettering, place: Placement, colour: str, fill: str | None
-) -> None:
+def _write(axes: Axes, size: Floats, text: Lettering, place: Placement, colour: str, fill: str) -> None:
     """On a patch of the colour beneath, which fades any curve that runs through the text."""
-    backing = fill and {"boxstyle": "square,pad=0", "facecolor": fill, "linewidth": 0, "alpha": 0.8}
+    backing = {"boxstyle": "square,pad=0", "facecolor": fill, "linewidth": 0, "alpha": 0.8}
     shared: dict[str, Any] = {
         "color": colour,
         "transform": axes.transAxes,
@@ -115,9 +113,9 @@ def _write(
         axes.add_artist(Line2D(xs, ys, linewidth=0.45 * stroke(), **shared))
 
 
-def _fill_under(picture: Picture, box: shapely.Polygon) -> str | None:
+def _fill_under(picture: Picture, box: shapely.Polygon) -> str:
     """White across a region's edge: the colour of either side would redraw the region."""
     for shape, style, _ in reversed(picture.areas):
         if style.fill and style.fill_opacity == 1 and shape.intersects(box):
             return style.fill if shape.contains(box) else LIGHT.background
-    return None if picture.heat else LIGHT.background
+    return LIGHT.background

@@ -15,12 +15,12 @@ from matplotlib.path import Path
 from ..curves import curve_lines
 from ..heat import HEAT_NAME, HeatMap
 from ..items import Area, Item, LegendEntries, Lines, Spot, Style
-from ..palette import LIGHT
 from ..picture import Picture
 from .style import stroke, text_size
 
 HEAT, FILL, FAINT, OUTLINE, CURVE, PATH, LABEL, POINT = 0.5, 1, 1.2, 1.3, 1.4, 2, 3, 4  # the order of drawing
 HATCHES = 3  # slashes of matplotlib, where an ordinary line is one point wide
+DOTS = "#948880"  # on the margin map: darker than any band, and paler than any curve
 MARKERS = {None: "none", "dot": "o", "diamond": "D", "square": "s", "cross": "X", "marker": "X"}
 
 
@@ -70,7 +70,7 @@ def _draw_heat(axes: Axes, heat: HeatMap, scale: float) -> None:
     ys = bottom + (np.arange(rows) + 0.5) / rows * (top - bottom)
     pattern = "." * max(1, int(27 / text_size()))  # in grey, broken bands would look like met ones
     dots = [pattern if top <= 0 else "" for top in heat.levels]
-    with rc_context({"hatch.color": LIGHT.muted, "hatch.linewidth": 0}):
+    with rc_context({"hatch.color": DOTS, "hatch.linewidth": 0}):
         bands = axes.contourf(
             xs, ys, heat.percent, heat.levels, colors=heat.colours, hatches=dots, extend="min", zorder=HEAT
         )

@@ -71,7 +71,7 @@ def _guide(c: Palette) -> str:
         (sign(c.base, "●"), "<b>Base point.</b> Where the grid stands now."),
         (
             sign(c.curves["v"], "━ ╍"),
-            "<b>A limit is just met.</b> Upper limits are solid, lower ones dashed. "
+            "<b>A limit is just met.</b> Upper limits are solid and lower ones dashed, but for active power. "
             "Those that bound the feasible set are labelled; hover over a faint one for its name.",
         ),
         (
