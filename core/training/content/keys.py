@@ -107,6 +107,8 @@ def number(least: float = -LARGEST, most: float = LARGEST) -> Reader[float]:
 def whole(least: int = 0, most: int = int(LARGEST)) -> Reader[int]:
     def read(value: Any) -> int:
         _expect(not isinstance(value, str), "a whole number without quotes", value)
+        if isinstance(value, float) and value.is_integer():  # some JSON tools write every number so
+            value = int(value)
         _expect(
             type(value) is int and least <= value <= most, f"a whole number from {least} to {most}", value
         )

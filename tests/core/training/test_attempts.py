@@ -38,6 +38,16 @@ def test_a_version_1_attempt_replays_to_its_recorded_result(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_whole_numbers_may_be_written_with_a_point(tmp_path):
+    original = FIXTURES / "version3.attempt.json"
+    data = json.loads(original.read_text(encoding="utf-8"), parse_int=float)
+    (path := tmp_path / original.name).write_text(json.dumps(data))
+    assert repr(load_attempt(path)) == repr(load_attempt(original))
+    path.write_text(json.dumps(data | {"hints": 0.5}))
+    with pytest.raises(GridleewayError, match="'hints': Expected a whole number"):
+        load_attempt(path)
+
+
 def test_an_edited_score_is_not_believed(tmp_path):
     forged = replace(load_attempt(FROZEN), score=100, result="passed")
     snapshot = DrillSession.reopen(forged, tmp_path, tmp_path, ENGINE).snapshot
