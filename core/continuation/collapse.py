@@ -47,8 +47,7 @@ def _distances_to_switch(solver: Solver, ends: Solutions, headings: Floats) -> F
     )
     here, there = (space.demand(each.points, *solver.voltages(each)) for each in (ends, onward))
     with np.errstate(divide="ignore", invalid="ignore"):  # a demand may stand still
-        distances = (np.c_[switching.lower, switching.upper] - here[..., None]) / ((there - here) / step)[
-            ..., None
-        ]
+        rates = (there - here) / step
+        distances = (np.c_[switching.lower, switching.upper] - here[..., None]) / rates[..., None]
     # A limit that is met within the solver's tolerance may lie just behind.
     return np.where(np.isfinite(distances) & ~switching.pinned[:, None], np.abs(distances), np.inf)

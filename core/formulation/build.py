@@ -60,9 +60,8 @@ def parts_of(
         parts.append(sharing_part(expansion, space.sharing))
     ends = rated_ends(expansion)
     if method == "tight" and (many or space.table.model == "operator") and ends.size:
-        ample = (has_ample_room_around if many else has_ample_room)(expansion, ends, targets) & ~np.isin(
-            ends, exact
-        )
+        has_room = has_ample_room_around if many else has_ample_room
+        ample = has_room(expansion, ends, targets) & ~np.isin(ends, exact)
         parts.append(AmpleRatings(expansion, ends[ample]))
         ends = ends[~ample]
     return [*parts, ActiveOutputs(expansion), Ratings(expansion, ends), VoltageDrops(expansion)]

@@ -91,10 +91,8 @@ def _radius(
 
 def _margins(restriction: Restriction, uncertainty: float, margin: float) -> Floats:
     """None is so wide that it shuts out an expansion point that sits on its limit."""
-    system, point = (
-        restriction.system,
-        restriction.controls(np.array([restriction.expansion.point]), uncertainty),
-    )
+    system = restriction.system
+    point = restriction.controls(np.array([restriction.expansion.point]), uncertainty)
     room = -system.excess(system.linear(point), point)[:, 0]
     return np.where(room >= 0, np.minimum(margin, ROOM_TAKEN * room), margin)
 

@@ -18,9 +18,8 @@ def limit_sides(restriction: Restriction) -> Ints:
     """For each row of the excess, its place among the table's upper sides and then its lower sides."""
     system, table = restriction.system, restriction.expansion.space.table
     sides = _of_entries(restriction)
-    sides[system.stacked(system.lower, system.upper) == system.stacked(*restriction.assembly.domain)] = (
-        NO_LIMIT
-    )
+    limits, domain = system.stacked(system.lower, system.upper), system.stacked(*restriction.assembly.domain)
+    sides[limits == domain] = NO_LIMIT
     return np.concatenate(
         [sides[system.limited], *(_of_condition(each, table) for each in system.conditions)]
     )

@@ -190,10 +190,8 @@ def _(weights: CornerWeights, model: ConicBox, box: _Extents) -> Bounds:
     sums = [
         times(rho, vv) + delta / rho for rho, (vv, delta) in zip(weights.rho[..., 0], corners, strict=True)
     ]
-    alike, unlike = (
-        model.above(*sums[:2]),
-        model.above(*sums[2:]),
-    )  # the square is least at 0, if that is allowed
+    # The square is least at 0, if that is allowed.
+    alike, unlike = model.above(*sums[:2]), model.above(*sums[2:])
     return times(weights.pair[:, 0], power(unlike, 2)), times(weights.pair[:, 0], power(alike, 2))
 
 

@@ -27,9 +27,8 @@ MOST_LIMITS = 12  # each costs a dense row in every step of the search
 MOST_TOUCHES, FEWEST_TOUCHES = 48, 12  # tried for each limit
 TOUCH_ENTRIES = 150_000  # of touches times rows: a large network tries fewer
 NEEDED = 1e3  # the weight of a box that must be admitted
-BLUR = (
-    0.1  # of the excess's spread: a box this near the edge counts in part, so the choice sees between boxes
-)
+# Of the excess's spread: a box this near the edge counts in part, so the choice sees between boxes.
+BLUR = 0.1
 WORTHWHILE = 0.1  # of one box: what a tangent must admit to be worth its cost
 HOPE = 1e-3  # the weight of a box that another limit shuts out, for now
 

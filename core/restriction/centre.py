@@ -35,9 +35,8 @@ BACKING_OFF = np.array([[1], [0.5], [0.2], [0]])  # shares of the way from the b
 # Steps of the box map for the boxes that tangents are fitted to. The base point's must be nearly right.
 BASE_STEPS, SAMPLE_STEPS = 12, 4
 SMALL_GRID = 600  # buses: up to here a further expansion costs less than the outline
-WORTH_MOVING = (
-    0.03  # of the samples, shut out by limits. Where the box map folds, the middle is as good as any
-)
+# Of the samples, shut out by limits. Where the box map folds, the middle is as good as any.
+WORTH_MOVING = 0.03
 FEW_SAMPLES = 30  # on a larger grid
 
 
@@ -151,12 +150,10 @@ def _with_limits_eased(
         return with_tangents(plain, boxes(), None, progress), True
     at = plain.controls(needed, 0)
     box = estimate_boxes(plain.system, at, BASE_STEPS, progress)
-    if (
-        box[:, 0] <= plain.system.stacked(*plain.assembly.domain)
-    ).all():  # no tangent mends one that runs away
-        for restriction in dict.fromkeys(
-            (with_tangents(plain, boxes(), box, progress), plain)
-        ):  # may be the same
+    domain = plain.system.stacked(*plain.assembly.domain)
+    if (box[:, 0] <= domain).all():  # no tangent mends one that runs away
+        eased = with_tangents(plain, boxes(), box, progress)
+        for restriction in dict.fromkeys((eased, plain)):  # they may be the same
             if certify(restriction.system, at, progress)[1][0]:
                 return restriction, True
     log.debug("The expansion at %s does not prove the base point", plain.expansion.point)

@@ -34,11 +34,8 @@ def proves_corners(
 
     `kappa` has a value for each bus that may switch, by number. Those of a like network are nearly as good.
     """
-    if (
-        expansion := Expansion.at(
-            plane, np.array(plane.anchor) if method == "paper" else corners.mean(axis=0)
-        )
-    ) is None:
+    centre = np.array(plane.anchor) if method == "paper" else corners.mean(axis=0)
+    if (expansion := Expansion.at(plane, centre)) is None:
         return False
     switching = plane.network.numbers[plane.switching.buses].tolist()
     expansion = replace(expansion, kappa=np.array([kappa[bus] for bus in switching]))

@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 FINE = 7e-4  # the relative accuracy of each ray
 CORNERED = 1.5e-3  # the same where the envelope has corners, which make each ray three times the work
 PAST_THE_SET = 2.0  # times the feasible set's size
-ERROR_ACCURACY = 2e-3  # and of the bearable load error
+ERROR_ACCURACY = 2e-3  # of the bearable load error, relative
 ROUGH_ERROR_ACCURACY = 0.03  # if no box closes that near a fold
 MOST_ERROR = 1.0  # a load wrong by more than its own size is no error of forecast
 # The search for a first certified point: rounds, samples tried in each, and how the samples close in.

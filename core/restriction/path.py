@@ -68,9 +68,8 @@ def _through(patches: list[Region], ends: Floats, frame: Frame) -> tuple[Floats,
     # On copies: this prepares a shape, which is not safe for one that other threads may be probing.
     inside = np.array([shapely.intersects_xy(copy(patch.shape), points) for patch in patches], bool)
     inside = inside.reshape(len(patches), len(points))
-    inside[:, :2] = np.array([[patch.contains(tuple(end)) for end in ends] for patch in patches]).reshape(
-        -1, 2
-    )
+    holds_ends = [[patch.contains(tuple(end)) for end in ends] for patch in patches]
+    inside[:, :2] = np.reshape(holds_ends, (-1, 2))
     membership = sparse.csr_array(inside.astype(np.int32))
     first, second = (membership.T @ membership).nonzero()
     place = frame.points_in(points)
