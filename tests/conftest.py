@@ -6,6 +6,8 @@ import os
 
 import pytest
 
+from support import tasks
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in parallel processes
 
@@ -21,11 +23,12 @@ _RESULTS = _Results()
 
 @pytest.fixture
 def remembering(monkeypatch):
-    """Every new engine knows what those of earlier tests computed.
+    """Every new engine knows what those of earlier tests computed, and no outage is assessed twice.
 
     Not for a test that patches the numerics, watches a picture grow, or prepares a section's shapes.
     """
     monkeypatch.setattr("gridleeway.core.section.engine.LRUCache", lambda *_: _RESULTS)
+    monkeypatch.setattr("gridleeway.core.screening.run.assess", tasks.assess_once)
 
 
 def pytest_runtest_setup():

@@ -5,6 +5,8 @@ import pytest
 from gridleeway.core.screening import run
 from gridleeway.main import main
 
+pytestmark = pytest.mark.usefixtures("remembering")
+
 CHOSEN = ["screen", "wscc9", "--outage", "5-4", "--outage", "gen:3", "--outage", "3-6", "--outage", "4-5"]
 
 

@@ -12,7 +12,7 @@ from gridleeway.core.section.engine import Engine
 from gridleeway.core.section.request import parse_request
 from gridleeway.gui.files import documents, recovery
 from gridleeway.gui.process.runtime import responsive
-from gridleeway.gui.state import picture, probing
+from gridleeway.gui.state import picture, probing, ranges, security
 from gridleeway.gui.widgets import prompts
 from support.window import User
 
@@ -30,8 +30,9 @@ def answers(monkeypatch):
 def launch(qtbot, tmp_path, answers, monkeypatch):
     """Starts windows that share one home folder."""
     users = []
-    for module, delay in ((picture, "SETTLE_MS"), (probing, "SETTLE_MS"), (recovery, "DELAY_MS")):
-        monkeypatch.setattr(module, delay, 20)
+    for module in (picture, probing, ranges, security):
+        monkeypatch.setattr(module, "SETTLE_MS", 20)
+    monkeypatch.setattr(recovery, "DELAY_MS", 20)
 
     def start():
         users.append(User(qtbot, tmp_path / "home"))

@@ -1,8 +1,20 @@
-"""Screening tasks that misbehave. They stand here so that a worker process can import them."""
+"""Screening tasks that misbehave or remember. They stand here so that a worker process can import them."""
 
 import os
+import pickle
 import threading
 from pathlib import Path
+
+_OUTCOMES = {}  # pickled, so that each test has shapes of its own
+
+
+def assess_once(intact, outage, *progress):
+    from gridleeway.core.screening.assess import assess  # the other tasks' workers need no numerics
+
+    key = intact.request, intact.view, intact.certified.wkb, intact.waive_all, outage
+    if key not in _OUTCOMES:
+        _OUTCOMES[key] = pickle.dumps(assess(intact, outage, *progress))
+    return pickle.loads(_OUTCOMES[key])
 
 
 def dying(task, victim, flag, outage):

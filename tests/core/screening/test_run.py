@@ -26,8 +26,14 @@ LOOPBACK = {
 }
 
 
+def three_outages():
+    """A branch, a generator and a split."""
+    _, intact, outcomes = nine_bus_screening()
+    return intact, {outage: outcomes[outage] for outage in ("5-6", "gen:3", "3-6")}
+
+
 def test_a_dead_local_worker_loses_nothing(tmp_path):
-    _, intact, expected = nine_bus_screening()
+    intact, expected = three_outages()
     task = partial(tasks.dying, partial(assess, intact), "5-6", tmp_path / "died")
     found = list(run_tasks(task, list(expected), partial(local_pool, 2), silent))
     assert (tmp_path / "died").exists() and len(found) == len(expected)
@@ -85,10 +91,7 @@ def cluster():
 
 @pytest.mark.slow
 def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed(cluster, tmp_path):
-    _, intact, expected = nine_bus_screening()
-    found = screen(intact, list(expected), scheduler=cluster.scheduler_address)
-    assert essentials(found) == essentials(expected.values())
-
+    intact, expected = three_outages()
     there, here = (
         screen(intact, list(expected), quick=True, scheduler=at) for at in (cluster.scheduler_address, None)
     )

@@ -14,6 +14,8 @@ from gridleeway.drawing.figure.caption import caption_of
 from gridleeway.gui.export.dialog import UNSCREENED, ExportDialog
 from support.window import LEFT, RIGHT
 
+pytestmark = pytest.mark.usefixtures("remembering")
+
 
 @pytest.fixture
 def outages(user):

@@ -21,6 +21,8 @@ from gridleeway.gui.outages.criteria_dialog import CriteriaDialog
 from gridleeway.gui.plot.network_view import OUT, Element
 from support.window import RIGHT
 
+pytestmark = pytest.mark.usefixtures("remembering")
+
 
 def screen(user, *outages):
     user.window.outages.do.add(outages)
