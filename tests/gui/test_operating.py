@@ -129,6 +129,7 @@ def test_a_transfer_is_typed_edited_and_made_a_bus_again(user):
     assert axes_of(user) == ["5", "9"]
 
 
+@pytest.mark.slow
 def test_area_transfers_are_built_suggested_and_screened(user):
     axes = user.controls.axes
     user.open(WITH_AREAS)

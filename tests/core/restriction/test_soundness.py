@@ -31,7 +31,9 @@ def extreme_errors(section, percent, rng):
     return percent / 100 * np.array([np.ones(shape), -np.ones(shape), *rng.choice([-1, 1], (2, *shape))])
 
 
-@pytest.mark.parametrize("name", BUILTINS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "pegase1354")) for name in BUILTINS]
+)
 @pytest.mark.parametrize("method", ["tight", "paper"])
 def test_each_builtin_case_on_its_own_axes(name, method):
     section = builtin_section(name, BUILTINS[name].axes, method=method)

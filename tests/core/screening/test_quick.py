@@ -42,6 +42,7 @@ def test_it_finds_the_secure_set_of_the_full_ranking_and_traces_few(grid):
     assert spared and all(outcome.share_lost(intact) is None for outcome in spared)
 
 
+@pytest.mark.slow
 def test_workers_do_not_change_the_result(grid):
     _, intact, outcomes = grid
     again = screened(intact, list(outcomes)[::-1], quick=True, workers=2)

@@ -142,6 +142,7 @@ def test_restoring_with_a_pause_a_hint_and_a_restart(learner):
     assert 90 <= page.snapshot.attempt.score <= 95
 
 
+@pytest.mark.slow
 def test_riding_through_raises_alarms_and_can_be_won(learner):
     learner.begin("ride")
     page, alarms = learner.drill, []
@@ -267,6 +268,7 @@ def test_a_lesson_waits_for_each_step(learner):
     assert [(attempt.result, attempt.hints) for attempt in learner.attempts] == [("passed", 1)]
 
 
+@pytest.mark.slow
 def test_an_exam_is_set_sat_and_marked(learner, answers, tmp_path, monkeypatch):
     monkeypatch.setattr(session, "fresh_seed", first_unused)
     window, page = learner.window, learner.drill
