@@ -167,6 +167,7 @@ def test_area_transfers_are_built_suggested_and_screened(user):
     )
 
 
+@pytest.mark.slow
 def test_a_banner_that_points_to_the_operators_model_switches_to_it(user):
     case = user.study.request.case
     gen = case.gen.copy()

@@ -101,6 +101,7 @@ def test_a_drill_keeps_the_criteria_monitoring_and_actions_of_its_view(tmp_path,
     assert made(tmp_path, kind, request).grid.request() == request
 
 
+@pytest.mark.slow
 def test_a_ride_is_dealt_where_most_drifts_need_no_move(tmp_path):
     drill = made(tmp_path, "ride", parse_request(load_case("wscc9"), "pf:9,pf:7", model="operator"))
     assert naive_run(deal(replace(drill, seconds=60), 8, ENGINE)).now.seconds_outside > 2

@@ -29,6 +29,7 @@ def questions_of(scenario):
 
 
 @pytest.mark.parametrize("name", MOVING)
+@pytest.mark.slow
 def test_the_reference_passes_and_doing_nothing_or_going_straight_fails(name):
     scenario = dealt(name, 2)
     best = reference_run(scenario)

@@ -134,6 +134,7 @@ def test_a_drill_that_a_blind_strategy_passes_is_warned_of_or_fails_if_built_in(
         check(parse(source, "easy", FOLDER), 1, ENGINE, seeds=2)
 
 
+@pytest.mark.slow
 def test_the_blind_strategies_are_judged_as_if_played_to_the_end():
     scenario, best = played("restore-switch-first", 2)
     runs = {

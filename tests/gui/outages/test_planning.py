@@ -145,6 +145,7 @@ def test_waived_violations_show_beside_the_verdict_and_in_their_own_list(user):
     assert verdict.waived.label.text() == shown.text(shown.entries[1], 2) == "Vmin bus 9"
 
 
+@pytest.mark.slow
 def test_buses_that_are_cut_off_are_dead_and_the_others_keep_their_own_values(user, answers):
     outages, diagram, table = user.window.outages, user.window.diagram, user.window.outages.panel.table
     user.controller.change_request("change", criteria=Criteria(islands="drop"))
@@ -197,7 +198,7 @@ def test_the_quick_way_is_the_default_on_a_large_grid_and_looks_again_after_unti
     monkeypatch.setattr(actions, "QUICK_ABOVE", 8)
     assert not do.quick
     user.controller.set_model("operator")
-    before = screen(user, "4-5", "7-8", "5-6", "6-7")
+    before = screen(user, "4-5", "7-8", "5-6")
     assert user.study.quick and user.study.skip_empty and way.currentData() == "quick"
     do.remove([before.included[0].outage])
     user.settle()

@@ -164,6 +164,7 @@ def test_riding_through_raises_alarms_and_can_be_won(learner):
     assert learner.result.startswith("✓ Passed")
 
 
+@pytest.mark.slow
 def test_calling_every_point_and_exporting_the_results(learner, answers, tmp_path):
     learner.window.name.setText("<b>Learner 2</b>")
     learner.begin("call")
