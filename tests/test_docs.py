@@ -35,7 +35,9 @@ COMMANDS = [
 ]
 
 
-@pytest.mark.parametrize("line", COMMANDS)
+@pytest.mark.parametrize(
+    "line", [pytest.param(line, marks=[pytest.mark.slow] * ("--report" in line)) for line in COMMANDS]
+)
 def test_a_documented_command_succeeds(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(EXAMPLE.parent, tmp_path / "docs" / "examples")
@@ -80,6 +82,7 @@ def test_the_example_of_most_load_is_feasible_for_pypower(capsys):
     assert load > 100 and not oracle_of(region._terms).broken(names["p"].value - region.base)
 
 
+@pytest.mark.slow
 def test_the_redispatch_falls_at_every_step_to_near_pypowers_optimum(capsys):
     _, costs = many_buses_example(1, capsys)
     case = core.load_case("epri39")
