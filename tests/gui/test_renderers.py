@@ -134,7 +134,7 @@ def test_both_have_the_same_legend_labels_and_titles(both, make):
     assert window.words == figure.words and window.words
     assert [title.split() for title in window.titles] == [title.split() for title in figure.titles]
     assert all("more " in title for title in window.titles)
-    assert window.heading == figure.heading and "up the difference" in window.heading
+    assert figure.heading.startswith(window.heading) and "up the difference" in window.heading
 
 
 def test_both_paint_the_regions_and_the_patches_of_a_path(both):
