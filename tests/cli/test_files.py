@@ -35,7 +35,7 @@ def test_an_image_has_the_ghost_of_an_outage_and_the_path(tmp_path):
     image = tmp_path / "path.svg"
     assert main(["path", "wscc9", "--outage", "6-7", "--to=0,-50", "--image", str(image)]) == 0
     drawn = image.read_text("utf-8")
-    assert "Proved before the outage" in drawn and "Proved safe path" in drawn
+    assert "Proved before the outage" in drawn and "Path, proved safe" in drawn
 
 
 def test_the_ghost_shares_the_outages_base_point(tmp_path, monkeypatch):
