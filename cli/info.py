@@ -22,6 +22,7 @@ from .output import (
 )
 
 HELP = "solve the power flow at the file's own set-points, and list the limits that it breaks"
+REDISPATCHED = "These are the case's own set-points. The study's base point is a redispatch: 'base' lists it."
 NO_AXES = "With no axes, nothing is waived and no voltage drop is checked: 'probe' does both."
 
 
@@ -87,6 +88,8 @@ def run(args: Namespace) -> None:
     lines += import_lines(check) if check else []
     if args.saved:
         lines.append(f"With {conditions(limits, args.outage)}")
+    if args.past.redispatch:
+        lines.append(REDISPATCHED)
     lines.append(model_line(args.model, balance))
     lines += action_lines(args.actions) + monitoring_lines(limits)
     if args.outage and (args.model, args.criteria) != ("paper", NORMAL):

@@ -57,6 +57,8 @@ def test_the_fifth_format_says_what_was_moved_without_a_search(study, monkeypatc
     for command, key in (("base", "origin"), ("slice", "base_origin")):
         assert main([command, str(SAMPLE), "--json"]) == 0
         assert json.loads(capsys.readouterr().out)[key] == "redispatched"
+    assert main(["info", str(SAMPLE)]) == 0
+    assert "The study's base point is a redispatch" in capsys.readouterr().out
 
 
 def test_it_is_saved_again_whole_even_before_its_base_point_is_known(study, path):
