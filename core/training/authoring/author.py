@@ -16,6 +16,7 @@ from ...network.criteria import Criteria
 from ...network.limits import KINDS as LIMIT_KINDS
 from ...progress import Progress, silent
 from ...section.engine import Engine
+from ...section.probe import relaxed_in_words
 from ...section.request import DEFAULTS
 from ...section.result import Section
 from ...study.model import Study
@@ -83,11 +84,13 @@ def make_drill(
 def _drill(study: Study, section: Section, choices: Choices, path: Path) -> Drill:
     """After a trip, the view's last outage is that trip, and its actions are on offer."""
     request, kind = study.request, choices.kind
+    # These limits are part of the case by now, so the drill's own verdicts cannot name them.
+    widened = relaxed_in_words(request.past.widened)
     fields: dict[str, Any] = {
         "version": VERSION,
         "kind": kind,
         "title": choices.title,
-        "brief": choices.brief,
+        "brief": f"{choices.brief}\n\n{widened}" if widened else choices.brief,
     }
     fields |= {"objectives": list(choices.objectives), "level": choices.level, "aids": choices.aids}
     fields["exam" if choices.exam else "hints"] = choices.exam or []

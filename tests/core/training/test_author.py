@@ -6,7 +6,9 @@ import pytest
 
 from gridleeway.core import load_case, probe
 from gridleeway.core.errors import GridleewayError
+from gridleeway.core.network.limits import Limits
 from gridleeway.core.section.axes import Axis
+from gridleeway.core.section.rebase import rebased
 from gridleeway.core.section.request import Request
 from gridleeway.core.study.model import Study
 from gridleeway.core.training.authoring.author import Choices, make_drill
@@ -36,6 +38,15 @@ def test_the_outage_in_view_becomes_the_trip_and_the_marker_the_start(tmp_path):
     made = make(tmp_path / "made.toml", "restore", choices, (-120.0, -90.0), outages=("9-4",))
     task = deal(made, 5, ENGINE).task
     assert (made.grid.outages, task.trip, task.start) == ((), "9-4", (-120, -90))
+
+
+def test_a_drill_from_a_moved_base_point_names_the_limits_that_were_widened(tmp_path):
+    limits = Limits.parse("v", "0.96,1.1")  # bus 9 is at 0.958 p.u.
+    section = ENGINE.section(Request(load_case("wscc9"), (Axis((5,)), Axis((7,))), limits, base="widen"))
+    moved = rebased(section, (section.base[0] - 1, section.base[1]))
+    choices = Choices("call", "Moved", "Call it.")
+    made = make_drill(Study(moved), ENGINE.section(moved), choices, tmp_path / "made.toml", ENGINE)
+    assert made.brief.startswith("Call it.\n\nRelaxed") and moved.past.widened[0].label in made.brief
 
 
 def test_an_own_case_travels_with_its_drill(tmp_path):
