@@ -12,6 +12,8 @@ from ..errors import GridleewayError
 from ..network.model import Network
 
 _MEMBER = re.compile(r"\s*(\d{1,15})\s*(?::\s*([-−]?(?:\d+\.?\d*(?:e-?\d+)?|\.\d+))\s*)?")
+# One pattern for all buses: compiling one for each would stall the window on a large grid.
+_NUMBER_IN_NAME = re.compile(r"\s*(?:(?:bus|node)[\s_#.-]*0*(\d{1,15})(?:\s+|$)|0*(\d{1,15})\s*$)", re.I)
 
 
 class Move(NamedTuple):
@@ -39,8 +41,8 @@ def parse_members(text: str) -> tuple[tuple[int, ...], tuple[float, ...]] | None
 
 def telling_name(number: int, name: str) -> str:
     """What a bus's name says beyond its number: nothing for "Bus 3" or "003", and "HV" for "Bus 3 HV"."""
-    repeat = rf"\s*(?:(?:bus|node)[\s_#.-]*0*{number}(?:\s+|$)|0*{number}\s*$)"
-    return name[found.end() :] if (found := re.match(repeat, name, re.IGNORECASE)) else name
+    found = _NUMBER_IN_NAME.match(name)
+    return name[found.end() :] if found and (found[1] or found[2]) == str(number) else name
 
 
 @dataclass(frozen=True)
