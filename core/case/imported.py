@@ -124,8 +124,9 @@ def texts(case: Case, name: str) -> tuple[str, ...]:
 
 
 def names(case: Case, name: str) -> dict[float, str]:
-    """Of each `area` or `zone`, by number."""
-    return {float(number): _printable(text) for number, text in _cells(case, name)}
+    """Of each `area` or `zone`, by number. A name that is only that number is left out."""
+    given = {float(number): _printable(text) for number, text in _cells(case, name)}
+    return {number: text for number, text in given.items() if text.strip() != f"{number:g}"}
 
 
 def refuse_joined(case: Case, numbers: Sequence[int]) -> None:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -94,6 +95,13 @@ def test_outages_by_order_and_by_identifier(case):
     assert named(["1-2#A", "2-3-5"]) == "branch 1-2#A, transformer 2-3-5"
     with pytest.raises(GridleewayError, match="identifier 'C': small has 'A' and 'B' there"):
         with_outages(case, ["1-2#C"])
+
+
+def test_an_area_named_by_its_number_has_no_name(tmp_path):
+    text = (Path(__file__).parents[3] / "docs" / "examples" / "three_areas.raw").read_text("utf-8")
+    (path := tmp_path / "areas.raw").write_text(text.replace("'HIGHLAND'", "'1   '"), "utf-8")
+    areas = area_list(build_network(load_case(path)), "area")
+    assert [area.name for area in areas] == ["", "PLAINS", "METRO"]
 
 
 def test_a_saved_case_and_a_study_keep_everything(tmp_path, case):
