@@ -197,7 +197,7 @@ def _drawings(
     """On the worker's thread."""
     if cold:  # the solver is silent while it loads, which is right after this
         engine.base_point(request, progress)
-        progress("Starting the solver (after an installation it takes a few seconds)", 0.0)
+        progress("Starting the solver (the first time, this takes about 20 seconds)", 0.0)
     ghost, shown, due, notes = None, None, 0.0, None
     for section in engine.sections(request, progress):
         if section.atlas and not section.final:  # the warnings must not wait for the whole atlas
