@@ -56,8 +56,10 @@ def draw_shades(
             draw_dots(painter, pixels[list(side.buses)], shade, size + (6 if side.which else 9))
 
 
-def draw_badges(painter: QPainter, pixels: Floats, sides: list[MovedBuses], colours: Palette) -> None:
-    """An axis that shades any buses has its colour on every badge. Each takes the emptiest corner."""
+def draw_badges(
+    painter: QPainter, pixels: Floats, sides: list[MovedBuses], canvas: QRectF, colours: Palette
+) -> None:
+    """An axis that shades any buses has its colour on every badge."""
     taken: list[QRectF] = []
     coloured = {side.which for side in sides if side.shaded}
     for side in sides:
@@ -67,7 +69,8 @@ def draw_badges(painter: QPainter, pixels: Floats, sides: list[MovedBuses], colo
         for x, y in pixels[_central(pixels, buses) if side.shaded else buses].tolist():
             lefts = (x + 5, x - 5 - width) if side.which else (x - 5 - width, x + 5)
             corners = [QRectF(left, top, width, BADGE) for top in (y + 5, y - 5 - BADGE) for left in lefts]
-            badge = min(corners, key=lambda box: (any(map(box.intersects, taken)), _covered(pixels, box)))
+            beside = [QRectF(left, y - BADGE / 2, width, BADGE) for left in (x - 10 - width, x + 10)]
+            badge = emptiest(corners + beside, canvas, taken, pixels)
             taken.append(badge)
             painter.setPen(pen(colour, 1.5))
             painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -76,6 +79,14 @@ def draw_badges(painter: QPainter, pixels: Floats, sides: list[MovedBuses], colo
             painter.drawRoundedRect(badge, 3, 3)
             painter.setPen(QColor(colours.background))
             painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, side.words)
+
+
+def emptiest(boxes: list[QRectF], canvas: QRectF, taken: list[QRectF], pixels: Floats) -> QRectF:
+    """Whole on the canvas if it can be, then clear of other badges, then over the fewest buses."""
+    return min(
+        boxes,
+        key=lambda box: (not canvas.contains(box), any(map(box.intersects, taken)), _covered(pixels, box)),
+    )
 
 
 def _covered(pixels: Floats, box: QRectF) -> int:

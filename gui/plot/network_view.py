@@ -268,7 +268,8 @@ class NetworkView(QWidget):
             painter.setPen(pen(colours.text))
             painter.setBrush(tinted(colours.highlight, 0.7))
             painter.drawEllipse(ends[0], 10, 10)
-        draw_badges(painter, screen.pixels(self._at), self.moved, colours)
+        canvas = QRectF(0, 0, screen.width, screen.height)
+        draw_badges(painter, screen.pixels(self._at), self.moved, canvas, colours)
         for element in self.changed:
             if len(places := self._ends(element)):
                 draw_changed(painter, screen.at(places.mean(axis=0)), colours)
