@@ -187,5 +187,5 @@ def _close(
         if not on.size:
             break
         step = np.where(back | (iteration < UNDAMPED_STEPS), 1.0, DAMPING)
-        boxes[:, on] = np.minimum(before + step * (image + slack - before), RUNAWAY)[:, going]
+        boxes[:, on] = np.clip(before + step * (image + slack - before), -RUNAWAY, RUNAWAY)[:, going]
     return points, boxes

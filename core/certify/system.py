@@ -4,7 +4,7 @@ If r_lo ≤ r ≤ r_hi throughout a box, the map y = y0 + S·u + K·r + D·w sen
 
     y0 + S·u + K·r_mid ± (|K|·r_rad + γ·|D|·1)
 
-A point is certified when some box contains this image and lies within the limits. When r_hi is
+A point is certified when some non-empty box contains this image and lies within the limits. When r_hi is
 convex and r_lo concave in the box's corners, the certified points form a convex set
 (Lee et al. 2019, Theorems 2 and 3).
 
@@ -100,7 +100,10 @@ class System:
         with np.errstate(all="ignore"):  # NaN fails every comparison
             image = self.linear(points) + self.nonlinear(boxes)
             inside = (image + ROUNDING * (1 + np.abs(image)) <= boxes).all(axis=0)
-            return inside & (self.excess(boxes, points) <= 0).all(axis=0) & (points[-1] >= 0)
+            within_limits = (self.excess(boxes, points) <= 0).all(axis=0)
+            # An empty box meets any limit, and no envelope is valid on it.
+            not_empty = np.less_equal(*self.corners(boxes)).all(axis=0)
+            return inside & within_limits & not_empty & (points[-1] >= 0)
 
     @property
     def batch(self) -> int:

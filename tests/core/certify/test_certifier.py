@@ -82,6 +82,20 @@ def test_the_final_check_refuses_a_box_that_is_too_small_too_wide_or_not_a_numbe
         assert not parabolas.proves(box(low), point).any()
 
 
+def test_the_final_check_refuses_an_empty_box(parabolas):
+    def signed_squares(low, high):
+        """As `squares` on any box that holds a point. On others it is negative, as the tight one may be."""
+        size = np.maximum(-low, high)
+        return np.zeros_like(low), size * np.abs(size)
+
+    system = replace(parabolas, envelope=signed_squares)
+    rootless = np.array([[-5.0], [-5], [0]])
+    empty = system.stacked(low=np.full((2, 1), 4.0), high=np.full((2, 1), -4.0))
+    assert (system.linear(rootless) + system.nonlinear(empty) < empty).all()
+    assert (system.excess(empty, rootless) < 0).all()
+    assert not system.proves(empty, rootless).any()
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("pooled", [False, True])
 def test_every_box_on_the_outline_holds_a_root_of_a_random_system(seed, pooled):
