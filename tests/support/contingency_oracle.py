@@ -195,7 +195,11 @@ class After(Before):
         start = start and grid.start()._replace(
             voltage=start.voltage[self.kept], modes=start.modes[self.kept] * grid.pv
         )
-        return start and grid.solve(grid.pg + left @ self.generation, load, start)
+        if start is None:
+            return None
+        # A generator that stays at Qmin while the voltage falls may leave Newton's method no solution.
+        pg, freed = grid.pg + left @ self.generation, start._replace(modes=0 * start.modes)
+        return grid.solve(pg, load, start) or grid.solve(pg, load, freed)
 
     def _voltage_before(self, offset, errors=0):
         return abs(self.before.state_at(offset, errors).voltage)[self.kept]

@@ -64,6 +64,8 @@ def oracle_of(result):
     if outages:
         heirs = re.findall(r"Bus (\d+) takes over", " ".join(remarks.on_grid(result)))
         oracle = After(oracle, outages[0], list(map(int, heirs)))
+        # Unlike a screening's, these coordinates are net injections after the outage: no move is lost.
+        oracle.made_by_loads = [(1,)] * len(result.request.axes)
     oracle.waived = {waiver.limit for waiver in result.waived} | {
         change.label for change in result.relaxed if change.quantity in ("Pmin", "Pmax")
     }
