@@ -11,6 +11,7 @@ from ..case import columns as col
 from ..certify.equations import SingularError
 from ..certify.magnitudes import ColumnBudget
 from ..certify.search import certify, estimate_boxes
+from ..certify.system import System
 from ..continuation.solver import Solver
 from ..continuation.space import InjectionSpace
 from ..errors import GridleewayError
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 TYPICAL_ANGLE, TYPICAL_VOLTAGE = 0.1, 0.04  # rad and p.u.: the largest changes in a step to be expected
 FITTING_STEPS = 2  # of the box map
 SELDOM_POOLED = ColumnBudget(columns=6000, pools=1000)  # which residuals will matter is not known
+RUNNING_AWAY = 10.0  # times its linear part: a box that has grown so far is typical of nothing
 CHECK_STEPS = 2000  # an optimum may lie near a fold, where the box map is slow
 
 
@@ -50,7 +52,7 @@ class ConvexRestriction:
         except SingularError:
             raise GridleewayError("Nothing can be proved from a point on the solvability boundary.") from None
         points = restriction.controls(targets, self._uncertainty)
-        self._boxes = estimate_boxes(restriction.system, points, FITTING_STEPS, silent)
+        self._boxes = _typical_boxes(restriction.system, points)
         self._restriction = restriction.fitted_to(self._boxes)
 
     @property
@@ -128,6 +130,16 @@ class ConvexRestriction:
         if point.shape != self.base.shape or not np.isfinite(point).all():
             raise GridleewayError(f"A point needs a finite number for each of the {len(self.base)} axes.")
         return point
+
+
+def _typical_boxes(system: System, points: Floats) -> Floats:
+    """They set the solver's units, so one that has run away would make its tolerance meaningless."""
+    linear = system.linear(points)
+    for steps in range(FITTING_STEPS, 0, -1):
+        boxes = estimate_boxes(system, points, steps, silent)
+        if np.abs(boxes).max() <= RUNNING_AWAY * np.abs(linear).max():
+            return boxes
+    return linear
 
 
 def _typical_steps(space: InjectionSpace) -> Floats:

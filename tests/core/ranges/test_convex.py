@@ -8,7 +8,10 @@ from gridleeway.core import GridleewayError, convex_restriction, cross_section
 from gridleeway.core.certify.magnitudes import ColumnBudget
 from gridleeway.core.formulation.sparsify import sparse_bound
 from gridleeway.core.ranges import convex
-from support.range_checks import case_named, load_errors, oracle_of
+from gridleeway.core.ranges.find import proved_space
+from gridleeway.core.section.engine import Engine
+from gridleeway.core.section.result import Terms
+from support.range_checks import case_named, load_errors, oracle_of, random_study
 
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 
@@ -44,6 +47,17 @@ def test_every_step_and_segment_is_feasible_and_gains(name, buses, options):
         gains.append(direction @ (p - region.base))
         region = region.expanded_at(p)
     assert 0 < gains[1] <= gains[2] * (1 + 1e-5)
+
+
+def test_a_step_from_where_the_box_map_runs_away_is_feasible():
+    """With load errors it may, at the edge of the last restriction. The solver's units must not follow it."""
+    request, _ = random_study(99)
+    base_point = Engine().base_point(request)
+    terms = Terms(request, base_point, proved_space(base_point, request))
+    region, direction = convex.ConvexRestriction(terms), np.random.default_rng(99).normal(size=3)
+    region = region.expanded_at(farthest(region, direction))
+    p = farthest(region, direction)
+    assert region.contains(p) and not oracle_of(terms).broken(p - region.base)
 
 
 def test_the_constraints_give_up_little_of_the_proved_set():
