@@ -7,12 +7,14 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arrays import Complexes, Coordinates, Floats, Point, phasors
+from ..arrays import Bools, Complexes, Coordinates, Floats, Point, phasors
 from ..network.limits import LimitTable, Reading
 from ..network.model import Network
 from ..network.powerflow import PowerFlow
 from ..network.sharing import Sharing
 from ..network.switching import Switching
+
+CANCELLED = 1e-9  # of their sizes: moves whose sum is less cancel but for rounding
 
 
 class Ceiling(NamedTuple):
@@ -58,6 +60,17 @@ class InjectionSpace:
     def kappa(self) -> Floats:
         """Of the switching buses, at the anchor."""
         return self.switching.thevenin(self.flow)
+
+    @cached_property
+    def live(self) -> Bools:
+        """The controls that change the power flow. Slack buses take back whatever others do not share."""
+        ref, islands = self.network.ref, self.network.islands
+        live = np.delete(self.directions, ref, axis=1).any(axis=1)
+        if self.sharing:
+            moves = self.directions.real[:, ref]
+            totals = moves @ (islands[ref, None] == np.unique(islands))
+            live |= np.abs(totals).sum(axis=1) > CANCELLED * np.abs(moves).sum(axis=1)
+        return live
 
     @cached_property
     def broken(self) -> tuple[Reading, ...]:

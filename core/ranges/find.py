@@ -65,7 +65,7 @@ def proved_space(
 def _search(
     space: InjectionSpace, request: Request, allocation: Allocation, progress: Progress
 ) -> Proved | None:
-    if not (live := space.directions.any(axis=1)).any():
+    if not (live := space.live).any():
         raise GridleewayError("The outage cuts off every bus that was to get a range.")
     allocation = replace(
         allocation, weights=allocation.weights * live, caps=np.where(np.tile(live, 2), allocation.caps, 0)

@@ -52,8 +52,8 @@ def regions(
             _along_the_axes(restriction, known.take(np.array([-1])), guide, tolerance, progress)
         )
     inner = known.take(np.array([0]))
-    # No limit ends a ray along an axis that an outage has cut off, so there the guide must.
-    outer = np.inf if expansion.space.directions.any(axis=1).all() else 1.0
+    # No limit ends a ray along an axis that an outage has left nothing to move, so there the guide must.
+    outer = np.inf if expansion.space.live.all() else 1.0
     for hull in outlines(system, known, (guide.targets - expansion.point).T, tolerance, progress, outer):
         yield _region(restriction, inner, hull)
 

@@ -86,11 +86,11 @@ class Engine:
             base_point = self.base_point(request, progress)
             log.debug("Base point: %s", base_point.summary)
             plane = self._plane(base_point, request, progress)
-            if plane.directions.any(axis=1).all():
+            if plane.live.all():
                 section = Section(request, base_point, plane, sketch(plane, part_of(progress, 0, 0.15, 4)))
                 yield replace(section, notes=remarks.memory_notes(memory_needed(plane), _available()))
                 true_set = sharpen(plane, section.true_set, part_of(progress, 0.15, 0.45, 8))
-            else:  # an outage has cut off all that an axis moves, so nothing bounds a view along it
+            else:  # an outage has left an axis nothing to move, so nothing bounds a view along it
                 true_set = trace_view(
                     plane, self._intact(request, progress).view, part_of(progress, 0, 0.45, 8)
                 )

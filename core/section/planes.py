@@ -47,6 +47,11 @@ def plane_of(base_point: BasePoint, request: Request, progress: Progress = silen
 def space_of(base_point: BasePoint, request: Request, progress: Progress = silent) -> InjectionSpace:
     """An injection's coordinate is that after the outages: losing its generator moves the base point."""
     intact = _intact_space(base_point, replace(request, outages=()), progress)
+    if not intact.live.all():
+        raise GridleewayError(
+            f"{request.axes[intact.live.argmin()]} moves power only between slack buses, "
+            "whose outputs follow from all the others: pick another source or sink."
+        )
     if request.outages:
         return _after_outages(intact, base_point, request, progress)
     if not _is_regular(intact.flow, intact.switching):

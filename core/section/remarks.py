@@ -30,6 +30,7 @@ def notes(section: Section) -> tuple[str, ...]:
     return (
         *section.notes,
         *on_grid(section),
+        *_on_dead_axes(section),
         *_on_lost_generation(section),
         *_on_slacks(section),
         *on_base(section),
@@ -42,6 +43,11 @@ def on_grid(section: Terms) -> list[str]:
     sentences = [section.cut_off.remark] if section.cut_off else []
     heirs = network.numbers[network.heirs(intact)]
     return sentences + [f"Bus {number} takes over as the slack bus." for number in heirs]
+
+
+def _on_dead_axes(section: Section) -> list[str]:
+    dead = (letter for letter, live in zip("XY", section.space.live, strict=True) if not live)
+    return [f"After the outage, a move along {letter} changes no flow." for letter in dead]
 
 
 def _on_lost_generation(section: Section) -> list[str]:

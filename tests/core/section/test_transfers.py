@@ -1,13 +1,16 @@
 """Reading and refusing transfers and balances."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from gridleeway.core import GridleewayError, load_case
+from gridleeway.core import GridleewayError, cross_section, load_case
 from gridleeway.core.network.model import build_network
 from gridleeway.core.section.request import parse_request
 from gridleeway.core.section.transfers import parse_axis
 from support.grids import builtin_section
+from support.operator_oracle import NORMAL_LIMITS, Oracle, check_region
 
 
 @pytest.mark.parametrize(
@@ -73,3 +76,23 @@ def test_refusals_name_the_cause(axes, balance, cause):
 )
 def test_a_section_says_who_takes_up_the_difference(balance, words):
     assert builtin_section("wscc9", "5,7", model="operator", balance=balance).balance == words
+
+
+def test_a_transfer_between_two_slack_buses_is_refused():
+    case = load_case("wscc9")
+    bus = case.bus.copy()
+    bus[1, 1] = 3
+    with pytest.raises(GridleewayError, match="2/1 moves power only between slack buses"):
+        cross_section(replace(case, bus=bus), ("2/1", "3/7"), model="operator")
+
+
+@pytest.mark.parametrize(("balance", "live"), [("slack", False), ("reserve", True)])
+def test_a_transfer_to_the_slack_that_loses_its_source_moves_only_what_others_share(balance, live):
+    options = {"model": "operator", "balance": balance, "limits": "v,q", "criteria": NORMAL_LIMITS}
+    case, axes = load_case("wscc9"), ("3/1", "5/7")
+    intact, after = (cross_section(case, axes, outages=out, **options) for out in ([], ["gen:3"]))
+    assert after.space.live.tolist() == [live, True]
+    assert ("After the outage, a move along X changes no flow." in after.notes) != live
+    assert live or after.view == intact.view
+    assert 0 < after.restriction.area < 10 * intact.view.extent.prod()
+    assert not check_region(Oracle.of(after), after, after.restriction, np.random.default_rng(0))[1]
