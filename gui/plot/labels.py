@@ -68,7 +68,9 @@ class Labels(Layer):
     def inputs(self, picture: Picture) -> object:
         study = picture.study
         chosen = study.hidden, study.moved_labels, study.hidden_labels
-        return picture.true_set, chosen, picture.secure, all_but_marker(picture), picture.notes
+        # No leader may span the restriction. But labels must not jump about while it grows.
+        proved = picture.section.restriction if picture.section.final else None
+        return picture.true_set, proved, chosen, picture.secure, all_but_marker(picture), picture.notes
 
     def show(self, picture: Picture | None) -> None:
         super().show(picture)

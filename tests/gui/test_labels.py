@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -30,6 +32,21 @@ def test_a_label_is_dragged_hidden_and_brought_back_and_each_step_is_undone(user
     for moved, hidden in ((1, 0), (1, 1), (1, 0), (0, 0)):
         user.do("Undo")
         assert (len(user.study.moved_labels), len(user.study.hidden_labels)) == (moved, hidden)
+
+
+def test_labels_are_placed_again_when_the_restriction_is_done(user):
+    done, labels = user.plot.picture, user.plot.labels
+    early = replace(done, section=replace(done.section, restriction=None, final=False))
+    labels.show(None)
+    labels.show(early)
+    user.settle()
+    before = middles(user)
+    labels.show(done)
+    user.settle()
+    after = middles(user)
+    labels.refresh()
+    user.settle()
+    assert before != after == middles(user)
 
 
 def test_a_click_on_a_label_moves_the_marker_and_the_label_gives_way(user):
