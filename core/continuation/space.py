@@ -65,7 +65,7 @@ class InjectionSpace:
     def live(self) -> Bools:
         """The controls that change the power flow. Slack buses take back whatever others do not share."""
         ref, islands = self.network.ref, self.network.islands
-        live = np.delete(self.directions, ref, axis=1).any(axis=1)
+        live: Bools = np.count_nonzero(np.delete(self.directions, ref, axis=1), axis=1) > 0
         if self.sharing:
             moves = self.directions.real[:, ref]
             totals = moves @ (islands[ref, None] == np.unique(islands))
