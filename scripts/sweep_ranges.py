@@ -42,7 +42,7 @@ def check_optima(result: Ranges, name: str, rng: np.random.Generator, seen: Coun
     restriction, oracle = ConvexRestriction(replace(result, space=space)), oracle_of(result)
     direction, p = rng.normal(size=len(restriction.base)), cp.Variable(len(restriction.base))
     for _ in range(2):
-        near = cp.abs(p - restriction.base) <= 1e3 * result.space.directions.any(axis=1)  # if not cut off
+        near = cp.abs(p - restriction.base) <= 1e3 * result.space.live  # if not cut off
         problem = cp.Problem(cp.Maximize(direction @ p), [*restriction.constraints(p), near])
         try:
             with warnings.catch_warnings(action="ignore"):

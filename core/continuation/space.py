@@ -64,12 +64,11 @@ class InjectionSpace:
     @cached_property
     def live(self) -> Bools:
         """The controls that change the power flow. Slack buses take back whatever others do not share."""
-        ref, islands = self.network.ref, self.network.islands
-        live: Bools = np.count_nonzero(np.delete(self.directions, ref, axis=1), axis=1) > 0
+        live: Bools = np.count_nonzero(np.delete(self.directions, self.network.ref, axis=1), axis=1) > 0
         if self.sharing:
-            moves = self.directions.real[:, ref]
-            totals = moves @ (islands[ref, None] == np.unique(islands))
-            live |= np.abs(totals).sum(axis=1) > CANCELLED * np.abs(moves).sum(axis=1)
+            moves = self.directions.real
+            shared = np.abs(self.sharing.imbalance(moves)).sum(axis=1)
+            live |= shared > CANCELLED * np.abs(moves).sum(axis=1)
         return live
 
     @cached_property

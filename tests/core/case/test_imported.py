@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,7 +21,7 @@ from gridleeway.core.study.file import load_study, save_study
 from gridleeway.core.study.model import Study
 from gridleeway.main import main
 from support import oracle
-from support.raw_files import RING, read_raw, with_state
+from support.raw_files import EXAMPLE, RING, read_raw, with_state
 
 
 @pytest.fixture
@@ -98,7 +97,7 @@ def test_outages_by_order_and_by_identifier(case):
 
 
 def test_an_area_named_by_its_number_has_no_name(tmp_path):
-    text = (Path(__file__).parents[3] / "docs" / "examples" / "three_areas.raw").read_text("utf-8")
+    text = EXAMPLE.read_text("utf-8")
     (path := tmp_path / "areas.raw").write_text(text.replace("'HIGHLAND'", "'1   '"), "utf-8")
     areas = area_list(build_network(load_case(path)), "area")
     assert [area.name for area in areas] == ["", "PLAINS", "METRO"]
